@@ -1,0 +1,88 @@
+package bigmath
+
+import (
+	"math"
+	"math/big"
+)
+
+// Prec is a precision in bits. Its methods round their result to it, to nearest even.
+// They return a new number and never change an operand.
+type Prec uint
+
+func (p Prec) fresh() *big.Float { return new(big.Float).SetPrec(uint(p)) }
+
+// Round returns x rounded to p bits.
+func (p Prec) Round(x *big.Float) *big.Float { return p.fresh().Set(x) }
+
+// Add returns x + y.
+func (p Prec) Add(x, y *big.Float) *big.Float { return p.fresh().Add(x, y) }
+
+// Sub returns x − y.
+func (p Prec) Sub(x, y *big.Float) *big.Float { return p.fresh().Sub(x, y) }
+
+// Mul returns x·y.
+func (p Prec) Mul(x, y *big.Float) *big.Float { return p.fresh().Mul(x, y) }
+
+// Quo returns x/y. The caller makes sure that y is not zero.
+func (p Prec) Quo(x, y *big.Float) *big.Float { return p.fresh().Quo(x, y) }
+
+// Root returns √x for an x that the caller knows is not negative.
+func (p Prec) Root(x *big.Float) *big.Float { return p.fresh().Sqrt(x) }
+
+// Int returns i exactly.
+func Int(i int) *big.Float { return new(big.Float).SetInt64(int64(i)) }
+
+// Neg returns −x exactly.
+func Neg(x *big.Float) *big.Float { return new(big.Float).Neg(x) }
+
+// Abs returns |x| exactly.
+func Abs(x *big.Float) *big.Float { return new(big.Float).Abs(x) }
+
+// Ldexp returns x·2^e exactly.
+func Ldexp(x *big.Float, e int) *big.Float { return new(big.Float).SetMantExp(x, e) }
+
+// Pow2 returns 2^e exactly.
+func Pow2(e int) *big.Float { return Ldexp(Int(1), e) }
+
+// Max returns the largest of its arguments, itself and not a copy.
+func Max(x *big.Float, rest ...*big.Float) *big.Float {
+	for _, y := range rest {
+		if y.Cmp(x) > 0 {
+			x = y
+		}
+	}
+	return x
+}
+
+// Min returns the least of its arguments, itself and not a copy.
+func Min(x *big.Float, rest ...*big.Float) *big.Float {
+	for _, y := range rest {
+		if y.Cmp(x) < 0 {
+			x = y
+		}
+	}
+	return x
+}
+
+// Log2 returns log₂|x| at any exponent, for sizing precisions and for plots. It is −Inf at 0.
+func Log2(x *big.Float) float64 {
+	if x.Sign() == 0 {
+		return math.Inf(-1)
+	}
+	short := Prec(53).Round(x)
+	e := short.MantExp(short)
+	m, _ := short.Float64()
+	return float64(e) + math.Log2(math.Abs(m))
+}
+
+// Log10 returns log₁₀|x|, as Log2 does.
+func Log10(x *big.Float) float64 { return Log2(x) * (math.Ln2 / math.Ln10) }
+
+// Exp2 returns 2^t to about 53 bits. It is the inverse of Log2, and 0 at −Inf.
+func Exp2(t float64) *big.Float {
+	if math.IsInf(t, -1) {
+		return new(big.Float)
+	}
+	whole := math.Floor(t)
+	return Ldexp(big.NewFloat(math.Exp2(t-whole)), int(whole))
+}

@@ -1,0 +1,84 @@
+package bigmath
+
+import "math/big"
+
+// Vector is a list of numbers, none of them nil.
+type Vector = []*big.Float
+
+// Matrix is a list of rows.
+type Matrix = [][]*big.Float
+
+// Zeros returns a vector of n zeros.
+func Zeros(n int) Vector {
+	v := make(Vector, n)
+	for i := range v {
+		v[i] = new(big.Float)
+	}
+	return v
+}
+
+// Clone returns an exact copy of x that shares no memory with it.
+func Clone(x Vector) Vector {
+	return build(len(x), func(i int) *big.Float { return new(big.Float).Copy(x[i]) })
+}
+
+func build(n int, entry func(i int) *big.Float) Vector {
+	v := make(Vector, n)
+	for i := range v {
+		v[i] = entry(i)
+	}
+	return v
+}
+
+// RoundVec returns x rounded to p bits.
+func (p Prec) RoundVec(x Vector) Vector {
+	return build(len(x), func(i int) *big.Float { return p.Round(x[i]) })
+}
+
+// AddVec returns x + y.
+func (p Prec) AddVec(x, y Vector) Vector {
+	return build(len(x), func(i int) *big.Float { return p.Add(x[i], y[i]) })
+}
+
+// SubVec returns x − y.
+func (p Prec) SubVec(x, y Vector) Vector {
+	return build(len(x), func(i int) *big.Float { return p.Sub(x[i], y[i]) })
+}
+
+// Scale returns t·x.
+func (p Prec) Scale(t *big.Float, x Vector) Vector {
+	return build(len(x), func(i int) *big.Float { return p.Mul(t, x[i]) })
+}
+
+// AddScaled returns x + t·d.
+func (p Prec) AddScaled(x Vector, t *big.Float, d Vector) Vector {
+	return build(len(x), func(i int) *big.Float { return p.AddDot(x[i], Vector{t}, d[i:i+1]) })
+}
+
+// MulVec returns the product a·x.
+func (p Prec) MulVec(a Matrix, x Vector) Vector {
+	return build(len(a), func(i int) *big.Float { return p.Dot(a[i], x) })
+}
+
+// Combine returns Σ weights[i]·vectors[i]. There is at least one vector.
+func (p Prec) Combine(weights Vector, vectors []Vector) Vector {
+	column := make(Vector, len(vectors))
+	return build(len(vectors[0]), func(j int) *big.Float {
+		for i, v := range vectors {
+			column[i] = v[j]
+		}
+		return p.Dot(weights, column)
+	})
+}
+
+// Norm returns the Euclidean norm of x.
+func (p Prec) Norm(x Vector) *big.Float { return p.Root(p.Dot(x, x)) }
+
+// NormInf returns the largest |x[i]| exactly.
+func NormInf(x Vector) *big.Float {
+	largest := new(big.Float)
+	for _, a := range x {
+		largest = Max(largest, Abs(a))
+	}
+	return largest
+}
