@@ -1,0 +1,54 @@
+package multivariate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+)
+
+// Prox returns the d that minimises max_i (values[i] + gradients[i]·d) + weight/2·‖d‖², for a
+// positive weight. The solution's Value is the maximum alone. Cuts may repeat or depend on each
+// other.
+func Prox(values bigmath.Vector, gradients []bigmath.Vector, weight *big.Float, p bigmath.Prec) (*Solution, error) {
+	switch {
+	case len(gradients) == 0 || len(values) != len(gradients):
+		return nil, fmt.Errorf("there are %d values for %d gradients; at least one of each is needed", len(values), len(gradients))
+	case weight.Sign() <= 0:
+		return nil, errors.New("the weight of the proximal term must be positive")
+	}
+	rows := make([]row, len(values))
+	for i, g := range gradients {
+		if len(g) != len(gradients[0]) {
+			return nil, fmt.Errorf("gradient %d has %d entries, but the first has %d", i+1, len(g), len(gradients[0]))
+		}
+		rows[i] = newRow(values[i], g, false)
+	}
+	g := newProgram(rows, nil, weight, false, p)
+	if err := g.solve(context.Background()); err != nil {
+		return nil, err
+	}
+	multipliers, levels := g.multipliers(), make(vector, len(rows))
+	for i := range rows {
+		levels[i] = g.at(i)
+	}
+	value := bigmath.Max(levels[0], levels...)
+	gap := bigmath.Abs(p.SubDot(value, multipliers, levels))
+	stationarity := coarse.Norm(p.AddScaled(p.Combine(multipliers, gradients), weight, g.point))
+	return &Solution{
+		Point: g.point, Value: value, Multipliers: multipliers, Active: support(multipliers),
+		Residual: bigmath.Max(stationarity, bigmath.Abs(gap)), Gap: gap,
+	}, nil
+}
+
+// MinNorm returns the shortest convex combination of the gradients, and its weights. The point is
+// exactly zero if it cannot be told from zero at precision p.
+func MinNorm(gradients []bigmath.Vector, p bigmath.Prec) (point, weights bigmath.Vector, err error) {
+	solution, err := Prox(bigmath.Zeros(len(gradients)), gradients, one(), p)
+	if err != nil {
+		return nil, nil, err
+	}
+	return negated(solution.Point), solution.Multipliers, nil
+}
