@@ -1,0 +1,128 @@
+package bigmath
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"math/bits"
+)
+
+// Exp returns eˣ.
+func (p Prec) Exp(x *big.Float) (*big.Float, error) {
+	if err := CheckRange(x); err != nil {
+		return nil, err
+	}
+	return p.expInRange(x)
+}
+
+// expLimit is a little above the largest |x| whose exponential is in range.
+var expLimit = big.NewFloat(maxExponent*math.Ln2 + 2)
+
+func (p Prec) expInRange(x *big.Float) (*big.Float, error) {
+	switch {
+	case Abs(x).Cmp(expLimit) <= 0:
+		return checked(p.Round(p.working().exp(x)))
+	case x.Sign() > 0:
+		return nil, errOverflow
+	}
+	return nil, errUnderflow
+}
+
+// exp returns eˣ as exp(x/2^k)^(2^k). Like the other unexported functions it may lose a few of
+// its p bits. Each squaring doubles the relative error, which k more bits make up for.
+func (p Prec) exp(x *big.Float) *big.Float {
+	if x.Sign() == 0 {
+		return one
+	}
+	k := max(0, exponent(x)+p.reduction())
+	w := p.plus(k)
+	y := w.factorialSeries(Ldexp(w.Round(x), -k), expDivisor)
+	for range k {
+		y = w.Mul(y, y)
+	}
+	return y
+}
+
+func expDivisor(k int) int64 { return int64(k) }
+
+// reduction returns r such that arguments are best halved to below 2^-r: more halvings cost a
+// product each, and fewer lengthen the series.
+func (p Prec) reduction() int { return int(1.5 * math.Cbrt(float64(p))) }
+
+// Log returns the natural logarithm of x, or [ErrDomain] unless x is positive.
+func (p Prec) Log(x *big.Float) (*big.Float, error) {
+	if x.Sign() <= 0 {
+		return nil, fmt.Errorf("the logarithm of a number that is not positive is %w", ErrDomain)
+	}
+	if err := CheckRange(x); err != nil {
+		return nil, err
+	}
+	return checked(p.Round(p.working().log(x)))
+}
+
+// log corrects a guess y by log x = y + log(1 + d), where d = x·exp(−y) − 1 is small.
+func (p Prec) log(x *big.Float) *big.Float {
+	d := p.Sub(x, one)
+	switch {
+	case p.isSmall(d):
+		return p.log1p(d)
+	case p <= guessBits && exponent(d) < 0:
+		guess, _ := d.Float64()
+		return big.NewFloat(math.Log1p(guess))
+	case p <= guessBits:
+		return big.NewFloat(Log2(x) * math.Ln2)
+	}
+	wholeBits := bits.Len(uint(max(exponent(x), -exponent(x))))
+	guessPrec := (p / harmonicTerms).plus(wholeBits + 8)
+	y := guessPrec.Round(guessPrec.log(x))
+	w := p.plus(-exponent(y)) // d has an absolute error, and the logarithm may be small
+	d = w.AddDot(minusOne, Vector{x}, Vector{w.exp(Neg(y))})
+	return p.Add(y, w.less(-exponent(d)).log1p(d))
+}
+
+// log1p returns log(1 + d) for a small d.
+func (p Prec) log1p(d *big.Float) *big.Float { return p.Mul(d, p.harmonicSeries(Neg(d), 1)) }
+
+// Sinh returns the hyperbolic sine of x.
+func (p Prec) Sinh(x *big.Float) (*big.Float, error) {
+	if p.isLinear(x) {
+		return checked(p.Round(x))
+	}
+	return p.hyperbolic(x, p.working().plus(-exponent(x)), p.Sub)
+}
+
+// Cosh returns the hyperbolic cosine of x.
+func (p Prec) Cosh(x *big.Float) (*big.Float, error) { return p.hyperbolic(x, p.working(), p.Add) }
+
+// hyperbolic returns join(eˣ, e⁻ˣ)/2, with the exponentials at precision w.
+func (p Prec) hyperbolic(x *big.Float, w Prec, join func(x, y *big.Float) *big.Float) (*big.Float, error) {
+	if err := CheckRange(x); err != nil {
+		return nil, err
+	}
+	if Abs(x).Cmp(expLimit) > 0 {
+		return nil, errOverflow
+	}
+	y := w.exp(x)
+	return checked(p.Round(Ldexp(join(y, w.Quo(one, y)), -1)))
+}
+
+// Tanh returns the hyperbolic tangent of x.
+func (p Prec) Tanh(x *big.Float) (*big.Float, error) {
+	if err := CheckRange(x); err != nil {
+		return nil, err
+	}
+	switch {
+	case p.isLinear(x):
+		return p.Round(x), nil
+	case Abs(x).Cmp(Int(int(p.working())/2)) > 0: // 1 − |tanh x| < 2·exp(−2|x|)
+		return p.Round(Int(x.Sign())), nil
+	}
+	w := p.working().plus(-exponent(x))
+	y := w.exp(Ldexp(x, 1))
+	return p.Quo(w.Sub(y, one), w.Add(y, one)), nil
+}
+
+// isLinear reports whether x + O(x³) is x at the working precision.
+func (p Prec) isLinear(x *big.Float) bool {
+	return x.Sign() == 0 || exponent(x) < -int(p.working()/2)
+}
