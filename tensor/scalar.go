@@ -1,0 +1,90 @@
+package tensor
+
+import (
+	"math/big"
+	"math/bits"
+
+	"github.com/crease-opt/crease/bigmath"
+)
+
+// These are shared and never handed to a caller.
+var (
+	zero     = new(big.Float)
+	one      = bigmath.Int(1)
+	minusOne = bigmath.Int(-1)
+	half     = bigmath.Pow2(-1)
+
+	smallIntegers = func() (table [128]*big.Float) {
+		for i := range table {
+			table[i] = bigmath.Int(i)
+		}
+		return table
+	}()
+)
+
+func integer(i int) *big.Float {
+	if i >= 0 && i < len(smallIntegers) {
+		return smallIntegers[i]
+	}
+	return bigmath.Int(i)
+}
+
+// copyOf returns a copy of x, with 0 for nil.
+func copyOf(x *big.Float) *big.Float {
+	if x == nil {
+		return new(big.Float)
+	}
+	return new(big.Float).Copy(x)
+}
+
+// divideOwn divides x, which the caller has just made, by the positive k in place.
+func divideOwn(x *big.Float, k int) *big.Float {
+	switch {
+	case k == 1:
+		return x
+	case k&(k-1) == 0:
+		return x.SetMantExp(x, -bits.TrailingZeros(uint(k)))
+	}
+	return x.Quo(x, integer(k))
+}
+
+// A dot collects the products of one fused sum. Its buffers serve the next sum too.
+type dot struct{ xs, ys bigmath.Vector }
+
+// add appends x·y, unless one of them is nil.
+func (d *dot) add(x, y *big.Float) {
+	if x != nil && y != nil {
+		d.xs, d.ys = append(d.xs, x), append(d.ys, y)
+	}
+}
+
+// take returns the sum as a new number, or nil if it has no terms, and starts afresh.
+func (d *dot) take(p bigmath.Prec) *big.Float {
+	if len(d.xs) == 0 {
+		return nil
+	}
+	return d.takeAdding(zero, p)
+}
+
+// takeAdding returns a plus the sum as a new number, and starts afresh.
+func (d *dot) takeAdding(a *big.Float, p bigmath.Prec) *big.Float {
+	sum := p.AddDot(a, d.xs, d.ys)
+	d.xs, d.ys = d.xs[:0], d.ys[:0]
+	return sum
+}
+
+// times returns x·y from an empty dot. Unlike Prec.Mul, it reads only the digits that matter at precision p.
+func (d *dot) times(x, y *big.Float, p bigmath.Prec) *big.Float {
+	d.add(x, y)
+	return d.take(p)
+}
+
+// trimmed drops the trailing zero words of x, which the caller has just made, so that products with it are short.
+func trimmed(x *big.Float) *big.Float { return x.SetPrec(max(x.MinPrec(), 1)) }
+
+func orZero(x *big.Float) *big.Float {
+	if x == nil {
+		return zero
+	}
+	return x
+}

@@ -1,0 +1,201 @@
+package tensor
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"math/bits"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+)
+
+// shiftGuard covers the roundings of a shift, one for each variable.
+const shiftGuard = 16
+
+// Scale returns the polynomial u ↦ m(s·u).
+func (m *Model) Scale(s *big.Float) *Model {
+	if err := checkNumbers(s); err != nil {
+		return m.fail(err)
+	}
+	r, power := m.blank(), one
+	r.parts[0] = m.parts[0]
+	for k := 1; k <= m.Degree(); k++ {
+		power = (m.prec + shiftGuard).Mul(power, s)
+		if err := checkNumbers(power); err != nil {
+			return m.fail(err)
+		}
+		r.parts[k] = m.parts[k].scaled(power, m.prec)
+	}
+	return r.checked()
+}
+
+// Shift returns the polynomial u ↦ m(h + u).
+func (m *Model) Shift(h bigmath.Vector) *Model {
+	if err := m.checkOffset(h); err != nil {
+		return m.fail(err)
+	}
+	r := m.blank()
+	copy(r.parts, m.parts)
+	return r.shift(h, slices.Repeat([]bigmath.Prec{m.prec + shiftGuard}, m.Degree()+1)).checked()
+}
+
+func (m *Model) checkOffset(h bigmath.Vector) error {
+	if m.err != nil {
+		return m.err
+	}
+	if len(h) != m.Dim() {
+		return fmt.Errorf("an offset of length %d for a model in %d variables", len(h), m.Dim())
+	}
+	return checkNumbers(h...)
+}
+
+// Zoom returns the polynomial u ↦ (m(offset + radius·u) − base)/radius at precision p: the view that a
+// trust-region subproblem has of m.
+//
+// The error of each coefficient is about 2^−p times the largest one. Coefficients of a degree that is small
+// throughout get short mantissas, of at least 64 bits, and cost little here and in [Model.At].
+func (m *Model) Zoom(offset bigmath.Vector, radius, base *big.Float, p bigmath.Prec) *Model {
+	if err := errors.Join(m.checkOffset(offset), checkNumbers(radius, base)); err != nil {
+		return m.fail(err)
+	}
+	if radius.Sign() == 0 {
+		return m.fail(errDivision)
+	}
+	// Scale first: then each degree has its final size, and the shift is by offset/radius.
+	wide, reach := p, bigmath.NormInf(offset)
+	if reach.Sign() != 0 {
+		growth := max(reach.MantExp(nil)-radius.MantExp(nil)+1, 0) + bits.Len(uint(m.Dim()))
+		wide += shiftGuard + bigmath.Prec(min(m.Degree()*growth, int(m.prec)))
+	}
+	precs := m.sizes().stretched(radius.MantExp(nil)).precisions(wide)
+	r := m.blank()
+	r.prec, r.zoomed = p, true
+	var sum dot
+	power := one
+	for k := 1; k < len(precs); k++ {
+		r.parts[k] = m.parts[k]
+		if k > 1 {
+			power = sum.times(power, radius, precs[k]+shiftGuard)
+			if err := checkNumbers(power); err != nil {
+				return m.fail(err)
+			}
+			r.parts[k] = r.parts[k].mapped(func(_ int32, v *big.Float) *big.Float { return sum.times(v, power, precs[k]) })
+		}
+	}
+	height := wide.Sub(m.value(), base)
+	if reach.Sign() == 0 {
+		r.parts[0] = constantPart(wide.Quo(height, radius))
+		return r.shift(nil, precs)
+	}
+	inverse := wide.Quo(one, radius)
+	r.parts[0] = constantPart(wide.Mul(height, inverse))
+	return r.shift(wide.Scale(inverse, offset), precs)
+}
+
+// shift moves the centre of the new model m by h, one variable after the other, and rounds it to its precision.
+// Degree k is computed at precs[k]. That takes |α| products for the term h^α, against Π(α_i + 1) for all variables at once.
+func (m *Model) shift(h bigmath.Vector, precs []bigmath.Prec) *Model {
+	degree := len(precs) - 1
+	if reach := exponentAbove(h); reach*degree > maxShiftExponent {
+		return m.fail(fmt.Errorf("an offset of 2^%d at degree %d: %w", reach, degree, bigmath.ErrRange))
+	}
+	if degree > 0 && slices.ContainsFunc(h, func(v *big.Float) bool { return v.Sign() != 0 }) {
+		dense := make([]bigmath.Vector, degree+1)
+		for k := range dense {
+			dense[k] = slices.Clone(m.parts[k].dense(m.layout.levels[k].size()))
+		}
+		if degree <= 2 {
+			m.layout.shiftQuadratic(dense, h, precs)
+		} else {
+			for v := range h {
+				m.layout.shiftVariable(dense, v, h[v], precs)
+			}
+		}
+		for k := range degree {
+			m.parts[k] = sparsePart(dense[k])
+		}
+	}
+	for k, a := range m.parts {
+		if slices.ContainsFunc(a.values, func(v *big.Float) bool { return v.Prec() > uint(m.prec) }) {
+			m.parts[k] = a.mapped(func(_ int32, v *big.Float) *big.Float { return m.prec.Round(v) })
+		}
+	}
+	return m
+}
+
+// maxShiftExponent keeps the powers of an offset inside the range of big.Float.
+const maxShiftExponent = 1 << 29
+
+// shiftQuadratic shifts a polynomial of degree 1 or 2 in long dot products: the new gradient is g + H·h, and
+// the value grows by the mean of the two gradients times h.
+func (l *layout) shiftQuadratic(dense []bigmath.Vector, h bigmath.Vector, precs []bigmath.Prec) {
+	var rise, sum dot
+	for i, slope := range dense[1] {
+		rise.add(slope, h[i])
+		if len(dense) == 2 {
+			continue
+		}
+		for j, rank := range l.raise(1)[i*l.n : (i+1)*l.n] {
+			sum.add(dense[2][rank], h[j])
+			if i == j {
+				sum.add(dense[2][rank], h[j])
+			}
+		}
+		if change := sum.take(precs[2]); change != nil {
+			dense[1][i] = precs[1].Add(orZero(slope), change)
+			rise.add(divideOwn(change, 2), h[i])
+		}
+	}
+	dense[0][0] = rise.takeAdding(orZero(dense[0][0]), precs[0])
+}
+
+// shiftVariable replaces variable v by t + v in place: c_γ gains Σ_j C(γ_v + j, j)·t^j·c_{γ + j·e_v}.
+// Rising degrees read only coefficients that are still unchanged.
+func (l *layout) shiftVariable(dense []bigmath.Vector, v int, t *big.Float, precs []bigmath.Prec) {
+	if t.Sign() == 0 {
+		return
+	}
+	degree := len(dense) - 1
+	weights := binomialPowers(t, precs)
+	raised := make([][]int32, degree)
+	for k := range raised {
+		raised[k] = l.raise(k)
+	}
+	var sum dot
+	for k := range degree {
+		for rank, c := range dense[k] {
+			row, above := weights[l.levels[k].monomial(int32(rank)).power(v)], int32(rank)
+			for j := 1; k+j <= degree; j++ {
+				above = raised[k+j-1][int(above)*l.n+v]
+				sum.add(dense[k+j][above], row[j])
+			}
+			if len(sum.xs) > 0 {
+				dense[k][rank] = sum.takeAdding(orZero(c), precs[k])
+			}
+		}
+	}
+}
+
+// binomialPowers returns the table of C(a + j, j)·t^j, by a and j, at the precision of degree a + j.
+func binomialPowers(t *big.Float, precs []bigmath.Prec) bigmath.Matrix {
+	degree := len(precs) - 1
+	table := make(bigmath.Matrix, degree)
+	for a := range table {
+		table[a] = make(bigmath.Vector, degree-a+1)
+	}
+	var sum dot
+	power := t
+	for j := 1; j <= degree; j++ {
+		if j > 1 {
+			power = sum.times(power, t, precs[j])
+		}
+		table[0][j] = power
+		binomial := big.NewInt(1)
+		for a := 1; a+j <= degree; a++ {
+			binomial.Mul(binomial, big.NewInt(int64(a+j))).Quo(binomial, big.NewInt(int64(a)))
+			table[a][j] = sum.times(power, new(big.Float).SetInt(binomial), precs[a+j])
+		}
+	}
+	return table
+}
