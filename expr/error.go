@@ -1,0 +1,41 @@
+package expr
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/crease-opt/crease/expr/internal/syntax"
+)
+
+// An Error is a fault at a place in a formula. One raised by evaluation wraps bigmath.ErrDomain,
+// bigmath.ErrRange or tensor.ErrNotSmooth.
+type Error struct {
+	Line, Column int // from 1; columns count characters
+	Message      string
+
+	cause error
+}
+
+// Error returns the place and the message, on one line.
+func (e *Error) Error() string {
+	if e.Line > 1 {
+		return fmt.Sprintf("line %d, column %d: %s", e.Line, e.Column, e.Message)
+	}
+	return fmt.Sprintf("column %d: %s", e.Column, e.Message)
+}
+
+// Unwrap returns the cause, or nil.
+func (e *Error) Unwrap() error { return e.cause }
+
+// located turns a fault at a byte offset of text into an Error, and leaves other errors alone.
+func located(text string, err error) error {
+	var fault *syntax.Error
+	if !errors.As(err, &fault) {
+		return err
+	}
+	before := text[:min(int(fault.Pos), len(text))]
+	line := before[strings.LastIndexByte(before, '\n')+1:]
+	return &Error{Line: 1 + strings.Count(before, "\n"), Column: 1 + utf8.RuneCountInString(line), Message: fault.Message, cause: fault.Cause}
+}

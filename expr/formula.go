@@ -1,0 +1,85 @@
+package expr
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr/internal/graph"
+	"github.com/crease-opt/crease/expr/internal/syntax"
+	"github.com/crease-opt/crease/tensor"
+)
+
+// A Formula is a compiled function of n variables. It is safe for concurrent use.
+type Formula struct {
+	text    string
+	n       int
+	program *graph.Program
+}
+
+// Parse compiles a formula in n variables. A fault in the text, or in one of its constant parts, is an [*Error].
+func Parse(text string, n int) (*Formula, error) { return ParseWith(text, n, Definitions{}) }
+
+// ParseWith is [Parse] for a formula that may use the names in defs.
+func ParseWith(text string, n int, defs Definitions) (*Formula, error) {
+	if n < 1 || n > maxVariables {
+		return nil, fmt.Errorf("a formula has from 1 to %d variables, not %d", maxVariables, n)
+	}
+	if err := defs.check(); err != nil {
+		return nil, err
+	}
+	tree, err := syntax.Parse(text)
+	if err != nil {
+		return nil, located(text, err)
+	}
+	program, err := compile(tree, n, defs)
+	if err != nil {
+		return nil, located(text, err)
+	}
+	return &Formula{text: text, n: n, program: program}, nil
+}
+
+// Dim returns the number of variables.
+func (f *Formula) Dim() int { return f.n }
+
+// String returns the formula as it was typed.
+func (f *Formula) String() string { return f.text }
+
+// Taylor returns the Taylor model at x of the smooth piece that is active there. Ties between pieces are
+// broken in the graded order of package tensor. The value is the same at every order.
+//
+// Each operation rounds to p bits, where a whole sum counts as one operation and so does each constant part.
+// Digits may cancel as in any floating-point computation; [Formula.Digits] guards against that.
+//
+// Outside the domain the error wraps [bigmath.ErrDomain], and on overflow or underflow [bigmath.ErrRange].
+// Where there is a value but no derivatives, order 0 succeeds and higher orders give [tensor.ErrNotSmooth].
+func (f *Formula) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error) {
+	if err := f.checkRequest(len(x), order, p); err != nil {
+		return nil, err
+	}
+	for i, v := range x {
+		if v == nil || v.IsInf() {
+			return nil, fmt.Errorf("coordinate %d of the point is not a finite number", i+1)
+		}
+	}
+	m, err := f.program.Taylor(x, order, p)
+	return m, located(f.text, err)
+}
+
+func (f *Formula) checkRequest(n, order int, p bigmath.Prec) error {
+	if f.program == nil {
+		return errors.New("the formula is not set: make it with Parse")
+	}
+	if n != f.n {
+		return fmt.Errorf("the point has %d coordinates, but the formula has %d variables", n, f.n)
+	}
+	if p > bigmath.MaxPrec {
+		return fmt.Errorf("a precision of %d bits is past the limit of %d", p, bigmath.MaxPrec)
+	}
+	const floatOverhead = 64
+	if bytes := f.program.Size() * (floatOverhead + int(p)/8); bytes > maxValueBytes {
+		return fmt.Errorf("the formula is %w for %d bits: the values of its %d parts take %d MiB, and the limit is %d MiB",
+			tensor.ErrTooLarge, p, f.program.Size(), bytes>>20, maxValueBytes>>20)
+	}
+	return tensor.CheckSize(n, order, p)
+}

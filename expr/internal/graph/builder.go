@@ -1,0 +1,319 @@
+package graph
+
+import (
+	"encoding/binary"
+	"math/big"
+	"slices"
+
+	"github.com/crease-opt/crease/tensor"
+)
+
+// MaxRationalBits bounds the numerator and denominator of a folded constant. Longer ones stay formulas.
+const MaxRationalBits = 1024
+
+// A Builder makes nodes. It shares equal ones, folds rational constants, and moves constant factors
+// out of products and into the sums above them. It never multiplies a bracket out, which could cancel digits.
+type Builder struct {
+	// Pos is the place in the text that new nodes are reported at.
+	Pos int32
+
+	nodes    []node
+	known    map[string]Ref
+	integers map[int64]Ref
+	key      []byte
+}
+
+// The nodes that every Builder starts with.
+const (
+	zero Ref = iota
+	one
+	minusOne
+)
+
+// NewBuilder returns an empty Builder.
+func NewBuilder() *Builder {
+	b := &Builder{known: map[string]Ref{}, integers: map[int64]Ref{}}
+	for _, i := range []int64{0, 1, -1} {
+		b.Int(i)
+	}
+	return b
+}
+
+func (b *Builder) push(n node) Ref {
+	n.pos = b.Pos
+	b.nodes = append(b.nodes, n)
+	return Ref(len(b.nodes) - 1)
+}
+
+// intern returns the node that b.key stands for, and makes it if it is new.
+func (b *Builder) intern(n node) Ref {
+	r, ok := b.known[string(b.key)]
+	if !ok {
+		n.args = slices.Clone(n.args)
+		r = b.push(n)
+		b.known[string(b.key)] = r
+	}
+	return r
+}
+
+func (b *Builder) operation(o op, n int32, args ...Ref) Ref {
+	constant := o != opVariable
+	b.key = binary.AppendVarint(append(b.key[:0], byte(o)), int64(n))
+	for _, arg := range args {
+		b.key = binary.AppendVarint(b.key, int64(arg))
+		constant = constant && b.nodes[arg].constant
+	}
+	return b.intern(node{op: o, n: n, args: args, constant: constant})
+}
+
+func (b *Builder) literal(l *literal) Ref {
+	n := node{op: opLiteral, constant: true, literal: l}
+	b.key = append(b.key[:0], byte(opLiteral))
+	switch r := l.rational; {
+	case l.binary != nil:
+		b.key = l.binary.Append(append(b.key, 'b'), 'p', 0)
+	case r == nil:
+		b.key = append(append(b.key, 'd'), l.decimal...)
+	case r.IsInt() && r.Num().IsInt64():
+		return b.Int(r.Num().Int64())
+	default:
+		b.key = r.Denom().Append(append(r.Num().Append(b.key, 16), '/'), 16)
+	}
+	return b.intern(n)
+}
+
+// Int returns the constant i.
+func (b *Builder) Int(i int64) Ref {
+	r, ok := b.integers[i]
+	if !ok {
+		r = b.push(node{op: opLiteral, constant: true, literal: &literal{rational: new(big.Rat).SetInt64(i)}})
+		b.integers[i] = r
+	}
+	return r
+}
+
+// Rational returns the constant r, which the caller leaves alone from now on.
+func (b *Builder) Rational(r *big.Rat) Ref { return b.literal(&literal{rational: r}) }
+
+// Decimal returns the constant that a long decimal literal stands for.
+func (b *Builder) Decimal(text string) Ref { return b.literal(&literal{decimal: text}) }
+
+// Pi returns π.
+func (b *Builder) Pi() Ref { return b.operation(opPi, 0) }
+
+// Variable returns variable i, from 0.
+func (b *Builder) Variable(i int) Ref { return b.operation(opVariable, int32(i)) }
+
+// Import returns the result of another program.
+func (b *Builder) Import(g *Program) Ref {
+	moved := make([]Ref, len(g.nodes))
+	for r, n := range g.nodes {
+		if n.op == opLiteral {
+			moved[r] = b.literal(n.literal)
+		} else {
+			moved[r] = b.operation(n.op, n.n, renamed(n.args, moved)...)
+		}
+	}
+	return moved[g.root()]
+}
+
+// RationalOf returns the value of r if it is a folded constant, and nil otherwise. The caller leaves it alone.
+func (b *Builder) RationalOf(r Ref) *big.Rat { return b.nodes[r].rational() }
+
+// IsConstant reports whether r is free of variables.
+func (b *Builder) IsConstant(r Ref) bool { return b.nodes[r].constant }
+
+func bitsOf(r *big.Rat) int { return max(r.Num().BitLen(), r.Denom().BitLen()) }
+
+// fold applies an operation of big.Rat to x and y, if they are rationals and the result is short enough.
+func (b *Builder) fold(operation func(z, x, y *big.Rat) *big.Rat, x, y Ref) (Ref, bool) {
+	if rx, ry := b.RationalOf(x), b.RationalOf(y); rx != nil && ry != nil {
+		if z := operation(new(big.Rat), rx, ry); bitsOf(z) <= MaxRationalBits {
+			return b.Rational(z), true
+		}
+	}
+	return 0, false
+}
+
+// split returns r as a constant times the rest.
+func (b *Builder) split(r Ref) (coefficient, rest Ref) {
+	switch n := &b.nodes[r]; {
+	case n.constant:
+		return r, one
+	case n.op == opSum && len(n.args) == 3 && n.args[0] == zero:
+		return n.args[1], n.args[2]
+	}
+	return one, r
+}
+
+// scaled is the inverse of split.
+func (b *Builder) scaled(coefficient, rest Ref) Ref {
+	if coefficient == one || rest == one {
+		return b.mul(coefficient, rest)
+	}
+	return b.operation(opSum, 0, zero, coefficient, rest)
+}
+
+func (b *Builder) mul(x, y Ref) Ref {
+	if x == one {
+		return y
+	}
+	if y == one {
+		return x
+	}
+	if z, ok := b.fold((*big.Rat).Mul, x, y); ok {
+		return z
+	}
+	if x == y {
+		return b.operation(opPowInt, 2, x)
+	}
+	return b.operation(opMul, 0, min(x, y), max(x, y))
+}
+
+// mulAll multiplies as a balanced tree, so that a long product is not a deep one.
+func (b *Builder) mulAll(factors []Ref) Ref {
+	switch len(factors) {
+	case 0:
+		return one
+	case 1:
+		return factors[0]
+	}
+	middle := (len(factors) + 1) / 2
+	return b.mul(b.mulAll(factors[:middle]), b.mulAll(factors[middle:]))
+}
+
+func (b *Builder) div(x, y Ref) Ref {
+	if y == one {
+		return x
+	}
+	if y != zero {
+		if z, ok := b.fold((*big.Rat).Quo, x, y); ok {
+			return z
+		}
+	}
+	return b.operation(opDiv, 0, x, y)
+}
+
+// Product returns the product of the factors over that of the divisors.
+func (b *Builder) Product(factors, divisors []Ref) Ref {
+	above, restAbove := b.splitAll(factors)
+	below, restBelow := b.splitAll(divisors)
+	return b.scaled(b.div(above, below), b.div(restAbove, restBelow))
+}
+
+func (b *Builder) splitAll(factors []Ref) (coefficient, rest Ref) {
+	var coefficients, rests []Ref
+	for _, factor := range factors {
+		c, r := b.split(factor)
+		if c != one {
+			coefficients = append(coefficients, c)
+		}
+		if r != one {
+			rests = append(rests, r)
+		}
+	}
+	return b.mulAll(coefficients), b.mulAll(rests)
+}
+
+// Neg returns −x.
+func (b *Builder) Neg(x Ref) Ref {
+	coefficient, rest := b.split(x)
+	return b.scaled(b.mul(minusOne, coefficient), rest)
+}
+
+// Sum returns the sum of the terms as one node, with like terms merged.
+func (b *Builder) Sum(terms []Ref) Ref {
+	rational := new(big.Rat)
+	constants, args := []Ref{zero}, []Ref{zero}
+	places := map[Ref]int{} // of each term's coefficient in args
+	for _, term := range terms {
+		if r := b.RationalOf(term); r != nil && bitsOf(rational) <= MaxRationalBits {
+			rational.Add(rational, r)
+		} else if b.IsConstant(term) {
+			constants = append(constants, one, term)
+		} else {
+			coefficient, rest := b.split(term)
+			if at, ok := places[rest]; ok {
+				if merged, ok := b.fold((*big.Rat).Add, args[at], coefficient); ok {
+					args[at] = merged
+					continue
+				}
+			}
+			places[rest] = len(args)
+			args = append(args, coefficient, rest)
+		}
+	}
+	constants[0] = b.Rational(rational)
+	args[0] = b.sum(constants)
+	return b.sum(args)
+}
+
+func (b *Builder) sum(args []Ref) Ref {
+	switch {
+	case len(args) == 1:
+		return args[0]
+	case len(args) == 3 && args[0] == zero:
+		return b.scaled(args[1], args[2])
+	}
+	return b.operation(opSum, 0, args...)
+}
+
+// Pow returns x^y.
+func (b *Builder) Pow(x, y Ref) Ref {
+	if base := b.nodes[x]; base.op == opFunction && base.n == int32(tensor.Exp) && base.args[0] == one {
+		return b.Apply(tensor.Exp, y)
+	}
+	const exponentBits = 30
+	switch e := b.RationalOf(y); {
+	case e == nil:
+	case e.IsInt() && e.Num().BitLen() <= exponentBits:
+		return b.powInt(x, e.Num().Int64())
+	case e.Cmp(big.NewRat(1, 2)) == 0:
+		return b.Apply(tensor.Sqrt, x)
+	}
+	return b.operation(opPow, 0, x, y)
+}
+
+func (b *Builder) powInt(x Ref, n int64) Ref {
+	size := max(n, -n)
+	coefficient, rest := b.split(x)
+	if c := b.RationalOf(coefficient); c != nil && coefficient != one && (n >= 0 || c.Sign() != 0) && size*int64(bitsOf(c)) <= MaxRationalBits {
+		power := big.NewInt(size)
+		scale := new(big.Rat).SetFrac(new(big.Int).Exp(c.Num(), power, nil), new(big.Int).Exp(c.Denom(), power, nil))
+		if n < 0 {
+			scale.Inv(scale)
+		}
+		return b.scaled(b.Rational(scale), b.powInt(rest, n))
+	}
+	switch {
+	case x == one || n == 1:
+		return x
+	case n < 0:
+		return b.operation(opPow, 0, x, b.Int(n))
+	}
+	return b.operation(opPowInt, int32(n), x)
+}
+
+// Apply returns f(x).
+func (b *Builder) Apply(f tensor.Function, x Ref) Ref { return b.operation(opFunction, int32(f), x) }
+
+// Abs returns |x|.
+func (b *Builder) Abs(x Ref) Ref {
+	if r := b.RationalOf(x); r != nil {
+		return b.Rational(new(big.Rat).Abs(r))
+	}
+	return b.operation(opAbs, 0, x)
+}
+
+// Extreme returns the maximum of at least one argument for side 1, and the minimum for side −1.
+func (b *Builder) Extreme(side int, args []Ref) Ref {
+	if len(args) > 1 && slices.ContainsFunc(args, func(r Ref) bool { return b.RationalOf(r) == nil }) {
+		return b.operation(opExtreme, int32(side), args...)
+	}
+	return slices.MaxFunc(args, func(x, y Ref) int { return side * b.RationalOf(x).Cmp(b.RationalOf(y)) })
+}
+
+// Binary returns the program of the constant x, which the caller leaves alone from now on.
+func Binary(x *big.Float) *Program {
+	return &Program{nodes: []node{{op: opLiteral, constant: true, literal: &literal{binary: x}}}, constants: []Ref{0}, algebraic: true}
+}

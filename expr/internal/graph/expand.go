@@ -1,0 +1,216 @@
+package graph
+
+import (
+	"container/heap"
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/tensor"
+)
+
+var unit = bigmath.Int(1)
+
+// Taylor returns the model at x of the piece that is active there. The caller has checked x and the size.
+func (g *Program) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error) {
+	values, err := g.evaluate(x, p)
+	if err != nil {
+		return nil, err
+	}
+	if order == 0 {
+		return tensor.Constant(values.values[g.root()], len(x), 0, p), nil
+	}
+	e := &expansion{
+		evaluation: values,
+		origin:     tensor.Constant(new(big.Float), len(x), order, p),
+		offsets:    tensor.Variables(bigmath.Zeros(len(x)), order, p),
+		models:     map[Ref]*tensor.Model{},
+	}
+	m := e.model(g.root())
+	if e.err != nil {
+		return nil, e.err
+	}
+	return m, nil
+}
+
+// An expansion computes the derivatives behind an evaluation, for the active branches only.
+//
+// Once the branches are chosen, sums, abs, max and min are all linear. Their models are never formed: weights
+// are passed down through them to the variables and the nonlinear nodes, and one fused sum adds those up.
+// A term that many pieces of a sum share is so multiplied once.
+type expansion struct {
+	*evaluation
+	origin  *tensor.Model   // the constant 0
+	offsets []*tensor.Model // the variables, less their values
+	models  map[Ref]*tensor.Model
+	err     error // the first fault; models mean nothing from then on
+}
+
+// model returns the model of r, with the evaluation's value.
+func (e *expansion) model(r Ref) *tensor.Model {
+	if m := e.models[r]; m != nil {
+		return m
+	}
+	var m *tensor.Model
+	switch n := &e.nodes[r]; {
+	case n.constant || e.err != nil:
+		m = e.origin
+	case n.op == opVariable:
+		m = e.offsets[n.n]
+	case n.op == opSum || n.op == opAbs || n.op == opExtreme:
+		m = e.linear(r)
+	default:
+		m = e.nonlinear(r)
+	}
+	e.models[r] = e.checked(r, m).WithValue(e.values[r])
+	return e.models[r]
+}
+
+func (e *expansion) checked(r Ref, m *tensor.Model) *tensor.Model {
+	if m.Err() != nil && e.err == nil {
+		e.err = e.fault(r, m.Err())
+	}
+	return m
+}
+
+func (e *expansion) nonlinear(r Ref) *tensor.Model {
+	n := &e.nodes[r]
+	a := e.model(n.args[0])
+	switch {
+	case e.composes(n):
+		return e.germs[r].Compose(a, unit)
+	case n.op == opPowInt:
+		return a.PowInt(int(n.n))
+	case n.op == opMul:
+		return a.Mul(e.model(n.args[1]))
+	case n.op == opDiv:
+		return a.Div(e.model(n.args[1]))
+	}
+	return a.Pow(e.model(n.args[1]))
+}
+
+// composes reports whether n is a function of its first argument alone, with a germ.
+func (e *expansion) composes(n *node) bool {
+	return n.op == opFunction || n.op == opPow && e.nodes[n.args[1]].constant
+}
+
+func (e *expansion) linear(top Ref) *tensor.Model {
+	var weights bigmath.Vector
+	var terms []*tensor.Model
+	queue := weighted{{top, unit}}
+	for len(queue) > 0 && e.err == nil {
+		r, w := queue.next(e.prec)
+		if err := bigmath.CheckRange(w); err != nil {
+			e.err = e.fault(r, err)
+		}
+		switch n := &e.nodes[r]; {
+		case n.constant || w.Sign() == 0:
+		case n.op == opVariable:
+			weights, terms = append(weights, w), append(terms, e.offsets[n.n])
+		case e.models[r] != nil:
+			weights, terms = append(weights, w), append(terms, e.models[r])
+		case n.op == opSum:
+			e.distribute(&queue, n, w)
+		case n.op == opAbs:
+			queue.add(n.args[0], e.signed(w, n.args[0]))
+		case n.op == opExtreme:
+			if branch, tied := e.active(r); tied == nil {
+				queue.add(branch, w)
+			} else {
+				weights, terms = append(weights, w), append(terms, tied)
+			}
+		case top == e.root() && e.composes(n):
+			// Every other user of this node came before, so the weight can go into the recurrence, where it is free.
+			weights, terms = append(weights, unit), append(terms, e.checked(r, e.germs[r].Compose(e.model(n.args[0]), w)))
+		default:
+			weights, terms = append(weights, w), append(terms, e.model(r))
+		}
+	}
+	if len(terms) == 0 || e.err != nil {
+		return e.origin
+	}
+	return tensor.Combine(weights, terms, e.prec)
+}
+
+func (e *expansion) distribute(queue *weighted, n *node, w *big.Float) {
+	if n.whole != nil && n.whole.denominator != nil {
+		w = e.prec.Quo(w, n.whole.denominator)
+	}
+	for i := 1; i < len(n.args); i += 2 {
+		coefficient := e.values[n.args[i]]
+		if n.whole != nil {
+			coefficient = n.whole.numerators[i/2]
+		}
+		if coefficient.Cmp(unit) == 0 {
+			queue.add(n.args[i+1], w)
+		} else {
+			queue.add(n.args[i+1], e.prec.Mul(w, coefficient))
+		}
+	}
+}
+
+// signed returns w times the sign of r in the graded order.
+func (e *expansion) signed(w *big.Float, r Ref) *big.Float {
+	sign := e.values[r].Sign()
+	if sign == 0 {
+		sign = e.model(r).Cmp(e.origin)
+	}
+	if sign < 0 {
+		return bigmath.Neg(w)
+	}
+	return w
+}
+
+// active returns the one branch of a maximum or minimum that has its value, or else the model that wins the tie.
+func (e *expansion) active(r Ref) (branch Ref, tied *tensor.Model) {
+	n := &e.nodes[r]
+	var branches []Ref
+	for _, arg := range n.args {
+		if e.values[arg].Cmp(e.values[r]) == 0 {
+			branches = append(branches, arg)
+		}
+	}
+	if len(branches) == 1 {
+		return branches[0], nil
+	}
+	tied = e.model(branches[0])
+	for _, other := range branches[1:] {
+		if n.n > 0 {
+			tied = tied.Max(e.model(other))
+		} else {
+			tied = tied.Min(e.model(other))
+		}
+	}
+	return 0, tied
+}
+
+// weighted is a heap of nodes with weights, the highest Ref first. A node comes up only after all its users.
+type weighted []weightedRef
+
+type weightedRef struct {
+	ref    Ref
+	weight *big.Float
+}
+
+func (q *weighted) add(r Ref, w *big.Float) {
+	*q = append(*q, weightedRef{r, w})
+	heap.Fix(q, len(*q)-1)
+}
+
+// next removes the highest node, and returns it with the sum of its weights.
+func (q *weighted) next(p bigmath.Prec) (Ref, *big.Float) {
+	r, total := (*q)[0].ref, (*q)[0].weight
+	for heap.Pop(q); len(*q) > 0 && (*q)[0].ref == r; heap.Pop(q) {
+		total = p.Add(total, (*q)[0].weight)
+	}
+	return r, total
+}
+
+func (q *weighted) Len() int           { return len(*q) }
+func (q *weighted) Less(i, j int) bool { return (*q)[i].ref > (*q)[j].ref }
+func (q *weighted) Swap(i, j int)      { (*q)[i], (*q)[j] = (*q)[j], (*q)[i] }
+func (q *weighted) Push(x any)         { *q = append(*q, x.(weightedRef)) }
+
+func (q *weighted) Pop() any {
+	*q = (*q)[:len(*q)-1]
+	return nil
+}

@@ -1,0 +1,204 @@
+// Package graph holds a compiled formula, in which every distinct subexpression is one node, and evaluates it:
+// quickly at a fixed precision, or with error bounds.
+package graph
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr/internal/syntax"
+	"github.com/crease-opt/crease/tensor"
+)
+
+// Ref names a node. A node's arguments have lower Refs than itself.
+type Ref int32
+
+type op uint8
+
+const (
+	opLiteral  op = iota
+	opPi          // no arguments
+	opVariable    // number n, from 0
+	opSum         // args[0] + args[1]·args[2] + args[3]·args[4] + ..., where args[0] and the odd ones are constants
+	opMul
+	opDiv
+	opPowInt // args[0]^n, for n ≥ 0
+	opPow
+	opFunction // tensor.Function n
+	opAbs
+	opExtreme // the maximum for n = 1, the minimum for n = −1
+)
+
+type node struct {
+	op       op
+	constant bool
+	pos      int32 // in the text, of its first occurrence
+	n        int32
+	args     []Ref
+	literal  *literal
+	whole    *wholeSum
+}
+
+// A literal is an exact number in one of three forms.
+type literal struct {
+	rational *big.Rat
+	decimal  string // too long for a rational
+	binary   *big.Float
+}
+
+// A wholeSum has the coefficients of an opSum as short integers over a common denominator, which is nil for 1.
+// Their products take linear time, where 0.1 rounded to the working precision would take a full multiplication.
+type wholeSum struct {
+	numerators  bigmath.Vector
+	denominator *big.Float
+}
+
+// A Program is a compiled formula. It is safe for concurrent use.
+type Program struct {
+	nodes     []node // the last is the result
+	constants []Ref  // those whose values the other nodes read
+	algebraic bool   // no node is an elementary function, so that even a huge precision is affordable
+
+	constantCache cache[bigmath.Vector]
+	pointCache    cache[*evaluation]
+}
+
+func (g *Program) root() Ref { return Ref(len(g.nodes) - 1) }
+
+// Size returns the number of nodes.
+func (g *Program) Size() int { return len(g.nodes) }
+
+// Finish returns the program for root, without the nodes that it does not need.
+func (b *Builder) Finish(root Ref) *Program {
+	needed := make([]bool, root+1)
+	needed[root] = true
+	for r := root; r >= 0; r-- {
+		for _, arg := range b.nodes[r].args {
+			needed[arg] = needed[arg] || needed[r]
+		}
+	}
+	g := &Program{algebraic: true}
+	moved := make([]Ref, root+1)
+	for r, n := range b.nodes[:root+1] {
+		if !needed[r] {
+			continue
+		}
+		n.args = renamed(n.args, moved)
+		if n.op == opSum && !n.constant {
+			n.whole = g.wholeSum(n.args)
+		}
+		moved[r] = Ref(len(g.nodes))
+		g.nodes = append(g.nodes, n)
+		g.algebraic = g.algebraic && n.op != opFunction && n.op != opPow && n.op != opPi
+	}
+	g.findConstants()
+	return g
+}
+
+func renamed(args, names []Ref) []Ref {
+	result := make([]Ref, len(args))
+	for i, arg := range args {
+		result[i] = names[arg]
+	}
+	return result
+}
+
+func (g *Program) findConstants() {
+	read := make([]bool, len(g.nodes))
+	read[g.root()] = true
+	for _, n := range g.nodes {
+		for i, arg := range n.args {
+			read[arg] = read[arg] || !n.constant && (n.whole == nil || i%2 == 0)
+		}
+	}
+	for r, n := range g.nodes {
+		if read[r] && n.constant {
+			g.constants = append(g.constants, Ref(r))
+		}
+	}
+}
+
+// wholeSum returns the coefficients of a sum over a common denominator, or nil unless all of that fits in a word each.
+func (g *Program) wholeSum(args []Ref) *wholeSum {
+	const wordBits = 64
+	common := big.NewInt(1)
+	for i := 1; i < len(args); i += 2 {
+		c := g.nodes[args[i]].rational()
+		if c == nil {
+			return nil
+		}
+		if !c.IsInt() {
+			shared := new(big.Int).GCD(nil, nil, common, c.Denom())
+			if common.Mul(common, c.Denom()).Quo(common, shared); common.BitLen() > wordBits {
+				return nil
+			}
+		}
+	}
+	whole := &wholeSum{}
+	for i := 1; i < len(args); i += 2 {
+		c := g.nodes[args[i]].rational()
+		numerator := new(big.Int).Mul(c.Num(), common)
+		if numerator.Quo(numerator, c.Denom()); numerator.BitLen() > wordBits {
+			return nil
+		}
+		whole.numerators = append(whole.numerators, new(big.Float).SetInt(numerator))
+	}
+	if common.BitLen() > 1 {
+		whole.denominator = new(big.Float).SetInt(common)
+	}
+	return whole
+}
+
+func (n *node) rational() *big.Rat {
+	if n.literal == nil {
+		return nil
+	}
+	return n.literal.rational
+}
+
+var functionNames = map[tensor.Function]string{
+	tensor.Sqrt: "sqrt", tensor.Exp: "exp", tensor.Log: "log", tensor.Sin: "sin", tensor.Cos: "cos", tensor.Tan: "tan",
+	tensor.Atan: "atan", tensor.Sinh: "sinh", tensor.Cosh: "cosh", tensor.Tanh: "tanh",
+}
+
+// FunctionNamed returns the elementary function with this name.
+func FunctionNamed(name string) (tensor.Function, bool) {
+	for f, known := range functionNames {
+		if known == name {
+			return f, true
+		}
+	}
+	return 0, false
+}
+
+// fault places err at the node, and says in the user's terms what failed. operand gives the arguments' values.
+func (n *node) fault(err error, operand func(Ref) *big.Float) error {
+	shown := func(i int) string { return bigmath.Format(operand(n.args[i]), 4) }
+	var what string
+	switch n.op {
+	case opFunction:
+		what = fmt.Sprintf("%s(%s)", functionNames[tensor.Function(n.n)], shown(0))
+	case opPow:
+		what = fmt.Sprintf("(%s)^(%s)", shown(0), shown(1))
+	case opPowInt:
+		what = fmt.Sprintf("(%s)^%d", shown(0), n.n)
+	case opDiv:
+		what = "the quotient"
+	default:
+		what = "the result"
+	}
+	message := err.Error()
+	switch {
+	case errors.Is(err, tensor.ErrNotSmooth):
+		message = what + " has a value but no derivatives of this order"
+	case errors.Is(err, bigmath.ErrDomain) && n.op == opDiv:
+		message = "division by zero"
+	case errors.Is(err, bigmath.ErrDomain):
+		message = what + " is undefined"
+	case errors.Is(err, bigmath.ErrRange) && n.op != opLiteral:
+		message = what + ": " + message
+	}
+	return &syntax.Error{Pos: n.pos, Message: message, Cause: err}
+}

@@ -1,0 +1,126 @@
+package graph
+
+import (
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/tensor"
+)
+
+// An evaluation holds the values of the nodes at one point. It is never changed once made.
+type evaluation struct {
+	*Program
+	prec   bigmath.Prec
+	values bigmath.Vector
+	germs  map[Ref]*tensor.Germ
+}
+
+// evaluate returns the values at x. Solvers ask for a value and then for a model at the same point, so they are kept.
+func (g *Program) evaluate(x bigmath.Vector, p bigmath.Prec) (*evaluation, error) {
+	if e, ok := g.pointCache.get(p, x); ok {
+		return e, nil
+	}
+	constants, err := g.constantsAt(p)
+	if err != nil {
+		return nil, err
+	}
+	x = bigmath.Clone(x)
+	e := &evaluation{Program: g, prec: p, values: make(bigmath.Vector, len(g.nodes)), germs: map[Ref]*tensor.Germ{}}
+	for i, r := range g.constants {
+		e.values[r] = constants[i]
+	}
+	var scratch bigmath.Vector
+	for r := range g.nodes {
+		switch n := &g.nodes[r]; {
+		case n.constant:
+			continue
+		case n.op == opVariable:
+			e.values[r] = x[n.n]
+		case n.op == opSum:
+			e.values[r], scratch = e.sum(n, scratch[:0])
+		default:
+			e.values[r], err = e.value(Ref(r), n)
+		}
+		if err == nil {
+			err = bigmath.CheckRange(e.values[r])
+		}
+		if err != nil {
+			return nil, e.fault(Ref(r), err)
+		}
+	}
+	g.pointCache.put(p, x, e, len(e.values))
+	return e, nil
+}
+
+func (e *evaluation) fault(r Ref, err error) error {
+	return e.nodes[r].fault(err, func(arg Ref) *big.Float { return e.values[arg] })
+}
+
+// sum returns the value of an opSum, and the scratch space for the next one.
+func (e *evaluation) sum(n *node, scratch bigmath.Vector) (*big.Float, bigmath.Vector) {
+	p, offset := e.prec, e.values[n.args[0]]
+	for i := 2; i < len(n.args); i += 2 {
+		scratch = append(scratch, e.values[n.args[i]])
+	}
+	terms := scratch
+	switch {
+	case n.whole == nil:
+		for i := 1; i < len(n.args); i += 2 {
+			scratch = append(scratch, e.values[n.args[i]])
+		}
+		return p.AddDot(offset, scratch[len(terms):], terms), scratch
+	case n.whole.denominator == nil:
+		return p.AddDot(offset, n.whole.numerators, terms), scratch
+	}
+	// The offset joins the fused sum, so that it cancels before anything is rounded.
+	if offset.Sign() != 0 {
+		offset = (p + sumGuard).Mul(offset, n.whole.denominator)
+	}
+	return p.Quo((p+sumGuard).AddDot(offset, n.whole.numerators, terms), n.whole.denominator), scratch
+}
+
+// sumGuard makes a product with a one-word integer exact.
+const sumGuard = 64
+
+func (e *evaluation) value(r Ref, n *node) (*big.Float, error) {
+	p, a := e.prec, e.values[n.args[0]]
+	switch n.op {
+	case opMul:
+		return p.Mul(a, e.values[n.args[1]]), nil
+	case opDiv:
+		if e.values[n.args[1]].Sign() == 0 {
+			return nil, bigmath.ErrDomain
+		}
+		return p.Quo(a, e.values[n.args[1]]), nil
+	case opPowInt:
+		if n.n == 2 {
+			return p.Mul(a, a), nil
+		}
+		return p.PowInt(a, int(n.n))
+	case opAbs:
+		if a.Sign() < 0 {
+			return bigmath.Neg(a), nil
+		}
+		return a, nil
+	case opExtreme:
+		for _, arg := range n.args[1:] {
+			if e.values[arg].Cmp(a) == int(n.n) {
+				a = e.values[arg]
+			}
+		}
+		return a, nil
+	}
+	germ, err := e.germ(n)
+	if err != nil {
+		return nil, err
+	}
+	e.germs[r] = germ
+	return germ.Value(), nil
+}
+
+func (e *evaluation) germ(n *node) (*tensor.Germ, error) {
+	if n.op == opPow {
+		return tensor.PowerAt(e.values[n.args[0]], e.values[n.args[1]], e.prec)
+	}
+	return tensor.Function(n.n).At(e.values[n.args[0]], e.prec)
+}

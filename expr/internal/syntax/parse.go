@@ -1,0 +1,330 @@
+package syntax
+
+import (
+	"slices"
+	"strings"
+)
+
+// The grammar, with other tools' spellings already mapped by the scanner:
+//
+//	sum      = product {("+" | "-") product}
+//	product  = signed {("*" | "/") signed}
+//	signed   = ("+" | "-" | "√") signed | power
+//	power    = primary [superscript | "^" signed]
+//	primary  = number | name [arguments | "_" arguments] | open sum close | "|" sum "|"
+//	arguments = open argument {"," argument} close
+//	argument = name "=" sum ".." sum | sum
+//
+// After the first fault the parser sees only the end of the text, so every loop ends without checks of its own.
+type parser struct {
+	scanner
+	token, previous token
+	depth           int
+	err             error
+}
+
+var closers = map[byte]byte{'(': ')', '[': ']', '{': '}', '|': '|', '\'': '\''}
+
+// wrappers are the constructors that other tools print around a number, in lower case.
+var wrappers = []string{"mpf", "mpfr", "float", "float32", "float64", "float128", "longdouble", "double", "decimal", "big", "bigfloat", "vpa"}
+
+// Parse returns the tree of a formula. Its errors are of type *Error.
+func Parse(text string) (*Node, error) {
+	p := newParser(text)
+	root := p.sum()
+	p.finish()
+	return root, p.err
+}
+
+// An Entry is one formula of a list.
+type Entry struct {
+	Root *Node
+	Text string
+}
+
+// ParseList parses formulas separated by commas, with or without square brackets around them.
+func ParseList(text string) ([]Entry, error) {
+	p := newParser(text)
+	open := p.token
+	bracketed := strings.HasSuffix(strings.TrimSpace(text), "]") && p.accept('[')
+	var entries []Entry
+	for more := true; more; more = p.accept(',') {
+		start := p.token.pos
+		if root := p.sum(); p.err == nil {
+			entries = append(entries, Entry{root, text[start:p.previous.end]})
+		}
+	}
+	if bracketed {
+		p.close(open)
+	}
+	p.finish()
+	return entries, p.err
+}
+
+func newParser(text string) *parser {
+	p := &parser{scanner: scanner{text: text}}
+	if len(text) > MaxLength {
+		p.fail(0, "the formula has %d bytes, and the limit is %d; indexed forms such as sum(i=1..n, ...) are shorter", len(text), MaxLength)
+	}
+	p.advance()
+	if p.token.kind == tokenEnd {
+		p.fail(0, "the formula is empty")
+	}
+	return p
+}
+
+func (p *parser) fail(pos int32, format string, args ...any) {
+	if p.err == nil {
+		p.err = Errorf(pos, format, args...)
+	}
+	p.token = token{}
+}
+
+func (p *parser) advance() {
+	if p.err != nil {
+		return
+	}
+	p.previous, p.token = p.token, p.next()
+	if p.token.kind == tokenBad {
+		p.fail(p.token.pos, "%s", p.token.text)
+	}
+}
+
+func (p *parser) accept(kind byte) bool {
+	if p.token.kind != kind {
+		return false
+	}
+	p.advance()
+	return true
+}
+
+func (p *parser) source(t token) string { return p.text[t.pos:t.end] }
+
+func (p *parser) finish() {
+	switch t := p.token; t.kind {
+	case tokenEnd:
+	case ')', ']', '}':
+		p.fail(t.pos, "%s closes no bracket", Quote(p.source(t)))
+	default:
+		p.stray()
+	}
+}
+
+func (p *parser) close(open token) {
+	switch t := p.token; t.kind {
+	case closers[open.kind]:
+		p.advance()
+	case tokenEnd:
+		p.fail(open.pos, "%s is never closed", Quote(p.source(open)))
+	case ')', ']', '}':
+		p.fail(t.pos, "%s does not close the %s before it", Quote(p.source(t)), Quote(p.source(open)))
+	default:
+		p.stray()
+	}
+}
+
+// stray explains a token that follows a complete formula.
+func (p *parser) stray() {
+	t, before := p.token, p.source(p.previous)
+	switch {
+	case t.kind == '=' || t.kind == tokenRange || before == "lambda":
+		p.fail(t.pos, "unexpected %s: type only the formula, as in x^2, or a range as in sum(i=1..n, x[i])", Quote(p.source(t)))
+	case t.kind == ',':
+		p.fail(t.pos, `unexpected ",": commas separate arguments, and decimals take a point, as in 0.5`)
+	case t.text == "for" || t.text == "in":
+		p.fail(t.pos, "unexpected %s: write a loop as in sum(i=1..n, x[i]^2)", Quote(t.text))
+	case t.text == "if":
+		p.fail(t.pos, `unexpected "if": there are no conditions; write the pieces with max, min or abs`)
+	case p.previous.kind == tokenNumber && t.pos == p.previous.end && (t.text == "e" || t.text == "E"):
+		p.fail(t.pos, "the exponent has no digits: write as in 1e-5, or %s for a product", Quote(before+"*e"))
+	case p.previous.kind == tokenName && functionOf(before) != "" && startsOperand(t.kind):
+		p.fail(t.pos, "a function takes brackets: write %s", Quote(before+"("+p.source(t)+")"))
+	case startsOperand(t.kind):
+		p.fail(t.pos, "an operator is missing: for a product write %s", Quote(before+"*"+p.source(t)))
+	default:
+		p.fail(t.pos, "unexpected %s", Quote(p.source(t)))
+	}
+}
+
+func startsOperand(kind byte) bool { return strings.IndexByte("0ar([{|", kind) >= 0 }
+
+func (p *parser) sum() *Node { return p.chain(Sum, '+', '-', p.product) }
+
+func (p *parser) product() *Node { return p.chain(Product, '*', '/', p.signed) }
+
+func (p *parser) chain(kind Kind, direct, inverse byte, operand func() *Node) *Node {
+	first := operand()
+	if p.token.kind != direct && p.token.kind != inverse {
+		return first
+	}
+	node := &Node{Kind: kind, Pos: p.token.pos, Args: []*Node{first}}
+	for operator := p.token; p.accept(direct) || p.accept(inverse); operator = p.token {
+		next := operand()
+		next.Inverse = operator.kind == inverse
+		node.Args = append(node.Args, next)
+	}
+	return node
+}
+
+func negated(pos int32, operand *Node) *Node {
+	operand.Inverse = true
+	return &Node{Kind: Sum, Pos: pos, Args: []*Node{operand}}
+}
+
+func (p *parser) signed() *Node {
+	if p.depth++; p.depth > MaxNesting {
+		p.fail(p.token.pos, "the formula is nested too deeply: the limit is %d levels", MaxNesting)
+	}
+	defer func() { p.depth-- }()
+	pos := p.token.pos
+	switch {
+	case p.accept('+'):
+		return p.signed()
+	case p.accept('-'):
+		return negated(pos, p.signed())
+	case p.accept(tokenRoot):
+		return &Node{Kind: Call, Pos: pos, Text: "sqrt", Args: []*Node{p.signed()}}
+	}
+	return p.power()
+}
+
+func (p *parser) power() *Node {
+	base := p.primary()
+	t := p.token
+	if t.kind != '^' && t.kind != tokenSuperscript {
+		return base
+	}
+	if base.Kind == Name && functionOf(base.Text) != "" {
+		p.fail(t.pos, "the power goes after the argument: write as in %s(x)^2", base.Text)
+		return base
+	}
+	p.advance()
+	var exponent *Node
+	if t.kind == '^' {
+		exponent = p.signed()
+	} else if exponent = (&Node{Kind: Number, Pos: t.pos, Text: strings.TrimLeft(t.text, "+-")}); t.text[0] == '-' {
+		exponent = negated(t.pos, exponent)
+	}
+	return &Node{Kind: Power, Pos: t.pos, Args: []*Node{base, exponent}}
+}
+
+func (p *parser) primary() *Node {
+	t := p.token
+	switch t.kind {
+	case tokenNumber:
+		p.advance()
+		return &Node{Kind: Number, Pos: t.pos, Text: t.text}
+	case tokenName:
+		p.advance()
+		return p.named(t)
+	case '(', '[', '{':
+		return p.enclosed()
+	case '|':
+		return &Node{Kind: Call, Pos: t.pos, Text: "abs", Args: []*Node{p.enclosed()}}
+	case tokenEnd:
+		p.fail(p.previous.end, "the formula ends after %s: a number, a name or a bracket must follow", Quote(p.source(p.previous)))
+	default:
+		p.fail(t.pos, "unexpected %s: a number, a name or a bracket must come here", Quote(p.source(t)))
+	}
+	return &Node{}
+}
+
+// enclosed parses a formula between the current token and its closer.
+func (p *parser) enclosed() *Node {
+	open := p.token
+	p.advance()
+	inside := p.sum()
+	p.close(open)
+	return inside
+}
+
+// named parses what follows a name.
+func (p *parser) named(name token) *Node {
+	node := &Node{Kind: Name, Pos: name.pos, Text: name.text}
+	switch next := p.token.kind; {
+	case (next == '(' || next == '\'') && slices.Contains(wrappers, strings.ToLower(name.text)):
+		return p.wrapped()
+	case next == '{' && (name.text == "frac" || name.text == "dfrac" || name.text == "tfrac"):
+		return p.fraction(name.pos)
+	case next == '_' && functionOf(name.text) != "":
+		p.fail(p.token.pos, "write a range inside the brackets, as in sum(i=1..n, x[i]^2), and a base as in log(x)/log(2)")
+	case next == '_':
+		p.advance()
+		node.Kind, node.Args = Index, p.arguments(false)
+	case next == '[' && functionOf(name.text) == "":
+		node.Kind, node.Args = Index, p.arguments(false)
+		if p.token.kind == '[' { // A[i][j]
+			node.Args = append(node.Args, p.arguments(false)...)
+		}
+	case next == '[' && strings.HasPrefix(p.source(name), `\`):
+		p.fail(p.token.pos, "write a root as a power, as in x^(1/3)")
+	case next == '(' || next == '[' || next == '{':
+		if function := functionOf(name.text); function != "" {
+			node.Text = function
+		}
+		node.Kind, node.Args = Call, p.arguments(node.Text == "max" || node.Text == "min")
+	}
+	return node
+}
+
+// fraction parses the two groups of LaTeX's \frac.
+func (p *parser) fraction(pos int32) *Node {
+	above := p.enclosed()
+	if p.token.kind != '{' {
+		p.fail(pos, `write a fraction as in \frac{a}{b}, or a/b`)
+	}
+	below := p.enclosed()
+	below.Inverse = true
+	return &Node{Kind: Product, Pos: pos, Args: []*Node{above, below}}
+}
+
+// wrapped parses the inside of mpf('0.1'), np.float64(0.1), mpfr('0.1', 200) and big"0.1".
+func (p *parser) wrapped() *Node {
+	open := p.token
+	if open.kind == '\'' {
+		return p.enclosed()
+	}
+	p.advance()
+	var inside *Node
+	if p.token.kind == '\'' {
+		if inside = p.enclosed(); p.accept(',') && !p.accept(tokenNumber) {
+			p.fail(p.token.pos, "only a precision may follow a quoted number")
+		}
+	} else {
+		inside = p.sum()
+	}
+	p.close(open)
+	return inside
+}
+
+// arguments parses a bracketed list. If listed is set, it may stand in a second pair of brackets, as in max([a, b]).
+func (p *parser) arguments(listed bool) []*Node {
+	open := p.token
+	if closers[open.kind] == 0 {
+		p.fail(open.pos, "a bracket must come here")
+	}
+	p.advance()
+	if listed && p.token.kind == '[' {
+		args := p.arguments(false)
+		p.close(open)
+		return args
+	}
+	var args []*Node
+	for more := p.token.kind != closers[open.kind]; more; more = p.accept(',') {
+		args = append(args, p.argument())
+	}
+	p.close(open)
+	return args
+}
+
+func (p *parser) argument() *Node {
+	first := p.sum()
+	if first.Kind != Name || !p.accept('=') {
+		return first
+	}
+	from := p.sum()
+	if !p.accept(tokenRange) {
+		p.fail(first.Pos, "a range needs two ends, as in %s=1..n", first.Text)
+	}
+	return &Node{Kind: Range, Pos: first.Pos, Text: first.Text, Args: []*Node{from, p.sum()}}
+}

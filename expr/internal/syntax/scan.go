@@ -1,0 +1,223 @@
+package syntax
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// A token's kind is an ASCII operator or bracket, or one of these.
+const (
+	tokenEnd         = 0
+	tokenNumber      = '0'
+	tokenName        = 'a'
+	tokenSuperscript = 's' // text is the exponent in ASCII
+	tokenRoot        = 'r'
+	tokenRange       = ':'
+	tokenBad         = '?' // text is the message
+)
+
+type token struct {
+	kind     byte
+	pos, end int32
+	text     string // in the canonical spelling
+}
+
+// spellings maps other tools' operators to tokens. A longer spelling stands before its prefix.
+var spellings = []struct {
+	text string
+	kind byte
+}{
+	{"**", '^'}, {".^", '^'}, {".*", '*'}, {"./", '/'}, {".+", '+'}, {".-", '-'}, {".(", '('}, {"..", tokenRange},
+	{"−", '-'}, {"–", '-'}, {"‐", '-'}, {"‑", '-'}, {"×", '*'}, {"·", '*'}, {"⋅", '*'}, {"∙", '*'}, {"∗", '*'},
+	{"÷", '/'}, {"∕", '/'}, {"⁄", '/'}, {"ˆ", '^'}, {"∣", '|'}, {"√", tokenRoot}, {`"`, '\''},
+	{`\cdot`, '*'}, {`\times`, '*'}, {`\{`, '{'}, {`\}`, '}'}, {`\lvert`, '|'}, {`\rvert`, '|'},
+}
+
+// blanks are LaTeX's spacing and sizing commands, and characters that take no room.
+var blanks = []string{`\left`, `\right`, `\,`, `\;`, `\!`, `\ `, "$", "\ufeff", "\u200b", "\u2061"}
+
+// modules are the prefixes that Python and Julia put before a function.
+var modules = []string{"np.", "numpy.", "math.", "mp.", "mpmath.", "jnp.", "torch.", "sp.", "sympy.", "gmpy2.", "decimal.", "Math.", "Base."}
+
+var (
+	superscripts = map[rune]byte{
+		'⁰': '0', '¹': '1', '²': '2', '³': '3', '⁴': '4', '⁵': '5', '⁶': '6', '⁷': '7', '⁸': '8', '⁹': '9', '⁻': '-', '⁺': '+',
+	}
+	// exponent matches C's, Fortran's and Mathematica's exponents, the last with its precision mark.
+	exponent = regexp.MustCompile("^(?:`+[0-9.]*)?(?:(?:[eEdDqQ]|\\*\\^)([-+−]?[0-9]+))?")
+)
+
+type scanner struct {
+	text string
+	pos  int
+}
+
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+func (s *scanner) next() token {
+	s.skipBlanks()
+	start := s.pos
+	kind, text := s.scan()
+	return token{kind: kind, pos: int32(start), end: int32(s.pos), text: text}
+}
+
+func (s *scanner) accept(prefixes ...string) bool {
+	for _, prefix := range prefixes {
+		if strings.HasPrefix(s.text[s.pos:], prefix) {
+			s.pos += len(prefix)
+			return true
+		}
+	}
+	return false
+}
+
+func (s *scanner) peek() (rune, int) { return utf8.DecodeRuneInString(s.text[s.pos:]) }
+
+func (s *scanner) skipBlanks() {
+	for s.pos < len(s.text) {
+		switch r, size := s.peek(); {
+		case unicode.IsSpace(r):
+			s.pos += size
+		case r == '#':
+			comment, _, _ := strings.Cut(s.text[s.pos:], "\n")
+			s.pos += len(comment)
+		case !s.accept(blanks...):
+			return
+		}
+	}
+}
+
+func (s *scanner) scan() (kind byte, text string) {
+	rest := s.text[s.pos:]
+	r, size := s.peek()
+	switch {
+	case rest == "":
+		return tokenEnd, ""
+	case isDigit(rest[0]) || len(rest) > 1 && rest[0] == '.' && isDigit(rest[1]):
+		return s.number()
+	case strings.HasPrefix(rest, "//"):
+		s.pos += 2
+		return tokenBad, `"//" means different things in different languages: write "/" to divide`
+	case strings.HasPrefix(rest, "..."):
+		s.pos += 3
+		return tokenBad, `"..." cannot be filled in: write the terms out, or as in sum(i=1..n, x[i]^2)`
+	case superscripts[r] != 0:
+		return s.superscript()
+	case strings.IndexByte("+-/^()[]{}|,=:_'", rest[0]) >= 0:
+		s.pos++
+		return rest[0], ""
+	}
+	for _, spelling := range spellings {
+		if s.accept(spelling.text) {
+			return spelling.kind, ""
+		}
+	}
+	if s.accept("*") {
+		return '*', ""
+	}
+	if unicode.IsLetter(r) || r == '\\' && len(rest) > 1 && unicode.IsLetter(rune(rest[1])) {
+		return s.name()
+	}
+	s.pos += size
+	return tokenBad, unexpected(rest[:size])
+}
+
+func unexpected(character string) string {
+	message := "unexpected " + Quote(character)
+	switch character {
+	case "<", ">", "≤", "≥", "?":
+		return message + ": there are no conditions; write the pieces with max, min or abs"
+	case "@":
+		return message + ": type only the formula, as in x^2, and products of matrices with sum(i=1..n, ...)"
+	case "∑":
+		return message + ": write a sum as in sum(i=1..n, x[i]^2)"
+	case "‖", "∥":
+		return message + ": write a norm as in sqrt(sum(i=1..n, x[i]^2))"
+	case ";":
+		return message + ": separate arguments and entries with commas"
+	}
+	return message
+}
+
+func (s *scanner) digits() {
+	for s.pos < len(s.text) && isDigit(s.text[s.pos]) {
+		s.pos++
+	}
+}
+
+func (s *scanner) number() (kind byte, text string) {
+	start := s.pos
+	s.digits()
+	if !strings.HasPrefix(s.text[s.pos:], "..") && s.accept(".") {
+		s.digits()
+	}
+	text = s.text[start:s.pos]
+	if rest := s.text[s.pos:]; rest != "" && (strings.IndexByte("eEdDqQ`", rest[0]) >= 0 || strings.HasPrefix(rest, "*^")) {
+		match := exponent.FindStringSubmatch(rest)
+		s.pos += len(match[0])
+		if match[1] != "" {
+			text += "e" + strings.Replace(match[1], "−", "-", 1)
+		}
+	}
+	if rest := s.text[s.pos:]; len(rest) > 1 && rest[0] == '.' && isDigit(rest[1]) {
+		return tokenBad, "the number " + Quote(s.text[start:s.pos+2]) + " has a misplaced point"
+	}
+	return tokenNumber, text
+}
+
+func (s *scanner) superscript() (kind byte, text string) {
+	var plain []byte
+	for r, size := s.peek(); superscripts[r] != 0 && (len(plain) == 0 || isDigit(superscripts[r])); r, size = s.peek() {
+		plain = append(plain, superscripts[r])
+		s.pos += size
+	}
+	if !isDigit(plain[len(plain)-1]) {
+		return tokenBad, "a raised sign needs raised digits after it"
+	}
+	return tokenSuperscript, string(plain)
+}
+
+// name reads a name without its module or backslash. Subscripts become plain: x₁ is x_1 and xᵢ is x_i.
+func (s *scanner) name() (kind byte, text string) {
+	s.accept(`\`)
+	s.accept(modules...)
+	start := s.pos
+	for s.pos < len(s.text) {
+		r, size := s.peek()
+		inside := r != 'ˆ' && unicode.IsLetter(r) || '0' <= r && r <= '9' || '₀' <= r && r <= '₉'
+		if !inside && (r != '_' || strings.HasPrefix(s.text[s.pos:], "_{") || strings.HasPrefix(s.text[s.pos:], "_(")) {
+			break
+		}
+		s.pos += size
+	}
+	text = s.text[start:s.pos]
+	if text == "" {
+		return tokenBad, "a name must follow the module"
+	}
+	if first := strings.IndexFunc(text, func(r rune) bool { return lowered(r) != r }); first > 0 {
+		text = text[:first] + "_" + strings.Map(lowered, text[first:])
+	}
+	if text == "𝑥" || strings.HasPrefix(text, "𝑥_") {
+		text = "x" + text[len("𝑥"):]
+	}
+	return tokenName, text
+}
+
+// lowered returns the plain form of a subscript character.
+func lowered(r rune) rune {
+	switch {
+	case '₀' <= r && r <= '₉':
+		return '0' + r - '₀'
+	case r == 'ᵢ':
+		return 'i'
+	case r == 'ⱼ':
+		return 'j'
+	case r == 'ₖ':
+		return 'k'
+	case r == 'ₙ':
+		return 'n'
+	}
+	return r
+}

@@ -1,0 +1,59 @@
+// Package syntax turns the text of a formula into a tree. It knows the notations of other tools, but no names.
+package syntax
+
+import "fmt"
+
+// The limits on the text of a formula.
+const (
+	MaxLength  = 2 << 20 // bytes
+	MaxNesting = 1000    // brackets, calls, signs and powers inside each other
+)
+
+// Kind is the kind of a Node.
+type Kind uint8
+
+// The kinds of nodes, with what their fields hold.
+const (
+	Number  Kind = iota // Text is digits with an optional point, then an optional "e" and exponent
+	Name                // Text
+	Sum                 // Args; those marked Inverse are subtracted
+	Product             // Args; those marked Inverse divide
+	Power               // Args[0]^Args[1]
+	Call                // Text(Args...)
+	Index               // Text[Args...]
+	Range               // Text=Args[0]..Args[1], as an argument of a Call
+)
+
+// A Node is a part of a formula.
+type Node struct {
+	Kind    Kind
+	Inverse bool  // its role in the Sum or Product above it
+	Pos     int32 // byte offset in the text
+	Text    string
+	Args    []*Node
+}
+
+// An Error is a fault at a byte offset of the text.
+type Error struct {
+	Pos     int32
+	Message string
+	Cause   error // what errors.Is finds, or nil
+}
+
+func (e *Error) Error() string { return e.Message }
+
+func (e *Error) Unwrap() error { return e.Cause }
+
+// Errorf returns an Error without a cause.
+func Errorf(pos int32, format string, args ...any) error {
+	return &Error{Pos: pos, Message: fmt.Sprintf(format, args...)}
+}
+
+// Quote returns a piece of the user's text for a message: short, and on one line.
+func Quote(text string) string {
+	const longest = 40
+	if runes := []rune(text); len(runes) > longest {
+		text = string(runes[:longest]) + "…"
+	}
+	return fmt.Sprintf("%q", text)
+}
