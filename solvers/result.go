@@ -1,0 +1,92 @@
+package solvers
+
+import (
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+)
+
+// Status says how a run ended.
+type Status string
+
+// The statuses.
+const (
+	// Converged: there is evidence, from fresh oracle calls, of a local minimiser within Tol of X.
+	Converged Status = "converged"
+	// Unbounded: f fell so far that it appears to have no lower bound.
+	Unbounded Status = "unbounded"
+	// OutOfBudget: the oracle calls, the steps or the cuts of one step ran out.
+	OutOfBudget Status = "out-of-budget"
+	// OutOfPrecision: rounding errors hide what the next step has to see.
+	OutOfPrecision Status = "out-of-precision"
+	// Stalled: the method makes no more progress, at a point not shown to be near a minimiser.
+	Stalled Status = "stalled"
+	// Interrupted: the context was cancelled or timed out.
+	Interrupted Status = "interrupted"
+	// Lost: the regions of the local method shrank without holding a minimiser.
+	Lost Status = "lost"
+	// Unfinished: a subproblem could not be solved to the accuracy that its step needs.
+	Unfinished Status = "subproblem-unfinished"
+	// Unchecked: the method ended by its own rule, and was asked not to check the result.
+	Unchecked Status = "unchecked"
+)
+
+// Result is the outcome of a run. It shares no memory with the input.
+type Result struct {
+	Status Status
+
+	// Message says why the run ended, and Advice what to try if it did not converge.
+	Message, Advice string
+
+	// X is the minimiser or, failing that, the best point of the trace. F is f(X).
+	X bigmath.Vector
+	F *big.Float
+
+	// ErrorBound bounds the distance from X to a local minimiser, and ValueBound that from F to
+	// its value. They are nil where nothing is known. A run that did not converge may have them.
+	ErrorBound, ValueBound *big.Float
+
+	// NotIsolated reports that other minimisers of the same value lie arbitrarily near.
+	NotIsolated bool
+
+	// Gradients are those at the minimiser, to about Tol, of pieces that are active there. With the
+	// Multipliers as weights their convex combination vanishes. Points holds, for each, a point
+	// within a few Tol at which the oracle returns that piece. All are nil unless the run converged.
+	Gradients, Points []bigmath.Vector
+	Multipliers       bigmath.Vector
+
+	// OracleCalls counts the points at which the method evaluated f, whatever the order and the
+	// precision. CheckCalls counts those spent on checking the result.
+	OracleCalls, CheckCalls int
+
+	Trace Trace
+}
+
+// Trace lists the iterates of a run, from the start on.
+type Trace []Step
+
+// Step is one entry of a trace.
+type Step struct {
+	// Number is j, counted from 1. X is the iterate x_j, and F its value.
+	Number int
+	X      bigmath.Vector
+	F      *big.Float
+
+	// Radius is that of the step taken from X, or nil for a method with no trust region.
+	Radius *big.Float
+
+	// Cuts is the bundle size that the step from X ended with, and 0 if none was taken.
+	Cuts int
+
+	// Calls counts the oracle calls up to this entry.
+	Calls int
+
+	// Precision is the working precision of F.
+	Precision bigmath.Prec
+
+	// Measure is the method's own measure of optimality, or nil.
+	Measure *big.Float
+
+	// Floor is the size of the rounding errors in X, or nil where Precision says it all.
+	Floor *big.Float
+}
