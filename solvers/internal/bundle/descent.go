@@ -1,0 +1,293 @@
+package bundle
+
+import (
+	"errors"
+	"math/big"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/internal/run"
+	"github.com/crease-opt/crease/tensor"
+)
+
+// Descent is a trust-region bundle method whose radius and precision adapt. All its tests compare
+// f with its own model, so it needs no scale of x or of f.
+//
+// A trial point is accepted when it brings a share of the decrease that the model predicts.
+// Otherwise its cut is added, lowered if it overshoots f at the centre. A cut that has to be
+// lowered so far that it no longer excludes the trial point shows that the region is too large.
+type Descent struct {
+	Point  bigmath.Vector
+	Value  *big.Float // nil before the first step
+	Radius *big.Float
+
+	// Obstacle is the error of the last trial point at which f was undefined, if that limited the
+	// last step.
+	Obstacle error
+
+	stepper    *Stepper
+	maxDepth   float64    // the most bits by which resolution may lie below the size of f
+	resolution *big.Float // the least decrease looked for; nil before the first step
+	streak     int        // good steps to the boundary in a row
+	last       Move
+}
+
+// A Move is one step of a descent.
+type Move struct {
+	Radius, From *big.Float // of its region, and f at the centre
+	Length, Gain *big.Float
+	Interior     bool // it ends inside its region
+	Faithful     bool // it gained most of what the model predicted
+	Cuts         []run.Cut
+	Precision    bigmath.Prec
+
+	// Size is that of f near the step, as far as rounding errors go, and Noise those errors.
+	Size, Noise *big.Float
+
+	// Stationary says that the model shows no decrease, so the point did not move. The next step
+	// looks closer, unless this one is Final: at the highest precision allowed.
+	Stationary, Final bool
+}
+
+const (
+	// acceptBits: a trial point has to bring 2^−acceptBits of the predicted decrease.
+	acceptBits = 3
+	// lookBits is how far below the last gain the next step looks for a decrease.
+	lookBits = 48
+	// MaxGrowth is the highest order of growth that the precision of a descent provides for.
+	MaxGrowth = 12
+	// maxShrinks bounds the shrinkings of the region in one step. They come ever faster.
+	maxShrinks = 40
+)
+
+// NewDescent starts at x. The precision may rise until a minimiser of growth MaxGrowth is resolved
+// to tol, on the scale of length.
+func NewDescent(r *run.Run, x bigmath.Vector, order int, radius, length, tol *big.Float) *Descent {
+	const leastBits = 100
+	return &Descent{
+		Point: x, Radius: radius, maxDepth: MaxGrowth * max(leastBits, run.Bits(length, tol)),
+		stepper: NewStepper(r, order, solvers.Euclidean, 0, length),
+	}
+}
+
+// Order returns the order of the models.
+func (d *Descent) Order() int { return d.stepper.order }
+
+// SetOrder changes the order of the models.
+func (d *Descent) SetOrder(order int) { d.stepper.order = order }
+
+// MoveTo goes on from another point.
+func (d *Descent) MoveTo(x bigmath.Vector, value, radius *big.Float) {
+	d.Point, d.Value, d.Radius, d.last, d.streak = x, value, radius, Move{}, 0
+}
+
+var errShrink = errors.New("the region is too large")
+
+// Step makes one move, shrinking the region as far as that takes.
+func (d *Descent) Step() (Move, error) {
+	d.Obstacle = nil
+	extra, shrinks := bigmath.Prec(0), 0
+	for range maxShrinks {
+		m, err := d.open(extra)
+		if err != nil {
+			return Move{}, err
+		}
+		move, t, err := d.search(m)
+		d.keep(m, t)
+		switch {
+		case err == nil:
+			d.last = move
+			return move, nil
+		case errors.Is(err, errImprecise):
+			extra += d.stepper.gauge.precision(d.stepper.run, d.Radius, d.resolution) - m.p
+		case errors.Is(err, errShrink), errors.Is(err, errUnfinished), run.Undefined(err):
+			if run.Undefined(err) {
+				d.Obstacle = err
+			}
+			if t.length != nil && t.length.Sign() > 0 {
+				d.Radius = t.length
+			}
+			shrinks++
+			d.Radius, d.streak, extra = bigmath.Ldexp(d.Radius, -(1<<min(shrinks/2, 5))), 0, 0
+		default:
+			return Move{}, err
+		}
+	}
+	return Move{}, &run.Stop{
+		Status:  solvers.Stalled,
+		Message: "no region is small enough for f to follow its models",
+		Advice:  "f may jump here, or its derivatives may not belong to its values",
+	}
+}
+
+// open builds the model from the centre and the memory.
+func (d *Descent) open(extra bigmath.Prec) (*model, error) {
+	s := d.stepper
+	if d.resolution == nil {
+		size, err := Variation(s.run, d.Point, s.order, d.Radius, s.gauge.length)
+		if err != nil {
+			return nil, err
+		}
+		if size.Sign() == 0 {
+			size = bigmath.Int(1)
+		}
+		d.resolution = bigmath.Ldexp(size, -lookBits)
+	}
+	m, err := s.open(d.Point, d.Radius, d.resolution, extra)
+	if err != nil {
+		return nil, err
+	}
+	d.Value = m.base
+	for _, cut := range s.memory {
+		if cut.Model.Degree() > 1 && !m.holds(cut.At) { // an affine cut is as good far away
+			continue
+		}
+		cut, ok, err := s.refresh(m, cut)
+		if ok {
+			zoomed, _ := lower(m, cut)
+			err = m.add(cut, zoomed)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return m, nil
+}
+
+// lower returns a cut in the model's coordinates, and by how much it was lowered. A cut that
+// overshoots f at the centre is put as far below it, since its slope is as doubtful as its value.
+func lower(m *model, cut run.Cut) (*tensor.Model, *big.Float) {
+	zoomed := m.zoom(cut)
+	if zoomed.Err() != nil || zoomed.Value().Sign() <= 0 {
+		return zoomed, new(big.Float)
+	}
+	shift := bigmath.Ldexp(zoomed.Value(), 1)
+	return zoomed.AddConst(bigmath.Neg(shift)), coarse.Mul(shift, m.radius)
+}
+
+// keep remembers the cuts that were active at the last trial point, and the newest of the others.
+func (d *Descent) keep(m *model, t trial) {
+	spare := 2*len(m.centre) + 10
+	d.stepper.memory = nil
+	for i, cut := range slices.Backward(slices.Concat(m.cuts[1:], m.cuts[:1])) {
+		k := (i + 1) % len(m.cuts)
+		if active := k < len(t.multipliers) && t.multipliers[k].Sign() > 0; active || spare > 0 {
+			d.stepper.memory = append(d.stepper.memory, cut)
+			if !active {
+				spare--
+			}
+		}
+	}
+	slices.Reverse(d.stepper.memory)
+}
+
+// search adds cuts until a trial point is accepted. It also returns the last trial.
+func (d *Descent) search(m *model) (Move, trial, error) {
+	s, n := d.stepper, len(m.centre)
+	var t trial
+	curved := 0
+	for range maxCuts(n) {
+		if s.outgrown(m, d.resolution) {
+			return Move{}, t, errImprecise
+		}
+		floor := bigmath.Max(d.resolution, s.gauge.noise(m.p))
+		var err error
+		if t, err = m.minimise(bigmath.Ldexp(floor, -8), m.p); err != nil {
+			return Move{}, t, err
+		}
+		predicted := bigmath.Neg(t.level)
+		if predicted.Cmp(floor) <= 0 {
+			return d.stand(m), t, nil
+		}
+		value, err := s.run.Value(t.point, m.p)
+		if err != nil {
+			return Move{}, t, err
+		}
+		gain := coarse.Sub(m.base, value)
+		if less(bigmath.Ldexp(predicted, -acceptBits), gain) {
+			return d.accept(m, t, value, gain), t, nil
+		}
+		cut, err := s.run.Cut(t.point, s.order, m.p, bigmath.Ldexp(t.length, -4))
+		if err != nil {
+			return Move{}, t, err
+		}
+		zoomed, shift := lower(m, cut)
+		if cut.Model.Degree() > 1 {
+			curved++
+		}
+		repeated := slices.ContainsFunc(m.cuts, func(c run.Cut) bool { return equal(c.At, cut.At) })
+		if repeated || curved > 4+2*n || less(bigmath.Ldexp(predicted, -1), coarse.Add(gain, shift)) {
+			return Move{}, t, errShrink
+		}
+		if err := m.add(cut, zoomed); err != nil {
+			return Move{}, t, err
+		}
+	}
+	return Move{}, t, errShrink
+}
+
+func (d *Descent) describe(m *model) Move {
+	return Move{
+		Radius: m.radius, From: m.base,
+		Length: new(big.Float), Gain: new(big.Float), Interior: true, Cuts: m.cuts, Precision: m.p,
+		Size: d.stepper.gauge.size, Noise: bigmath.Max(d.resolution, d.stepper.gauge.noise(m.p)),
+	}
+}
+
+// stand reports that the model shows no decrease, and doubles the depth of the next look.
+func (d *Descent) stand(m *model) Move {
+	move := d.describe(m)
+	size := d.stepper.gauge.size
+	depth := run.Bits(size, d.resolution)
+	move.Stationary = true
+	move.Final = depth >= d.maxDepth-1 || size.Sign() == 0 || d.stepper.run.Fixed() && depth >= float64(m.p)
+	if !move.Final {
+		d.resolution = bigmath.Ldexp(size, -int(min(d.maxDepth, 2*depth+2*lookBits)))
+	}
+	return move
+}
+
+// accept moves to the trial point, and sets the next radius and resolution.
+func (d *Descent) accept(m *model, t trial, value, gain *big.Float) Move {
+	move := d.describe(m)
+	move.Length, move.Gain, move.Interior = t.length, gain, t.activity <= Boundary
+	move.Faithful = less(coarse.Mul(big.NewFloat(-0.7), t.level), gain)
+	d.Point, d.Value = t.point, value
+
+	switch {
+	case move.Interior:
+		d.Radius, d.streak = bigmath.Min(d.Radius, bigmath.Ldexp(t.length, 2)), 0
+	case move.Faithful: // double the radius, and after a few such steps its exponent
+		d.Radius = bigmath.Ldexp(d.Radius, 1<<min(max(d.streak-3, 0), 10))
+		d.streak++
+	default:
+		d.streak = 0
+	}
+	expected := gain
+	if d.last.Gain != nil && less(gain, d.last.Gain) {
+		expected = coarse.Mul(gain, coarse.Quo(gain, d.last.Gain))
+	}
+	d.resolution = bigmath.Max(bigmath.Ldexp(expected, -lookBits), bigmath.Ldexp(move.Size, -int(d.maxDepth)))
+	return move
+}
+
+// Affordable returns the highest even order, up to MaxGrowth, whose models in n variables have few
+// enough terms for a step to stay cheap. It is at least 2.
+func Affordable(n int) int {
+	const mostTerms = 1100
+	order := 2
+	for order < MaxGrowth && Terms(n, order+2) <= mostTerms {
+		order += 2
+	}
+	return order
+}
+
+// Terms returns the number of terms of a model, roughly where it is huge.
+func Terms(n, order int) float64 {
+	terms := 1.0
+	for k := 1; k <= order; k++ {
+		terms = terms * float64(n+k) / float64(k)
+	}
+	return terms
+}

@@ -1,0 +1,109 @@
+package bundle
+
+import (
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/solvers/internal/run"
+	"github.com/crease-opt/crease/tensor"
+)
+
+// A gauge estimates rounding errors near the current point, and so chooses the precision.
+type gauge struct {
+	// length is a distance over which f is expected to look different.
+	length *big.Float
+	// hidden is the size of the terms that cancel inside f, as last measured, or nil.
+	hidden *big.Float
+	// size is such that f carries a rounding error of about size·2^−p at precision p.
+	size *big.Float
+	// reach is such that a minimiser carries a rounding error of about reach·2^−p.
+	reach *big.Float
+}
+
+// Cancellation is measured against a value with more bits: many more where that is cheap. Above
+// dearBits, an earlier measurement is kept, because the points no longer move enough to change it.
+const (
+	probeBits = 512
+	dearBits  = 4096
+)
+
+func newGauge(length *big.Float) gauge {
+	return gauge{length: length, size: new(big.Float), reach: length}
+}
+
+// precision returns the precision at which errors in f stay the guard below resolution, and errors
+// in x the guard below radius.
+func (g *gauge) precision(r *run.Run, radius, resolution *big.Float) bigmath.Prec {
+	return r.Prec(max(run.Bits(g.size, resolution), run.Bits(g.reach, radius)))
+}
+
+// read updates the estimates from the value at x and the cut there.
+func (g *gauge) read(r *run.Run, x bigmath.Vector, value *big.Float, cut *tensor.Model, radius *big.Float) error {
+	p := cut.Prec()
+	if g.hidden == nil || p <= dearBits {
+		finer, err := r.Value(x, p+probeBits)
+		if err != nil && !run.Undefined(err) {
+			return err
+		}
+		if g.hidden = new(big.Float); err == nil {
+			g.hidden = bigmath.Ldexp(bigmath.Abs(coarse.Sub(value, finer)), int(p))
+		}
+	}
+	slope, curvature := derivativeSizes(cut)
+	g.reach = bigmath.Max(coarse.Norm(x), g.length, radius)
+	tame := bigmath.Max(slope, coarse.Mul(curvature, radius))
+	g.size = bigmath.Max(bigmath.Abs(value), g.hidden, coarse.Mul(tame, g.reach))
+	// A large value hides small moves: those shorter than it takes f to change by its own size.
+	var spans bigmath.Vector
+	if slope.Sign() > 0 {
+		spans = append(spans, coarse.Quo(g.size, slope))
+	}
+	if curvature.Sign() > 0 {
+		spans = append(spans, coarse.Root(coarse.Quo(g.size, curvature)))
+	}
+	if len(spans) > 0 && cut.Order() > 1 {
+		g.reach = bigmath.Max(g.reach, bigmath.Min(spans[0], spans...))
+	}
+	return nil
+}
+
+// include makes room for the cuts of a model, which may be steeper than the one at the centre.
+func (g *gauge) include(m *model) {
+	g.size = bigmath.Max(g.size, m.variation())
+}
+
+// noise returns the rounding error in f at precision p.
+func (g *gauge) noise(p bigmath.Prec) *big.Float { return bigmath.Ldexp(g.size, 2-int(p)) }
+
+// derivativeSizes returns the largest coefficients of degree 1 and of degree 2.
+func derivativeSizes(m *tensor.Model) (slope, curvature *big.Float) {
+	sizes := bigmath.Zeros(3)
+	for powers, c := range m.Terms() {
+		degree := 0
+		for _, k := range powers {
+			degree += k
+		}
+		if degree > 2 {
+			break
+		}
+		if c.Sign() != 0 {
+			sizes[degree] = bigmath.Max(sizes[degree], bigmath.Abs(coarse.Round(c)))
+		}
+	}
+	return sizes[1], sizes[2]
+}
+
+// Variation returns about how much f varies within radius of x: the largest term of its model of
+// the given order. The length is a distance over which f looks different.
+func Variation(r *run.Run, x bigmath.Vector, order int, radius, length *big.Float) (*big.Float, error) {
+	p := r.Prec(run.Bits(bigmath.Max(coarse.Norm(x), length), radius))
+	cut, err := r.Cut(x, order, p, bigmath.Ldexp(radius, -1))
+	if err != nil {
+		return nil, err
+	}
+	largest := new(big.Float)
+	for _, c := range cut.Model.Zoom(bigmath.Zeros(len(x)), radius, cut.Model.Value(), coarse).Terms() {
+		largest = bigmath.Max(largest, bigmath.Abs(c))
+	}
+	return coarse.Mul(largest, radius), nil
+}

@@ -1,0 +1,275 @@
+package bundle
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/internal/run"
+	"github.com/crease-opt/crease/tensor"
+)
+
+// Stepper takes bundle steps. It keeps the memory of earlier cuts and its estimate of the rounding
+// errors from one step to the next.
+type Stepper struct {
+	run      *run.Run
+	order    int
+	norm     solvers.Norm
+	capacity int
+	memory   []run.Cut
+	gauge    gauge
+}
+
+// NewStepper returns a stepper with models of the given order that remembers up to memory points.
+// The length is a distance over which f looks different, such as the first radius.
+func NewStepper(r *run.Run, order int, norm solvers.Norm, memory int, length *big.Float) *Stepper {
+	return &Stepper{run: r, order: order, norm: norm, capacity: memory, gauge: newGauge(length)}
+}
+
+// Request describes one bundle step.
+type Request struct {
+	Centre bigmath.Vector
+	Radius *big.Float
+
+	// Gap is how far f may lie above the model at the point returned.
+	Gap *big.Float
+
+	// Resolution, which is below Gap, is the least change of f that matters. The working precision
+	// keeps the rounding errors its guard bits below that.
+	Resolution *big.Float
+}
+
+// Outcome is the result of a bundle step.
+type Outcome struct {
+	Point       bigmath.Vector
+	Value       *big.Float // f(Point)
+	CentreValue *big.Float
+	Length      *big.Float // ‖Point − Centre‖
+	Activity    float64    // Length/Radius
+	Cuts        []run.Cut
+	Precision   bigmath.Prec
+	Floor       *big.Float // the size of the rounding errors in Point
+	Noise       *big.Float // and in Value
+}
+
+// Boundary is the activity above which a step counts as ending on the boundary of its region.
+const Boundary = 0.95
+
+// maxAttempts bounds how often one step starts again at a higher precision.
+const maxAttempts = 6
+
+var errImprecise = errors.New("the step needs a higher precision")
+
+// Step is Algorithm 4.1 of Gebken and Ulbrich, "Superlinear convergence in nonsmooth optimization
+// via higher-order cutting-plane models": it minimises the model over the region and adds the cut
+// there, until f exceeds the model by no more than the gap. If f is undefined at a trial point, it
+// returns the oracle's error.
+func (s *Stepper) Step(q Request) (*Outcome, error) {
+	known, extra, failures := s.memory, bigmath.Prec(0), 0
+	for range maxAttempts {
+		m, err := s.open(q.Centre, q.Radius, q.Resolution, extra)
+		if err != nil {
+			return nil, err
+		}
+		var outcome *Outcome
+		if err = s.recall(m, known); err == nil {
+			outcome, err = s.refine(m, q)
+		}
+		switch {
+		case errors.Is(err, errUnfinished) && !s.run.Fixed():
+			if failures++; failures > 2 {
+				return nil, unfinished(q.Radius)
+			}
+			extra = 2*extra + bigmath.Prec(s.run.Guard())
+		case errors.Is(err, errUnfinished):
+			return nil, Starved(m.p, q.Radius)
+		case errors.Is(err, errImprecise):
+			extra += s.gauge.precision(s.run, q.Radius, q.Resolution) - m.p
+		default:
+			s.remember(m.cuts)
+			return outcome, err
+		}
+		known = m.cuts
+	}
+	return nil, unfinished(q.Radius)
+}
+
+// open returns the model that has only the cut at the centre, at the precision that the resolution
+// needs, with extra bits more.
+func (s *Stepper) open(centre bigmath.Vector, radius, resolution *big.Float, extra bigmath.Prec) (*model, error) {
+	s.gauge.reach = bigmath.Max(s.gauge.reach, coarse.Norm(centre))
+	p := s.gauge.precision(s.run, radius, resolution)
+	for attempt := 1; ; attempt++ {
+		if p+extra >= bigmath.MaxPrec || tensor.CheckSize(len(centre), s.order, p+extra) != nil {
+			return nil, tooLarge(p+extra, radius)
+		}
+		cut, err := s.run.Cut(centre, s.order, p+extra, bigmath.Ldexp(radius, -1))
+		if err != nil {
+			return nil, err
+		}
+		value := cut.Model.Value()
+		if !equal(cut.At, centre) {
+			if value, err = s.run.Value(centre, p+extra); err != nil {
+				return nil, err
+			}
+		}
+		if err := s.gauge.read(s.run, centre, value, cut.Model, radius); err != nil {
+			return nil, err
+		}
+		needed := s.gauge.precision(s.run, radius, resolution)
+		if needed <= p+spareBits || attempt == maxAttempts {
+			m := newModel(s.run, s.norm, centre, radius, value, p+extra)
+			return m, m.add(cut, m.zoom(cut))
+		}
+		p = needed
+	}
+}
+
+// spareBits is how much of the guard a step gives up rather than start again.
+const spareBits = 64
+
+// outgrown reports whether the model's cuts have become too steep for its precision.
+func (s *Stepper) outgrown(m *model, resolution *big.Float) bool {
+	s.gauge.include(m)
+	return s.gauge.precision(s.run, m.radius, resolution) > m.p+spareBits
+}
+
+// recall adds the known cuts that lie in the region, evaluated again if the precision has risen.
+func (s *Stepper) recall(m *model, known []run.Cut) error {
+	for _, cut := range known {
+		if !m.holds(cut.At) {
+			continue
+		}
+		cut, ok, err := s.refresh(m, cut)
+		if ok {
+			err = m.add(cut, m.zoom(cut))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// refresh returns a known cut at the model's precision and order, and whether the model can use it.
+func (s *Stepper) refresh(m *model, cut run.Cut) (run.Cut, bool, error) {
+	if equal(cut.At, m.cuts[0].At) {
+		return cut, false, nil
+	}
+	if cut.Model.Prec() >= m.p && cut.Model.Order() == s.order {
+		return cut, true, nil
+	}
+	var err error
+	cut.Model, err = s.run.Taylor(cut.At, s.order, m.p)
+	if errors.Is(err, tensor.ErrNotSmooth) || run.Undefined(err) {
+		return cut, false, nil
+	}
+	return cut, err == nil, err
+}
+
+// remember puts the cuts first in the memory, newest first, and forgets the oldest beyond capacity.
+func (s *Stepper) remember(cuts []run.Cut) {
+	if s.capacity == 0 {
+		return
+	}
+	older := slices.DeleteFunc(slices.Clone(s.memory), func(old run.Cut) bool {
+		return slices.ContainsFunc(cuts, func(c run.Cut) bool { return equal(c.At, old.At) })
+	})
+	s.memory = slices.Concat(older, cuts[1:], cuts[:1])
+	s.memory = s.memory[max(0, len(s.memory)-s.capacity):]
+}
+
+// maxCuts is the budget of one step. A sum of n absolute values takes several cuts per variable.
+func maxCuts(n int) int { return 100 + 30*n }
+
+// refine is the loop of the bundle step.
+//
+// A trial point that only yields a cut need not be known to many digits. So while the gap is plain
+// to see, the subproblem and f are evaluated at a rough precision, which just resolves curvature
+// beside slope. The point returned is always solved for in full.
+func (s *Stepper) refine(m *model, q Request) (*Outcome, error) {
+	rough := s.run.Prec(run.Bits(s.gauge.length, q.Radius))
+	if len(m.centre) == 1 || 3*rough > 2*m.p {
+		rough = 0
+	}
+	nudge := q.Radius
+	for limit := len(m.cuts) + maxCuts(len(m.centre)); len(m.cuts) < limit; {
+		if s.outgrown(m, q.Resolution) {
+			return nil, errImprecise
+		}
+		t, value, open, err := s.try(m, q, rough)
+		if rough > 0 && (err == nil && !open || errors.Is(err, errUnfinished)) {
+			rough = 0
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		if !open {
+			return s.outcome(m, t, value), nil
+		}
+		cut, err := s.run.Cut(t.point, s.order, m.p, bigmath.Ldexp(nudge, -2))
+		if err != nil {
+			return nil, err
+		}
+		if !equal(cut.At, t.point) {
+			nudge = bigmath.Ldexp(nudge, -4)
+		}
+		if slices.ContainsFunc(m.cuts, func(c run.Cut) bool { return equal(c.At, cut.At) }) {
+			if s.run.Fixed() { // the gap that is left is rounding error
+				return s.outcome(m, t, value), nil
+			}
+			return nil, errUnfinished
+		}
+		if err := m.add(cut, m.zoom(cut)); err != nil {
+			return nil, err
+		}
+	}
+	return nil, &run.Stop{
+		Status:  solvers.OutOfBudget,
+		Message: fmt.Sprintf("the step of radius %s used up its %d cuts", bigmath.Format(q.Radius, 3), len(m.cuts)),
+		Advice:  "try a smaller radius or a lower order; f may not be a maximum of finitely many smooth pieces",
+	}
+}
+
+// try minimises the model, roughly if rough is not 0, and evaluates f there. It reports whether
+// the gap is still open, beyond doubt from rounding.
+func (s *Stepper) try(m *model, q Request, rough bigmath.Prec) (t trial, value *big.Float, open bool, err error) {
+	// Half-way, in the exponent, between the gap and the resolution, and well below the gap.
+	tolerance := bigmath.Ldexp(coarse.Root(coarse.Mul(q.Gap, q.Resolution)), -16)
+	p, valuePrec, doubt := m.p, m.p, s.gauge.noise(m.p)
+	if rough > 0 {
+		const toleranceBits = 96
+		tolerance = bigmath.Max(tolerance, bigmath.Ldexp(m.variation(), toleranceBits-int(rough)))
+		p, doubt = rough, bigmath.Ldexp(tolerance, 16)
+		valuePrec = min(m.p, s.gauge.precision(s.run, q.Radius, tolerance))
+	}
+	if t, err = m.minimise(tolerance, p); err != nil {
+		return t, nil, false, err
+	}
+	if value, err = s.run.Value(t.point, valuePrec); err != nil {
+		return t, nil, false, err
+	}
+	return t, value, less(bigmath.Max(q.Gap, doubt), m.gap(t, value)), nil
+}
+
+func (s *Stepper) outcome(m *model, t trial, value *big.Float) *Outcome {
+	// The floor allows for the pull toward the centre and for a condition number. At a fixed
+	// precision there are no guard bits to spend on those.
+	floorBits := 72
+	if s.run.Fixed() {
+		floorBits = 1
+	}
+	return &Outcome{
+		Point: t.point, Value: value, CentreValue: m.base, Length: t.length, Activity: t.activity,
+		Cuts: m.cuts, Precision: m.p,
+		Floor: bigmath.Ldexp(s.gauge.reach, floorBits-int(m.p)), Noise: s.gauge.noise(m.p),
+	}
+}
+
+func equal(x, y bigmath.Vector) bool {
+	return slices.EqualFunc(x, y, func(a, b *big.Float) bool { return a.Cmp(b) == 0 })
+}

@@ -1,0 +1,70 @@
+package evidence
+
+import (
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/internal/bundle"
+	"github.com/crease-opt/crease/solvers/internal/run"
+)
+
+// safetyBits widens the distance between the two returns into a bound on the error of either. The
+// second side has 3/4 of the displacement and radius, so the two errors differ by a fair share.
+const safetyBits = 6
+
+// attract takes one bundle step of the given order from each side of x. It returns the minimiser
+// if both steps end inside their regions, much nearer to each other than they began, and with
+// gradients whose convex combination is as small as the radius implies. Otherwise it returns nil.
+//
+// A saddle repels a step, a flat direction keeps the two apart, and where f grows more slowly
+// than the models can follow, each step covers only a share of the way.
+func (c checker) attract(x bigmath.Vector, reach *big.Float, order int) (*run.Answer, error) {
+	const leastSmallBits = 8
+	small := min(bigmath.Log2(reach)-bigmath.Log2(c.length), -leastSmallBits) // log₂ of reach/length
+	variation, err := c.variation(x, reach, order)
+	if err != nil || variation.Sign() == 0 {
+		return nil, Fatal(c.run, err)
+	}
+	var ends [2]*bundle.Outcome
+	for side := range ends {
+		request := bundle.Request{
+			Centre: c.displace(x, reach, side), Radius: coarse.Mul(bigmath.Int(4-side), reach),
+			Gap:        coarse.Mul(variation, bigmath.Exp2(small*(float64(order)-0.5))),
+			Resolution: coarse.Mul(variation, bigmath.Exp2(small*float64(order))),
+		}
+		stepper := bundle.NewStepper(c.run, order, solvers.Euclidean, 0, c.length)
+		if ends[side], err = stepper.Step(request); err != nil || ends[side].Activity > bundle.Boundary {
+			return nil, Fatal(c.run, err)
+		}
+	}
+	// The gap bounds each error by about reach·(reach/length)^(1/4). Ask for half that exponent.
+	apart, end := distance(ends[0].Point, ends[1].Point), ends[1]
+	if less(coarse.Mul(reach, bigmath.Exp2(min(small/8, -4))), apart) {
+		return nil, nil
+	}
+	pieces := newPieces(end.Cuts, end.Precision)
+	if !pieces.balanced(coarse.Mul(bigmath.Int(8), reach), bigmath.Exp2(small/2)) {
+		return nil, nil
+	}
+	bound := bigmath.Max(bigmath.Min(bigmath.Ldexp(apart, safetyBits), bigmath.Ldexp(reach, -2)), end.Floor)
+	answer := &run.Answer{
+		X: end.Point, F: end.Value, ErrorBound: bound,
+		ValueBound: coarse.Add(coarse.Mul(pieces.steepest(), bound), bigmath.Ldexp(end.Noise, safetyBits)),
+	}
+	pieces.describe(answer, reach, bigmath.Exp2(small/2))
+	return answer, nil
+}
+
+// variation returns the larger variation of f over reach at the two sides of x.
+func (c checker) variation(x bigmath.Vector, reach *big.Float, order int) (*big.Float, error) {
+	largest := new(big.Float)
+	for side := range 2 {
+		v, err := bundle.Variation(c.run, c.displace(x, reach, side), order, reach, c.length)
+		if err != nil {
+			return nil, err
+		}
+		largest = bigmath.Max(largest, v)
+	}
+	return largest, nil
+}

@@ -1,0 +1,155 @@
+package evidence
+
+import (
+	"math/big"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/internal/bundle"
+	"github.com/crease-opt/crease/solvers/internal/run"
+)
+
+// A landing is where a descent from a displaced point came to rest.
+type landing struct {
+	point       bigmath.Vector
+	value, drop *big.Float
+	last        bundle.Move
+	cuts        []run.Cut // those of the first step and of the last
+	strayed     bool      // it went beyond its leash instead
+	rested      bool      // it ended at a minimiser of its models, not merely with small steps
+}
+
+const (
+	// restBits: a descent is at rest once its steps stay 2^−restBits below its displacement.
+	restBits = 12
+	// quietSteps is how many such steps it takes. After a correction across a narrow valley, a few
+	// steps are short although there is still far to go along it.
+	quietSteps = 5
+	// maxLandingSteps bounds a descent.
+	maxLandingSteps = 1500
+	// wideBits: flat directions are looked for over 2^−wideBits of the length scale.
+	wideBits = 10
+)
+
+// descend is the check for minimisers at which f grows more slowly than quadratically, or not at
+// all. It runs a whole descent, with models of a high order, from each side of x.
+func (c checker) descend(x bigmath.Vector, tol *big.Float) (Finding, error) {
+	reach := bigmath.Min(bigmath.Ldexp(tol, -3), bigmath.Ldexp(c.length, -2*wideBits))
+	var ends [2]*landing
+	for side := range ends {
+		end, err := c.land(x, reach, side, bigmath.Ldexp(tol, 1), bigmath.Ldexp(reach, -restBits))
+		switch {
+		case err != nil:
+			if run.Undefined(err) {
+				return Finding{Reason: "f is undefined next to the point: " + err.Error()}, nil
+			}
+			return Finding{Reason: "a descent from next to the point does not come to rest"}, Fatal(c.run, err)
+		case end.strayed:
+			return c.escaped(x, end)
+		}
+		ends[side] = end
+	}
+	end, apart := ends[1], distance(ends[0].point, ends[1].point)
+	pieces := newPieces(slices.Concat(ends[0].cuts, end.cuts), end.last.Precision)
+	answer := &run.Answer{X: end.point, F: end.value, ErrorBound: bigmath.Ldexp(reach, -2)}
+	answer.ValueBound = coarse.AddDot(end.last.Noise, bigmath.Vector{pieces.steepest()}, bigmath.Vector{answer.ErrorBound})
+	if !pieces.balanced(new(big.Float), bigmath.Pow2(-restBits)) {
+		return Finding{Reason: "the gradients next to the point do not cancel"}, nil
+	}
+	if less(bigmath.Ldexp(reach, -restBits/2), apart) {
+		flat, err := c.flat(ends, tol)
+		if !flat || err != nil {
+			return Finding{Reason: "f is too flat here to tell where its minimiser is"}, err
+		}
+		answer.NotIsolated = true
+	}
+	newPieces(end.last.Cuts, end.last.Precision).describe(answer, reach, bigmath.Pow2(-restBits))
+	return Finding{Minimiser: answer}, nil
+}
+
+// escaped reports a descent that left the neighbourhood of x.
+func (c checker) escaped(x bigmath.Vector, end *landing) (Finding, error) {
+	finding := Finding{Reason: "f still falls beyond the tolerance from the point"}
+	value, err := c.run.Value(x, end.last.Precision)
+	if err == nil && less(end.value, value) {
+		finding.Lower, finding.LowerValue = end.point, end.value
+	}
+	return finding, Fatal(c.run, err)
+}
+
+// land descends from one side of x, until its steps stay below quiet or it is leash away from x.
+func (c checker) land(x bigmath.Vector, reach *big.Float, side int, leash, quiet *big.Float) (*landing, error) {
+	d := bundle.NewDescent(c.run, c.displace(x, reach, side), bundle.Affordable(len(x)), bigmath.Ldexp(reach, 1), c.length, quiet)
+	end, short, inside := &landing{drop: new(big.Float)}, 0, 0
+	for step := range maxLandingSteps {
+		move, err := d.Step()
+		if err != nil {
+			return nil, err
+		}
+		if step == 0 {
+			end.cuts = move.Cuts
+		}
+		end.point, end.value, end.last, end.drop = d.Point, d.Value, move, coarse.Add(end.drop, move.Gain)
+		switch {
+		case move.Stationary:
+		case !less(move.Length, quiet):
+			short, inside = 0, 0
+		case move.Interior:
+			short, inside = short+1, inside+1
+		default:
+			short, inside = short+1, 0
+		}
+		end.strayed, end.rested = less(leash, distance(x, d.Point)), move.Final || inside >= quietSteps
+		if end.strayed || end.rested || short >= 4*quietSteps {
+			end.cuts = slices.Concat(end.cuts, move.Cuts)
+			return end, nil
+		}
+	}
+	return nil, &run.Stop{Status: solvers.Stalled}
+}
+
+// flat reports whether two landings that stay apart are both minimisers. They are if f is level
+// at them, and a descent from much farther away also rests apart from them, at the same value.
+// Where f merely grows slowly, that descent comes back.
+func (c checker) flat(ends [2]*landing, tol *big.Float) (bool, error) {
+	doubt := new(big.Float)
+	for _, end := range ends {
+		if level, err := c.level(end, tol); !level || !end.rested || err != nil {
+			return false, Fatal(c.run, err)
+		}
+		doubt = bigmath.Max(doubt, end.drop, end.last.Noise)
+	}
+	x, wide := ends[1].point, bigmath.Ldexp(c.length, -wideBits)
+	for side := range 2 {
+		far, err := c.land(x, wide, side, bigmath.Ldexp(wide, 4), bigmath.Min(tol, bigmath.Ldexp(wide, -100)))
+		if err != nil {
+			if Fatal(c.run, err) != nil {
+				return false, err
+			}
+			continue
+		}
+		same := bigmath.Abs(coarse.Sub(far.value, ends[1].value)).Cmp(bigmath.Max(doubt, far.last.Noise)) <= 0
+		if far.rested && same && less(bigmath.Ldexp(wide, -restBits/2), distance(x, far.point)) {
+			return true, nil
+		}
+	}
+	return false, nil
+}
+
+// level applies pieces.level to the last cuts of a landing.
+func (c checker) level(end *landing, tol *big.Float) (bool, error) {
+	const finerBits = 256
+	p := end.last.Precision
+	var cuts [2][]run.Cut
+	for _, cut := range end.last.Cuts {
+		for k := range cuts {
+			model, err := c.run.Taylor(cut.At, 2, p+bigmath.Prec(k)*finerBits)
+			if err != nil {
+				return false, err
+			}
+			cuts[k] = append(cuts[k], run.Cut{At: cut.At, Model: model})
+		}
+	}
+	return newPieces(cuts[0], p).level(newPieces(cuts[1], p+finerBits), bigmath.Ldexp(tol, 2)), nil
+}
