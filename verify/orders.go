@@ -1,0 +1,232 @@
+package verify
+
+import (
+	"context"
+	"fmt"
+	"math/big"
+	"runtime"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/local"
+)
+
+// Claim is the claim that the local method converges with R-order (q + σ)/p, for each order q.
+type Claim struct {
+	// Settings are those of each run. Tol is how far the radii are followed; the default is 1e-500.
+	Settings solvers.Settings
+
+	// Method holds the parameters of the runs, apart from its Order. If Growth is not set, it is
+	// measured. If Radius is not set, a radius and a start near a minimiser are found.
+	Method local.Method
+
+	// Orders lists the orders q. The default is 1 to 5, less those with q + σ ≤ p.
+	Orders []int
+
+	// Minimiser is x*. If it is not given, it is computed.
+	Minimiser []expr.Number
+}
+
+// Verdict is the judgement of a claim.
+type Verdict string
+
+// The verdicts.
+const (
+	// Confirmed: the run reached the tolerance, and at least its last three errors are within
+	// their radii, with no sign that this will change.
+	Confirmed Verdict = "confirmed"
+	// Refuted: the last iterates lie outside their regions.
+	Refuted Verdict = "refuted"
+	// Inconclusive: the precision, the budget or the reference ran out.
+	Inconclusive Verdict = "inconclusive"
+)
+
+// Report is the outcome of [Orders].
+type Report struct {
+	// Verdict is Confirmed if every run is, Refuted if any is, and otherwise Inconclusive.
+	Verdict Verdict
+
+	// Claim is the claim as it was run, with everything that was found filled in. Tuned reports
+	// that something was.
+	Claim Claim
+	Tuned bool
+
+	Runs []Run
+}
+
+// Run is the judgement of one order.
+type Run struct {
+	Order int
+
+	// Claimed is (q + σ)/p. Observed comes from the errors alone, and is nil if too few stand
+	// above the precision floor.
+	Claimed  float64
+	Observed *float64
+
+	// Reason and Advice explain every verdict but Confirmed.
+	Verdict        Verdict
+	Reason, Advice string
+
+	// Reference is "given" or "computed", or empty if no minimiser was found.
+	Reference string
+
+	// Status is how the method ended. Unchecked means that its radii reached the tolerance.
+	Status      solvers.Status
+	OracleCalls int
+
+	// Trace ends at the first radius below the tolerance. LookAhead holds the steps beyond it that
+	// were taken because the errors were closing in on the radii.
+	Trace, LookAhead []Entry
+}
+
+// Entry is a step with its error.
+type Entry struct {
+	solvers.Step
+
+	// Error is the distance to the reference in the norm of the regions, or nil if there is none.
+	Error *big.Float
+
+	// Bound reports that Error is only an upper bound, at the floor of the precision.
+	Bound bool
+}
+
+// Orders runs the local method at each order, in parallel, and judges it. It returns an error for
+// bad input and for an oracle that fails. A cancelled context gives inconclusive runs.
+func Orders(ctx context.Context, f solvers.Oracle, c Claim) (*Report, error) {
+	c.Settings.Start, c.Orders, c.Minimiser = slices.Clone(c.Settings.Start), slices.Clone(c.Orders), slices.Clone(c.Minimiser)
+	if !c.Settings.Tol.IsSet() {
+		c.Settings.Tol = expr.MustNumber("1e-500")
+	}
+	if err := c.check(f); err != nil {
+		return nil, err
+	}
+	report := &Report{Claim: c, Tuned: !c.Method.Radius.IsSet() || !c.Method.Growth.IsSet()}
+	if report.Tuned {
+		obstacle, err := report.Claim.tune(ctx, f)
+		if err != nil {
+			return nil, err
+		}
+		if obstacle != nil {
+			report.Verdict, report.Runs, report.Tuned = Inconclusive, report.Claim.abandon(obstacle), false
+			return report, nil
+		}
+	}
+	report.Claim.fillOrders()
+	if err := report.Claim.check(f); err != nil {
+		return nil, err
+	}
+	var err error
+	if report.Runs, err = report.Claim.judgeAll(ctx, f); err != nil {
+		return nil, err
+	}
+	report.Verdict = overall(report.Runs)
+	return report, nil
+}
+
+// check finds bad input before any run begins, by starting each with a cancelled context.
+func (c *Claim) check(f solvers.Oracle) error {
+	cancelled, cancel := context.WithCancel(context.Background())
+	cancel()
+	method, settings, orders := c.Method, c.Settings, c.Orders
+	settings.Progress = nil
+	if !method.Growth.IsSet() || len(orders) == 0 {
+		method.Growth = expr.MustNumber("1")
+	}
+	if len(orders) == 0 {
+		orders = []int{1}
+	}
+	for _, order := range orders {
+		if order < 1 {
+			return fmt.Errorf("an order must be at least 1, not %d", order)
+		}
+		method.Order = order
+		if _, err := method.Iterate(cancelled, f, settings); err != nil {
+			return err
+		}
+	}
+	if c.Minimiser != nil && len(c.Minimiser) != len(c.Settings.Start) {
+		return fmt.Errorf("the minimiser has %d entries, but the start has %d", len(c.Minimiser), len(c.Settings.Start))
+	}
+	if i := slices.IndexFunc(c.Minimiser, func(x expr.Number) bool { return !x.IsSet() }); i >= 0 {
+		return fmt.Errorf("entry %d of the minimiser is not set", i+1)
+	}
+	return nil
+}
+
+// parameter returns a number that is only reported or compared, or its default.
+func parameter(x expr.Number, fallback float64) float64 {
+	if !x.IsSet() {
+		return fallback
+	}
+	value, _ := x.At(ordersPrec).Float64()
+	return value
+}
+
+// ordersPrec is the precision of errors and of comparisons with radii.
+const ordersPrec bigmath.Prec = 128
+
+func (c *Claim) growth() float64 { return parameter(c.Method.Growth, 2) }
+
+func (c *Claim) claimed(order int) float64 {
+	return (float64(order) + parameter(c.Method.Sigma, 0.5)) / c.growth()
+}
+
+// fillOrders sets the default orders. With a high growth order they are the two least possible.
+func (c *Claim) fillOrders() {
+	const usual, most = 5, 1000
+	if len(c.Orders) > 0 {
+		return
+	}
+	for order := 1; order <= usual || len(c.Orders) < 2 && order <= most; order++ {
+		if c.claimed(order) > 1 || order == most {
+			c.Orders = append(c.Orders, order)
+		}
+	}
+}
+
+// judgeAll judges the orders in parallel, the dearest first.
+func (c *Claim) judgeAll(ctx context.Context, f solvers.Oracle) ([]Run, error) {
+	claim := *c
+	if progress := c.Settings.Progress; progress != nil {
+		var lock sync.Mutex
+		claim.Settings.Progress = func(step solvers.Step) {
+			lock.Lock()
+			defer lock.Unlock()
+			progress(step)
+		}
+	}
+	runs, errs := make([]Run, len(c.Orders)), make([]error, len(c.Orders))
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, order := range slices.Backward(c.Orders) {
+		group.Go(func() error {
+			runs[i], errs[i] = newHearing(ctx, f, claim, order).judge()
+			return nil
+		})
+	}
+	_ = group.Wait() // the errors are kept in order, so that the same one is always reported
+	for _, err := range errs {
+		if err != nil {
+			return nil, err
+		}
+	}
+	return runs, nil
+}
+
+func overall(runs []Run) Verdict {
+	verdict := Confirmed
+	for _, run := range runs {
+		if run.Verdict == Refuted {
+			return Refuted
+		}
+		if run.Verdict != Confirmed {
+			verdict = Inconclusive
+		}
+	}
+	return verdict
+}

@@ -1,0 +1,150 @@
+package verify
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/big"
+	"strconv"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/auto"
+)
+
+// tune fills in the growth order and, if there is no radius, a radius, a start and a scale. All are
+// short decimals, so that the run can be repeated. It returns a ruling if it cannot.
+func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*ruling, error) {
+	const foundBits, lookBits, mostGrowth = 200, 64, 12
+	start := expr.Values(c.Settings.Start, 2*foundBits)
+	from := start
+	if c.Minimiser != nil {
+		from = expr.Values(c.Minimiser, 2*foundBits)
+	}
+	length := bigmath.Int(1)
+	if size := ordersPrec.Norm(start); size.Sign() > 0 {
+		length = bigmath.Min(length, bigmath.Ldexp(size, 2))
+	}
+	settings := near(from, bigmath.Ldexp(length, -foundBits))
+	settings.MaxCalls = searchCalls
+	found, err := auto.Method{}.Minimise(ctx, f, settings)
+	switch {
+	case err != nil:
+		return nil, err
+	case found.Status != solvers.Converged:
+		return &ruling{Inconclusive, "no minimiser was found from the start: " + found.Message, found.Advice}, nil
+	case found.NotIsolated:
+		return &ruling{Inconclusive, "the minimiser is not isolated, so f has no growth order there", "add a term that singles out one minimiser"}, nil
+	}
+	if !c.Method.Growth.IsSet() {
+		growth, err := auto.Growth(ctx, f, near(found.X, bigmath.Ldexp(length, -lookBits)), mostGrowth)
+		if growth == 0 {
+			if ctx.Err() != nil {
+				err = nil
+			}
+			return &ruling{Inconclusive, "no growth order up to 12 was found to fit f at its minimiser", "give the growth order and the radius"}, err
+		}
+		c.Method.Growth = expr.MustNumber(strconv.Itoa(growth))
+	}
+	if c.Method.Radius.IsSet() {
+		return nil, nil
+	}
+	c.fillOrders()
+	if err := c.check(f); err != nil {
+		return nil, err
+	}
+	return nil, c.tuneRadius(ctx, f, found, start, length)
+}
+
+// tuneRadius tries ever smaller radii, each with a start well inside it, until short runs at all
+// orders are enclosed. If none does, it leaves the last, whose verdict will say why.
+func (c *Claim) tuneRadius(ctx context.Context, f solvers.Oracle, found *solvers.Result, start bigmath.Vector, length *big.Float) error {
+	const trialDigits = 30
+	first, scaled := int(math.Floor(bigmath.Log10(length))), c.Method.Scale.IsSet()
+	for _, fall := range []int{0, 1, 2, 3, 5, 8, 12} {
+		exponent := first - fall // the radius is a quarter of this power of ten
+		c.Method.Radius = decimal(big.NewInt(25), exponent-2)
+		c.Settings.Start = startNear(found.X, start, exponent)
+		x := expr.Values(c.Settings.Start, bigmath.Prec(found.F.Prec()))
+		there, err := f.Taylor(x, 0, bigmath.Prec(found.F.Prec()))
+		if err != nil {
+			continue
+		}
+		if !scaled {
+			c.Method.Scale = unitOfValues(ordersPrec.Sub(there.Value(), found.F), ordersPrec.Norm(ordersPrec.SubVec(x, found.X)), c.growth())
+		}
+		trial := solvers.Settings{Start: c.Settings.Start, Tol: decimal(big.NewInt(1), exponent-trialDigits), MaxCalls: searchCalls}
+		if ok, err := c.encloses(ctx, f, trial, found); ok || err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// encloses reports whether a run at each order keeps all its iterates within their radii.
+func (c *Claim) encloses(ctx context.Context, f solvers.Oracle, trial solvers.Settings, found *solvers.Result) (bool, error) {
+	method := c.Method
+	for _, method.Order = range c.Orders {
+		result, err := method.Iterate(ctx, f, trial)
+		if err != nil || result.Status != solvers.Unchecked {
+			return ctx.Err() != nil, err
+		}
+		for _, step := range result.Trace {
+			if method.Norm.Of(ordersPrec.SubVec(step.X, found.X), ordersPrec).Cmp(ordersPrec.Add(step.Radius, found.ErrorBound)) > 0 {
+				return false, nil
+			}
+		}
+	}
+	return true, nil
+}
+
+// startNear returns a short decimal point about a twentieth of 10^exponent from the minimiser, on
+// the side of the user's start.
+func startNear(minimiser, start bigmath.Vector, exponent int) []expr.Number {
+	p := ordersPrec + bigmath.Prec(minimiser[0].Prec())
+	toward := p.SubVec(start, minimiser)
+	for i, d := range toward { // no coordinate starts at its optimum, where kinks tend to be
+		toward[i] = big.NewFloat(math.Copysign(1+float64(i%5)/4, float64(d.Sign())+0.5))
+	}
+	last := exponent - 3 - int(math.Log10(float64(len(start))))
+	unit := decimal(big.NewInt(1), last).At(p)
+	x := p.AddScaled(minimiser, p.Quo(decimal(big.NewInt(5), exponent-2).At(p), p.Norm(toward)), toward)
+	short := make([]expr.Number, len(x))
+	for i, a := range x {
+		units, _ := p.Quo(a, unit).Int(nil)
+		short[i] = decimal(units, last)
+	}
+	return short
+}
+
+// unitOfValues returns a power of ten for the scale of an f that rises by the given amount over a
+// distance, or nothing if the paper's unit of 1 will do.
+func unitOfValues(rise, distance *big.Float, growth float64) expr.Number {
+	const least, most = -4, 6
+	if rise.Sign() <= 0 {
+		return expr.Number{}
+	}
+	exponent := int(math.Floor(bigmath.Log10(rise) - max(1, growth-1)*bigmath.Log10(distance)))
+	if least <= exponent && exponent <= most {
+		return expr.Number{}
+	}
+	return decimal(big.NewInt(1), exponent)
+}
+
+// decimal returns digits·10^exponent, written as people write it.
+func decimal(digits *big.Int, exponent int) expr.Number {
+	text := fmt.Sprintf("%se%d", digits, exponent)
+	count := len(new(big.Int).Abs(digits).String())
+	return expr.MustNumber(bigmath.Format(expr.MustNumber(text).At(bigmath.Digits(count+20)), count))
+}
+
+// abandon returns the runs of a claim that could not be tuned.
+func (c *Claim) abandon(obstacle *ruling) []Run {
+	c.fillOrders()
+	runs := make([]Run, len(c.Orders))
+	for i, order := range c.Orders {
+		runs[i] = Run{Order: order, Claimed: c.claimed(order), Verdict: obstacle.verdict, Reason: obstacle.reason, Advice: obstacle.advice}
+	}
+	return runs
+}
