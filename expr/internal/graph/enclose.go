@@ -17,7 +17,7 @@ const (
 
 	// The most bits that are spent on cancellation, with and without elementary functions.
 	maxGuard          = 1 << 18
-	maxAlgebraicGuard = 1 << 22
+	maxAlgebraicGuard = 1 << 20
 
 	constantGuard = 8 // right bits that a constant has beyond those it is rounded to
 )
@@ -182,10 +182,10 @@ func (g *Program) Enclose(ctx context.Context, at []*Program, order int, wanted 
 		point := make([]ball.Ball, len(at))
 		for i, coordinate := range at {
 			s, err := coordinate.newEnclosure(ctx, f, nil, 0).result(coordinate.root())
-			if errors.Is(err, ball.ErrUndecided) {
-				return ball.ErrUndecided // its place is not in this formula
+			if fault, ok := errors.AsType[*syntax.Error](err); ok {
+				return fmt.Errorf("coordinate %d: %w", i+1, fault.Cause) // its place is not in this formula
 			} else if err != nil {
-				return fmt.Errorf("coordinate %d: %w", i+1, errors.Unwrap(err))
+				return err
 			}
 			point[i] = s.Value()
 		}
@@ -269,6 +269,9 @@ func (g *Program) Check(p bigmath.Prec) error {
 
 // Value returns the result of a program without variables, accurate to p bits. The caller leaves it alone.
 func (g *Program) Value(p bigmath.Prec) (*big.Float, error) {
+	if l := g.nodes[g.root()].literal; l != nil && l.decimal == "" {
+		return l.rounded(p) // too quick to be worth a place in the cache
+	}
 	values, err := g.constantsAt(p)
 	if err != nil {
 		return nil, err

@@ -1,0 +1,130 @@
+// Package eigen provides the largest eigenvalue of an affine matrix function as an oracle for the solvers.
+package eigen
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"sync/atomic"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/linalg"
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/tensor"
+)
+
+// guard is the extra precision of the eigenvectors, which lose as many bits as the two largest eigenvalues share.
+const guard = 32
+
+// Largest returns the oracle of f(x) = λmax(a0 + Σ x[i]·a[i]). The matrices are symmetric and of one size.
+//
+// Where the largest eigenvalue is simple, f is analytic, and the oracle gives its Taylor model to any order.
+// Where it is multiple, to the precision asked for, order 0 succeeds and higher orders give [tensor.ErrNotSmooth].
+// The value is accurate to 2^−p times the size of the matrices. The derivatives lose as many digits as the two
+// largest eigenvalues have in common. The oracle is safe for concurrent use.
+func Largest(a0 [][]expr.Number, a [][][]expr.Number) (solvers.Oracle, error) {
+	if len(a0) == 0 || len(a) == 0 {
+		return nil, errors.New("the largest eigenvalue needs a constant matrix and at least one more, none of them empty")
+	}
+	o := &oracle{size: len(a0)}
+	for i, matrix := range append([][][]expr.Number{a0}, a...) {
+		triangle, err := lowerTriangle(matrix, o.size)
+		if err != nil {
+			return nil, fmt.Errorf("matrix A%d: %w", i, err)
+		}
+		o.triangles = append(o.triangles, triangle)
+	}
+	return o, nil
+}
+
+type oracle struct {
+	size      int
+	triangles [][]expr.Number // of A0, A1, ...
+
+	// The latest of each is kept: solvers stay at one precision, and ask for a value and then a model at one point.
+	pencil   atomic.Pointer[pencil]
+	spectrum atomic.Pointer[spectrum]
+}
+
+// A spectrum is the eigendecomposition of a pencil at one point.
+type spectrum struct {
+	*pencil
+	x       bigmath.Vector
+	values  bigmath.Vector // ascending
+	vectors []bigmath.Vector
+}
+
+func (o *oracle) Dim() int { return len(o.triangles) - 1 }
+
+func (o *oracle) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error) {
+	if err := o.check(x, order, p); err != nil {
+		return nil, err
+	}
+	s, err := o.decompose(x, p+guard)
+	if err != nil {
+		return nil, err
+	}
+	if order > 0 && s.isMultiple(p) {
+		return nil, fmt.Errorf("the largest eigenvalue is multiple, and so %w", tensor.ErrNotSmooth)
+	}
+	derivatives, err := s.derivatives(order)
+	if err != nil {
+		return nil, err
+	}
+	return tensor.FromTensors(derivatives, p)
+}
+
+func (o *oracle) check(x bigmath.Vector, order int, p bigmath.Prec) error {
+	if len(x) != o.Dim() {
+		return fmt.Errorf("the point has %d coordinates, but there are %d matrices for them", len(x), o.Dim())
+	}
+	for i, v := range x {
+		if v == nil || v.IsInf() {
+			return fmt.Errorf("coordinate %d of the point is not a finite number", i+1)
+		}
+		if err := bigmath.CheckRange(v); err != nil {
+			return fmt.Errorf("coordinate %d of the point: %w", i+1, err)
+		}
+	}
+	if err := tensor.CheckSize(len(x), order, p); err != nil || order < 2 {
+		return err
+	}
+	// The series of the eigenvector has one order less, and a number for each row in each term.
+	const floatBits = 512
+	if err := tensor.CheckSize(len(x), order-1, bigmath.Prec(o.size)*(p+floatBits)); err != nil {
+		return fmt.Errorf("the eigenvector, with its %d entries as one number: %w", o.size, err)
+	}
+	return nil
+}
+
+func (o *oracle) decompose(x bigmath.Vector, p bigmath.Prec) (*spectrum, error) {
+	if s := o.spectrum.Load(); s != nil && s.prec == p && bigmath.NormInf(p.SubVec(s.x, x)).Sign() == 0 {
+		return s, nil
+	}
+	a := o.pencil.Load()
+	if a == nil || a.prec != p {
+		a = newPencil(o.triangles, o.size, p)
+		o.pencil.Store(a)
+	}
+	values, vectors, err := linalg.SymmetricEigen(a.at(x), p)
+	if err != nil {
+		return nil, err
+	}
+	s := &spectrum{pencil: a, x: bigmath.Clone(x), values: values, vectors: vectors}
+	o.spectrum.Store(s)
+	return s, nil
+}
+
+func (s *spectrum) largest() (*big.Float, bigmath.Vector) {
+	return s.values[s.size-1], s.vectors[s.size-1]
+}
+
+// isMultiple reports whether rounding the terms of the matrix to p bits could close the gap below the largest eigenvalue.
+func (s *spectrum) isMultiple(p bigmath.Prec) bool {
+	if s.size == 1 {
+		return false
+	}
+	gap := s.prec.Sub(s.values[s.size-1], s.values[s.size-2])
+	return gap.Cmp(bigmath.Ldexp(s.bound(s.x), -int(p))) <= 0
+}

@@ -1,0 +1,194 @@
+package eigen
+
+import (
+	"encoding/binary"
+	"iter"
+	"math/big"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/tensor"
+)
+
+// A perturbation expands a simple eigenvalue λ(h) of A + Σ h_i·A_i, and its eigenvector v(h), in the manner of
+// Rayleigh and Schrödinger. Scale v(h) so that v₀·v(h) = 1. The coefficients of h^α in A(h)·v(h) = λ(h)·v(h) give
+//
+//	λ_α = Σ_i (A_i·v₀)·v_{α−e_i}
+//	v_α = S·(Σ_i A_i·v_{α−e_i} − Σ_{0<β<α} λ_β·v_{α−β})
+//
+// where S inverts λ₀ − A on the complement of v₀, and is 0 on v₀.
+type perturbation struct {
+	*spectrum
+	resolvent bigmath.Matrix   // S
+	images    []bigmath.Vector // A_i·v₀
+	terms     map[string]term  // by key(α), below the highest order
+}
+
+type term struct {
+	value  *big.Float
+	vector bigmath.Vector
+}
+
+// derivatives returns the derivatives of the largest eigenvalue, which is simple if the order is positive.
+func (s *spectrum) derivatives(order int) ([]*tensor.Symmetric, error) {
+	derivatives := make([]*tensor.Symmetric, order+1)
+	for k := range derivatives {
+		var err error
+		if derivatives[k], err = tensor.NewSymmetric(len(s.x), k); err != nil {
+			return nil, err
+		}
+	}
+	value, v := s.largest()
+	derivatives[0].Set(value)
+	switch {
+	case order == 1:
+		for i, slope := range s.forms(v) {
+			derivatives[1].Set(slope, i)
+		}
+	case order > 1:
+		if err := newPerturbation(s).fill(derivatives); err != nil {
+			return nil, err
+		}
+	}
+	return derivatives, nil
+}
+
+func newPerturbation(s *spectrum) *perturbation {
+	value, v := s.largest()
+	t := &perturbation{spectrum: s, resolvent: s.resolvent(), terms: map[string]term{"": {value, v}}}
+	for _, matrix := range s.matrices[1:] {
+		t.images = append(t.images, s.prec.MulVec(matrix, v))
+	}
+	return t
+}
+
+// resolvent returns Σ q·qᵀ/(λ₀ − μ) over the other eigenpairs (μ, q).
+func (s *spectrum) resolvent() bigmath.Matrix {
+	p, others := s.prec, s.size-1
+	plain, scaled := make(bigmath.Matrix, s.size), make(bigmath.Matrix, s.size)
+	for k, q := range s.vectors[:others] {
+		inverse := p.Quo(bigmath.Int(1), p.Sub(s.values[others], s.values[k]))
+		for r := range q {
+			plain[r], scaled[r] = append(plain[r], q[r]), append(scaled[r], p.Mul(q[r], inverse))
+		}
+	}
+	var triangle bigmath.Vector
+	for r := range plain {
+		triangle = append(triangle, p.MulVec(plain[:r+1], scaled[r])...)
+	}
+	return mirrored(triangle, s.size)
+}
+
+// fill sets the derivatives from order 1 on.
+func (t *perturbation) fill(derivatives []*tensor.Symmetric) error {
+	for k := 1; k < len(derivatives); k++ {
+		for alpha := range multisets(len(t.x), k) {
+			next := term{value: t.value(alpha)}
+			if err := bigmath.CheckRange(next.value); err != nil {
+				return err
+			}
+			derivatives[k].Set(t.prec.Mul(next.value, factorial(alpha)), alpha...)
+			if k+1 < len(derivatives) {
+				next.vector = t.vector(alpha)
+				if err := bigmath.CheckRange(bigmath.NormInf(next.vector)); err != nil {
+					return err
+				}
+				t.terms[key(alpha)] = next
+			}
+		}
+	}
+	return nil
+}
+
+// value returns λ_α.
+func (t *perturbation) value(alpha []int) *big.Float {
+	if len(alpha) == 2 && alpha[0] != alpha[1] { // S is symmetric, so the two terms are equal
+		return bigmath.Ldexp(t.prec.Dot(t.images[alpha[0]], t.terms[key(alpha[1:])].vector), 1)
+	}
+	var left, right bigmath.Vector
+	for i, v := range t.lowered(alpha) {
+		left, right = append(left, t.images[i]...), append(right, v...)
+	}
+	return t.prec.Dot(left, right)
+}
+
+// vector returns v_α.
+func (t *perturbation) vector(alpha []int) bigmath.Vector {
+	p := t.prec
+	if len(alpha) == 1 {
+		return p.MulVec(t.resolvent, t.images[alpha[0]])
+	}
+	var weights bigmath.Vector
+	var vectors []bigmath.Vector
+	for i, v := range t.lowered(alpha) {
+		weights, vectors = append(weights, bigmath.Int(1)), append(vectors, p.MulVec(t.matrices[i+1], v))
+	}
+	splits(alpha, nil, nil, func(beta, rest []int) {
+		if len(beta) > 0 && len(rest) > 0 {
+			weights, vectors = append(weights, bigmath.Neg(t.terms[key(beta)].value)), append(vectors, t.terms[key(rest)].vector)
+		}
+	})
+	return p.MulVec(t.resolvent, p.Combine(weights, vectors))
+}
+
+// lowered yields i and v_{α−e_i} for each variable i of α.
+func (t *perturbation) lowered(alpha []int) iter.Seq2[int, bigmath.Vector] {
+	return func(yield func(int, bigmath.Vector) bool) {
+		for at, i := range alpha {
+			if (at == 0 || alpha[at-1] != i) && !yield(i, t.terms[key(alpha[:at])+key(alpha[at+1:])].vector) {
+				return
+			}
+		}
+	}
+}
+
+// A multi-index is written here as a multiset: the rising list of its variables, each as often as its power.
+
+func key(alpha []int) string {
+	var b []byte
+	for _, i := range alpha {
+		b = binary.AppendUvarint(b, uint64(i))
+	}
+	return string(b)
+}
+
+func factorial(alpha []int) *big.Float {
+	product, run := big.NewInt(1), int64(1)
+	for at := 1; at < len(alpha); at++ {
+		if run++; alpha[at] != alpha[at-1] {
+			run = 1
+		}
+		product.Mul(product, big.NewInt(run))
+	}
+	return new(big.Float).SetInt(product)
+}
+
+// multisets yields those of k out of n variables, in one slice that it keeps changing.
+func multisets(n, k int) iter.Seq[[]int] {
+	return func(yield func([]int) bool) {
+		for alpha := make([]int, k); yield(alpha); {
+			at := slices.Index(alpha, n-1)
+			if at == 0 {
+				return
+			} else if at < 0 {
+				at = k
+			}
+			alpha[at-1]++
+			for ; at < k; at++ {
+				alpha[at] = alpha[at-1]
+			}
+		}
+	}
+}
+
+// splits calls visit once for each way to share alpha out between the ends of left and right.
+func splits(alpha, left, right []int, visit func(left, right []int)) {
+	if len(alpha) == 0 {
+		visit(left, right)
+		return
+	}
+	run, _ := slices.BinarySearch(alpha, alpha[0]+1)
+	for taken := range run + 1 {
+		splits(alpha[run:], append(left, alpha[:taken]...), append(right, alpha[taken:run]...), visit)
+	}
+}
