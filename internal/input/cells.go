@@ -1,0 +1,176 @@
+package input
+
+import (
+	"encoding/csv"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Mark is the decimal mark of a file.
+type Mark byte
+
+// The decimal marks. The zero Mark leaves it to the file.
+const (
+	Point Mark = '.'
+	Comma Mark = ','
+)
+
+var (
+	commaNumber = regexp.MustCompile(`^([+-]?\d+),(\d+)([eEdD][+-]?\d+)?$`)
+	labelEnd    = strings.NewReplacer("=", " ", ": ", " ", "\t", " ", ";", " ", "|", " ", "&", " ", `"`, " ")
+	wideSpace   = regexp.MustCompile(`\s{2,}`)
+)
+
+// commaRole decides whether the commas in lines without another separator are decimal marks. length
+// is how many numbers are expected, or 0. The note tells of a reading that was only the likelier one.
+func commaRole(lines []line, length int) (isDecimal bool, note string, err error) {
+	var pairs []line // lines like 1,5, which are one number or two
+	single, headed := false, false
+	for _, l := range lines {
+		if l.listed || strings.ContainsAny(l.text, "\t;") {
+			continue
+		}
+		if l.comment || strings.Trim(l.text, "0123456789 ,.+-eEdD") != "" || !strings.ContainsAny(l.text, "0123456789") {
+			headed = len(pairs) == 0 && strings.Count(l.text, ",") == 1 || len(pairs) > 0 && headed
+			continue
+		}
+		words := strings.Fields(l.text)
+		for _, word := range words {
+			word = strings.TrimSuffix(word, ",")
+			parts := commaNumber.FindStringSubmatch(word)
+			switch {
+			case strings.Contains(word, ".") || parts == nil && strings.Contains(word, ","):
+				return false, "", nil
+			case parts == nil:
+				single = true
+			default:
+				isDecimal = isDecimal || len(words) > 1 || len(parts[2]) > 1 && parts[2][0] == '0'
+				pairs = append(pairs, line{number: l.number, text: word})
+			}
+		}
+	}
+	switch {
+	case len(pairs) == 0:
+		return false, "", nil
+	case isDecimal, single && !headed:
+		return true, "", nil
+	case headed, len(pairs) == 1 && length == 2:
+		return false, "", nil
+	case len(pairs) == length:
+		return true, "", nil
+	case len(pairs) >= 3 && countsUp(pairs):
+		return false, "read the commas as separators after a step number; --decimal comma reads them as decimal marks", nil
+	case len(pairs) >= 3 || length > 0:
+		return true, "read the commas as decimal marks; --decimal point reads them as separators", nil
+	}
+	return false, "", fmt.Errorf("line %d: %s may be one number or two; say which with --decimal comma or --decimal point",
+		pairs[0].number, quoted(pairs[0].text))
+}
+
+func countsUp(pairs []line) bool {
+	firsts := make([]string, len(pairs))
+	for i, pair := range pairs {
+		firsts[i], _, _ = strings.Cut(pair.text, ",")
+	}
+	return isCounter(firsts)
+}
+
+// isCounter reports whether cells are whole numbers that rise in equal steps, apart from the first and the last.
+func isCounter(cells []string) bool {
+	var previous, stride int
+	for i, cell := range cells {
+		count, ok := wholeNumber(cell)
+		if !ok || count < 0 || i > 0 && count <= previous || i > 2 && i < len(cells)-1 && count-previous != stride {
+			return false
+		}
+		previous, stride = count, count-previous
+	}
+	return true
+}
+
+// wholeNumber also reads 3.0 and 3.000e+00, as NumPy and spreadsheets write a count.
+func wholeNumber(cell string) (int, bool) {
+	plain, _, ok := decimal(cell)
+	if !ok || len(plain) > 30 {
+		return 0, false
+	}
+	x, err := strconv.ParseFloat(plain, 64)
+	return int(x), err == nil && x == float64(int32(x)) && (x != 0 || strings.Trim(plain, "-+0.e") == "")
+}
+
+// splitCells splits a line at the strongest separator that it has. free says that spaces did it, so
+// that an empty cell would leave no trace.
+func splitCells(l line, decimalComma bool) (cells []string, free bool) {
+	if !l.listed {
+		for _, separator := range "\t;|&," {
+			if !strings.ContainsRune(l.text, separator) || separator == ',' && decimalComma {
+				continue
+			}
+			cells = splitAt(l.text, separator)
+			if !hasLabelledNumber(cells) {
+				return cells, false
+			}
+			break
+		}
+	}
+	return splitFreely(l.text, decimalComma), true
+}
+
+func splitAt(text string, separator rune) []string {
+	cells := strings.Split(text, string(separator))
+	if strings.Contains(text, `"`) {
+		reader := csv.NewReader(strings.NewReader(text))
+		reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = separator, true, separator != '\t'
+		if record, err := reader.Read(); err == nil {
+			cells = record
+		}
+	}
+	for i, cell := range cells {
+		cells[i] = strings.Trim(cell, " \t'\"")
+	}
+	return cells
+}
+
+// hasLabelledNumber reports whether a cell is like "err = 0.5", or is several numbers.
+func hasLabelledNumber(cells []string) bool {
+	for _, cell := range cells {
+		if isNumber(cell) {
+			continue
+		}
+		words := splitFreely(cell, true)
+		if len(words) > 1 && isNumber(words[len(words)-1]) && (strings.ContainsAny(cell, "=:") || isNumber(words[0])) {
+			return true
+		}
+	}
+	return false
+}
+
+func splitFreely(text string, decimalComma bool) []string {
+	keepComma := decimalComma || strings.ContainsAny(text, "=:;\t\"")
+	var cells []string
+	for word := range strings.FieldsSeq(labelEnd.Replace(text + " ")) {
+		word = strings.Trim(word, ",'")
+		if label, value, ok := strings.Cut(word, ":"); ok && !isNumber(label) && isNumber(value) {
+			cells = append(cells, label, value)
+		} else if keepComma && isNumber(word) {
+			cells = append(cells, word)
+		} else {
+			cells = append(cells, strings.FieldsFunc(word, func(r rune) bool { return r == ',' })...)
+		}
+	}
+	return cells
+}
+
+// headerSplits returns the ways in which text may be a list of names.
+func headerSplits(text string) [][]string {
+	var splits [][]string
+	for _, separator := range "\t;,|&" {
+		if strings.ContainsRune(text, separator) {
+			splits = append(splits, splitAt(text, separator))
+		}
+	}
+	text = strings.TrimSpace(text)
+	return append(splits, strings.Fields(text), wideSpace.Split(text, -1), []string{strings.Trim(text, `"'`)})
+}

@@ -1,0 +1,130 @@
+package input
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/crease-opt/crease/expr"
+)
+
+// Vector reads a point from the command line: constant formulas separated by commas, or a list of
+// numbers as another tool prints it.
+func Vector(text string) ([]expr.Number, error) {
+	if err := checkLimits(text); err != nil {
+		return nil, err
+	}
+	list, bracketed := unbracket(unwrapNumbers(plainSigns(text)))
+	var rows [][]string
+	for _, part := range splitOutside(list, ';') {
+		rows = append(rows, vectorEntries(part, !bracketed && strings.Contains(list, ";")))
+	}
+	if len(rows) == 1 && len(rows[0]) > 1 && isBracketed(rows[0][0]) { // a list of lists
+		inner := rows[0]
+		rows = nil
+		for _, part := range inner {
+			part, _ = unbracket(part)
+			rows = append(rows, vectorEntries(part, false))
+		}
+	}
+	entries := slices.Concat(rows...)
+	if len(rows) > 1 && slices.ContainsFunc(rows, func(row []string) bool { return len(row) != 1 }) {
+		return nil, fmt.Errorf("%s is a matrix of %d rows; give a point as one row or one column", quoted(text), len(rows))
+	}
+
+	// What was typed in crease's own way stays as it is, so that a message points at the right column.
+	plain := strings.Join(entries, ", ")
+	if !bracketed && slices.Equal(entries, splitOutside(plainSigns(text), ',')) || len(entries) == 0 {
+		return expr.ParseVector(text)
+	}
+	xs, err := expr.ParseVector(plain)
+	if err != nil {
+		return nil, fmt.Errorf("read as %s: %w", quoted(plain), err)
+	}
+	return xs, nil
+}
+
+// vectorEntries splits one row at its commas or, if it is nothing but numbers, at its spaces.
+func vectorEntries(row string, decimalComma bool) []string {
+	entries := splitOutside(row, ',')
+	if words := strings.Fields(plainNumbers(row)); len(entries) == 1 && !slices.ContainsFunc(words, notNumber) {
+		entries = words
+	} else if decimalComma && isNumber(row) {
+		entries = []string{row}
+	} else if len(entries) == 1 && isBracketed(row) {
+		entries = splitOutside(row, ' ')
+	}
+	for i, entry := range entries {
+		respelled := plainNumbers(strings.Trim(entry, `'"`))
+		// Here 1.0-120 is a difference, and not a number of Fortran's.
+		isDifference := strings.ContainsAny(strings.TrimLeft(respelled, "+-"), "+-") && !strings.ContainsAny(respelled, "eEdDqQfpP")
+		if plain, _, ok := decimal(respelled); ok && !isDifference {
+			entries[i] = plain
+		}
+	}
+	return entries
+}
+
+func notNumber(word string) bool { return !isNumber(word) }
+
+func isBracketed(s string) bool { return strings.HasPrefix(s, "[") || strings.HasPrefix(s, "{") }
+
+// unbracket takes off all that encloses the whole of a list, as in np.array([1, 2]) or [1 2]'.
+func unbracket(text string) (list string, bracketed bool) {
+	list = strings.TrimSpace(listOptions.ReplaceAllString(text, ""))
+	for range maxNesting {
+		inner := list
+		if at := listCall.FindStringIndex(inner); at != nil && at[0] == 0 {
+			inner = inner[at[1]-1:]
+		}
+		inner = strings.TrimRight(inner, "';")
+		if inner == "" || !strings.Contains("[]{}()", inner[:1]+inner[len(inner)-1:]) || closing(inner) != len(inner)-1 {
+			break
+		}
+		list, bracketed = strings.TrimSpace(inner[1:len(inner)-1]), true
+	}
+	return list, bracketed
+}
+
+// closing returns where the bracket that begins s is closed, or -1.
+func closing(s string) int {
+	depth := 0
+	for i := range len(s) {
+		if depth += nesting(s[i]); depth <= 0 {
+			if i == 0 {
+				break
+			}
+			return i
+		}
+	}
+	return -1
+}
+
+func nesting(c byte) int {
+	switch c {
+	case '[', '{', '(':
+		return 1
+	case ']', '}', ')':
+		return -1
+	}
+	return 0
+}
+
+// splitOutside splits s at each separator that is in no bracket, and trims the parts. An empty last
+// part is dropped, and with spaces as separators every empty part.
+func splitOutside(s string, separator byte) []string {
+	var parts []string
+	depth, from := 0, 0
+	for i := range len(s) + 1 {
+		if i < len(s) {
+			if depth += nesting(s[i]); depth != 0 || s[i] != separator {
+				continue
+			}
+		}
+		if part := strings.TrimSpace(s[from:i]); part != "" || i < len(s) && separator != ' ' {
+			parts = append(parts, part)
+		}
+		from = i + 1
+	}
+	return parts
+}

@@ -1,0 +1,197 @@
+package golden
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"unicode/utf16"
+	"unicode/utf8"
+
+	"github.com/crease-opt/crease/verify/internal/decimal"
+)
+
+const (
+	formatName = "crease-golden"
+	// schemaVersion rises only if an older reader would misread a file. Readers pass over unknown keys.
+	schemaVersion = 1
+
+	maxBytes  = 64 << 20
+	maxValues = 1_000_000
+)
+
+// envelope is a File with the keys that identify and protect it.
+type envelope struct {
+	Schema int    `json:"schema"`
+	Format string `json:"format"`
+	*File
+	Checksum string `json:"checksum,omitempty"`
+}
+
+// Encode returns the file as JSON, with its schema number and its checksum. The text is pure ASCII,
+// so that no change of code page can damage it.
+func (f *File) Encode() ([]byte, error) {
+	if err := f.validate(); err != nil {
+		return nil, err
+	}
+	sealed := envelope{Schema: schemaVersion, Format: formatName, File: f}
+	plain, err := json.Marshal(sealed)
+	if err != nil {
+		return nil, err
+	}
+	tree, err := parseTree(plain)
+	if err != nil {
+		return nil, err
+	}
+	sealed.Checksum = checksum(tree)
+
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	if err := encoder.Encode(sealed); err != nil {
+		return nil, err
+	}
+	data := escapeToASCII(text.Bytes())
+	return data, checkSize(data)
+}
+
+func escapeToASCII(text []byte) []byte {
+	ascii := make([]byte, 0, len(text))
+	for _, r := range string(text) {
+		if r < utf8.RuneSelf {
+			ascii = append(ascii, byte(r))
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			ascii = fmt.Appendf(ascii, `\u%04x`, unit)
+		}
+	}
+	return ascii
+}
+
+// Parse reads a golden file in UTF-8. It refuses one that is truncated, has a newer schema, or whose
+// content was edited. Other spacing, line ends, key order or escapes are no edit.
+func Parse(data []byte) (*File, error) {
+	tree, err := parseTree(bytes.TrimPrefix(data, []byte("\ufeff")))
+	if err != nil {
+		return nil, err
+	}
+	if err := checkEnvelope(tree); err != nil {
+		return nil, err
+	}
+	// The fields come from the tree that was checked: in the text, a repeated key could add to them.
+	checked, err := json.Marshal(tree)
+	if err != nil {
+		return nil, err
+	}
+	file := new(File)
+	if err := json.Unmarshal(checked, file); err != nil {
+		return nil, fmt.Errorf("the golden file does not follow the schema: %w", err)
+	}
+	if err := file.validate(); err != nil {
+		return nil, err
+	}
+	return file, nil
+}
+
+func checkSize(data []byte) error {
+	if len(data) > maxBytes {
+		return fmt.Errorf("the golden file is larger than the limit of %d MiB", maxBytes>>20)
+	}
+	values := 0
+	for _, b := range data {
+		if b == ',' || b == '{' || b == '[' {
+			values++
+		}
+	}
+	if values > maxValues {
+		return fmt.Errorf("the golden file has more than the limit of %d values", maxValues)
+	}
+	return nil
+}
+
+func parseTree(data []byte) (map[string]any, error) {
+	if err := checkSize(data); err != nil {
+		return nil, err
+	}
+	if start := bytes.TrimSpace(data); len(start) == 0 {
+		return nil, errors.New("the golden file is empty")
+	} else if start[0] != '{' {
+		return nil, errors.New("this is not a golden file: it does not begin with a JSON object")
+	}
+	line := func(offset int64) int { return 1 + bytes.Count(data[:offset], []byte("\n")) }
+
+	var tree map[string]any
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	err := decoder.Decode(&tree)
+	syntax, isSyntax := errors.AsType[*json.SyntaxError](err)
+	switch {
+	case errors.Is(err, io.ErrUnexpectedEOF), isSyntax && len(bytes.TrimSpace(data[syntax.Offset:])) == 0:
+		return nil, fmt.Errorf("the golden file is truncated: it breaks off in line %d", line(int64(len(bytes.TrimRight(data, "\n")))))
+	case isSyntax:
+		return nil, fmt.Errorf("the golden file is damaged in line %d: %w", line(syntax.Offset), err)
+	case err != nil:
+		return nil, fmt.Errorf("the golden file is damaged: %w", err)
+	case len(bytes.TrimSpace(data[decoder.InputOffset():])) > 0:
+		return nil, fmt.Errorf("the golden file is damaged: text follows its end in line %d", line(decoder.InputOffset()))
+	}
+	return tree, nil
+}
+
+func checkEnvelope(tree map[string]any) error {
+	schema, _ := tree["schema"].(float64)
+	switch {
+	case tree["format"] != formatName && tree["solution"] == nil:
+		return errors.New(`this is not a golden file: it has no "format": "` + formatName + `"`)
+	case schema > schemaVersion:
+		return fmt.Errorf("the golden file has schema %v, which is newer than schema %d of this crease; update crease", schema, schemaVersion)
+	case schema != schemaVersion:
+		return errors.New(`the golden file was edited: "schema" is missing or no known number`)
+	case tree["checksum"] == nil:
+		return errors.New("the golden file was edited, or not written by crease: it has no checksum")
+	case tree["checksum"] != checksum(tree):
+		return errors.New("the golden file was edited: its content does not match its checksum; restore it, or make it again")
+	}
+	return nil
+}
+
+// validate makes sure of what Check relies on.
+func (f *File) validate() error {
+	if digits := f.Settings.Digits; digits < 1 || digits > MaxDigits {
+		return fmt.Errorf("the golden file has %d digits, but may have 1 to %d", digits, MaxDigits)
+	}
+	n := len(f.Solution.X)
+	if n == 0 || len(f.Problem.StartFloat64) != n {
+		return fmt.Errorf("the golden file's solution has length %d, and its start has length %d", n, len(f.Problem.StartFloat64))
+	}
+	points := []Step{f.Solution.step()}
+	if f.Trace != nil {
+		points = append(points, f.Trace.Steps...)
+	}
+	for _, point := range points {
+		if len(point.X) != n {
+			return fmt.Errorf("step %d of the golden file has length %d, but its solution has length %d", point.Number, len(point.X), n)
+		}
+		_, errX := newReference(point.X, point.XZeroBound, f.Settings.Digits)
+		_, errF := newReference([]string{point.F}, point.FZeroBound, f.Settings.Digits)
+		if err := errors.Join(errX, errF); err != nil {
+			return fmt.Errorf("in the golden file, %w", err)
+		}
+	}
+	return nil
+}
+
+func (s Solution) step() Step {
+	return Step{X: s.X, XZeroBound: s.XZeroBound, F: s.F, FZeroBound: s.FZeroBound}
+}
+
+// parseNumber reads a number of a golden file, which has one more digit only at a rounding tie.
+func parseNumber(s string, digits int) (decimal.Number, error) {
+	x, err := decimal.Parse(s)
+	if err == nil && !x.IsZero() && x.Len() != digits && x.Len() != digits+1 {
+		err = fmt.Errorf("%.40q does not have %d digits", s, digits)
+	}
+	return x, err
+}

@@ -1,0 +1,114 @@
+// Package golden reads and writes golden files, and judges other solvers' results against them.
+//
+// A golden file holds a minimiser whose every digit two independent runs agreed on. verify.Golden
+// makes one. This package depends on no solver, so that it is cheap to import in a test.
+//
+// Numbers are decimal strings with Settings.Digits significant digits, correctly rounded. "0" stands
+// for a value that cannot be told from zero, and the zero bound beside it bounds that value's size.
+package golden
+
+import "github.com/crease-opt/crease/verify/internal/decimal"
+
+// MaxDigits is the most digits that a number in a golden file has.
+const MaxDigits = decimal.MaxDigits
+
+// File is the content of a golden file.
+type File struct {
+	Problem  Problem  `json:"problem"`
+	Settings Settings `json:"settings"`
+	Solution Solution `json:"solution"`
+	// Active is nil where the runs did not agree on the active pieces.
+	Active *Active `json:"active,omitempty"`
+	// Trace is nil unless it was asked for.
+	Trace *Trace `json:"trace,omitempty"`
+	// Notes say what is missing or marked, and why.
+	Notes []string `json:"notes,omitempty"`
+}
+
+// Problem is the problem as it was typed. Its numbers may be constant formulas, such as 1/3.
+type Problem struct {
+	Name   string `json:"name,omitempty"`
+	Source string `json:"source,omitempty"`
+	// Formula is empty for an oracle written in Go.
+	Formula   string                `json:"f,omitempty"`
+	Constants map[string]string     `json:"constants,omitempty"`
+	Vectors   map[string][]string   `json:"vectors,omitempty"`
+	Matrices  map[string][][]string `json:"matrices,omitempty"`
+	Start     []string              `json:"x0"`
+	// StartFloat64 has the nearest float64 of each coordinate, or nil beyond float64's range.
+	StartFloat64 []*float64 `json:"x0_float64"`
+}
+
+// Settings says how the solution was computed.
+type Settings struct {
+	Digits int   `json:"digits"`
+	Runs   []Run `json:"runs"`
+}
+
+// Run is one of the runs that agreed.
+type Run struct {
+	Method string `json:"method"`
+	Order  int    `json:"order"`
+	Tol    string `json:"tol"`
+	// Precision is the highest working precision, in bits.
+	Precision int `json:"precision_bits"`
+}
+
+// Solution is a local minimiser and its value.
+type Solution struct {
+	// Unique is false if other points are known to have the same value. Then only F is compared.
+	Unique     bool     `json:"unique"`
+	X          []string `json:"x"`
+	XZeroBound string   `json:"x_zero_bound,omitempty"`
+	F          string   `json:"f"`
+	FZeroBound string   `json:"f_zero_bound,omitempty"`
+	// XFloat64 and FFloat64 are nearest to the true values, not to the rounded ones. They are nil beyond float64's range.
+	XFloat64 []*float64 `json:"x_float64"`
+	FFloat64 *float64   `json:"f_float64"`
+}
+
+// Active holds smooth pieces of f that are active at the minimiser, and whose gradients, weighted
+// by their multipliers, sum to zero. A piece whose multiplier would be 0 may be missing.
+type Active struct {
+	// Unique is false if other pieces or other multipliers are known to serve as well.
+	Unique bool    `json:"unique"`
+	Pieces []Piece `json:"pieces"`
+}
+
+// Piece is one smooth piece of f, at the minimiser.
+type Piece struct {
+	// Multiplier is empty where the runs did not agree on the multipliers.
+	Multiplier          string   `json:"multiplier,omitempty"`
+	MultiplierZeroBound string   `json:"multiplier_zero_bound,omitempty"`
+	Gradient            []string `json:"gradient"`
+	GradientZeroBound   string   `json:"gradient_zero_bound,omitempty"`
+	// Derivatives has the orders from 2 up, if they were asked for.
+	Derivatives []Tensor `json:"derivatives,omitempty"`
+}
+
+// Tensor holds the partial derivatives of one order.
+type Tensor struct {
+	Order int `json:"order"`
+	// Entries has one for each list of indices i ≤ j ≤ …, in lexicographic order: 11, 12, 22 for a Hessian with n = 2.
+	Entries   []string `json:"entries"`
+	ZeroBound string   `json:"zero_bound,omitempty"`
+}
+
+// Trace holds the iterates of a method, on which runs at two precisions agreed.
+type Trace struct {
+	Method string `json:"method"`
+	// Settings are those that were given, as they were typed. The others had their defaults.
+	Settings map[string]string `json:"settings,omitempty"`
+	// Status is how the method ended.
+	Status string `json:"status"`
+	Steps  []Step `json:"steps"`
+}
+
+// Step is one iterate.
+type Step struct {
+	Number     int      `json:"step"`
+	X          []string `json:"x"`
+	XZeroBound string   `json:"x_zero_bound,omitempty"`
+	F          string   `json:"f"`
+	FZeroBound string   `json:"f_zero_bound,omitempty"`
+}
