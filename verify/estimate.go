@@ -1,0 +1,150 @@
+package verify
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/verify/internal/sequence"
+)
+
+// Convergence is the class of speed that a sequence shows.
+type Convergence string
+
+// The classes of convergence.
+const (
+	Superlinear  = Convergence(sequence.Superlinear)  // "superlinear"
+	Linear       = Convergence(sequence.Linear)       // "linear"
+	Sublinear    = Convergence(sequence.Sublinear)    // "sublinear"
+	Undetermined = Convergence(sequence.Undetermined) // "undetermined"
+)
+
+// Estimate is the speed of convergence that a finite sequence shows. What it leaves undetermined is nil.
+type Estimate struct {
+	Convergence Convergence
+	// QOrder is q in e[k+1] ≈ Rate·e[k]^q. A sequence that stalls or rises on its way has none.
+	QOrder *float64
+	// ROrder is the Q-order of a smooth bound on the errors, per step.
+	ROrder *float64
+	// Rate is the factor per step of linear convergence, the constant of a higher order, and 1 if sublinear.
+	Rate *big.Float
+	// Power is a in e[k] ~ k^−a, for sublinear convergence of that form.
+	Power *float64
+	// Errors are the errors that were judged. The estimate rests on the first Used of them.
+	Errors bigmath.Vector
+	Used   int
+	// Floor is the level at which the errors stopped falling, if they did.
+	Floor *big.Float
+	// Note says why something is undetermined, or what weakens the estimate.
+	Note string
+}
+
+// estimatePrec is enough for errors, of which only the logarithm is used. Differences of iterates
+// are formed exactly before they are rounded to it.
+const estimatePrec bigmath.Prec = 64
+
+// EstimateOrder estimates the speed at which errors tend to 0. Their signs and their scale do not
+// matter. Exact zeros and a floor of rounding noise are left out.
+func EstimateOrder(errs bigmath.Vector) (*Estimate, error) {
+	if err := estimateFinite(errs); err != nil {
+		return nil, err
+	}
+	estimate := &Estimate{Errors: make(bigmath.Vector, len(errs))}
+	digits := make([]float64, len(errs))
+	for k, e := range errs {
+		estimate.Errors[k] = bigmath.Abs(estimatePrec.Round(e))
+		digits[k] = -bigmath.Log10(e)
+	}
+	found := sequence.Analyse(digits)
+	estimate.Convergence, estimate.Used, estimate.Note = Convergence(found.Kind), found.Used, found.Note
+	estimate.QOrder, estimate.ROrder, estimate.Power = estimated(found.Q), estimated(found.R), estimated(found.Power)
+	estimate.Rate, estimate.Floor = estimatedDigits(found.RateGain), estimatedDigits(found.Floor)
+	return estimate, nil
+}
+
+// EstimateOrderOfIterates estimates the speed at which iterates tend to limit, in the Euclidean norm.
+// With a nil limit it judges the lengths of the steps, which have the same order and rate.
+func EstimateOrderOfIterates(iterates []bigmath.Vector, limit bigmath.Vector) (*Estimate, error) {
+	for k, x := range iterates {
+		if err := estimateFinite(x); err != nil {
+			return nil, fmt.Errorf("iterate %d: %w", k+1, err)
+		}
+		if len(x) != len(iterates[0]) {
+			return nil, fmt.Errorf("iterate %d has length %d, but the first has length %d", k+1, len(x), len(iterates[0]))
+		}
+	}
+	if limit == nil || len(iterates) == 0 {
+		return estimateFromSteps(iterates)
+	}
+	if err := estimateFinite(limit); err != nil {
+		return nil, fmt.Errorf("the limit: %w", err)
+	}
+	if len(limit) != len(iterates[0]) {
+		return nil, fmt.Errorf("the limit has length %d, but the iterates have length %d", len(limit), len(iterates[0]))
+	}
+	errs := make(bigmath.Vector, len(iterates))
+	for k, x := range iterates {
+		errs[k] = estimateDistance(x, limit)
+	}
+	return EstimateOrder(errs)
+}
+
+func estimateFromSteps(iterates []bigmath.Vector) (*Estimate, error) {
+	steps := make(bigmath.Vector, max(0, len(iterates)-1))
+	for k := range steps {
+		steps[k] = estimateDistance(iterates[k+1], iterates[k])
+	}
+	estimate, err := EstimateOrder(steps)
+	if err != nil || estimate.Power == nil {
+		return estimate, err
+	}
+
+	// Steps of length k^−a along a straight path leave an error of k^(1−a), and need a > 1 to arrive.
+	from, to := estimate.Used/2, estimate.Used
+	path := new(big.Float)
+	for _, step := range steps[from:to] {
+		path = estimatePrec.Add(path, step)
+	}
+	switch power := *estimate.Power; {
+	case bigmath.Ldexp(estimateDistance(iterates[to], iterates[from]), 1).Cmp(path) < 0:
+		estimate.Power = nil
+	case power > 1.05:
+		estimate.Power = new(power - 1)
+	default:
+		estimate = &Estimate{
+			Convergence: Undetermined, Errors: estimate.Errors, Used: estimate.Used,
+			Note: "the steps shrink too slowly to show that the iterates have a limit",
+		}
+	}
+	return estimate, nil
+}
+
+func estimateDistance(x, y bigmath.Vector) *big.Float {
+	return estimatePrec.Norm(estimatePrec.SubVec(x, y))
+}
+
+func estimateFinite(x bigmath.Vector) error {
+	for _, a := range x {
+		if a == nil || a.IsInf() {
+			return errors.New("a number is nil or infinite")
+		}
+	}
+	return nil
+}
+
+func estimated(value float64) *float64 {
+	if value == 0 {
+		return nil
+	}
+	return &value
+}
+
+// estimatedDigits returns 10^−digits, or nil beyond the range of big.Float.
+func estimatedDigits(digits *float64) *big.Float {
+	if digits == nil || math.Abs(*digits) > big.MaxExp/4 {
+		return nil
+	}
+	return bigmath.Exp2(-*digits * (math.Ln10 / math.Ln2))
+}
