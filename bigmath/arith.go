@@ -3,6 +3,8 @@ package bigmath
 import (
 	"math"
 	"math/big"
+
+	"github.com/crease-opt/crease/bigmath/internal/kernel"
 )
 
 // Prec is a precision in bits. Its methods round their result to it, to nearest even.
@@ -12,37 +14,37 @@ type Prec uint
 func (p Prec) fresh() *big.Float { return new(big.Float).SetPrec(uint(p)) }
 
 // Round returns x rounded to p bits.
-func (p Prec) Round(x *big.Float) *big.Float { return p.fresh().Set(x) }
+func (p Prec) Round(x *big.Float) *big.Float { return kernel.Round(uint(p), x) }
 
-// Add returns x + y.
-func (p Prec) Add(x, y *big.Float) *big.Float { return p.fresh().Add(x, y) }
+// Add returns x + y. Its time does not grow with the gap between their exponents.
+func (p Prec) Add(x, y *big.Float) *big.Float { return kernel.Add(uint(p), x, y, false) }
 
 // Sub returns x − y.
-func (p Prec) Sub(x, y *big.Float) *big.Float { return p.fresh().Sub(x, y) }
+func (p Prec) Sub(x, y *big.Float) *big.Float { return kernel.Add(uint(p), x, y, true) }
 
 // Mul returns x·y.
-func (p Prec) Mul(x, y *big.Float) *big.Float { return p.fresh().Mul(x, y) }
+func (p Prec) Mul(x, y *big.Float) *big.Float { return kernel.Mul(uint(p), x, y) }
 
 // Quo returns x/y. The caller makes sure that y is not zero.
-func (p Prec) Quo(x, y *big.Float) *big.Float { return p.fresh().Quo(x, y) }
+func (p Prec) Quo(x, y *big.Float) *big.Float { return kernel.Quo(uint(p), x, y) }
 
 // Root returns √x for an x that the caller knows is not negative.
-func (p Prec) Root(x *big.Float) *big.Float { return p.fresh().Sqrt(x) }
+func (p Prec) Root(x *big.Float) *big.Float { return kernel.Sqrt(uint(p), x) }
 
 // Int returns i exactly.
-func Int(i int) *big.Float { return new(big.Float).SetInt64(int64(i)) }
+func Int(i int) *big.Float { return kernel.Int(int64(i), 0) }
 
 // Neg returns −x exactly.
-func Neg(x *big.Float) *big.Float { return new(big.Float).Neg(x) }
+func Neg(x *big.Float) *big.Float { return kernel.Scale(x, 0, true) }
 
 // Abs returns |x| exactly.
-func Abs(x *big.Float) *big.Float { return new(big.Float).Abs(x) }
+func Abs(x *big.Float) *big.Float { return kernel.Scale(x, 0, x.Signbit()) }
 
 // Ldexp returns x·2^e exactly.
-func Ldexp(x *big.Float, e int) *big.Float { return new(big.Float).SetMantExp(x, e) }
+func Ldexp(x *big.Float, e int) *big.Float { return kernel.Scale(x, e, false) }
 
 // Pow2 returns 2^e exactly.
-func Pow2(e int) *big.Float { return Ldexp(Int(1), e) }
+func Pow2(e int) *big.Float { return kernel.Int(1, e) }
 
 // Max returns the largest of its arguments, itself and not a copy.
 func Max(x *big.Float, rest ...*big.Float) *big.Float {
@@ -65,15 +67,7 @@ func Min(x *big.Float, rest ...*big.Float) *big.Float {
 }
 
 // Log2 returns log₂|x| at any exponent, for sizing precisions and for plots. It is −Inf at 0.
-func Log2(x *big.Float) float64 {
-	if x.Sign() == 0 {
-		return math.Inf(-1)
-	}
-	short := Prec(53).Round(x)
-	e := short.MantExp(short)
-	m, _ := short.Float64()
-	return float64(e) + math.Log2(math.Abs(m))
-}
+func Log2(x *big.Float) float64 { return kernel.Log2(x) }
 
 // Log10 returns log₁₀|x|, as Log2 does.
 func Log10(x *big.Float) float64 { return Log2(x) * (math.Ln2 / math.Ln10) }

@@ -9,7 +9,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/internal/draw"
 )
+
+// plain returns a destination for math/big's own arithmetic.
+func plain(p bigmath.Prec) *big.Float { return new(big.Float).SetPrec(uint(p)) }
 
 func parse(t *testing.T, p bigmath.Prec, s string) *big.Float {
 	t.Helper()
@@ -46,12 +50,12 @@ func TestParseRefuses(t *testing.T) {
 }
 
 func TestParseMatchesExactRationals(t *testing.T) {
-	r := newSource(1)
+	r := draw.New(1)
 	for range 2000 {
-		p, x := r.prec(600), r.float(1+r.IntN(800), 1500)
+		p, x := bigmath.Prec(r.Bits(600)), r.Float(1+r.IntN(800), 1500)
 		text := x.Text('e', r.IntN(300))
 		if r.IntN(4) == 0 { // a tie, written out in full, or a hair beyond it
-			text = (p + 1).Round(x).Text('f', 2500) + []string{"", "1"}[r.IntN(2)]
+			text = (p+1).Round(x).Text('f', 2500) + []string{"", "1"}[r.IntN(2)]
 		}
 		ratio, _ := new(big.Rat).SetString(text)
 		require.Zero(t, plain(p).SetRat(ratio).Cmp(parse(t, p, text)), "%s at %d bits", text, p)
@@ -59,9 +63,9 @@ func TestParseMatchesExactRationals(t *testing.T) {
 }
 
 func TestFormatMatchesMathBig(t *testing.T) {
-	r := newSource(2)
+	r := draw.New(2)
 	for range 3000 {
-		x, digits := r.float(int(r.prec(600)), int(r.prec(2000))), int(r.prec(200))
+		x, digits := r.Float(r.Bits(600), r.Bits(2000)), r.Bits(200)
 		want, _ := new(big.Rat).SetString(x.Text('e', digits-1))
 		text := bigmath.Format(x, digits)
 		got, _ := new(big.Rat).SetString(text)

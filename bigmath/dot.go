@@ -1,18 +1,22 @@
 package bigmath
 
-import "math/big"
+import (
+	"math/big"
 
-// Dot returns Σ x[i]·y[i].
-func (p Prec) Dot(x, y Vector) *big.Float { return p.AddDot(new(big.Float), x, y) }
+	"github.com/crease-opt/crease/bigmath/internal/kernel"
+)
 
-// AddDot returns a + Σ x[i]·y[i].
+// Dot returns Σ x[i]·y[i]; y is at least as long as x.
+//
+// The sum is fused: before its one rounding to p bits, the error is at most 2^-(p+30) times the
+// largest term, and a sum of short numbers is exact. Zero terms cost next to nothing, and small
+// ones are multiplied only to the bits that they contribute. The result's Acc means nothing.
+func (p Prec) Dot(x, y Vector) *big.Float { return kernel.Dot(uint(p), nil, x, y, false) }
+
+// AddDot returns a + Σ x[i]·y[i]. It is fused like [Prec.Dot], with a as one of the terms.
 func (p Prec) AddDot(a *big.Float, x, y Vector) *big.Float {
-	wide := p + 64
-	for i := range x {
-		a = wide.Add(a, wide.Mul(x[i], y[i]))
-	}
-	return p.Round(a)
+	return kernel.Dot(uint(p), a, x, y, false)
 }
 
-// SubDot returns a − Σ x[i]·y[i].
-func (p Prec) SubDot(a *big.Float, x, y Vector) *big.Float { return Neg(p.AddDot(Neg(a), x, y)) }
+// SubDot returns a − Σ x[i]·y[i]. It is fused like [Prec.Dot], with a as one of the terms.
+func (p Prec) SubDot(a *big.Float, x, y Vector) *big.Float { return kernel.Dot(uint(p), a, x, y, true) }

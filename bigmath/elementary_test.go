@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/internal/draw"
 )
 
 type function func(bigmath.Prec, *big.Float) (*big.Float, error)
@@ -68,10 +69,10 @@ func references(x *big.Float) map[string]*big.Float {
 }
 
 func TestFunctionsMatchIndependentValues(t *testing.T) {
-	r := newSource(3)
+	r := draw.New(3)
 	for range 300 {
-		p, bits := r.prec(1500), r.prec(1500)
-		x := r.float(int(bits), 6)
+		p, bits := bigmath.Prec(r.Bits(1500)), bigmath.Prec(r.Bits(1500))
+		x := r.Float(int(bits), 6)
 		if r.IntN(4) == 0 {
 			x = bigmath.Ldexp(x, -r.IntN(int(p)+60))
 		}
@@ -88,12 +89,12 @@ func TestFunctionsMatchIndependentValues(t *testing.T) {
 }
 
 func TestFunctionsAgreeWithDoubledPrecisionAtHardArguments(t *testing.T) {
-	r := newSource(4)
+	r := draw.New(4)
 	for range 200 {
-		p, bits := r.prec(3000), r.prec(4000)
-		nearOne := (bits + 64).Add(bigmath.Int(1), bigmath.Ldexp(r.float(64, 0), -int(bits)))
+		p, bits := bigmath.Prec(r.Bits(3000)), bigmath.Prec(r.Bits(4000))
+		nearOne := (bits + 64).Add(bigmath.Int(1), bigmath.Ldexp(r.Float(64, 0), -int(bits)))
 		nearPole := bits.Mul(bits.Pi(), bigmath.Ldexp(bigmath.Int(r.IntN(2000)-1000), -1))
-		for _, x := range []*big.Float{nearOne, nearPole, r.float(int(bits), 26), r.float(int(bits), 5000)} {
+		for _, x := range []*big.Float{nearOne, nearPole, r.Float(int(bits), 26), r.Float(int(bits), 5000)} {
 			for name, f := range functions {
 				if want, err := f(2*p+64, x); err == nil {
 					requireULP(t, want, call(t, name, p, x), name, x)
@@ -140,10 +141,10 @@ func TestExactCases(t *testing.T) {
 }
 
 func TestPowMatchesBigfloat(t *testing.T) {
-	r := newSource(5)
+	r := draw.New(5)
 	for range 200 {
-		p := r.prec(1000)
-		x, y := bigmath.Abs(r.float(int(r.prec(1000)), 20)), r.float(int(r.prec(100)), 12)
+		p := bigmath.Prec(r.Bits(1000))
+		x, y := bigmath.Abs(r.Float(r.Bits(1000), 20)), r.Float(r.Bits(100), 12)
 		got, err := p.Pow(x, y)
 		require.NoError(t, err)
 		requireULP(t, bigfloat.Pow(plain(p+1200).Set(x), plain(p+1200).Set(y)), got, "pow", x)

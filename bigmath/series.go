@@ -3,6 +3,8 @@ package bigmath
 import (
 	"math"
 	"math/big"
+
+	"github.com/crease-opt/crease/bigmath/internal/kernel"
 )
 
 var (
@@ -48,7 +50,7 @@ func (p Prec) factorialSeries(x *big.Float, d func(k int) int64) *big.Float {
 	return p.Quo(numerator, denominator)
 }
 
-func fromInt64(i int64) *big.Float { return new(big.Float).SetInt64(i) }
+func fromInt64(i int64) *big.Float { return kernel.Int(i, 0) }
 
 // powers returns 1, x, ..., x^m for |x| < 1, each to an absolute accuracy of about 2^-p.
 func (p Prec) powers(x *big.Float, m int) Vector {

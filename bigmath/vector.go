@@ -1,6 +1,10 @@
 package bigmath
 
-import "math/big"
+import (
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath/internal/kernel"
+)
 
 // Vector is a list of numbers, none of them nil.
 type Vector = []*big.Float
@@ -10,16 +14,13 @@ type Matrix = [][]*big.Float
 
 // Zeros returns a vector of n zeros.
 func Zeros(n int) Vector {
-	v := make(Vector, n)
-	for i := range v {
-		v[i] = new(big.Float)
-	}
-	return v
+	zeros := make([]big.Float, n)
+	return build(n, func(i int) *big.Float { return &zeros[i] })
 }
 
 // Clone returns an exact copy of x that shares no memory with it.
 func Clone(x Vector) Vector {
-	return build(len(x), func(i int) *big.Float { return new(big.Float).Copy(x[i]) })
+	return build(len(x), func(i int) *big.Float { return Ldexp(x[i], 0) })
 }
 
 func build(n int, entry func(i int) *big.Float) Vector {
@@ -78,7 +79,9 @@ func (p Prec) Norm(x Vector) *big.Float { return p.Root(p.Dot(x, x)) }
 func NormInf(x Vector) *big.Float {
 	largest := new(big.Float)
 	for _, a := range x {
-		largest = Max(largest, Abs(a))
+		if kernel.CmpAbs(a, largest) > 0 {
+			largest = a
+		}
 	}
-	return largest
+	return Abs(largest)
 }

@@ -1,0 +1,137 @@
+package kernel
+
+import (
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath/internal/limb"
+)
+
+// Add returns x + y, or x − y.
+func Add(p uint, x, y *big.Float, subtract bool) *big.Float {
+	a, b := view(x), view(y)
+	aNeg, bNeg := a.neg, b.neg != subtract
+	switch {
+	case p > 0 && a.form == finite && b.form == finite:
+	case p > 0 && a.form == finite && b.form == zero:
+		return round(p, aNeg, int64(a.exp), a.mant)
+	case p > 0 && a.form == zero && b.form == finite:
+		return round(p, bNeg, int64(b.exp), b.mant)
+	case subtract:
+		return plain(p).Sub(x, y)
+	default:
+		return plain(p).Add(x, y)
+	}
+	if a.exp < b.exp {
+		a, b, aNeg, bNeg = b, a, bNeg, aNeg
+	}
+	n, small := limb.Count(p), b.mant
+	gap := int64(a.exp) - int64(b.exp)
+	if far := 64 * int64(max(len(a.mant), n)+1); gap > far {
+		gap, small = far, limb.Top(small, 1) // so far down, only its sign matters
+	}
+	sign, exact := limb.SignOf(aNeg != bNeg), max(len(a.mant), limb.Count(uint(gap))+len(small))
+
+	var scratch limb.Scratch
+	defer scratch.Release()
+	size := exact
+	if exact > 2*n+4 { // long operands: their leading limbs nearly always decide
+		size = n + 2
+	}
+	for ; ; size = exact {
+		sum, large := scratch.Take(size+1), limb.Top(a.mant, size)
+		if pad := size - len(large); pad > 0 {
+			clear(sum[:pad])
+		}
+		copy(sum[size-len(large):], large)
+		sum[size] = 0
+		limb.Accumulate(sum, small, uint(gap), sign)
+		if flipped := limb.Abs(sum); size == exact || decided(p, sum, 1) {
+			return round(p, aNeg != flipped, int64(a.exp)+64, sum)
+		}
+	}
+}
+
+// Mul returns x·y.
+func Mul(p uint, x, y *big.Float) *big.Float {
+	a, b := view(x), view(y)
+	if a.form != finite || b.form != finite || p == 0 {
+		return plain(p).Mul(x, y)
+	}
+	return mul(p, a.neg != b.neg, int64(a.exp)+int64(b.exp), a.mant, b.mant)
+}
+
+// mul returns ±0.x·0.y·2^exp.
+func mul(p uint, neg bool, exp int64, x, y []uint64) *big.Float {
+	var scratch limb.Scratch
+	defer scratch.Release()
+	if n := limb.Count(p + 2 + spareBits + limb.HighErrorBits); n+2 < len(x)+len(y) {
+		high := scratch.Take(n)
+		if limb.MulHigh(high, x, y); decided(p, high, limb.HighErrorBits) {
+			return round(p, neg, exp, high)
+		}
+	}
+	product := scratch.Take(len(x) + len(y))
+	limb.Mul(product, x, y)
+	return round(p, neg, exp, product)
+}
+
+// newtonLimbs returns the length of a quotient or a root, which has up to two leading zero bits.
+func newtonLimbs(p uint) int { return limb.Count(p + 3 + spareBits + limb.NewtonErrorBits) }
+
+// Quo returns x/y.
+func Quo(p uint, x, y *big.Float) *big.Float {
+	a, b := view(x), view(y)
+	if a.form != finite || b.form != finite || p == 0 {
+		return plain(p).Quo(x, y)
+	}
+	neg, exp := a.neg != b.neg, int64(a.exp)-int64(b.exp)+2
+	if len(b.mant) == 1 && b.mant[0] == 1<<63 {
+		return round(p, neg, exp-1, a.mant)
+	}
+	var scratch limb.Scratch
+	defer scratch.Release()
+	q := scratch.Take(newtonLimbs(p))
+	if !limb.Quo(q, a.mant, b.mant) && !decided(p, q, limb.NewtonErrorBits) {
+		settle(p, q, a.mant, 2, b.mant)
+	}
+	return round(p, neg, exp, q)
+}
+
+// Sqrt returns √x. Like math/big, it panics if x is negative.
+func Sqrt(p uint, x *big.Float) *big.Float {
+	a := view(x)
+	if a.form != finite || a.neg || p == 0 {
+		return plain(p).Sqrt(x)
+	}
+	var scratch limb.Scratch
+	defer scratch.Release()
+	n, odd := max(newtonLimbs(p), 3), uint(a.exp&1)
+	space := scratch.Take(2 * n)
+	root, even := space[:n], space[n:]
+	limb.ShiftDown(even, a.mant, odd)
+	if limb.Sqrt(root, even); !decided(p, root, limb.NewtonErrorBits) {
+		settle(p, root, a.mant, 4+odd, nil)
+	}
+	return round(p, false, (int64(a.exp)+int64(odd))/2+2, root)
+}
+
+// settle repairs an estimate z of the solution of z·y = x·2^-shift, where a nil y stands for z,
+// that lies next to a number of p+1 bits. It moves z onto that number, and then one unit towards
+// the solution, so that both round alike.
+func settle(p uint, z, x []uint64, shift uint, y []uint64) {
+	nearest := view(round(p+1, false, 0, z))
+	limb.ShiftDown(z, nearest.mant, uint(-nearest.exp))
+	if y == nil {
+		y = trim(z)
+	}
+	n := len(trim(z)) + len(y)
+	excess := make([]uint64, max(n, len(x)+1)+1)
+	limb.Mul(excess[len(excess)-1-n:len(excess)-1], trim(z), y)
+	limb.Accumulate(excess, x, shift, limb.Minus)
+	for _, w := range excess {
+		if w != 0 {
+			limb.Add(z, []uint64{1}, limb.SignOf(excess[len(excess)-1] == 0))
+			return
+		}
+	}
+}

@@ -1,0 +1,125 @@
+// Package kernel is the arithmetic behind bigmath: sums, products, quotients, roots and dot
+// products that work on the mantissas of big.Float values directly, and allocate only their result.
+//
+// All but Dot round correctly, to nearest even, and set Acc as math/big does. They compute a few
+// bits more than are asked for, and take the exact result only if those leave the rounding in doubt.
+package kernel
+
+import (
+	"math/big"
+	"math/bits"
+	"reflect"
+	"slices"
+	"unsafe"
+
+	"github.com/crease-opt/crease/bigmath/internal/limb"
+)
+
+// number has the fields of a big.Float. A finite one is ±0.mant·2^exp, with the top bit of mant set.
+type number struct {
+	prec uint32
+	mode big.RoundingMode
+	acc  big.Accuracy
+	form form
+	neg  bool
+	mant []uint64
+	exp  int32
+}
+
+type form byte
+
+const (
+	zero form = iota
+	finite
+	infinite
+)
+
+// direct reports whether a big.Float is laid out as a number. Where it is not, as on 32-bit
+// processors, numbers are converted through math/big's public methods: slower, with the same results.
+var direct = sameFields() && sameMeaning()
+
+func sameFields() bool {
+	theirs, ours := reflect.TypeFor[big.Float](), reflect.TypeFor[number]()
+	if bits.UintSize != 64 || theirs.Size() != ours.Size() || theirs.NumField() != ours.NumField() {
+		return false
+	}
+	for i := range ours.NumField() {
+		a, b := theirs.Field(i), ours.Field(i)
+		if a.Name != b.Name || a.Offset != b.Offset || a.Type.Kind() != b.Type.Kind() {
+			return false
+		}
+	}
+	return true
+}
+
+func sameMeaning() bool {
+	long := new(big.Float).SetPrec(100)
+	long.Quo(big.NewFloat(-1000), big.NewFloat(7))
+	for _, x := range []*big.Float{long, big.NewFloat(0.375), new(big.Float), new(big.Float).SetInf(true)} {
+		a, b := (*number)(unsafe.Pointer(x)), convert(x)
+		if a.prec != b.prec || a.acc != x.Acc() || a.form != b.form || a.neg != b.neg || a.exp != b.exp || !slices.Equal(a.mant, b.mant) {
+			return false
+		}
+	}
+	return true
+}
+
+// view returns the fields of x, for reading only.
+func view(x *big.Float) *number {
+	if direct {
+		return (*number)(unsafe.Pointer(x))
+	}
+	return convert(x)
+}
+
+func convert(x *big.Float) *number {
+	a := &number{prec: uint32(x.Prec()), neg: x.Signbit()}
+	switch {
+	case x.IsInf():
+		a.form = infinite
+	case x.Sign() != 0:
+		fraction := new(big.Float)
+		a.form, a.exp, a.mant = finite, int32(x.MantExp(fraction)), make([]uint64, limb.Count(x.MinPrec()))
+		whole, _ := fraction.SetMantExp(fraction, 64*len(a.mant)).Int(nil)
+		limb.FromInt(a.mant, whole)
+	}
+	return a
+}
+
+// allocate returns a number with a mantissa of n limbs. A short mantissa shares one block with
+// its header; the lengths fill the allocator's size classes.
+func allocate(n int) *number {
+	switch {
+	case n <= 1:
+		return allocateWith[[1]uint64](n)
+	case n <= 3:
+		return allocateWith[[3]uint64](n)
+	case n <= 5:
+		return allocateWith[[5]uint64](n)
+	case n <= 7:
+		return allocateWith[[7]uint64](n)
+	case n <= 11:
+		return allocateWith[[11]uint64](n)
+	case n <= 15:
+		return allocateWith[[15]uint64](n)
+	case n <= 21:
+		return allocateWith[[21]uint64](n)
+	case n <= 27:
+		return allocateWith[[27]uint64](n)
+	case n <= 35:
+		return allocateWith[[35]uint64](n)
+	}
+	return &number{mant: make([]uint64, n)}
+}
+
+func allocateWith[Array any](n int) *number {
+	block := new(struct {
+		number
+		limbs Array
+	})
+	block.mant = unsafe.Slice((*uint64)(unsafe.Pointer(&block.limbs)), n)
+	return &block.number
+}
+
+// float returns the big.Float that a number from allocate is. It needs the direct layout.
+func (a *number) float() *big.Float { return (*big.Float)(unsafe.Pointer(a)) }

@@ -1,0 +1,62 @@
+//go:build !purego
+
+package limb
+
+import "golang.org/x/sys/cpu"
+
+// vector reports whether the AVX-512 kernels can run. GODEBUG=cpu.avx512ifma=off clears it.
+var vector = cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512IFMA &&
+	cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512VBMI2 && cpu.X86.HasBMI2
+
+// columns is columnsGo in the base instruction set.
+//
+//go:noescape
+func columns(z, x, y []uint64)
+
+// funnelVector is funnel for a z that is not empty.
+//
+//go:noescape
+func funnelVector(z, x []uint64, s uint)
+
+// addVector adds the carry and the limbs that funnel would give, each xor flip, to z. It returns
+// the carry out.
+//
+//go:noescape
+func addVector(z, x []uint64, s uint, flip, carry uint64) uint64
+
+// sumVector sums the terms to that many blocks after the point, and returns the whole part. It
+// writes as much of the fraction to z as both have room for; z must reach into the last block.
+// Each term falls short by less than 16·blocks + 4 units of the last digit.
+//
+//go:noescape
+func sumVector(z []uint64, terms []Term, blocks int) uint64
+
+// digitLayout tells the vector kernel where the eight digits of a block lie in its 52 bytes.
+// Digit 0 is the most significant.
+type digitLayout struct {
+	// For each bit offset within a byte: the bytes that hold each digit, and its shift in them.
+	gather [8][64]byte
+	shift  [8][8]uint64
+	// Where each byte of a block comes from: among the odd digits, and among the even ones.
+	scatter [2][64]byte
+}
+
+var layout = newDigitLayout()
+
+func newDigitLayout() (l digitLayout) {
+	const emptyByte = 7 // the top byte of a digit
+	for i := range 64 {
+		l.scatter[0][i], l.scatter[1][i] = emptyByte, emptyByte
+	}
+	for digit := range 8 {
+		position := 52 * (7 - digit)
+		for i := range 8 {
+			for offset := range 8 {
+				l.gather[offset][8*digit+i] = byte((position+offset)/8 + i)
+				l.shift[offset][digit] = uint64(position+offset) % 8
+			}
+			l.scatter[1-digit%2][position/8+i] = byte(8*digit + i)
+		}
+	}
+	return l
+}
