@@ -27,7 +27,7 @@ type Term struct {
 //
 // It computes with error bounds, and raises the precision until they settle each digit and each branch, so
 // cancellation does no harm and the point 1/3 lies on the kink of abs(3*x-1). Numbers that still agree far beyond
-// the digits and the exponents involved, and in at least 300 digits, count as equal; so sin(x) at pi is "0".
+// the digits and the exponents involved, and in at least 600 digits, count as equal; so sin(x) at pi is "0".
 // Where neither is reached within the limit on precision, the result is an error.
 func (f *Formula) Digits(ctx context.Context, at []Number, order, digits int) ([]Term, error) {
 	if limit := bigmath.MaxPrec.Digits() / 4; digits < 1 || digits > limit {

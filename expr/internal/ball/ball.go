@@ -96,10 +96,10 @@ type Field struct {
 
 // Equality of real numbers cannot be decided in general. Two numbers count as equal once they agree to
 // baseDoubt bits, plus twice the bits wanted, plus spanDoubt times the span of the numbers they came from.
-// The last term catches differences such as sin(t) − t + t³/6 for a tiny t.
+// The last term catches differences such as sin(tan t) − tan(sin t), which is −t⁷/30 for a tiny t.
 const (
-	baseDoubt = 1024
-	spanDoubt = 4
+	baseDoubt = 2048
+	spanDoubt = 10
 )
 
 func (f Field) doubt(b Ball) float64 { return baseDoubt + 2*float64(f.Wanted) + spanDoubt*b.span }
@@ -112,7 +112,9 @@ func (f Field) Sign(b Ball) (int, error) {
 	switch {
 	case b.excludesZero():
 		return b.Mid.Sign(), nil
-	case b.radius < -f.doubt(b):
+	case b.IsExactZero():
+		return 0, nil
+	case min(-b.radius, float64(f.Prec)) > f.doubt(b): // a narrow ball alone may be a high power of mere noise
 		return 0, nil
 	}
 	return 0, ErrUndecided
