@@ -1,0 +1,230 @@
+package problems
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/crease-opt/crease/expr"
+)
+
+const (
+	// schema is the version of the format. A file without one is of version 1.
+	schema = 1
+	// maxFileSize is room for about a million numbers.
+	maxFileSize = 8 << 20
+)
+
+var (
+	problemKeys      = []string{"schema", "name", "set", "source", "note", "published_f", "f", "oracle", "h", "x0", "xstar"}
+	definitionTables = []string{"constants", "vectors", "matrices"}
+	tables           = slices.Concat([]string{"settings", "local"}, definitionTables)
+)
+
+// Parse reads a problem file in UTF-8. Numbers are exact decimals, quoted or not. Errors name the line.
+func Parse(data []byte) (*Problem, error) {
+	if len(data) > maxFileSize {
+		return nil, fmt.Errorf("the problem file is larger than the limit of %d MiB", maxFileSize>>20)
+	}
+	entries, err := flatten(slices.Clip(bytes.TrimPrefix(data, []byte("\ufeff"))))
+	if err != nil {
+		return nil, err
+	}
+	doc, err := classify(entries)
+	if err != nil {
+		return nil, err
+	}
+	return doc.problem()
+}
+
+// A document is the entries of a file by their role.
+type document struct {
+	top                          map[string]entry // by their names in problemKeys
+	definitions, settings, local []entry
+}
+
+func (e entry) wrap(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("line %d: %s: %w", e.line, e.key, err)
+}
+
+// spelling returns the one of the known words that word is a way to write, or "".
+func spelling(word string, known []string) string {
+	if i := slices.IndexFunc(known, func(k string) bool { return fold(k) == fold(word) }); i >= 0 {
+		return known[i]
+	}
+	return ""
+}
+
+func classify(entries []entry) (*document, error) {
+	// A newer file may have keys that are unknown here, so its version is the thing to report.
+	for _, e := range entries {
+		if e.table == "" && fold(e.key) == "schema" && e.value.text != fmt.Sprint(schema) {
+			return nil, e.wrap(fmt.Errorf("this release reads version %d of problem files, not %q; a newer crease may", schema, e.value.text))
+		}
+	}
+	doc := &document{top: map[string]entry{}}
+	settings := settingKeys()
+	lines := map[string]int{}
+	for _, e := range entries {
+		identity, err := doc.add(e, settings)
+		if err != nil {
+			return nil, fmt.Errorf("line %d: %w", e.line, err)
+		}
+		if first, seen := lines[identity]; seen && e.key != "" {
+			return nil, e.wrap(fmt.Errorf("it was already given on line %d", first))
+		}
+		lines[identity] = e.line
+	}
+	return doc, nil
+}
+
+// add files an entry under its role, and returns a name that only a repetition of it shares.
+func (d *document) add(e entry, settings []string) (string, error) {
+	table, key, setting := spelling(e.table, tables), spelling(e.key, problemKeys), spelling(e.key, settings)
+	switch {
+	case table == "" && e.table != "":
+		return "", unknownKey(e.table, tables)
+	case e.key == "":
+		return "", nil
+	case slices.Contains(definitionTables, table):
+		d.definitions = append(d.definitions, e)
+		return "constants." + e.key, nil
+	case table == "local" && setting != "":
+		d.local = append(d.local, e)
+		return "local." + setting, nil
+	case setting != "":
+		d.settings = append(d.settings, e)
+		return setting, nil
+	case table == "" && key != "":
+		d.top[key] = e
+		return key, nil
+	case key != "":
+		return "", fmt.Errorf("%s belongs at the top of the file, above [%s]", e.key, e.table)
+	case table == "":
+		return "", fmt.Errorf("%w (numbers of your own go under [constants])", unknownKey(e.key, slices.Concat(problemKeys, settings)))
+	}
+	return "", unknownKey(e.key, settings)
+}
+
+func (d *document) problem() (*Problem, error) {
+	p := new(Problem)
+	for _, e := range d.definitions {
+		if d.misplaced(e.key) {
+			return nil, fmt.Errorf("line %d: %s belongs at the top of the file, above [%s]", e.line, e.key, e.table)
+		}
+		if err := p.define(e.key, e.value); err != nil {
+			return nil, e.wrap(err)
+		}
+	}
+	for _, key := range problemKeys {
+		if e, ok := d.top[key]; ok {
+			if err := p.read(key, e.value); err != nil {
+				return nil, e.wrap(err)
+			}
+		}
+	}
+	if err := d.readFunction(p); err != nil {
+		return nil, err
+	}
+	if err := p.Settings.read(d.settings, p.Definitions); err != nil {
+		return nil, err
+	}
+	p.Local = p.Settings
+	p.Local.Orders = slices.Clone(p.Settings.Orders)
+	if err := p.Local.read(d.local, p.Definitions); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// misplaced reports whether a definition has the name of a key and nothing uses it. TOML puts every
+// key below a header into that table, so a line added at the end would be ignored in silence.
+func (d *document) misplaced(name string) bool {
+	if spelling(name, slices.Concat(problemKeys, settingKeys())) == "" {
+		return false
+	}
+	if _, given := d.top[fold(name)]; !given && (fold(name) == "f" || fold(name) == "x0") {
+		return true
+	}
+	uses := func(e entry) bool { return e.value.mentions(name) }
+	return !slices.ContainsFunc(slices.Concat([]entry{d.top["f"], d.top["x0"], d.top["xstar"]}, d.definitions, d.settings, d.local), uses)
+}
+
+// read stores the value of one of the problemKeys.
+func (p *Problem) read(key string, v value) (err error) {
+	texts := map[string]*string{
+		"name": &p.Name, "set": &p.Set, "source": &p.Source, "note": &p.Note, "f": &p.Formula, "oracle": &p.family, "h": &p.H,
+	}
+	switch {
+	case key == "x0":
+		p.Start, err = v.point(p.Definitions)
+	case key == "xstar":
+		p.Minimiser, err = v.point(p.Definitions)
+	case key == "published_f":
+		p.PublishedValue, err = v.number(p.Definitions)
+	case v.isList:
+		err = errors.New("expected a text in quotes, not a list")
+	case key != "schema":
+		*texts[key] = v.text
+	}
+	return err
+}
+
+// readFunction makes the oracle, and checks the points against it.
+func (d *document) readFunction(p *Problem) error {
+	f, hasFormula := d.top["f"]
+	oracle, hasOracle := d.top["oracle"]
+	switch {
+	case hasFormula && hasOracle:
+		return oracle.wrap(errors.New("give either f or oracle, not both"))
+	case !hasFormula && !hasOracle:
+		return errors.New(`there is no formula: add a line such as f = "abs(x - 1)" at the top of the file`)
+	case p.Start == nil:
+		return errors.New("there is no start: add a line such as x0 = [1, 2] at the top of the file")
+	case hasFormula:
+		formula, err := expr.ParseWith(p.Formula, len(p.Start), p.Definitions)
+		if err != nil {
+			return f.wrap(err)
+		}
+		p.Oracle = formula
+	default:
+		base, err := lookupFamily(p.family)
+		if err != nil {
+			return oracle.wrap(err)
+		}
+		p.Oracle, p.Formula, p.family = base.Oracle, base.Formula, base.family
+	}
+	n := p.Oracle.Dim()
+	if len(p.Start) != n {
+		return d.top["x0"].wrap(fmt.Errorf("its length is %d, but the oracle has n = %d", len(p.Start), n))
+	}
+	if p.Minimiser != nil && len(p.Minimiser) != n {
+		return d.top["xstar"].wrap(fmt.Errorf("its length is %d, but that of x0 is %d", len(p.Minimiser), n))
+	}
+	return nil
+}
+
+func (s *Settings) read(entries []entry, defs expr.Definitions) error {
+	for _, e := range entries {
+		text := e.value.text
+		if e.value.isList {
+			if fold(e.key) != "orders" {
+				return e.wrap(errors.New("expected one value, not a list"))
+			}
+			var parts []string
+			for _, item := range e.value.items {
+				parts = append(parts, item.text)
+			}
+			text = strings.Join(parts, ",")
+		}
+		if err := s.set(e.key, text, defs); err != nil {
+			return e.wrap(err)
+		}
+	}
+	return nil
+}

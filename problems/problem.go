@@ -1,0 +1,41 @@
+// Package problems holds a catalogue of test problems, and reads and writes problem files in TOML.
+//
+// [Names] lists the catalogue and [Lookup] returns one entry. [Parse] reads a problem file, whose
+// format docs/files.md describes.
+package problems
+
+import (
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/solvers"
+)
+
+// Problem is a function to minimise, with a start and the settings that come with it.
+type Problem struct {
+	Name, Source, Note string
+
+	// Set groups the catalogue: "examples", "nonsmooth" or "cutest".
+	Set string
+
+	// Oracle is the function f. Formula is its text, or "" if it is written in Go.
+	Oracle  solvers.Oracle
+	Formula string
+
+	// Definitions are the constants, vectors and matrices that the formula may use.
+	Definitions expr.Definitions
+
+	// H is a convex term added to f, such as "l1(0.5)", or "". Oracle does not include it.
+	H string
+
+	// Start has one entry for each variable. Minimiser is nil unless it is known exactly or given.
+	Start, Minimiser []expr.Number
+
+	// PublishedValue is the least value in the literature, where there is one.
+	PublishedValue expr.Number
+
+	// Settings are for any method. Local takes their place for the local method, and so for
+	// verifying orders: it holds them too, except where a file's [local] table overrides them.
+	Settings, Local Settings
+
+	family  string   // the name under which Lookup finds an Oracle that has no Formula
+	defined []string // the names in Definitions in the order of the file, where each may use those before
+}

@@ -1,0 +1,67 @@
+package problems
+
+import (
+	"math/big"
+
+	"gonum.org/v1/gonum/mathext/prng"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/eigen"
+)
+
+// unitBits is the length of a random number: each is a whole number of units of 2^-53.
+const unitBits = 53
+
+// A generator draws what MATLAB's rand draws, so seed 5489 rebuilds the instances of Gebken and
+// Ulbrich. It returns whole numbers of units, which keeps the data exact.
+type generator struct{ source *prng.MT19937 }
+
+func newGenerator(seed int) generator {
+	source := prng.NewMT19937()
+	source.Seed(uint64(seed))
+	return generator{source}
+}
+
+// uniform draws U from [0, 1).
+func (g generator) uniform() int64 {
+	high, low := g.source.Uint32()>>5, g.source.Uint32()>>6
+	return int64(high)<<26 + int64(low)
+}
+
+// matrix draws 2U − 1 for each entry, column by column, and returns the rows.
+func (g generator) matrix(rows, columns int) [][]int64 {
+	a := make([][]int64, rows)
+	for i := range a {
+		a[i] = make([]int64, columns)
+	}
+	for j := range columns {
+		for i := range rows {
+			a[i][j] = 2*g.uniform() - 1<<unitBits
+		}
+	}
+	return a
+}
+
+func fromUnits(units int64) *big.Float {
+	return bigmath.Ldexp(new(big.Float).SetInt64(units), -unitBits)
+}
+
+// newEigenvalue returns λmax(A_0 + Σ x_i·A_i), where each A_i is the symmetric part of a random matrix.
+func newEigenvalue(n, m, seed int) (solvers.Oracle, error) {
+	g := newGenerator(seed)
+	a := make([][][]expr.Number, n+1)
+	for i := range a {
+		r := g.matrix(m, m)
+		a[i] = make([][]expr.Number, m)
+		for row := range m {
+			a[i][row] = make([]expr.Number, m)
+			for column := range row + 1 {
+				entry := expr.Exact(fromUnits((r[row][column] + r[column][row]) / 2)) // both are even
+				a[i][row][column], a[i][column][row] = entry, entry
+			}
+		}
+	}
+	return eigen.Largest(a[0], a[1:])
+}

@@ -1,0 +1,98 @@
+package problems
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/crease-opt/crease/expr"
+)
+
+const mostDefinitions = 1000
+
+// define adds a constant, a vector or a matrix, whichever the value is.
+func (p *Problem) define(name string, v value) error {
+	d := &p.Definitions
+	if p.defined == nil {
+		d.Constants, d.Vectors, d.Matrices = map[string]expr.Number{}, map[string][]expr.Number{}, map[string][][]expr.Number{}
+	}
+	if p.defined = append(p.defined, name); len(p.defined) > mostDefinitions {
+		return fmt.Errorf("there are more names than the limit of %d; put data into vectors", mostDefinitions)
+	}
+	// Formulas rule on which names are allowed.
+	_, err := expr.Definitions{Constants: map[string]expr.Number{name: expr.MustNumber("0")}}.ParseNumber("0")
+	if err != nil {
+		return err
+	}
+	switch {
+	case !v.isList:
+		number, err := v.number(*d)
+		d.Constants[name] = number
+		return err
+	case len(v.items) > 0 && v.items[0].isList:
+		matrix, err := v.matrix(*d)
+		d.Matrices[name] = matrix
+		return err
+	}
+	vector, err := v.vector(*d)
+	d.Vectors[name] = vector
+	return err
+}
+
+func (v value) number(defs expr.Definitions) (expr.Number, error) {
+	switch {
+	case v.isList:
+		return expr.Number{}, errors.New("expected a number, not a list")
+	case strings.Trim(v.text, "0123456789.-") == "": // it uses no name, so the names need no check
+		return expr.ParseNumber(v.text)
+	}
+	return defs.ParseNumber(v.text)
+}
+
+// point reads a vector, which may also be written as on the command line: one number, or "1, 2".
+func (v value) point(defs expr.Definitions) ([]expr.Number, error) {
+	if v.isList {
+		return v.vector(defs)
+	}
+	if number, err := v.number(defs); err == nil {
+		return []expr.Number{number}, nil
+	}
+	return expr.ParseVector(v.text)
+}
+
+func (v value) vector(defs expr.Definitions) ([]expr.Number, error) {
+	if len(v.items) == 0 {
+		return nil, errors.New("expected a list of at least one number")
+	}
+	vector := make([]expr.Number, len(v.items))
+	for i, item := range v.items {
+		var err error
+		if vector[i], err = item.number(defs); err != nil {
+			return nil, fmt.Errorf("entry %d: %w", i+1, err)
+		}
+	}
+	return vector, nil
+}
+
+func (v value) matrix(defs expr.Definitions) ([][]expr.Number, error) {
+	matrix := make([][]expr.Number, len(v.items))
+	for i, row := range v.items {
+		var err error
+		if matrix[i], err = row.vector(defs); err != nil {
+			return nil, fmt.Errorf("row %d: %w", i+1, err)
+		}
+		if len(matrix[i]) != len(matrix[0]) {
+			return nil, fmt.Errorf("row %d has length %d, but row 1 has length %d", i+1, len(matrix[i]), len(matrix[0]))
+		}
+	}
+	return matrix, nil
+}
+
+// mentions reports whether a name occurs in the value.
+func (v value) mentions(name string) bool {
+	separator := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' }
+	return slices.Contains(strings.FieldsFunc(v.text, separator), name) ||
+		slices.ContainsFunc(v.items, func(item value) bool { return item.mentions(name) })
+}
