@@ -84,7 +84,7 @@ func Render(path string, charts ...Chart) ([]byte, error) {
 	canvas := newCanvas(ending(path), chartWidth*vg.Length(columns), chartHeight*vg.Length(rows))
 	page := draw.New(canvas)
 	page.SetColor(white)
-	page.Fill(page.Rectangle.Path())
+	page.Fill(page.Path())
 	tiles := draw.Tiles{Cols: columns, Rows: rows}
 	text := typesetter{Handler: plot.DefaultTextHandler, outlines: ending(path) == ".pdf"}
 	for i, chart := range charts {

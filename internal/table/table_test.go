@@ -43,7 +43,7 @@ func TestTextFitsAndLosesNothing(t *testing.T) {
 func TestCSVKeepsNumbersAndDefusesFormulas(t *testing.T) {
 	for cell, want := range map[string]string{
 		"-2.5e-900": "-2.5e-900", "<1e-9": "<1e-9", "a,\"b\"\nc": "a,\"b\"\nc",
-		"=1+1": "'=1+1", " @SUM(A1)": "' @SUM(A1)", "-x1+2": "'-x1+2", "+1+1": "'+1+1", "-1e5+1": "'-1e5+1",
+		"=1+1": "'=1+1", "\t\t@SUM(A1)": "'\t\t@SUM(A1)", "-x1+2": "'-x1+2", "+1+1": "'+1+1", "-1e5+1": "'-1e5+1",
 	} {
 		tab := New(Left("cell"))
 		tab.Add(cell)

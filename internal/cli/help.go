@@ -1,0 +1,52 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+
+	"github.com/spf13/cobra"
+
+	"github.com/crease-opt/crease/internal/table"
+)
+
+// problemHelp explains PROBLEM in the help of each command that takes one.
+const problemHelp = `PROBLEM is a name from "crease problems", a TOML problem file ("-" for standard input), or the flags
+--f and --x0. Flags override a problem's own settings. Any number may be a formula, such as 1/3.`
+
+// writeUsage differs from cobra's own in wrapping the flags to the width of the tables.
+func writeUsage(cmd *cobra.Command) error {
+	var b strings.Builder
+	if cmd.HasAvailableSubCommands() {
+		fmt.Fprintf(&b, "Usage:\n  %s COMMAND [flags]\n\nCommands:\n", cmd.CommandPath())
+		for _, sub := range cmd.Commands() {
+			if sub.IsAvailableCommand() {
+				fmt.Fprintf(&b, "  %-*s %s\n", sub.NamePadding(), sub.Name(), sub.Short)
+			}
+		}
+	} else {
+		fmt.Fprintf(&b, "Usage:\n  %s\n", cmd.UseLine())
+	}
+	if cmd.HasExample() {
+		fmt.Fprintf(&b, "\nExamples:\n%s\n", cmd.Example)
+	}
+	fmt.Fprintf(&b, "\nFlags:\n%s", cmd.LocalFlags().FlagUsagesWrapped(table.Width))
+	cmd.Print(b.String())
+	return nil
+}
+
+// message returns the text of an error, with no control characters and no more than can be read.
+// An error may quote the user's input, which can be of any length.
+func message(err error) string {
+	const longest = 1000
+	text := []rune(strings.TrimSpace(strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\n' {
+			return ' '
+		}
+		return r
+	}, err.Error())))
+	if len(text) > longest {
+		return string(text[:longest/2]) + " ... " + string(text[len(text)-longest/2:])
+	}
+	return string(text)
+}

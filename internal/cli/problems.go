@@ -1,0 +1,106 @@
+package cli
+
+import (
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/crease-opt/crease/internal/table"
+	"github.com/crease-opt/crease/problems"
+)
+
+const familiesHelp = `Families come in any size: ex65:n=3, lw84:n=50,k=10,seed=1, lw85:n=50,k=40,seed=1 and
+lw87:n=50,m=25,seed=1. Letter case, spaces and hyphens in a name do not matter.`
+
+func problemsCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "problems [NAME]",
+		Short: "List the catalogue, or print one problem as a problem file",
+		Long:  "List the catalogue of test problems, or print one as a TOML problem file to edit.\n\n" + familiesHelp,
+		Example: `  crease problems
+  crease problems CB2 > mine.toml`,
+		ValidArgsFunction: completeProblems,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			out, err := newReport(cmd)
+			if err != nil {
+				return err
+			}
+			if len(args) == 0 {
+				return listProblems(out)
+			}
+			return printProblem(out, args)
+		},
+	}
+	addFlags(cmd, jsonFlag, formatFlag)
+	return cmd
+}
+
+type problemSummary struct {
+	Name           string  `json:"name"`
+	Set            string  `json:"set"`
+	N              int     `json:"n"`
+	PublishedValue *string `json:"published_f"`
+	Source         string  `json:"source"`
+	Note           string  `json:"note,omitempty"`
+}
+
+func summariseProblem(p *problems.Problem) problemSummary {
+	return problemSummary{p.Name, p.Set, len(p.Start), orNull(p.PublishedValue.String()), p.Source, p.Note}
+}
+
+func listProblems(out *report) error {
+	var all []*problems.Problem
+	var summaries []problemSummary
+	for _, name := range problems.Names() {
+		p, err := problems.Lookup(name)
+		if err != nil {
+			return err
+		}
+		all, summaries = append(all, p), append(summaries, summariseProblem(p))
+	}
+	if out.json {
+		return out.writeJSON(struct {
+			Schema   int              `json:"schema"`
+			Problems []problemSummary `json:"problems"`
+		}{schemaVersion, summaries})
+	}
+	t := problemsTable(all...)
+	t.Notes = []string{familiesHelp}
+	out.writeTables(t)
+	return nil
+}
+
+func problemsTable(all ...*problems.Problem) *table.Table {
+	t := table.New(table.Left("name"), table.Left("set"), table.Right("n"), table.Right("published f"), table.Left("source"))
+	for _, p := range all {
+		t.Add(p.Name, p.Set, strconv.Itoa(len(p.Start)), p.PublishedValue.String(), p.Source)
+	}
+	return t
+}
+
+func printProblem(out *report, args []string) error {
+	p, err := loadProblem(out.cmd, args)
+	if err != nil {
+		return err
+	}
+	file, err := p.TOML()
+	switch {
+	case err != nil:
+		return err
+	case out.json:
+		return out.writeJSON(struct {
+			Schema int `json:"schema"`
+			problemSummary
+			Formula   *string  `json:"f"`
+			H         string   `json:"h,omitempty"`
+			Start     []string `json:"x0"`
+			Minimiser []string `json:"xstar,omitempty"`
+			File      string   `json:"toml"`
+		}{schemaVersion, summariseProblem(p), orNull(p.Formula), p.H, typed(p.Start), typed(p.Minimiser), string(file)})
+	case readFlags(out.cmd).given(formatFlag):
+		out.writeTables(problemsTable(p))
+	default:
+		out.cmd.Print(string(file))
+	}
+	return nil
+}

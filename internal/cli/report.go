@@ -1,0 +1,88 @@
+package cli
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/crease-opt/crease/internal/output"
+	"github.com/crease-opt/crease/internal/plot"
+	"github.com/crease-opt/crease/internal/table"
+)
+
+// schemaVersion is the "schema" field of every command's JSON.
+const schemaVersion = 1
+
+// mostDigits limits --digits.
+const mostDigits = 1_000_000
+
+// The flags that shape a report.
+var (
+	jsonFlag   = flag{name: "json", usage: "print JSON", boolean: true}
+	formatFlag = flag{name: "format", usage: "the `FORMAT` of tables: table, csv or latex (default table)", choices: []string{"table", "csv", "latex"}}
+	plotFlag   = flag{name: "plot", usage: "draw a plot in `FILE`, which ends in .svg, .png or .pdf"}
+	digitsFlag = flag{name: "digits", usage: "report at most `N` significant digits (default all that are known)"}
+	traceFlag  = flag{name: "trace", usage: "list every step", boolean: true}
+)
+
+// A report is where and how a command's results go.
+type report struct {
+	cmd    *cobra.Command
+	json   bool
+	format table.Format
+	plot   string // the file, or ""
+	digits int    // 0 unless --digits is given
+	trace  bool
+}
+
+// newReport reads whichever of the report flags the command has. Call it before the run: it
+// checks that the plot can be written.
+func newReport(cmd *cobra.Command) (*report, error) {
+	r := readFlags(cmd)
+	out := &report{
+		cmd: cmd, json: r.boolean(jsonFlag), format: table.Text, plot: r.text(plotFlag),
+		digits: r.integer(digitsFlag, 1), trace: r.boolean(traceFlag),
+	}
+	if r.given(formatFlag) {
+		out.format = parseFlag(r, formatFlag, table.ParseFormat)
+		if out.json {
+			r.fail(formatFlag, errors.New("it cannot be combined with --json"))
+		}
+	}
+	if out.digits > mostDigits {
+		r.fail(digitsFlag, fmt.Errorf("%d is above the limit of %d", out.digits, mostDigits))
+	}
+	if r.given(plotFlag) {
+		r.fail(plotFlag, plot.CheckName(out.plot))
+		r.fail(plotFlag, output.Check(out.plot))
+	}
+	return out, r.err
+}
+
+// writeJSON prints a value, whose first field is the schemaVersion.
+func (r *report) writeJSON(value any) error {
+	encoder := json.NewEncoder(r.cmd.OutOrStdout())
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
+}
+
+// writeTables prints tables in the chosen format. CSV readers expect just one.
+func (r *report) writeTables(tables ...*table.Table) {
+	r.cmd.Print(table.Render(r.format, tables...))
+}
+
+// writePlot draws the charts if --plot was given, and calls charts only then. Call it after
+// printing, so that a failed write loses no result.
+func (r *report) writePlot(charts func() []plot.Chart) error {
+	if r.plot == "" {
+		return nil
+	}
+	data, err := plot.Render(r.plot, charts()...)
+	if err != nil {
+		return err
+	}
+	return output.Write(r.plot, data)
+}

@@ -1,0 +1,102 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"os/signal"
+	"strconv"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/solvers"
+)
+
+// grace is how long after Ctrl-C another one is still taken as the same. Later ones end the process.
+const grace = time.Second
+
+// runContext returns a context that Ctrl-C, SIGTERM and --timeout cancel, and the function that releases it.
+func runContext(cmd *cobra.Command) (context.Context, context.CancelFunc, error) {
+	r := readFlags(cmd)
+	timeout := parseFlag(r, timeoutFlag, parseTimeout)
+	if r.err != nil {
+		return nil, nil, r.err
+	}
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, func() { time.AfterFunc(grace, stop) })
+	if timeout == 0 {
+		return ctx, stop, nil
+	}
+	timed, cancel := context.WithTimeout(ctx, timeout)
+	return timed, func() { cancel(); stop() }, nil
+}
+
+// parseTimeout takes a bare number as seconds.
+func parseTimeout(text string) (time.Duration, error) {
+	unit := ""
+	if _, err := strconv.ParseFloat(text, 64); err == nil {
+		unit = "s"
+	}
+	timeout, err := time.ParseDuration(text + unit)
+	if err != nil || timeout <= 0 {
+		return 0, fmt.Errorf("expected a positive time such as 30s, 5m or 1h, not %q", text)
+	}
+	return timeout, nil
+}
+
+// showProgress returns a Settings.Progress that draws a bar of the digits gained towards tol, and
+// the function that clears the bar. The first is nil unless standard error is a terminal.
+func showProgress(cmd *cobra.Command, tol expr.Number) (func(solvers.Step), func()) {
+	file, ok := cmd.ErrOrStderr().(*os.File)
+	if !ok || !term.IsTerminal(int(file.Fd())) || os.Getenv("TERM") == "dumb" {
+		return nil, func() {}
+	}
+	if !tol.IsSet() {
+		tol = expr.MustNumber(solveTol)
+	}
+	return progressBar(file, max(1, digitsBelowOne(bigmath.Log10(tol.At(sizeBits)))))
+}
+
+func digitsBelowOne(log10 float64) int { return int(math.Round(min(max(-log10, 0), math.MaxInt32))) }
+
+// progressBar may be called from parallel runs. It shows the one that last took a step.
+func progressBar(w io.Writer, goal int) (func(solvers.Step), func()) {
+	bar := progressbar.NewOptions(goal,
+		progressbar.OptionSetWriter(w),
+		progressbar.OptionSetDescription("digits"),
+		progressbar.OptionShowCount(),
+		progressbar.OptionSetPredictTime(false),
+		progressbar.OptionSetElapsedTime(false),
+		progressbar.OptionThrottle(100*time.Millisecond),
+	)
+	var mutex sync.Mutex
+	update := func(step solvers.Step) {
+		size := step.Radius
+		if step.Measure != nil {
+			size = step.Measure
+		}
+		if size == nil {
+			return
+		}
+		mutex.Lock()
+		defer mutex.Unlock()
+		// A full bar would finish for good, while the check of the result and other runs go on.
+		_ = bar.Set(min(digitsBelowOne(bigmath.Log10(size)), goal-1)) // a bar that cannot be drawn is no loss
+	}
+	return update, func() { _ = bar.Clear() }
+}
+
+// The default tolerances.
+const (
+	solveTol  = "1e-100"
+	verifyTol = "1e-500"
+)

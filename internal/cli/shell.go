@@ -1,0 +1,62 @@
+package cli
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/crease-opt/crease/internal/table"
+)
+
+// shellQuote returns a word as a POSIX shell has to be given it.
+func shellQuote(word string) string {
+	special := func(r rune) bool {
+		return r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("+,-./:=_", r)
+	}
+	if word != "" && !strings.ContainsFunc(word, special) {
+		return word
+	}
+	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+}
+
+// shellLine returns a command on one line.
+func shellLine(words []string) string {
+	quoted := make([]string, len(words))
+	for i, word := range words {
+		quoted[i] = shellQuote(word)
+	}
+	return strings.Join(quoted, " ")
+}
+
+// shellLines returns a command on lines that fit the tables, and that can be pasted into a shell.
+func shellLines(words []string) string {
+	const piece = table.Width - len(`  '' \`)
+	var lines []string
+	line := ""
+	for i, word := range words {
+		var pieces []string
+		for chunk := range slices.Chunk([]rune(word), piece) {
+			pieces = append(pieces, shellQuote(string(chunk)))
+		}
+		needed := len(shellQuote(word))
+		if strings.HasPrefix(word, "--") && i+1 < len(words) { // keep a flag with a short value
+			if both := needed + 1 + len(shellQuote(words[i+1])); both < piece {
+				needed = both
+			}
+		}
+		if line != "" && len(line)+1+needed+len(` \`) > table.Width {
+			lines, line = append(lines, line+` \`), ""
+		}
+		if line == "" {
+			line = " "
+		}
+		line += " "
+		for j, text := range pieces {
+			if j > 0 { // with no space on either side of the break, the word goes on
+				lines, line = append(lines, line+`\`), ""
+			}
+			line += text
+		}
+	}
+	return strings.Join(append(lines, line), "\n")
+}

@@ -1,0 +1,74 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/solvers"
+)
+
+func solveCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "solve [PROBLEM]",
+		Short: "Find a local minimiser, to 100 digits or as many as you ask for",
+		Long: `Find a local minimiser. The status is "converged" only on evidence that x is within --tol of one,
+and x and f are printed only as far as they are known. Ctrl-C reports the best point so far.
+
+` + problemHelp,
+		Example: `  crease solve --f 'max(exp(x), 2-x)' --x0 3
+  crease solve CB2 --tol 1e-1000 --json
+  crease solve ex64 --method local --trace --plot ex64.svg`,
+		RunE: runSolve,
+	}
+	addProblemFlags(cmd)
+	addMethodFlag(cmd)
+	addFlags(cmd, tolFlag, precisionFlag, maxCallsFlag, maxStepsFlag, timeoutFlag, digitsFlag, traceFlag, jsonFlag, formatFlag, plotFlag)
+	addParameterFlags(cmd)
+	return cmd
+}
+
+func runSolve(cmd *cobra.Command, args []string) error {
+	out, err := newReport(cmd)
+	if err != nil {
+		return err
+	}
+	problem, err := loadProblem(cmd, args)
+	if err != nil {
+		return err
+	}
+	j, err := chooseJob(cmd, problem)
+	if err != nil {
+		return err
+	}
+	if !j.settings.Tol.IsSet() {
+		j.settings.Tol = tolForDigits(out.digits)
+	}
+	ctx, release, err := runContext(cmd)
+	if err != nil {
+		return err
+	}
+	defer release()
+	var clearBar func()
+	j.settings.Progress, clearBar = showProgress(cmd, j.settings.Tol)
+	result, err := j.solver.Minimise(ctx, problem.Oracle, j.settings)
+	clearBar()
+	if err != nil {
+		return err
+	}
+	s := solveOutcome{j, result, out}
+	return cmp.Or(s.write(), out.writePlot(s.charts), metIf(result.Status == solvers.Converged))
+}
+
+// tolForDigits returns the default tolerance, or a smaller one if --digits asks for more than that gives.
+func tolForDigits(digits int) expr.Number {
+	const spare = 10 // for entries well below 1
+	tol := expr.MustNumber(solveTol)
+	if digits+spare > digitsBelowOne(bigmath.Log10(tol.At(sizeBits))) {
+		return expr.MustNumber(fmt.Sprintf("1e-%d", min(digits+spare, mostDigits)))
+	}
+	return tol
+}

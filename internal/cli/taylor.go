@@ -1,0 +1,128 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/table"
+)
+
+const (
+	defaultTaylorOrder  = 2
+	defaultTaylorDigits = 30
+)
+
+var atFlag = flag{name: "at", usage: "the point `A,B,..` (default the problem's start)"}
+
+func taylorCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "taylor [PROBLEM]",
+		Short: "Print Taylor coefficients and derivatives, right to the last digit",
+		Long: `Print the Taylor coefficients and the partial derivatives of a formula at a point. Every digit is
+right. At a kink they are those of one of the smooth pieces that meet there.
+
+The formula comes from --f, or from a catalogue problem or problem file.`,
+		Example: `  crease taylor --f 'exp(x1)*sin(x2)' --at 0,pi/3 --order 3 --digits 40
+  crease taylor CB2 --at 1,1 --json`,
+		ValidArgsFunction: completeProblems,
+		RunE:              runTaylor,
+	}
+	addFlags(cmd, fFlag.saying("the `FORMULA`, in x or x1..xn"), atFlag,
+		orderFlag.saying("the highest order `Q` of the derivatives (default 2)"),
+		digitsFlag.saying("the number `N` of significant digits (default 30)"), timeoutFlag.saying("give up after this `TIME`, such as 30s"),
+		jsonFlag, formatFlag)
+	return cmd
+}
+
+func runTaylor(cmd *cobra.Command, args []string) error {
+	out, err := newReport(cmd)
+	if err != nil {
+		return err
+	}
+	r, order := readFlags(cmd), defaultTaylorOrder
+	if r.given(orderFlag) {
+		if order = r.integer(orderFlag, 0); r.err != nil {
+			return r.err
+		}
+	}
+	p, err := loadProblemAt(cmd, args, atFlag)
+	if err != nil {
+		return err
+	}
+	formula, ok := p.Oracle.(*expr.Formula)
+	if !ok || p.H != "" {
+		return fmt.Errorf("taylor needs a plain formula, and %s is not one", problemTitle(p))
+	}
+	ctx, release, err := runContext(cmd)
+	if err != nil {
+		return err
+	}
+	defer release()
+	terms, err := formula.Digits(ctx, p.Start, order, cmp.Or(out.digits, defaultTaylorDigits))
+	switch {
+	case err != nil && ctx.Err() != nil:
+		return notMet("stopped before the digits were known")
+	case err != nil:
+		return err
+	case out.json:
+		return out.writeJSON(taylorJSON(terms))
+	}
+	out.writeTables(taylorTable(terms))
+	return nil
+}
+
+type taylorDocument struct {
+	Schema int          `json:"schema"`
+	Terms  []taylorTerm `json:"terms"`
+}
+
+type taylorTerm struct {
+	Powers      []int  `json:"powers"`
+	Coefficient string `json:"coefficient"`
+	Derivative  string `json:"derivative"`
+}
+
+func taylorJSON(terms []expr.Term) taylorDocument {
+	doc := taylorDocument{Schema: schemaVersion}
+	for _, t := range terms {
+		doc.Terms = append(doc.Terms, taylorTerm{t.Powers, t.Coefficient, t.Derivative})
+	}
+	return doc
+}
+
+func taylorTable(terms []expr.Term) *table.Table {
+	t := table.New(table.Left("term"), table.Right("coefficient"), table.Right("derivative"))
+	for _, term := range terms {
+		t.Add(monomial(term.Powers), term.Coefficient, term.Derivative)
+	}
+	t.Notes = []string{"h is the offset from the point. A derivative is its coefficient times the factorials of the powers."}
+	return t
+}
+
+// monomial names a term, as in "h1^2*h3".
+func monomial(powers []int) string {
+	var factors []string
+	for i, power := range powers {
+		factor := indexed("h", i, len(powers))
+		if power > 1 {
+			factor += "^" + strconv.Itoa(power)
+		}
+		if power > 0 {
+			factors = append(factors, factor)
+		}
+	}
+	return cmp.Or(strings.Join(factors, "*"), "1")
+}
+
+// indexed names entry i, from 0, of a vector of length n as formulas do: x alone, or x1..xn.
+func indexed(name string, i, n int) string {
+	if n == 1 {
+		return name
+	}
+	return name + strconv.Itoa(i+1)
+}

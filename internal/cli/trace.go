@@ -1,0 +1,150 @@
+package cli
+
+import (
+	"cmp"
+	"math/big"
+	"strconv"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/table"
+	"github.com/crease-opt/crease/problems"
+	"github.com/crease-opt/crease/solvers"
+)
+
+const (
+	// sizeJSONDigits is the most digits of a radius or an error in JSON and CSV.
+	sizeJSONDigits = 30
+	// glanceDigits is how many digits of x and f a row of a trace shows, unless --digits is given.
+	glanceDigits = 17
+)
+
+// A stepRecord is a step of a trace in decimals.
+type stepRecord struct {
+	Step      int      `json:"step"`
+	X         []string `json:"x"`
+	F         string   `json:"f"`
+	Radius    *string  `json:"radius"`
+	Cuts      int      `json:"cuts"`
+	Calls     int      `json:"oracle_calls"`
+	Precision int      `json:"precision_bits"`
+	Measure   string   `json:"measure,omitempty"`
+	Error     *string  `json:"error"`
+	Bound     bool     `json:"error_is_bound,omitempty"`
+}
+
+// A traceWriter turns the steps of one trace into records.
+type traceWriter struct {
+	noise      *noiseGauge
+	digits     int // of x and f; 0 for all
+	sizeDigits int
+}
+
+// newTraceWriter keeps all digits for programs, and few for readers.
+func newTraceWriter(out *report, p *problems.Problem, steps int) traceWriter {
+	w := traceWriter{newNoiseGauge(p, steps), out.digits, min(sizeJSONDigits, cmp.Or(out.digits, sizeJSONDigits))}
+	if !out.json && out.format != table.CSV {
+		w.digits, w.sizeDigits = cmp.Or(out.digits, glanceDigits), sizeDigits
+	}
+	return w
+}
+
+func (w traceWriter) record(step solvers.Step) stepRecord {
+	return stepRecord{
+		Step: step.Number, X: iterate(step.X, step.Floor, w.digits), F: decimal(step.F, w.noise.next(step.X, step.F), w.digits),
+		Radius: orNull(w.size(step.Radius, nil)), Cuts: step.Cuts, Calls: step.Calls, Precision: int(step.Precision),
+		Measure: w.size(step.Measure, nil),
+	}
+}
+
+// size prints a size that may be nil, and that is known to within accuracy.
+func (w traceWriter) size(x, accuracy *big.Float) string {
+	if x == nil {
+		return ""
+	}
+	return decimal(x, accuracy, w.sizeDigits)
+}
+
+// A noiseGauge measures the rounding errors in values of f, which cancellation can make far larger
+// than their precision suggests, by evaluating f again with more bits.
+type noiseGauge struct {
+	problem       *problems.Problem
+	stride, count int
+	scale         *big.Float // the last error measured, in units of the rounding of 1
+}
+
+// newNoiseGauge measures every value of a short trace, and a sample of a long one.
+func newNoiseGauge(p *problems.Problem, values int) *noiseGauge {
+	const mostSamples = 200
+	return &noiseGauge{problem: p, stride: 1 + values/mostSamples, scale: new(big.Float)}
+}
+
+// next returns the size of the rounding errors in f, the value at x.
+func (g *noiseGauge) next(x bigmath.Vector, f *big.Float) *big.Float {
+	const moreBits = 64
+	bits := int(f.Prec())
+	if g.count%g.stride == 0 && g.problem.H == "" { // the oracle does not know h
+		if model, err := g.problem.Oracle.Taylor(x, 0, bigmath.Prec(bits+moreBits)); err == nil {
+			g.scale = bigmath.Ldexp(bigmath.Abs(sizeBits.Sub(model.Value(), f)), bits+1)
+		}
+	}
+	g.count++
+	return bigmath.Ldexp(bigmath.Max(g.scale, bigmath.Abs(f)), -bits)
+}
+
+// traceTable has a column for each thing that some step has. Only CSV has room for x in several variables.
+func traceTable(records []stepRecord, format table.Format) *table.Table {
+	type column struct {
+		name string
+		cell func(r stepRecord) string
+	}
+	columns := []column{
+		{"step", func(r stepRecord) string { return strconv.Itoa(r.Step) }},
+		{"radius", func(r stepRecord) string { return orEmpty(r.Radius) }},
+		{"error", func(r stepRecord) string { return boundMark(r.Bound) + orEmpty(r.Error) }},
+		{"measure", func(r stepRecord) string { return r.Measure }},
+		{"cuts", func(r stepRecord) string { return positive(r.Cuts) }},
+		{"calls", func(r stepRecord) string { return strconv.Itoa(r.Calls) }},
+		{"f", func(r stepRecord) string { return r.F }},
+	}
+	if len(records) > 0 && (len(records[0].X) == 1 || format == table.CSV) {
+		for i := range records[0].X {
+			columns = append(columns, column{indexed("x", i, len(records[0].X)), func(r stepRecord) string { return r.X[i] }})
+		}
+	}
+	t := &table.Table{Rows: make([][]string, len(records))}
+	for _, c := range columns {
+		cells, used := make([]string, len(records)), format == table.CSV // programs want fixed columns
+		for i, r := range records {
+			cells[i] = c.cell(r)
+			used = used || cells[i] != ""
+		}
+		if used {
+			t.Columns = append(t.Columns, table.Right(c.name))
+			for i, cell := range cells {
+				t.Rows[i] = append(t.Rows[i], cell)
+			}
+		}
+	}
+	return t
+}
+
+func boundMark(bound bool) string {
+	if bound {
+		return "<"
+	}
+	return ""
+}
+
+func positive(n int) string {
+	if n <= 0 {
+		return ""
+	}
+	return strconv.Itoa(n)
+}
+
+func orEmpty(text *string) string {
+	if text == nil {
+		return ""
+	}
+	return *text
+}

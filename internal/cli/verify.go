@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"cmp"
+
+	"github.com/spf13/cobra"
+
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/problems"
+	"github.com/crease-opt/crease/verify"
+)
+
+func verifyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "verify [PROBLEM]",
+		Short: "Confirm the convergence orders of the local method, down to 1e-500",
+		Long: `Run the local method with Taylor models of each order Q, and judge the claim that it converges with
+R-order (Q+S)/P: confirmed, refuted or inconclusive. Without --radius or --growth, crease finds
+settings that work and prints the command that repeats the run.
+
+` + problemHelp,
+		Example: `  crease verify ex61 --plot ex61.svg
+  crease verify --f 'max(exp(x), 2-x)' --x0 0.4 --growth 1 --radius 0.25 --orders 1..5
+  crease verify CB2 --orders 2,3 --trace`,
+		RunE: runVerify,
+	}
+	addProblemFlags(cmd)
+	addFlags(cmd, ordersFlag, tolFlag.saying("follow the radii down to this `DISTANCE` (default "+verifyTol+")"),
+		growthFlag, radiusFlag, kappaFlag, sigmaFlag, scaleFlag, normFlag, memoryFlag,
+		precisionFlag, maxCallsFlag, maxStepsFlag, timeoutFlag, digitsFlag, traceFlag, jsonFlag, formatFlag, plotFlag)
+	return cmd
+}
+
+func runVerify(cmd *cobra.Command, args []string) error {
+	out, err := newReport(cmd)
+	if err != nil {
+		return err
+	}
+	problem, err := loadProblem(cmd, args)
+	if err != nil {
+		return err
+	}
+	claim, err := newClaim(cmd, problem)
+	if err != nil {
+		return err
+	}
+	ctx, release, err := runContext(cmd)
+	if err != nil {
+		return err
+	}
+	defer release()
+	var clearBar func()
+	claim.Settings.Progress, clearBar = showProgress(cmd, claim.Settings.Tol)
+	result, err := verify.Orders(ctx, problem.Oracle, claim)
+	clearBar()
+	if err != nil {
+		return err
+	}
+	v := verifyOutcome{problem, args, result, out, ctx.Err() != nil}
+	return cmp.Or(v.write(), out.writePlot(v.charts), metIf(result.Verdict == verify.Confirmed))
+}
+
+func newClaim(cmd *cobra.Command, problem *problems.Problem) (verify.Claim, error) {
+	p, err := newParameters(cmd, problem, localMethod())
+	if err != nil {
+		return verify.Claim{}, err
+	}
+	if !p.Tol.IsSet() {
+		p.Tol = expr.MustNumber(verifyTol)
+	}
+	if p.Orders == nil && p.Order != 0 {
+		p.Orders = []int{p.Order}
+	}
+	return verify.Claim{Settings: p.solverSettings(), Method: localParameters(p.Settings), Orders: p.Orders, Minimiser: problem.Minimiser}, nil
+}

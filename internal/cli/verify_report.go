@@ -1,0 +1,278 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"math/big"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/plot"
+	"github.com/crease-opt/crease/internal/table"
+	"github.com/crease-opt/crease/problems"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/verify"
+)
+
+// A verifyOutcome is a judged claim, to be reported.
+type verifyOutcome struct {
+	problem     *problems.Problem
+	args        []string
+	result      *verify.Report
+	out         *report
+	interrupted bool
+}
+
+type verifyDocument struct {
+	Schema  int            `json:"schema"`
+	Problem string         `json:"problem"`
+	Verdict verify.Verdict `json:"verdict"`
+	Tol     string         `json:"tol"`
+	Start   []string       `json:"start"`
+	Radius  *string        `json:"radius"`
+	Growth  *string        `json:"growth"`
+	Scale   string         `json:"scale,omitempty"`
+	Tuned   bool           `json:"tuned"`
+	Command string         `json:"command"`
+	Runs    []runRecord    `json:"runs"`
+}
+
+type runRecord struct {
+	Order       int            `json:"order"`
+	Claimed     float64        `json:"claimed"`
+	Observed    *float64       `json:"observed"`
+	Verdict     verify.Verdict `json:"verdict"`
+	Reason      string         `json:"reason,omitempty"`
+	Advice      string         `json:"advice,omitempty"`
+	Reference   *string        `json:"reference"`
+	OracleCalls int            `json:"oracle_calls"`
+	Trace       []stepRecord   `json:"trace"`
+	LookAhead   []stepRecord   `json:"look_ahead,omitempty"`
+}
+
+func (v verifyOutcome) write() error {
+	if v.out.json {
+		return v.out.writeJSON(v.document())
+	}
+	switch csv := v.out.format == table.CSV; {
+	case csv && v.out.trace:
+		v.out.writeTables(v.joinedTraces())
+	case !csv && (v.out.trace || v.interrupted):
+		v.out.writeTables(append(v.traces(), v.summary())...)
+	default:
+		v.out.writeTables(v.summary())
+	}
+	if v.result.Tuned {
+		w := v.out.cmd.ErrOrStderr() // the command would spoil CSV and LaTeX
+		if v.out.format == table.Text {
+			w = v.out.cmd.OutOrStdout()
+		}
+		_, _ = fmt.Fprintf(w, "\ncrease chose some of the settings. To repeat this run:\n\n%s\n", shellLines(v.command()))
+	}
+	return nil
+}
+
+func (v verifyOutcome) document() verifyDocument {
+	claim := v.result.Claim
+	doc := verifyDocument{
+		Schema: schemaVersion, Problem: cmp.Or(v.problem.Name, v.problem.Formula), Verdict: v.result.Verdict,
+		Tol: claim.Settings.Tol.String(), Start: typed(claim.Settings.Start),
+		Radius: orNull(claim.Method.Radius.String()), Growth: orNull(claim.Method.Growth.String()), Scale: claim.Method.Scale.String(),
+		Tuned: v.result.Tuned, Command: shellLine(v.command()),
+	}
+	for _, run := range v.result.Runs {
+		records := v.records(run)
+		doc.Runs = append(doc.Runs, runRecord{
+			run.Order, run.Claimed, run.Observed, run.Verdict, run.Reason, run.Advice, orNull(run.Reference), run.OracleCalls,
+			records[:len(run.Trace)], records[len(run.Trace):],
+		})
+	}
+	return doc
+}
+
+// command returns the words of a command that repeats the run with nothing left to find.
+func (v verifyOutcome) command() []string {
+	words, r, claim := slices.Concat([]string{"crease", "verify"}, v.args), readFlags(v.out.cmd), v.result.Claim
+	add := func(f flag, value string) {
+		if value != "" {
+			words = append(words, "--"+f.name, value)
+		}
+	}
+	add(fFlag, r.text(fFlag))
+	add(x0Flag, strings.Join(typed(claim.Settings.Start), ","))
+	add(xstarFlag, r.text(xstarFlag))
+	add(ordersFlag, joinInts(claim.Orders, ","))
+	add(growthFlag, claim.Method.Growth.String())
+	add(radiusFlag, claim.Method.Radius.String())
+	add(scaleFlag, claim.Method.Scale.String())
+	add(tolFlag, claim.Settings.Tol.String())
+	add(memoryFlag, cmp.Or(r.text(memoryFlag), positive(claim.Method.Memory)))
+	for _, f := range []flag{kappaFlag, sigmaFlag, normFlag, precisionFlag, maxCallsFlag, maxStepsFlag} {
+		add(f, r.text(f))
+	}
+	return words
+}
+
+func joinInts(numbers []int, separator string) string {
+	texts := make([]string, len(numbers))
+	for i, n := range numbers {
+		texts[i] = strconv.Itoa(n)
+	}
+	return strings.Join(texts, separator)
+}
+
+// records returns the trace of a run, followed by its look-ahead.
+func (v verifyOutcome) records(run verify.Run) []stepRecord {
+	entries := slices.Concat(run.Trace, run.LookAhead)
+	w, accuracy := newTraceWriter(v.out, v.problem, len(entries)), referenceAccuracy(run)
+	records := make([]stepRecord, len(entries))
+	for i, e := range entries {
+		records[i] = w.record(e.Step)
+		switch {
+		case e.Bound:
+			records[i].Error, records[i].Bound = orNull(upperBound(e.Error)), true
+		case w.sizeDigits == sizeDigits:
+			records[i].Error = orNull(size(e.Error))
+		case e.Floor != nil:
+			records[i].Error = orNull(w.size(e.Error, bigmath.Max(accuracy, e.Floor)))
+		default:
+			records[i].Error = orNull(w.size(e.Error, accuracy))
+		}
+	}
+	return records
+}
+
+// referenceAccuracy bounds the error of a computed reference. Every error that is measured against
+// one has three digits right, and every bound includes its error.
+func referenceAccuracy(run verify.Run) *big.Float {
+	const threeDigits = 11 // bits
+	var accuracy *big.Float
+	for _, e := range slices.Concat(run.Trace, run.LookAhead) {
+		if run.Reference != "computed" || e.Error == nil {
+			break
+		}
+		limit := e.Error
+		if !e.Bound {
+			limit = bigmath.Ldexp(limit, -threeDigits)
+		}
+		accuracy = bigmath.Min(limit, cmp.Or(accuracy, limit))
+	}
+	return cmp.Or(accuracy, new(big.Float))
+}
+
+func (v verifyOutcome) summary() *table.Table {
+	t := table.New(table.Right("order"), table.Right("claimed"), table.Right("observed"), table.Right("steps"),
+		table.Right("last radius"), table.Right("last error"), table.Left("verdict"))
+	if v.out.format == table.CSV {
+		t.Columns = append(t.Columns, table.Left("reason"), table.Left("advice"))
+	}
+	for _, run := range v.result.Runs {
+		observed, radius, lastError := "", "", ""
+		if run.Observed != nil {
+			observed = strconv.FormatFloat(*run.Observed, 'f', 2, 64)
+		}
+		if len(run.Trace) > 0 {
+			last := run.Trace[len(run.Trace)-1]
+			radius, lastError = size(last.Radius), size(last.Error)
+			if last.Bound && last.Error.Sign() != 0 {
+				lastError = "<" + upperBound(last.Error)
+			}
+		}
+		row := []string{
+			strconv.Itoa(run.Order), strconv.FormatFloat(run.Claimed, 'f', 2, 64), observed, positive(len(run.Trace)),
+			radius, lastError, string(run.Verdict), run.Reason, run.Advice,
+		}
+		t.Add(row[:len(t.Columns)]...)
+	}
+	t.Title, t.Notes = v.title(), v.explanations()
+	return t
+}
+
+func (v verifyOutcome) title() string {
+	claim := v.result.Claim
+	title := fmt.Sprintf("%s: %s, tolerance %s", problemTitle(v.problem), v.result.Verdict, claim.Settings.Tol)
+	if claim.Method.Growth.IsSet() && claim.Method.Radius.IsSet() {
+		title += fmt.Sprintf(", growth %s, radius %s", claim.Method.Growth, claim.Method.Radius)
+	}
+	return title
+}
+
+// explanations says why runs were not confirmed, once for all those with the same reason.
+func (v verifyOutcome) explanations() []string {
+	var texts []string
+	orders := map[string][]int{}
+	for _, run := range v.result.Runs {
+		if run.Verdict == verify.Confirmed {
+			continue
+		}
+		text := fmt.Sprintf("%s: %s.\nAdvice: %s.", run.Verdict, run.Reason, run.Advice)
+		if orders[text] == nil {
+			texts = append(texts, text)
+		}
+		orders[text] = append(orders[text], run.Order)
+	}
+	for i, text := range texts {
+		if texts[i] = "Order " + joinInts(orders[text], "") + " is " + text; len(orders[text]) > 1 {
+			texts[i] = "Orders " + joinInts(orders[text], ", ") + " are " + text
+		}
+	}
+	return texts
+}
+
+func (v verifyOutcome) traces() []*table.Table {
+	var tables []*table.Table
+	for _, run := range v.result.Runs {
+		if len(run.Trace) == 0 {
+			continue
+		}
+		t := traceTable(v.records(run), v.out.format)
+		t.Title = fmt.Sprintf("Order %d", run.Order)
+		if len(run.LookAhead) > 0 {
+			t.Title += fmt.Sprintf(" (the steps after %d look ahead, past the tolerance)", len(run.Trace))
+		}
+		tables = append(tables, t)
+	}
+	return tables
+}
+
+// joinedTraces is one table of all the runs, for CSV.
+func (v verifyOutcome) joinedTraces() *table.Table {
+	var records []stepRecord
+	var orders []string
+	for _, run := range v.result.Runs {
+		for _, record := range v.records(run) {
+			records, orders = append(records, record), append(orders, strconv.Itoa(run.Order))
+		}
+	}
+	t := traceTable(records, table.CSV)
+	t.Columns = slices.Insert(t.Columns, 0, table.Right("order"))
+	for i, row := range t.Rows {
+		t.Rows[i] = slices.Insert(row, 0, orders[i])
+	}
+	return t
+}
+
+// charts draws the errors of each order against its radii.
+func (v verifyOutcome) charts() []plot.Chart {
+	label := errorLabel()
+	if v.result.Claim.Method.Norm == solvers.Infinity {
+		label += plot.Sub("∞")
+	}
+	chart := stepChart(problemTitle(v.problem), label)
+	for i, run := range v.result.Runs {
+		errs := plot.Series{Name: plot.Italic("q") + " = " + strconv.Itoa(run.Order), Group: i}
+		if run.Verdict != verify.Confirmed {
+			errs.Name += ", " + string(run.Verdict)
+		}
+		radii := plot.Series{Group: i, Style: plot.Dashed}
+		for _, e := range slices.Concat(run.Trace, run.LookAhead) {
+			addLogPoint(&errs, e.Step, e.Error, e.Bound)
+			addLogPoint(&radii, e.Step, e.Radius, false)
+		}
+		chart.Series = append(chart.Series, radii, errs)
+	}
+	chart.Series = append(chart.Series, plot.Series{Name: radiusLabel(), Group: plot.Neutral, Style: plot.Dashed})
+	return []plot.Chart{chart}
+}
