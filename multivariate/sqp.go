@@ -82,6 +82,7 @@ func (s *search) proximal(u, guess vector) (*step, error) {
 	for i, g := range gradients {
 		offsets[i] = p.SubDot(values[i], g, u)
 	}
+	stiffest := bigmath.Ldexp(s.curvature, stiffBits) // beyond this, an excess is rounding error
 	for range maxStiffenings {
 		rows, inward := slices.Clone(s.walls), p.Scale(s.stiffness, u)
 		for i, g := range gradients {
@@ -97,10 +98,10 @@ func (s *search) proximal(u, guess vector) (*step, error) {
 		excess := coarse.Sub(coarse.Sub(bigmath.Max(levels[0], levels...), predicted), g.noise(bigmath.Ldexp(s.scale, 4)))
 		move := coarse.SubVec(w, u)
 		square := coarse.Dot(move, move)
-		if square.Sign() == 0 || bigmath.Ldexp(excess, stiffBits).Cmp(coarse.Mul(s.stiffness, square)) <= 0 {
+		if square.Sign() == 0 || !less(s.stiffness, stiffest) || bigmath.Ldexp(excess, stiffBits).Cmp(coarse.Mul(s.stiffness, square)) <= 0 {
 			return &step{u, w, s.stiffness, g, levels, s.objective(values, u), s.objective(levels, w)}, nil
 		}
-		s.stiffness, guess = bigmath.Ldexp(coarse.Quo(excess, square), stiffBits+1), g.multipliers()
+		s.stiffness, guess = bigmath.Min(bigmath.Ldexp(coarse.Quo(excess, square), stiffBits+1), stiffest), g.multipliers()
 	}
 	return nil, ErrUnfinished
 }
@@ -121,9 +122,17 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 		w.radius = w.diameter()
 		move = face.newton(w.radius)
 	}
-	descent := bigmath.Max(coarse.Sub(current.before, current.after), new(big.Float))
+	// The proximal step leaves a residual of about (M + curvature)·‖step‖, so the next one can gain
+	// no more than that, nor, as a rule, more than this one did.
+	proximal := coarse.Norm(coarse.SubVec(current.to, current.from))
+	residual := coarse.Mul(coarse.Add(current.stiffness, w.curvature), proximal)
+	descent := bigmath.Min(bigmath.Max(coarse.Sub(current.before, current.after), new(big.Float)), coarse.Mul(residual, w.diameter()))
 	gap := coarse.Add(descent, move.gain)
-	if w.finished(current, move, gap) {
+
+	// Within the tolerance, go on only while the steps shrink fast and stand above the noise.
+	length, last := coarse.Add(proximal, move.length), w.length
+	w.length = length
+	if less(gap, w.tolerance) && (less(residual, bigmath.Ldexp(w.noise, 4)) || last != nil && less(last, bigmath.Ldexp(length, 4))) {
 		return nil, gap, nil
 	}
 	for shrink := 2; move.length.Sign() > 0; shrink += (shrink + 2) / 3 {
@@ -143,20 +152,6 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 	}
 	next, err := w.proximal(current.to, current.program.multipliers())
 	return next, gap, err
-}
-
-// finished reports whether the gap is small enough and further steps would gain no more digits,
-// because the residual is at the noise or the steps no longer shrink fast.
-func (w *walk) finished(current *step, move *move, gap *big.Float) bool {
-	proximal := coarse.Norm(coarse.SubVec(current.to, current.from))
-	length, last := coarse.Add(proximal, move.length), w.length
-	w.length = length
-	if !less(gap, w.tolerance) {
-		return false
-	}
-	residual := coarse.Mul(current.stiffness, proximal)
-	atNoise := less(bigmath.Max(residual, coarse.Sub(current.before, current.after)), bigmath.Ldexp(w.noise, 4))
-	return atNoise || last != nil && less(last, bigmath.Ldexp(length, 4))
 }
 
 // attempt tries a Newton step and its variants, and returns the first that descends enough.

@@ -32,6 +32,7 @@ type Subproblem struct {
 	cuts   []*tensor.Model
 	degree int
 	top    int // every coefficient is below 2^top; math.MinInt while all are zero
+	curvature *big.Float // no cut has a Hessian of greater norm in the region
 
 	// The warm start.
 	point     vector
@@ -42,7 +43,7 @@ type Subproblem struct {
 
 // NewSubproblem returns a subproblem in n variables that has no cuts yet.
 func NewSubproblem(n int, region Region) *Subproblem {
-	return &Subproblem{n: n, region: region, top: math.MinInt, point: bigmath.Zeros(n), stiffness: new(big.Float)}
+	return &Subproblem{n: n, region: region, top: math.MinInt, point: bigmath.Zeros(n), stiffness: new(big.Float), curvature: new(big.Float)}
 }
 
 // Add adds a cut.
@@ -57,11 +58,21 @@ func (s *Subproblem) Add(cut *tensor.Model) error {
 		return fmt.Errorf("the cut has order %d, but the first has order %d", cut.Order(), s.cuts[0].Order())
 	}
 	s.cuts, s.degree = append(s.cuts, cut), max(s.degree, cut.Degree())
-	for _, c := range cut.Terms() {
-		if c.Sign() != 0 {
-			s.top = max(s.top, c.MantExp(nil))
+	var weights, sizes vector // the term c·u^α of degree k bends by at most k(k − 1)·|c|
+	for powers, c := range cut.Terms() {
+		if c.Sign() == 0 {
+			continue
+		}
+		s.top = max(s.top, c.MantExp(nil))
+		degree := 0
+		for _, k := range powers {
+			degree += k
+		}
+		if degree > 1 {
+			weights, sizes = append(weights, bigmath.Int(c.Sign()*degree*(degree-1))), append(sizes, c)
 		}
 	}
+	s.curvature = bigmath.Max(s.curvature, coarse.Dot(weights, sizes))
 	return nil
 }
 

@@ -3,7 +3,6 @@ package auto
 import (
 	"context"
 
-	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/internal/evidence"
 	"github.com/crease-opt/crease/solvers/internal/run"
@@ -28,14 +27,14 @@ func Check(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.
 }
 
 // Growth measures the order p at which f grows around a minimiser: 1 for a sharp one, 2 in the
-// usual case, or a higher even number up to limit. It looks at a distance of s.Tol from s.Start,
-// which has to be far nearer than that to the minimiser. It returns 0 if no such order fits.
+// usual case, or a higher even number up to limit. It looks at distances from s.Tol to 3e14 times
+// that from s.Start, which has to be far nearer to the minimiser. It returns 0 if no such order fits.
 func Growth(ctx context.Context, f solvers.Oracle, s solvers.Settings, limit int) (int, error) {
 	r, err := run.New(ctx, f, s)
 	if err != nil {
 		return 0, err
 	}
-	growth, err := evidence.Growth(r, r.StartFor(r.Tol, limit), r.Tol, bigmath.Int(1), limit)
+	growth, err := evidence.Growth(r, r.StartFor(r.Tol, limit), r.Tol, limit)
 	if run.StatusOf(err) != "" {
 		return 0, ctx.Err()
 	}

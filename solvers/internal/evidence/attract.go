@@ -19,13 +19,15 @@ const safetyBits = 6
 //
 // A saddle repels a step, a flat direction keeps the two apart, and where f grows more slowly
 // than the models can follow, each step covers only a share of the way.
-func (c checker) attract(x bigmath.Vector, reach *big.Float, order int) (*run.Answer, error) {
+//
+// The variation is what f is expected to vary by over reach. The gaps of the steps follow from it.
+func (c checker) attract(x bigmath.Vector, reach, variation *big.Float, order int) (*run.Answer, error) {
 	const leastSmallBits = 8
 	small := min(bigmath.Log2(reach)-bigmath.Log2(c.length), -leastSmallBits) // log₂ of reach/length
-	variation, err := c.variation(x, reach, order)
-	if err != nil || variation.Sign() == 0 {
-		return nil, Fatal(c.run, err)
+	if variation.Sign() <= 0 {
+		return nil, nil
 	}
+	var err error
 	var ends [2]*bundle.Outcome
 	for side := range ends {
 		request := bundle.Request{
@@ -57,12 +59,12 @@ func (c checker) attract(x bigmath.Vector, reach *big.Float, order int) (*run.An
 }
 
 // variation returns the larger variation of f over reach at the two sides of x.
-func (c checker) variation(x bigmath.Vector, reach *big.Float, order int) (*big.Float, error) {
+func (c checker) variation(x bigmath.Vector, reach *big.Float) (*big.Float, error) {
 	largest := new(big.Float)
 	for side := range 2 {
-		v, err := bundle.Variation(c.run, c.displace(x, reach, side), order, reach, c.length)
+		v, err := bundle.Variation(c.run, c.displace(x, reach, side), 2, reach, c.length)
 		if err != nil {
-			return nil, err
+			return new(big.Float), Fatal(c.run, err)
 		}
 		largest = bigmath.Max(largest, v)
 	}

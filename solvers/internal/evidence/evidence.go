@@ -62,7 +62,11 @@ func Check(r *run.Run, x bigmath.Vector) (Finding, error) {
 // CheckAt is Check with its own tolerance, for an f that looks different over the given length.
 func CheckAt(r *run.Run, x bigmath.Vector, tol, length *big.Float) (Finding, error) {
 	c := checker{run: r.Checker(), length: length}
-	found, err := c.attract(x, tol, 2)
+	variation, err := c.variation(x, tol)
+	if err != nil {
+		return Finding{}, err
+	}
+	found, err := c.attract(x, tol, variation, 2)
 	finding := Finding{Minimiser: found}
 	if found == nil && err == nil {
 		finding, err = c.descend(x, tol)
@@ -90,19 +94,6 @@ func Nearest(r *run.Run, x bigmath.Vector, length *big.Float) (*run.Answer, erro
 		}
 	}
 	return nil, nil
-}
-
-// Growth returns the order, 1 or even and at most limit, at which f grows around the minimiser x,
-// which is known to well within radius. It is the least order whose models lead displaced points
-// back in one step. It returns 0 if there is none.
-func Growth(r *run.Run, x bigmath.Vector, radius, length *big.Float, limit int) (int, error) {
-	c := checker{run: r.Checker(), length: length}
-	for order := 1; order <= limit; order += 2 - order%2 {
-		if found, err := c.attract(x, radius, order); found != nil || err != nil {
-			return order, err
-		}
-	}
-	return 0, nil
 }
 
 type checker struct {
