@@ -40,7 +40,7 @@ const faceGuardBits = 128
 
 func (s *search) newFace(current *step) *face {
 	f := &face{search: s, step: current, p: s.p}
-	if size := coarse.Norm(coarse.SubVec(current.to, current.from)); size.Sign() > 0 && current.stiffness.Sign() > 0 {
+	if size := current.length(); size.Sign() > 0 && current.stiffness.Sign() > 0 {
 		needed := bigmath.Log2(current.stiffness) + bigmath.Log2(size) - bigmath.Log2(s.noise)
 		possible := bigmath.Log2(s.scale) - bigmath.Log2(current.stiffness) - bigmath.Log2(size)
 		f.p = min(s.p, faceGuardBits+bigmath.Prec(max(0, min(needed, possible))))
@@ -75,10 +75,14 @@ func (f *face) build() {
 
 	v := p.SubVec(f.step.to, f.step.from)
 	f.gradient = p.MulVec(f.tangents, p.AddScaled(p.MulVec(h, v), bigmath.Neg(f.step.stiffness), v))
+	// Damping in proportion to the gradient keeps the convergence quadratic. It holds back the pull
+	// toward the centre, which would undo earlier steps in flat directions, until all else is done.
+	const dampingBits = 12
+	diagonal := p.Add(g.ballWeight, p.Add(s.pull, bigmath.Ldexp(coarse.Norm(f.gradient), -dampingBits)))
 	f.hessian = make(matrix, len(f.tangents))
 	for i, z := range f.tangents {
 		f.hessian[i] = append(p.MulVec(f.tangents[:i+1], p.MulVec(h, z)), make(vector, len(f.tangents)-i-1)...)
-		f.hessian[i][i] = p.Add(f.hessian[i][i], p.Add(g.ballWeight, s.pull))
+		f.hessian[i][i] = p.Add(f.hessian[i][i], diagonal)
 		for j := range i {
 			f.hessian[j][i] = f.hessian[i][j]
 		}

@@ -27,11 +27,11 @@ const (
 // factorisation as cuts are added. Otherwise the maximum need not be convex, and SQP finds a local
 // minimiser. Of equally good points it returns the one nearest the centre.
 type Subproblem struct {
-	n      int
-	region Region
-	cuts   []*tensor.Model
-	degree int
-	top    int // every coefficient is below 2^top; math.MinInt while all are zero
+	n         int
+	region    Region
+	cuts      []*tensor.Model
+	degree    int
+	top       int        // every coefficient is below 2^top; math.MinInt while all are zero
 	curvature *big.Float // no cut has a Hessian of greater norm in the region
 
 	// The warm start.
@@ -89,10 +89,17 @@ func (s *Subproblem) Scale() *big.Float {
 // fast, and otherwise until the solution's Gap is below tolerance. A nil tolerance asks for what
 // p allows. When its budget runs out it returns the best point found, so check Gap and Residual.
 func (s *Subproblem) Solve(ctx context.Context, tolerance *big.Float, p bigmath.Prec) (*Solution, error) {
+	return s.Approach(ctx, tolerance, nil, p)
+}
+
+// Approach is Solve for a caller that only wants to get well below 0. It ends as soon as the Gap is
+// below tolerance or below share·|Value|. With a nil share it is Solve.
+func (s *Subproblem) Approach(ctx context.Context, tolerance, share *big.Float, p bigmath.Prec) (*Solution, error) {
 	if len(s.cuts) == 0 {
 		return nil, errors.New("the subproblem has no cuts")
 	}
 	search := s.newSearch(ctx, tolerance, p)
+	search.share = share
 	solve := search.sqp
 	if s.degree <= 1 {
 		solve = search.lp
@@ -116,6 +123,7 @@ type search struct {
 	scale     *big.Float
 	noise     *big.Float // the rounding error in the value of a cut
 	tolerance *big.Float
+	share     *big.Float // see Approach
 	pull      *big.Float // ω: the term ω/2·‖u‖² breaks ties toward the centre
 	stiffness *big.Float // M: the weight of the proximal term
 }

@@ -145,8 +145,10 @@ func (d *Descent) open(extra bigmath.Prec) (*model, error) {
 		}
 		cut, ok, err := s.refresh(m, cut)
 		if ok {
-			zoomed, _ := lower(m, cut)
-			err = m.add(cut, zoomed)
+			var zoomed *tensor.Model
+			if zoomed, _, err = d.lower(m, cut); err == nil {
+				err = m.add(cut, zoomed)
+			}
 		}
 		if err != nil {
 			return nil, err
@@ -157,13 +159,13 @@ func (d *Descent) open(extra bigmath.Prec) (*model, error) {
 
 // lower returns a cut in the model's coordinates, and by how much it was lowered. A cut that
 // overshoots f at the centre is put as far below it, since its slope is as doubtful as its value.
-func lower(m *model, cut run.Cut) (*tensor.Model, *big.Float) {
-	zoomed := m.zoom(cut)
-	if zoomed.Err() != nil || zoomed.Value().Sign() <= 0 {
-		return zoomed, new(big.Float)
+func (d *Descent) lower(m *model, cut run.Cut) (*tensor.Model, *big.Float, error) {
+	zoomed, _, err := d.stepper.tame(m, cut)
+	if err != nil || zoomed.Value().Sign() <= 0 {
+		return zoomed, new(big.Float), err
 	}
 	shift := bigmath.Ldexp(zoomed.Value(), 1)
-	return zoomed.AddConst(bigmath.Neg(shift)), coarse.Mul(shift, m.radius)
+	return zoomed.AddConst(bigmath.Neg(shift)), coarse.Mul(shift, m.radius), nil
 }
 
 // keep remembers the cuts that were active at the last trial point, and the newest of the others.
@@ -193,7 +195,7 @@ func (d *Descent) search(m *model) (Move, trial, error) {
 		}
 		floor := bigmath.Max(d.resolution, s.gauge.noise(m.p))
 		var err error
-		if t, err = m.minimise(bigmath.Ldexp(floor, -8), m.p); err != nil {
+		if t, err = m.minimise(bigmath.Ldexp(floor, -8), d.share(), m.p); err != nil {
 			return Move{}, t, err
 		}
 		predicted := bigmath.Neg(t.level)
@@ -212,7 +214,10 @@ func (d *Descent) search(m *model) (Move, trial, error) {
 		if err != nil {
 			return Move{}, t, err
 		}
-		zoomed, shift := lower(m, cut)
+		zoomed, shift, err := d.lower(m, cut)
+		if err != nil {
+			return Move{}, t, err
+		}
 		if cut.Model.Degree() > 1 {
 			curved++
 		}
@@ -225,6 +230,16 @@ func (d *Descent) search(m *model) (Move, trial, error) {
 		}
 	}
 	return Move{}, t, errShrink
+}
+
+// share returns how much of the decrease the subproblem may leave: a little on the way, and next to
+// nothing once the steps end inside their regions, where the model may be exact.
+func (d *Descent) share() *big.Float {
+	const shareBits = 8
+	if d.last.Interior {
+		return nil
+	}
+	return bigmath.Pow2(-shareBits)
 }
 
 func (d *Descent) describe(m *model) Move {

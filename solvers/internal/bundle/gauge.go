@@ -1,7 +1,9 @@
 package bundle
 
 import (
+	"math"
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/solvers/internal/run"
@@ -37,9 +39,9 @@ func (g *gauge) precision(r *run.Run, radius, resolution *big.Float) bigmath.Pre
 	return r.Prec(max(run.Bits(g.size, resolution), run.Bits(g.reach, radius)))
 }
 
-// read updates the estimates from the value at x and the cut there.
-func (g *gauge) read(r *run.Run, x bigmath.Vector, value *big.Float, cut *tensor.Model, radius *big.Float) error {
-	p := cut.Prec()
+// read updates the estimates from a model's centre and the cut there, in the model's coordinates.
+func (g *gauge) read(m *model, cut *tensor.Model) error {
+	r, x, value, radius, p := m.run, m.centre, m.base, m.radius, m.p
 	if g.hidden == nil || p <= dearBits {
 		finer, err := r.Value(x, p+probeBits)
 		if err != nil && !run.Undefined(err) {
@@ -49,10 +51,11 @@ func (g *gauge) read(r *run.Run, x bigmath.Vector, value *big.Float, cut *tensor
 			g.hidden = bigmath.Ldexp(bigmath.Abs(coarse.Sub(value, finer)), int(p))
 		}
 	}
-	slope, curvature := derivativeSizes(cut)
+	sizes := sizesByDegree(cut)
+	slope, curvature := sizes[1], coarse.Quo(sizes[2], radius)
 	g.reach = bigmath.Max(coarse.Norm(x), g.length, radius)
-	tame := bigmath.Max(slope, coarse.Mul(curvature, radius))
-	g.size = bigmath.Max(bigmath.Abs(value), g.hidden, coarse.Mul(tame, g.reach))
+	steepness := bigmath.Max(sizes[1], sizes[2:]...)
+	g.size = bigmath.Max(bigmath.Abs(value), g.hidden, coarse.Mul(steepness, g.reach))
 	// A large value hides small moves: those shorter than it takes f to change by its own size.
 	var spans bigmath.Vector
 	if slope.Sign() > 0 {
@@ -75,22 +78,26 @@ func (g *gauge) include(m *model) {
 // noise returns the rounding error in f at precision p.
 func (g *gauge) noise(p bigmath.Prec) *big.Float { return bigmath.Ldexp(g.size, 2-int(p)) }
 
-// derivativeSizes returns the largest coefficients of degree 1 and of degree 2.
-func derivativeSizes(m *tensor.Model) (slope, curvature *big.Float) {
-	sizes := bigmath.Zeros(3)
+// sizesByDegree returns, to a factor of 2, the largest coefficient of each degree from 0 to at
+// least 2.
+func sizesByDegree(m *tensor.Model) bigmath.Vector {
+	exponents := slices.Repeat([]int{math.MinInt}, max(3, m.Order()+1))
 	for powers, c := range m.Terms() {
-		degree := 0
-		for _, k := range powers {
-			degree += k
-		}
-		if degree > 2 {
-			break
-		}
 		if c.Sign() != 0 {
-			sizes[degree] = bigmath.Max(sizes[degree], bigmath.Abs(coarse.Round(c)))
+			degree := 0
+			for _, k := range powers {
+				degree += k
+			}
+			exponents[degree] = max(exponents[degree], c.MantExp(nil))
 		}
 	}
-	return sizes[1], sizes[2]
+	sizes := bigmath.Zeros(len(exponents))
+	for k, e := range exponents {
+		if e != math.MinInt {
+			sizes[k] = bigmath.Pow2(e)
+		}
+	}
+	return sizes
 }
 
 // Variation returns about how much f varies within radius of x: the largest term of its model of
@@ -101,9 +108,6 @@ func Variation(r *run.Run, x bigmath.Vector, order int, radius, length *big.Floa
 	if err != nil {
 		return nil, err
 	}
-	largest := new(big.Float)
-	for _, c := range cut.Model.Zoom(bigmath.Zeros(len(x)), radius, cut.Model.Value(), coarse).Terms() {
-		largest = bigmath.Max(largest, bigmath.Abs(c))
-	}
-	return coarse.Mul(largest, radius), nil
+	sizes := sizesByDegree(cut.Model.Zoom(bigmath.Zeros(len(x)), radius, cut.Model.Value(), coarse))
+	return coarse.Mul(bigmath.Max(sizes[1], sizes[2:]...), radius), nil
 }

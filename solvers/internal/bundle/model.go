@@ -27,8 +27,10 @@ type model struct {
 	radius, base *big.Float // base is f(centre)
 	p            bigmath.Prec
 
+	steepness *big.Float // how fast f has been seen to change in the region; see tame
+	probed    bool
+
 	cuts        []run.Cut
-	zoomed      []*tensor.Model
 	subproblem  *multivariate.Subproblem
 	polynomials []bigmath.Vector // the cuts again, for n = 1
 }
@@ -48,7 +50,7 @@ func newModel(r *run.Run, norm solvers.Norm, centre bigmath.Vector, radius, base
 		region = multivariate.Box
 	}
 	return &model{
-		run: r, norm: norm, centre: centre, radius: radius, base: base, p: p,
+		run: r, norm: norm, centre: centre, radius: radius, base: base, p: p, steepness: new(big.Float),
 		subproblem: multivariate.NewSubproblem(len(centre), region),
 	}
 }
@@ -59,17 +61,12 @@ func (m *model) holds(x bigmath.Vector) bool {
 	return less(m.norm.Of(coarse.SubVec(x, m.centre), coarse), coarse.Add(m.radius, bigmath.Ldexp(m.radius, -roundingBits)))
 }
 
-// zoom returns a cut in the model's own coordinates.
-func (m *model) zoom(cut run.Cut) *tensor.Model {
-	return cut.Model.Zoom(m.p.SubVec(m.centre, cut.At), m.radius, m.base, m.p)
-}
-
 // add adds a cut, given also in the model's own coordinates.
 func (m *model) add(cut run.Cut, zoomed *tensor.Model) error {
 	if err := m.subproblem.Add(zoomed); err != nil {
 		return err
 	}
-	m.cuts, m.zoomed = append(m.cuts, cut), append(m.zoomed, zoomed)
+	m.cuts = append(m.cuts, cut)
 	if len(m.centre) == 1 {
 		var coefficients bigmath.Vector
 		for _, c := range zoomed.Terms() {
@@ -86,9 +83,10 @@ func (m *model) variation() *big.Float { return coarse.Mul(m.subproblem.Scale(),
 // errUnfinished reports a subproblem whose solution failed its checks.
 var errUnfinished = errors.New("the subproblem's solution fails the KKT conditions")
 
-// minimise solves the subproblem at precision p, to within tolerance in the value. The test of
-// the bundle step cannot notice an unfinished solution, so this checks it.
-func (m *model) minimise(tolerance *big.Float, p bigmath.Prec) (trial, error) {
+// minimise solves the subproblem at precision p, to within tolerance in the value or, if share is
+// not nil, that share of the decrease. The test of the bundle step cannot notice an unfinished
+// solution, so this checks it.
+func (m *model) minimise(tolerance, share *big.Float, p bigmath.Prec) (trial, error) {
 	if len(m.centre) == 1 {
 		solution, err := univariate.Minimise(m.polynomials, bigmath.Int(-1), bigmath.Int(1), p)
 		if err != nil {
@@ -97,7 +95,10 @@ func (m *model) minimise(tolerance *big.Float, p bigmath.Prec) (trial, error) {
 		return m.trial(bigmath.Vector{solution.Point}, solution.Value, nil), nil
 	}
 	tolerance = coarse.Quo(tolerance, m.radius)
-	solution, err := m.subproblem.Solve(m.run.Context(), tolerance, p)
+	solution, err := m.subproblem.Approach(m.run.Context(), tolerance, share, p)
+	if err == nil && share != nil {
+		tolerance = bigmath.Max(tolerance, coarse.Mul(share, bigmath.Neg(solution.Value)))
+	}
 	if errors.Is(err, multivariate.ErrUnfinished) || err == nil && !m.finished(solution, tolerance, p) {
 		err = errUnfinished
 	}

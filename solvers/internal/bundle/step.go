@@ -21,12 +21,13 @@ type Stepper struct {
 	capacity int
 	memory   []run.Cut
 	gauge    gauge
+	trusted  *big.Float // a curvature that f is known to have; see tame
 }
 
 // NewStepper returns a stepper with models of the given order that remembers up to memory points.
 // The length is a distance over which f looks different, such as the first radius.
 func NewStepper(r *run.Run, order int, norm solvers.Norm, memory int, length *big.Float) *Stepper {
-	return &Stepper{run: r, order: order, norm: norm, capacity: memory, gauge: newGauge(length)}
+	return &Stepper{run: r, order: order, norm: norm, capacity: memory, gauge: newGauge(length), trusted: new(big.Float)}
 }
 
 // Request describes one bundle step.
@@ -106,26 +107,52 @@ func (s *Stepper) open(centre bigmath.Vector, radius, resolution *big.Float, ext
 		if p+extra >= bigmath.MaxPrec || tensor.CheckSize(len(centre), s.order, p+extra) != nil {
 			return nil, tooLarge(p+extra, radius)
 		}
-		cut, err := s.run.Cut(centre, s.order, p+extra, bigmath.Ldexp(radius, -1))
+		m, zoomed, cut, err := s.centre(centre, radius, p+extra)
 		if err != nil {
 			return nil, err
 		}
-		value := cut.Model.Value()
-		if !equal(cut.At, centre) {
-			if value, err = s.run.Value(centre, p+extra); err != nil {
-				return nil, err
-			}
-		}
-		if err := s.gauge.read(s.run, centre, value, cut.Model, radius); err != nil {
+		if err := s.gauge.read(m, zoomed); err != nil {
 			return nil, err
 		}
 		needed := s.gauge.precision(s.run, radius, resolution)
 		if needed <= p+spareBits || attempt == maxAttempts {
-			m := newModel(s.run, s.norm, centre, radius, value, p+extra)
-			return m, m.add(cut, m.zoom(cut))
+			return m, m.add(cut, zoomed)
 		}
 		p = needed
 	}
+}
+
+// centre returns an empty model and the cut at its centre, also in the model's coordinates. Where
+// f has no derivatives there, or none that survive rounding, the cut is from a nearby point.
+func (s *Stepper) centre(x bigmath.Vector, radius *big.Float, p bigmath.Prec) (*model, *tensor.Model, run.Cut, error) {
+	reach := bigmath.Ldexp(radius, -1)
+	cut, err := s.run.Cut(x, s.order, p, reach)
+	if err != nil {
+		return nil, nil, cut, err
+	}
+	value := cut.Model.Value()
+	if !equal(cut.At, x) {
+		if value, err = s.run.Value(x, p); err != nil {
+			return nil, nil, cut, err
+		}
+	}
+	m := newModel(s.run, s.norm, x, radius, value, p)
+	zoomed, excess, err := s.tame(m, cut)
+	if err == nil && excess > hopelessBits {
+		if cut, err = s.run.Cut(m.aside(), s.order, p, bigmath.Ldexp(reach, -1)); err == nil {
+			zoomed, _, err = s.tame(m, cut)
+		}
+	}
+	return m, zoomed, cut, err
+}
+
+// add adds a cut to a model.
+func (s *Stepper) add(m *model, cut run.Cut) error {
+	zoomed, _, err := s.tame(m, cut)
+	if err != nil {
+		return err
+	}
+	return m.add(cut, zoomed)
 }
 
 // spareBits is how much of the guard a step gives up rather than start again.
@@ -145,7 +172,7 @@ func (s *Stepper) recall(m *model, known []run.Cut) error {
 		}
 		cut, ok, err := s.refresh(m, cut)
 		if ok {
-			err = m.add(cut, m.zoom(cut))
+			err = s.add(m, cut)
 		}
 		if err != nil {
 			return err
@@ -224,7 +251,7 @@ func (s *Stepper) refine(m *model, q Request) (*Outcome, error) {
 			}
 			return nil, errUnfinished
 		}
-		if err := m.add(cut, m.zoom(cut)); err != nil {
+		if err := s.add(m, cut); err != nil {
 			return nil, err
 		}
 	}
@@ -247,7 +274,7 @@ func (s *Stepper) try(m *model, q Request, rough bigmath.Prec) (t trial, value *
 		p, doubt = rough, bigmath.Ldexp(tolerance, 16)
 		valuePrec = min(m.p, s.gauge.precision(s.run, q.Radius, tolerance))
 	}
-	if t, err = m.minimise(tolerance, p); err != nil {
+	if t, err = m.minimise(tolerance, nil, p); err != nil {
 		return t, nil, false, err
 	}
 	if value, err = s.run.Value(t.point, valuePrec); err != nil {

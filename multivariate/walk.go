@@ -1,0 +1,171 @@
+package multivariate
+
+import (
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+)
+
+// walk is the state that the Newton steps of one search share.
+type walk struct {
+	*search
+	radius   *big.Float
+	previous vector     // the last long Newton step, if it was taken in full
+	length   *big.Float // the length of the last iteration, or nil
+	slow     int        // iterations that did not shrink fast
+}
+
+const (
+	// sufficientBits: a Newton step has to bring 2^−sufficientBits of the decrease it predicts.
+	sufficientBits = 6
+	// maxCorrections bounds the steps that bring a Newton step back into a curved valley.
+	maxCorrections = 12
+	// patience is the number of slow iterations after which the minimiser is taken to be degenerate.
+	patience = 6
+)
+
+// advance returns the next step, or nil if current is final, and the decrease still in sight.
+func (w *walk) advance(current *step) (*step, *big.Float, error) {
+	face := w.newFace(current)
+	move := face.newton(w.radius)
+	if move.bounded && less(move.gain, w.enough(current)) { // the radius must not hide a decrease
+		w.radius = w.diameter()
+		move = face.newton(w.radius)
+	}
+	// The proximal step leaves a residual of about (M + curvature)·‖step‖, so the next one can gain
+	// no more than that, nor, as a rule, more than this one did.
+	proximal := current.length()
+	residual := coarse.Mul(coarse.Add(current.stiffness, w.curvature), proximal)
+	descent := bigmath.Min(current.descent(), coarse.Mul(residual, w.diameter()))
+	gap := coarse.Add(descent, move.gain)
+
+	length, last := coarse.Add(proximal, move.length), w.length
+	fast := last == nil || less(bigmath.Ldexp(length, 4), last)
+	if w.length = length; !fast {
+		w.slow++
+	}
+	// Within the tolerance, go on only while the steps shrink fast and stand above the noise.
+	if less(gap, w.enough(current)) && (w.share != nil || !fast || less(residual, bigmath.Ldexp(w.noise, 4))) {
+		return nil, gap, nil
+	}
+	if w.slow >= patience && w.offKink(current, move) {
+		next, err := w.proximal(current.to, current.program.multipliers())
+		return next, gap, err
+	}
+	for shrink := 2; move.length.Sign() > 0; shrink += (shrink + 2) / 3 {
+		next, err := w.attempt(current, face, move)
+		if next != nil || err != nil {
+			return next, gap, err
+		}
+		if less(move.gain, w.enough(current)) {
+			break
+		}
+		w.radius = bigmath.Ldexp(move.length, -shrink)
+		move = face.newton(w.radius)
+	}
+	if less(descent, w.enough(current)) {
+		return nil, coarse.Add(descent, move.gain), nil
+	}
+	next, err := w.proximal(current.to, current.program.multipliers())
+	return next, gap, err
+}
+
+// enough returns the gap at which the search may end.
+func (w *walk) enough(current *step) *big.Float {
+	if w.share == nil {
+		return w.tolerance
+	}
+	return bigmath.Max(w.tolerance, coarse.Mul(w.share, bigmath.Neg(current.after)))
+}
+
+// offKink reports whether a proximal step mainly returned to the kink, and gained far more by that
+// than the Newton step will. Its multipliers are then off, and near a degenerate minimiser that
+// error outweighs the curvature along the kink.
+func (w *walk) offKink(current *step, move *move) bool {
+	const dwarfBits = 8
+	length := current.length()
+	along := bigmath.Max(coarse.Mul(current.stiffness, coarse.Mul(length, length)), move.gain, w.noise)
+	return less(bigmath.Ldexp(along, dwarfBits), current.descent())
+}
+
+// attempt tries a Newton step and its variants, and returns the first that descends enough.
+func (w *walk) attempt(current *step, face *face, move *move) (*step, error) {
+	previous := w.previous
+	w.previous = nil
+	blocked, clearly := face.blocks(move.step)
+	if !clearly {
+		if far := extrapolate(previous, move, w.p); far != nil {
+			if next, err := w.try(current, far, move.gain); next != nil || err != nil {
+				return next, err
+			}
+		}
+		if next, err := w.try(current, move.step, move.gain); next != nil || err != nil {
+			switch {
+			case previous != nil && less(bigmath.Ldexp(move.length, 3), coarse.Norm(previous)):
+				w.previous = previous // this step only corrected that one
+			case !move.bounded:
+				w.previous = move.step
+			}
+			w.radius = bigmath.Max(w.radius, bigmath.Min(bigmath.Ldexp(move.length, 2), w.diameter()))
+			return next, err
+		}
+	}
+	if blocked {
+		if bent, gain := face.bend(w.ctx, move); bent != nil && less(w.noise, gain) {
+			if next, err := w.try(current, bent, gain); next != nil || err != nil {
+				return next, err
+			}
+		}
+	}
+	if move.ambiguous {
+		return w.try(current, negated(move.step), move.gain)
+	}
+	return nil, nil
+}
+
+// try returns the proximal step from the end of a move, if that brings enough of the gain. A
+// straight move leaves a curved valley, so it gets corrections for as long as each removes most of
+// what is missing: proximal steps back to a kink, or short Newton steps back to a smooth floor.
+func (w *walk) try(current *step, move vector, gain *big.Float) (*step, error) {
+	goal := w.p.Add(current.after, coarse.Sub(bigmath.Ldexp(w.noise, 2), bigmath.Ldexp(gain, -sufficientBits)))
+	u, guess := w.project(w.p.AddVec(current.to, move)), current.program.multipliers()
+	var missing *big.Float
+	for range maxCorrections {
+		next, err := w.proximal(u, guess)
+		if err != nil || next.after.Cmp(goal) <= 0 {
+			return next, err
+		}
+		before := missing
+		if missing = coarse.Sub(next.after, goal); before != nil && less(before, bigmath.Ldexp(missing, 1)) {
+			break
+		}
+		u, guess = next.to, next.program.multipliers()
+		if less(bigmath.Ldexp(missing, 3), next.descent()) {
+			continue
+		}
+		if w.slow < patience {
+			break
+		}
+		back := w.newFace(next).newton(bigmath.Ldexp(coarse.Norm(move), -2))
+		if less(back.gain, half(missing)) {
+			break
+		}
+		u = w.project(w.p.AddVec(u, back.step))
+	}
+	w.stiffness = current.stiffness // curvature met far away says nothing about here
+	return nil, nil
+}
+
+// extrapolate returns the sum of the geometric series that two parallel Newton steps begin, or
+// nil. At a minimiser with a singular Hessian, Newton's method walks such a series.
+func extrapolate(previous vector, move *move, p bigmath.Prec) vector {
+	if previous == nil || move.bounded {
+		return nil
+	}
+	ratio := p.Quo(p.Dot(previous, move.step), p.Dot(previous, previous))
+	aside := coarse.Norm(p.AddScaled(move.step, bigmath.Neg(ratio), previous))
+	if less(ratio, big.NewFloat(0.4)) || less(big.NewFloat(0.99), ratio) || less(move.length, bigmath.Ldexp(aside, 6)) {
+		return nil
+	}
+	return p.Scale(p.Quo(one(), p.Sub(one(), ratio)), move.step)
+}

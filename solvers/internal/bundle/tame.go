@@ -1,0 +1,100 @@
+package bundle
+
+import (
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/linalg"
+	"github.com/crease-opt/crease/solvers/internal/run"
+	"github.com/crease-opt/crease/tensor"
+)
+
+// Near the tip of a cone, such as a norm or a multiple eigenvalue, the k-th derivatives grow like
+// 1/distance^(k−1). A cut from there is exact at the tip, but its higher terms tower over f in
+// nearly all of the region. Such a cut is wild. A maximum of finitely many smooth pieces has none.
+const (
+	// wildBits: a cut is wild if a term of degree 2 or more exceeds the steepness of f by that much.
+	wildBits = 12
+	// hopelessBits is the excess beyond which the rest of the cut is lost in rounding errors.
+	hopelessBits = 64
+	// tamedBits: the curvature of a tamed cut is that far above the steepness.
+	tamedBits = 2
+)
+
+// tame returns a cut in the model's coordinates. A wild cut loses its terms above degree 2, and has
+// its curvature clipped. It also returns by how many bits the cut was wild, or 0.
+func (s *Stepper) tame(m *model, cut run.Cut) (*tensor.Model, float64, error) {
+	offset := m.p.SubVec(m.centre, cut.At)
+	zoomed := cut.Model.Zoom(offset, m.radius, m.base, m.p)
+	m.steepness = bigmath.Max(m.steepness, bigmath.NormInf(coarse.RoundVec(cut.Model.Gradient())))
+	if zoomed.Err() != nil || zoomed.Degree() < 2 {
+		return zoomed, 0, zoomed.Err()
+	}
+	sizes := sizesByDegree(zoomed)
+	higher := bigmath.Max(sizes[2], sizes[3:]...)
+	wild := func() bool {
+		return less(bigmath.Ldexp(bigmath.Max(m.steepness, coarse.Mul(s.trusted, m.radius)), wildBits), higher)
+	}
+	if wild() && !m.probed { // next to a smooth minimiser, slopes say nothing of how f rises
+		if err := s.probe(m); err != nil {
+			return nil, 0, err
+		}
+		if !wild() {
+			s.trusted = coarse.Quo(higher, m.radius)
+		}
+	}
+	if !wild() || m.steepness.Sign() == 0 {
+		return zoomed, 0, nil
+	}
+	clipped, err := clip(cut.Model, coarse.Quo(bigmath.Ldexp(m.steepness, tamedBits), m.radius), m.p)
+	if err != nil {
+		return nil, 0, err
+	}
+	return clipped.Zoom(offset, m.radius, m.base, m.p), run.Bits(higher, m.steepness), nil
+}
+
+// aside returns a point in general position half-way to the boundary of the region.
+func (m *model) aside() bigmath.Vector {
+	return m.p.AddScaled(m.centre, bigmath.Ldexp(m.radius, -1), run.Direction(len(m.centre), 0))
+}
+
+// probe raises the model's steepness to what the value of f shows at a point aside.
+func (s *Stepper) probe(m *model) error {
+	m.probed = true
+	value, err := s.run.Value(m.aside(), m.p)
+	if run.Undefined(err) {
+		return nil
+	}
+	if err == nil {
+		m.steepness = bigmath.Max(m.steepness, coarse.Quo(bigmath.Abs(coarse.Sub(value, m.base)), m.radius))
+	}
+	return err
+}
+
+// clip returns the quadratic part of a model, with the eigenvalues of its Hessian cut off at
+// ±limit, as a model of the same order.
+func clip(m *tensor.Model, limit *big.Float, p bigmath.Prec) (*tensor.Model, error) {
+	values, vectors, err := linalg.SymmetricEigen(m.Hessian(), p)
+	if err != nil {
+		return nil, err
+	}
+	n := m.Dim()
+	derivatives := make([]*tensor.Symmetric, m.Order()+1)
+	for k := range derivatives {
+		if k < 2 {
+			derivatives[k] = m.Derivative(k)
+		} else if derivatives[k], err = tensor.NewSymmetric(n, k); err != nil {
+			return nil, err
+		}
+	}
+	weights := make(bigmath.Vector, n)
+	for i := range n {
+		for k, value := range values {
+			weights[k] = p.Mul(bigmath.Max(bigmath.Min(value, limit), bigmath.Neg(limit)), vectors[k][i])
+		}
+		for j, entry := range p.Combine(weights, vectors)[:i+1] {
+			derivatives[2].Set(entry, i, j)
+		}
+	}
+	return tensor.FromTensors(derivatives, p)
+}
