@@ -1,0 +1,82 @@
+#include <stdlib.h>
+#include <mpfr.h>
+#include <arb_mat.h>
+#include <arb_poly.h>
+#include "peer.h"
+
+void peer_set(arb_ptr v, long i, const void *magnitude, long bytes, int negative, long exponent) {
+	mpz_t m;
+	mpz_init(m);
+	mpz_import(m, bytes, 1, 1, 0, 0, magnitude);
+	if (negative) mpz_neg(m, m);
+	arf_set_mpz(arb_midref(v + i), m);
+	arb_mul_2exp_si(v + i, v + i, exponent);
+	mpz_clear(m);
+}
+
+void *peer_get(arb_srcptr v, long i, long *bytes, int *negative, long *exponent) {
+	fmpz_t mantissa, power;
+	mpz_t m;
+	size_t written;
+	fmpz_init(mantissa);
+	fmpz_init(power);
+	mpz_init(m);
+	arf_get_fmpz_2exp(mantissa, power, arb_midref(v + i));
+	fmpz_get_mpz(m, mantissa);
+	void *magnitude = malloc(mpz_sizeinbase(m, 2) / 8 + 1);
+	mpz_export(magnitude, &written, 1, 1, 0, 0, m);
+	*bytes = written;
+	*negative = mpz_sgn(m) < 0;
+	*exponent = fmpz_get_si(power);
+	mpz_clear(m);
+	fmpz_clear(power);
+	fmpz_clear(mantissa);
+	return magnitude;
+}
+
+static void run_mpfr(peer_op op, arb_ptr z, arb_srcptr x, arb_srcptr y, long prec, long count) {
+	mpfr_t a, b, c;
+	mpfr_inits2(prec, a, b, c, NULL);
+	arf_get_mpfr(a, arb_midref(x), MPFR_RNDN);
+	arf_get_mpfr(b, arb_midref(y), MPFR_RNDN);
+	while (count--) {
+		switch (op) {
+		case OP_ADD: mpfr_add(c, a, b, MPFR_RNDN); break;
+		case OP_MUL: mpfr_mul(c, a, b, MPFR_RNDN); break;
+		case OP_DIV: mpfr_div(c, a, b, MPFR_RNDN); break;
+		case OP_SQRT: mpfr_sqrt(c, a, MPFR_RNDN); break;
+		case OP_EXP: mpfr_exp(c, a, MPFR_RNDN); break;
+		case OP_LOG: mpfr_log(c, a, MPFR_RNDN); break;
+		case OP_SIN: mpfr_sin(c, a, MPFR_RNDN); break;
+		case OP_ATAN: mpfr_atan(c, a, MPFR_RNDN); break;
+		default: abort();
+		}
+	}
+	arf_set_mpfr(arb_midref(z), c);
+	mpfr_clears(a, b, c, NULL);
+}
+
+static void run_solve(arb_ptr z, arb_srcptr x, arb_srcptr y, long n, long prec, long count) {
+	arb_mat_t a, b, solution;
+	arb_mat_init(a, n, n);
+	arb_mat_init(b, n, 1);
+	arb_mat_init(solution, n, 1);
+	_arb_vec_set(a->entries, x, n * n);
+	_arb_vec_set(b->entries, y, n);
+	while (count--) arb_mat_approx_solve(solution, a, b, prec);
+	_arb_vec_set(z, solution->entries, n);
+	arb_mat_clear(solution);
+	arb_mat_clear(b);
+	arb_mat_clear(a);
+}
+
+// Where Arb has a variant without error bounds, that faster one is timed.
+void peer_run(peer_op op, arb_ptr z, arb_srcptr x, arb_srcptr y, long n, long prec, long count) {
+	switch (op) {
+	case OP_DOT: while (count--) arb_approx_dot(z, NULL, 0, x, 1, y, 1, n, prec); break;
+	case OP_SOLVE: run_solve(z, x, y, n, prec, count); break;
+	case OP_SERIES_MUL: while (count--) _arb_poly_mullow(z, x, n, y, n, n, prec); break;
+	case OP_SERIES_EXP: while (count--) _arb_poly_exp_series(z, x, n, n, prec); break;
+	default: run_mpfr(op, z, x, y, prec, count);
+	}
+}
