@@ -28,7 +28,7 @@ func Parse(data []byte) (*Problem, error) {
 	if len(data) > maxFileSize {
 		return nil, fmt.Errorf("the problem file is larger than the limit of %d MiB", maxFileSize>>20)
 	}
-	entries, err := flatten(slices.Clip(bytes.TrimPrefix(data, []byte("\ufeff"))))
+	entries, err := flatten(unpaste(data))
 	if err != nil {
 		return nil, err
 	}
@@ -37,6 +37,17 @@ func Parse(data []byte) (*Problem, error) {
 		return nil, err
 	}
 	return doc.problem()
+}
+
+// unpaste undoes what copying from an editor or a web page adds: a byte-order mark, no-break spaces
+// and a Markdown fence. Lines keep their numbers.
+func unpaste(data []byte) []byte {
+	data = bytes.ReplaceAll(bytes.TrimPrefix(data, []byte("\ufeff")), []byte("\u00a0"), []byte(" "))
+	fence := []byte("```")
+	if bytes.HasPrefix(bytes.TrimSpace(data), fence) {
+		data = bytes.TrimSuffix(bytes.TrimRight(bytes.Replace(data, fence, []byte("#"), 1), " \t\r\n"), fence)
+	}
+	return slices.Clip(data)
 }
 
 // A document is the entries of a file by their role.

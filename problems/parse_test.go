@@ -91,6 +91,12 @@ func TestOtherWaysToWriteATable(t *testing.T) {
 	}
 }
 
+func TestPastedFromAWebPage(t *testing.T) {
+	p, err := Parse([]byte("\n```toml\nf =\u00a0'x'\nx0 = 2\n```\n"))
+	require.NoError(t, err)
+	require.Equal(t, "x", p.Formula)
+}
+
 const valid = "f = 'x1+x2'\nx0 = [1, 2]\n"
 
 var faults = [][2]string{

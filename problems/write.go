@@ -129,7 +129,7 @@ func escape(text string) string {
 		switch {
 		case r == '"' || r == '\\':
 			b.WriteString(`\` + string(r))
-		case r < ' ' || 0x7f <= r && r < 0xa0:
+		case r < ' ' || 0x7f <= r && r <= 0xa0 || r == '\ufeff':
 			fmt.Fprintf(&b, `\u%04X`, r)
 		default:
 			b.WriteRune(r)
