@@ -44,7 +44,7 @@ type point struct {
 	precs     []bigmath.Prec     // of the monomials, by degree
 	monomials []bigmath.Vector   // u^β by degree and rank, made on demand
 	multiples [][]bigmath.Vector // w·u^β by degree, w and rank, made on demand
-	sum, term dot
+	sum       dot
 }
 
 func newPoint(models []*Model, u bigmath.Vector, p bigmath.Prec) *point {
@@ -84,7 +84,7 @@ func (at *point) monomial(degree int, rank int32) *big.Float {
 		}
 		if v = at.monomials[degree][rank]; v == nil {
 			parent := at.monomial(degree-1, level.parents[rank])
-			v = orZero(at.term.times(parent, at.u[level.first(rank).variable], at.precs[degree+1]))
+			v = at.precs[degree+1].Mul(orZero(parent), at.u[level.first(rank).variable])
 			at.monomials[degree][rank] = v
 		}
 	}
@@ -101,7 +101,7 @@ func (at *point) multiple(w, degree int, rank int32) *big.Float {
 	case w == 1 || v == nil:
 		return v
 	case w >= len(smallIntegers):
-		return at.term.times(v, integer(w), at.precs[degree+1])
+		return at.precs[degree+1].Mul(v, integer(w))
 	}
 	for len(at.multiples[degree]) <= w {
 		at.multiples[degree] = append(at.multiples[degree], nil)
@@ -111,7 +111,7 @@ func (at *point) multiple(w, degree int, rank int32) *big.Float {
 	}
 	known := at.multiples[degree][w]
 	if known[rank] == nil {
-		known[rank] = at.term.times(v, integer(w), at.precs[degree+1])
+		known[rank] = at.precs[degree+1].Mul(v, integer(w))
 	}
 	return known[rank]
 }
@@ -217,7 +217,7 @@ func (at *point) eulerGradient(h bigmath.Vector, k int, p bigmath.Prec) bigmath.
 			at.sum.add(h[rank], at.u[j])
 		}
 		if g[i] = at.sum.take(p); g[i] != nil {
-			divideOwn(g[i], k-1)
+			g[i] = over(g[i], k-1, p)
 		}
 	}
 	return g
@@ -227,7 +227,7 @@ func (at *point) eulerValue(g bigmath.Vector, k int, p bigmath.Prec) *big.Float 
 	for i, v := range g {
 		at.sum.add(v, at.u[i])
 	}
-	return divideOwn(at.sum.takeAdding(zero, p), k)
+	return over(at.sum.takeAdding(zero, p), k, p)
 }
 
 // accumulate adds terms to total, which may be nil, and returns it. In both, nil stands for 0.

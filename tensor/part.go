@@ -192,7 +192,7 @@ func (c *collector) addSquare(a, twice []part) {
 	}
 }
 
-// finish returns the part. Its numbers are new, except for a lone term that was added with the factor one.
+// finish returns the part, in slices of its own.
 func (c *collector) finish() part {
 	a := c.reduce(c.prec)
 	if c.err == nil {

@@ -53,7 +53,7 @@ func (u chain) solve(c *collector, g []part, k int) part {
 	}
 	y := c.finish()
 	for i, rank := range y.ranks {
-		divideOwn(y.values[i], int(levels[k].first(rank).power))
+		y.values[i] = over(y.values[i], int(levels[k].first(rank).power), c.prec)
 	}
 	return y
 }
@@ -113,7 +113,7 @@ func (m *Model) primitive(w *Model, value, scale *big.Float) *Model {
 	}
 	y := radial.Div(w)
 	for k := 2; k < len(y.parts); k++ {
-		y.parts[k] = y.parts[k].mapped(func(_ int32, v *big.Float) *big.Float { return divideOwn(m.prec.Round(v), k) })
+		y.parts[k] = y.parts[k].mapped(func(_ int32, v *big.Float) *big.Float { return over(v, k, m.prec) })
 	}
 	return y.WithValue(value)
 }
@@ -130,11 +130,11 @@ func (m *Model) power(base, a, value *big.Float) *Model {
 			c.begin(k)
 			for j := 1; j <= k && j < len(ratios); j++ {
 				weight := p.AddDot(integer(j-k), bigmath.Vector{a}, bigmath.Vector{integer(j)})
-				c.addProduct(ratios[j].scaled(trimmed(weight), p), j, y.parts[k-j])
+				c.addProduct(ratios[j].scaled(weight, p), j, y.parts[k-j])
 			}
 			y.parts[k] = c.finish()
-			for _, v := range y.parts[k].values {
-				divideOwn(v, k)
+			for i, v := range y.parts[k].values {
+				y.parts[k].values[i] = over(v, k, p)
 			}
 		}
 	})

@@ -2,7 +2,6 @@ package tensor
 
 import (
 	"math/big"
-	"math/bits"
 
 	"github.com/crease-opt/crease/bigmath"
 )
@@ -37,15 +36,12 @@ func copyOf(x *big.Float) *big.Float {
 	return new(big.Float).Copy(x)
 }
 
-// divideOwn divides x, which the caller has just made, by the positive k in place.
-func divideOwn(x *big.Float, k int) *big.Float {
-	switch {
-	case k == 1:
+// over returns x/k for k > 0. It is x itself for k = 1.
+func over(x *big.Float, k int, p bigmath.Prec) *big.Float {
+	if k == 1 {
 		return x
-	case k&(k-1) == 0:
-		return x.SetMantExp(x, -bits.TrailingZeros(uint(k)))
 	}
-	return x.Quo(x, integer(k))
+	return p.Quo(x, integer(k))
 }
 
 // A dot collects the products of one fused sum. Its buffers serve the next sum too.
@@ -72,15 +68,6 @@ func (d *dot) takeAdding(a *big.Float, p bigmath.Prec) *big.Float {
 	d.xs, d.ys = d.xs[:0], d.ys[:0]
 	return sum
 }
-
-// times returns x·y from an empty dot. Unlike Prec.Mul, it reads only the digits that matter at precision p.
-func (d *dot) times(x, y *big.Float, p bigmath.Prec) *big.Float {
-	d.add(x, y)
-	return d.take(p)
-}
-
-// trimmed drops the trailing zero words of x, which the caller has just made, so that products with it are short.
-func trimmed(x *big.Float) *big.Float { return x.SetPrec(max(x.MinPrec(), 1)) }
 
 func orZero(x *big.Float) *big.Float {
 	if x == nil {

@@ -71,16 +71,15 @@ func (m *Model) Zoom(offset bigmath.Vector, radius, base *big.Float, p bigmath.P
 	precs := m.sizes().stretched(radius.MantExp(nil)).precisions(wide)
 	r := m.blank()
 	r.prec, r.zoomed = p, true
-	var sum dot
 	power := one
 	for k := 1; k < len(precs); k++ {
 		r.parts[k] = m.parts[k]
 		if k > 1 {
-			power = sum.times(power, radius, precs[k]+shiftGuard)
+			power = (precs[k] + shiftGuard).Mul(power, radius)
 			if err := checkNumbers(power); err != nil {
 				return m.fail(err)
 			}
-			r.parts[k] = r.parts[k].mapped(func(_ int32, v *big.Float) *big.Float { return sum.times(v, power, precs[k]) })
+			r.parts[k] = r.parts[k].mapped(func(_ int32, v *big.Float) *big.Float { return precs[k].Mul(v, power) })
 		}
 	}
 	height := wide.Sub(m.value(), base)
@@ -144,7 +143,7 @@ func (l *layout) shiftQuadratic(dense []bigmath.Vector, h bigmath.Vector, precs 
 		}
 		if change := sum.take(precs[2]); change != nil {
 			dense[1][i] = precs[1].Add(orZero(slope), change)
-			rise.add(divideOwn(change, 2), h[i])
+			rise.add(bigmath.Ldexp(change, -1), h[i])
 		}
 	}
 	dense[0][0] = rise.takeAdding(orZero(dense[0][0]), precs[0])
@@ -184,17 +183,16 @@ func binomialPowers(t *big.Float, precs []bigmath.Prec) bigmath.Matrix {
 	for a := range table {
 		table[a] = make(bigmath.Vector, degree-a+1)
 	}
-	var sum dot
 	power := t
 	for j := 1; j <= degree; j++ {
 		if j > 1 {
-			power = sum.times(power, t, precs[j])
+			power = precs[j].Mul(power, t)
 		}
 		table[0][j] = power
 		binomial := big.NewInt(1)
 		for a := 1; a+j <= degree; a++ {
 			binomial.Mul(binomial, big.NewInt(int64(a+j))).Quo(binomial, big.NewInt(int64(a)))
-			table[a][j] = sum.times(power, new(big.Float).SetInt(binomial), precs[a+j])
+			table[a][j] = precs[a+j].Mul(power, new(big.Float).SetInt(binomial))
 		}
 	}
 	return table

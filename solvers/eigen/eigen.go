@@ -4,11 +4,9 @@ package eigen
 import (
 	"errors"
 	"fmt"
-	"math/big"
 	"sync/atomic"
 
 	"github.com/crease-opt/crease/bigmath"
-	"github.com/crease-opt/crease/bigmath/linalg"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
@@ -16,6 +14,8 @@ import (
 
 // guard is the extra precision of the eigenvectors, which lose as many bits as the two largest eigenvalues share.
 const guard = 32
+
+var errMultiple = fmt.Errorf("the largest eigenvalue is multiple, and so %w", tensor.ErrNotSmooth)
 
 // Largest returns the oracle of f(x) = λmax(a0 + Σ x[i]·a[i]). The matrices are symmetric and of one size.
 //
@@ -43,16 +43,15 @@ type oracle struct {
 	triangles [][]expr.Number // of A0, A1, ...
 
 	// The latest of each is kept: solvers stay at one precision, and ask for a value and then a model at one point.
-	pencil   atomic.Pointer[pencil]
-	spectrum atomic.Pointer[spectrum]
+	pencil atomic.Pointer[pencil]
+	sample atomic.Pointer[sample]
 }
 
-// A spectrum is the eigendecomposition of a pencil at one point.
-type spectrum struct {
+// A sample is the largest eigenpair of a pencil at one point.
+type sample struct {
 	*pencil
-	x       bigmath.Vector
-	values  bigmath.Vector // ascending
-	vectors []bigmath.Vector
+	*pair
+	x bigmath.Vector
 }
 
 func (o *oracle) Dim() int { return len(o.triangles) - 1 }
@@ -61,12 +60,15 @@ func (o *oracle) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Mo
 	if err := o.check(x, order, p); err != nil {
 		return nil, err
 	}
-	s, err := o.decompose(x, p+guard)
+	s, err := o.sampleAt(x, p+guard)
 	if err != nil {
 		return nil, err
 	}
-	if order > 0 && s.isMultiple(p) {
-		return nil, fmt.Errorf("the largest eigenvalue is multiple, and so %w", tensor.ErrNotSmooth)
+	if order > 0 {
+		// Rounding the terms of the matrix to p bits could close a smaller gap than this.
+		if _, err := s.deflated(bigmath.Ldexp(s.norm, -int(p)), s.prec); err != nil {
+			return nil, errMultiple
+		}
 	}
 	derivatives, err := s.derivatives(order)
 	if err != nil {
@@ -98,8 +100,8 @@ func (o *oracle) check(x bigmath.Vector, order int, p bigmath.Prec) error {
 	return nil
 }
 
-func (o *oracle) decompose(x bigmath.Vector, p bigmath.Prec) (*spectrum, error) {
-	if s := o.spectrum.Load(); s != nil && s.prec == p && bigmath.NormInf(p.SubVec(s.x, x)).Sign() == 0 {
+func (o *oracle) sampleAt(x bigmath.Vector, p bigmath.Prec) (*sample, error) {
+	if s := o.sample.Load(); s != nil && s.prec == p && bigmath.NormInf(p.SubVec(s.x, x)).Sign() == 0 {
 		return s, nil
 	}
 	a := o.pencil.Load()
@@ -107,24 +109,15 @@ func (o *oracle) decompose(x bigmath.Vector, p bigmath.Prec) (*spectrum, error) 
 		a = newPencil(o.triangles, o.size, p)
 		o.pencil.Store(a)
 	}
-	values, vectors, err := linalg.SymmetricEigen(a.at(x), p)
+	bound := a.bound(x)
+	if err := bigmath.CheckRange(bound); err != nil {
+		return nil, fmt.Errorf("the matrix: %w", err)
+	}
+	top, err := largestPair(a.at(x), bound, p)
 	if err != nil {
 		return nil, err
 	}
-	s := &spectrum{pencil: a, x: bigmath.Clone(x), values: values, vectors: vectors}
-	o.spectrum.Store(s)
+	s := &sample{pencil: a, pair: top, x: bigmath.Clone(x)}
+	o.sample.Store(s)
 	return s, nil
-}
-
-func (s *spectrum) largest() (*big.Float, bigmath.Vector) {
-	return s.values[s.size-1], s.vectors[s.size-1]
-}
-
-// isMultiple reports whether rounding the terms of the matrix to p bits could close the gap below the largest eigenvalue.
-func (s *spectrum) isMultiple(p bigmath.Prec) bool {
-	if s.size == 1 {
-		return false
-	}
-	gap := s.prec.Sub(s.values[s.size-1], s.values[s.size-2])
-	return gap.Cmp(bigmath.Ldexp(s.bound(s.x), -int(p))) <= 0
 }

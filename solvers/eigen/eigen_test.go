@@ -115,6 +115,40 @@ func TestMultipleEigenvalue(t *testing.T) {
 	require.ErrorIs(t, err, tensor.ErrNotSmooth)
 }
 
+// Reflected diagonal matrices have planted eigenvalues, here in clusters of any width.
+func TestPlantedClusters(t *testing.T) {
+	const wide = 2 * prec
+	for seed := range uint64(150) {
+		rng := rand.New(rand.NewPCG(seed, 3))
+		size, scale := 2+rng.IntN(7), 1000*(rng.IntN(3)-1)
+		values, u := bigmath.Vector{bigmath.Int(rng.IntN(3) - 1)}, bigmath.Vector{bigmath.Int(1)}
+		for range size - 1 {
+			values = append(values, wide.Sub(values[0], bigmath.Pow2(-rng.IntN(2)*rng.IntN(400))))
+			u = append(u, bigmath.Int(rng.IntN(5)-2))
+		}
+		rng.Shuffle(size, func(i, j int) { values[i], values[j] = values[j], values[i] })
+		reflection, a := make(bigmath.Matrix, size), make([][]expr.Number, size)
+		for r := range reflection {
+			reflection[r] = wide.Scale(wide.Quo(wide.Mul(bigmath.Int(-2), u[r]), wide.Dot(u, u)), u)
+			reflection[r][r] = wide.Add(reflection[r][r], bigmath.Int(1))
+			a[r] = make([]expr.Number, size)
+			for c := range r + 1 {
+				entry := new(big.Float)
+				for k, value := range values {
+					entry = wide.Add(entry, wide.Mul(value, wide.Mul(reflection[r][k], reflection[c][k])))
+				}
+				a[r][c] = expr.Exact(bigmath.Ldexp(entry, scale))
+				a[c][r] = a[r][c]
+			}
+		}
+		f, err := eigen.Largest(a, [][][]expr.Number{a})
+		require.NoError(t, err)
+		m, err := f.Taylor(bigmath.Zeros(1), 0, prec)
+		require.NoError(t, err, "seed %d", seed)
+		requireZero(t, m.MulConst(bigmath.Pow2(-scale)).AddConst(bigmath.Neg(bigmath.Max(values[0], values...))), 298)
+	}
+}
+
 func TestSizeOne(t *testing.T) {
 	m, err := largest(t, "2", "3").Taylor(bigmath.Vector{bigmath.Int(5)}, 3, prec)
 	require.NoError(t, err)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/linalg"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -18,10 +19,10 @@ import (
 //
 // where S inverts λ₀ − A on the complement of v₀, and is 0 on v₀.
 type perturbation struct {
-	*spectrum
-	resolvent bigmath.Matrix   // S
-	images    []bigmath.Vector // A_i·v₀
-	terms     map[string]term  // by key(α), below the highest order
+	*sample
+	factors *linalg.Cholesky // of the deflated λ₀ − A
+	images  []bigmath.Vector // A_i·v₀
+	terms   map[string]term  // by key(α), below the highest order
 }
 
 type term struct {
@@ -30,7 +31,7 @@ type term struct {
 }
 
 // derivatives returns the derivatives of the largest eigenvalue, which is simple if the order is positive.
-func (s *spectrum) derivatives(order int) ([]*tensor.Symmetric, error) {
+func (s *sample) derivatives(order int) ([]*tensor.Symmetric, error) {
 	derivatives := make([]*tensor.Symmetric, order+1)
 	for k := range derivatives {
 		var err error
@@ -38,58 +39,50 @@ func (s *spectrum) derivatives(order int) ([]*tensor.Symmetric, error) {
 			return nil, err
 		}
 	}
-	value, v := s.largest()
-	derivatives[0].Set(value)
+	derivatives[0].Set(s.value)
 	switch {
 	case order == 1:
-		for i, slope := range s.forms(v) {
+		for i, slope := range s.forms(s.vector) {
 			derivatives[1].Set(slope, i)
 		}
 	case order > 1:
-		if err := newPerturbation(s).fill(derivatives); err != nil {
+		t, err := newPerturbation(s)
+		if err != nil {
 			return nil, err
 		}
+		return derivatives, t.fill(derivatives)
 	}
 	return derivatives, nil
 }
 
-func newPerturbation(s *spectrum) *perturbation {
-	value, v := s.largest()
-	t := &perturbation{spectrum: s, resolvent: s.resolvent(), terms: map[string]term{"": {value, v}}}
-	for _, matrix := range s.matrices[1:] {
-		t.images = append(t.images, s.prec.MulVec(matrix, v))
+func newPerturbation(s *sample) (*perturbation, error) {
+	factors, err := s.deflated(new(big.Float), s.prec)
+	if err != nil {
+		return nil, errMultiple
 	}
-	return t
+	t := &perturbation{sample: s, factors: factors, terms: map[string]term{"": {s.value, s.vector}}}
+	for _, matrix := range s.matrices[1:] {
+		t.images = append(t.images, s.prec.MulVec(matrix, s.vector))
+	}
+	return t, nil
 }
 
-// resolvent returns Σ q·qᵀ/(λ₀ − μ) over the other eigenpairs (μ, q).
-func (s *spectrum) resolvent() bigmath.Matrix {
-	p, others := s.prec, s.size-1
-	plain, scaled := make(bigmath.Matrix, s.size), make(bigmath.Matrix, s.size)
-	for k, q := range s.vectors[:others] {
-		inverse := p.Quo(bigmath.Int(1), p.Sub(s.values[others], s.values[k]))
-		for r := range q {
-			plain[r], scaled[r] = append(plain[r], q[r]), append(scaled[r], p.Mul(q[r], inverse))
-		}
-	}
-	var triangle bigmath.Vector
-	for r := range plain {
-		triangle = append(triangle, p.MulVec(plain[:r+1], scaled[r])...)
-	}
-	return mirrored(triangle, s.size)
+// resolve returns S·b.
+func (t *perturbation) resolve(b bigmath.Vector) bigmath.Vector {
+	return t.factors.Solve(t.prec.AddScaled(b, bigmath.Neg(t.prec.Dot(t.vector, b)), t.vector))
 }
 
 // fill sets the derivatives from order 1 on.
 func (t *perturbation) fill(derivatives []*tensor.Symmetric) error {
 	for k := 1; k < len(derivatives); k++ {
 		for alpha := range multisets(len(t.x), k) {
-			next := term{value: t.value(alpha)}
+			next := term{value: t.valueTerm(alpha)}
 			if err := bigmath.CheckRange(next.value); err != nil {
 				return err
 			}
 			derivatives[k].Set(t.prec.Mul(next.value, factorial(alpha)), alpha...)
 			if k+1 < len(derivatives) {
-				next.vector = t.vector(alpha)
+				next.vector = t.vectorTerm(alpha)
 				if err := bigmath.CheckRange(bigmath.NormInf(next.vector)); err != nil {
 					return err
 				}
@@ -100,8 +93,8 @@ func (t *perturbation) fill(derivatives []*tensor.Symmetric) error {
 	return nil
 }
 
-// value returns λ_α.
-func (t *perturbation) value(alpha []int) *big.Float {
+// valueTerm returns λ_α.
+func (t *perturbation) valueTerm(alpha []int) *big.Float {
 	if len(alpha) == 2 && alpha[0] != alpha[1] { // S is symmetric, so the two terms are equal
 		return bigmath.Ldexp(t.prec.Dot(t.images[alpha[0]], t.terms[key(alpha[1:])].vector), 1)
 	}
@@ -112,11 +105,11 @@ func (t *perturbation) value(alpha []int) *big.Float {
 	return t.prec.Dot(left, right)
 }
 
-// vector returns v_α.
-func (t *perturbation) vector(alpha []int) bigmath.Vector {
+// vectorTerm returns v_α.
+func (t *perturbation) vectorTerm(alpha []int) bigmath.Vector {
 	p := t.prec
 	if len(alpha) == 1 {
-		return p.MulVec(t.resolvent, t.images[alpha[0]])
+		return t.resolve(t.images[alpha[0]])
 	}
 	var weights bigmath.Vector
 	var vectors []bigmath.Vector
@@ -128,7 +121,7 @@ func (t *perturbation) vector(alpha []int) bigmath.Vector {
 			weights, vectors = append(weights, bigmath.Neg(t.terms[key(beta)].value)), append(vectors, t.terms[key(rest)].vector)
 		}
 	})
-	return p.MulVec(t.resolvent, p.Combine(weights, vectors))
+	return t.resolve(p.Combine(weights, vectors))
 }
 
 // lowered yields i and v_{α−e_i} for each variable i of α.

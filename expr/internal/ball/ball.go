@@ -204,7 +204,7 @@ func (f Field) quo(a, b Ball) Ball {
 	}
 	mid, span := f.Prec.Quo(a.Mid, b.Mid), max(a.span, b.span)
 	if a.radius == none && b.radius == none && isProduct(a.Mid, mid, b.Mid) {
-		return newBall(mid.SetPrec(mid.MinPrec()), none, span)
+		return newBall(mid, none, span)
 	}
 	return f.rounded(mid, plus(a.radius, a.size-b.size+b.radius)-b.size+0.1, span)
 }

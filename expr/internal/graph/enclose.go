@@ -242,23 +242,17 @@ func (e *enclosure) constant(r Ref, p bigmath.Prec) (*big.Float, error) {
 	case err != nil || value.Accuracy() < float64(p+constantGuard):
 		return nil, n.fault(ball.ErrUndecided, e.shown)
 	}
-	return short(p.Round(value.Mid)), nil
+	return p.Round(value.Mid), nil
 }
 
 func (l *literal) rounded(p bigmath.Prec) (*big.Float, error) {
 	switch {
 	case l.binary != nil:
-		return short(p.Round(l.binary)), nil
+		return p.Round(l.binary), nil
 	case l.rational != nil:
-		return short(new(big.Float).SetPrec(uint(p)).SetRat(l.rational)), nil
+		return p.Quo(new(big.Float).SetInt(l.rational.Num()), new(big.Float).SetInt(l.rational.Denom())), nil
 	}
 	return p.Parse(l.decimal)
-}
-
-// short drops the trailing zero words of a new number, so that products with it are cheap.
-func short(x *big.Float) *big.Float {
-	p := x.Prec()
-	return x.SetPrec(max(x.MinPrec(), 1)).SetPrec(p)
 }
 
 // Check evaluates the constants of the formula at precision p, and returns the first fault among them.

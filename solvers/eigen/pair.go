@@ -1,0 +1,95 @@
+package eigen
+
+import (
+	"errors"
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/linalg"
+)
+
+const (
+	// noiseBits is how far the rounding errors of a residual or a factorisation may exceed 2^−p times the norm.
+	noiseBits = 8
+
+	// solvesPerShift is the number of inverse iterations for each factorisation, which costs about as much as they do.
+	solvesPerShift = 3
+)
+
+// A pair is the largest eigenvalue of a matrix with a unit eigenvector.
+type pair struct {
+	matrix bigmath.Matrix
+	norm   *big.Float // an upper bound
+	value  *big.Float
+	vector bigmath.Vector
+}
+
+// largestPair finds the pair by inverse iteration, at a fraction of the cost of all eigenvalues. The shift always
+// lies above the spectrum, which a Cholesky factorisation proves, so no other eigenvector can attract the iterates.
+// Each new shift is the Rayleigh quotient plus the residual. Where that proves too low, it is found by bisection.
+func largestPair(a bigmath.Matrix, norm *big.Float, p bigmath.Prec) (*pair, error) {
+	e := &pair{matrix: a, norm: norm, value: new(big.Float), vector: make(bigmath.Vector, len(a))}
+	for i := range e.vector {
+		e.vector[i] = p.Quo(bigmath.Int(1), bigmath.Int(2*i+7)) // any start will do that follows no pattern of a
+	}
+	if norm.Sign() == 0 { // the zero matrix, for which any scale will do
+		e.norm, e.vector = bigmath.Int(1), append(bigmath.Zeros(len(a)-1), bigmath.Int(1))
+		return e, nil
+	}
+	noise := bigmath.Ldexp(norm, noiseBits-int(p))
+	tolerance := bigmath.Ldexp(noise, 2)
+	lower, upper := bigmath.Neg(norm), bigmath.Ldexp(norm, 1)
+	shift := upper
+	for range 4 * p { // enough for bisection alone
+		factors, err := linalg.NewCholesky(subtractedFrom(shift, a, p), p)
+		if err != nil {
+			lower, shift = shift, midpoint(shift, upper, p)
+			continue
+		}
+		upper = shift
+		residual := e.iterate(factors, p)
+		if residual.Cmp(noise) <= 0 && p.Sub(upper, e.value).Cmp(tolerance) <= 0 {
+			return e, nil
+		}
+		lower = bigmath.Max(lower, e.value)
+		if shift = p.Add(e.value, p.Add(residual, noise)); shift.Cmp(lower) <= 0 || shift.Cmp(upper) >= 0 {
+			shift = bigmath.Min(upper, p.Add(midpoint(lower, upper, p), noise))
+		}
+	}
+	return nil, errors.New("the iteration for the largest eigenvalue did not converge")
+}
+
+func midpoint(a, b *big.Float, p bigmath.Prec) *big.Float { return bigmath.Ldexp(p.Add(a, b), -1) }
+
+// iterate improves the pair with the factors of shift − A, and returns the norm of its residual.
+func (e *pair) iterate(factors *linalg.Cholesky, p bigmath.Prec) *big.Float {
+	v := e.vector
+	for range solvesPerShift {
+		v = factors.Solve(v)
+	}
+	e.vector = p.Scale(p.Quo(bigmath.Int(1), p.Norm(v)), v)
+	image := p.MulVec(e.matrix, e.vector)
+	e.value = p.Dot(e.vector, image)
+	return roughPrec.Norm(p.AddScaled(image, bigmath.Neg(e.value), e.vector))
+}
+
+// subtractedFrom returns shift·I − a.
+func subtractedFrom(shift *big.Float, a bigmath.Matrix, p bigmath.Prec) bigmath.Matrix {
+	var triangle bigmath.Vector
+	for r, row := range a {
+		for _, entry := range row[:r] {
+			triangle = append(triangle, bigmath.Neg(entry))
+		}
+		triangle = append(triangle, p.Sub(shift, row[r]))
+	}
+	return mirrored(triangle, len(a))
+}
+
+// deflated factorises (λ − gap)·I − A + 2·norm·v·vᵀ. That succeeds if all other eigenvalues lie more than gap below λ.
+func (e *pair) deflated(gap *big.Float, p bigmath.Prec) (*linalg.Cholesky, error) {
+	m := subtractedFrom(p.Sub(e.value, gap), e.matrix, p)
+	for r, v := range p.Scale(bigmath.Ldexp(e.norm, 1), e.vector) {
+		copy(m[r], p.AddScaled(m[r][:r+1], v, e.vector))
+	}
+	return linalg.NewCholesky(m, p)
+}
