@@ -24,14 +24,15 @@ type pilot struct {
 	localOrder int
 	length     *big.Float // a distance over which f looks different
 
-	last     bundle.Move
-	steps    int
-	atOrder  int // steps since the order was raised
-	linear   int // steps in a row that contracted only linearly
-	quiet    int // steps in a row far below the tolerance
-	quietBar *big.Float
-	landmark bigmath.Vector // the point at the last leap
-	faint    bool           // the last long step changed f by next to nothing
+	last       bundle.Move
+	steps      int
+	atOrder    int        // steps since the order was raised
+	linear     int        // steps in a row that contracted only linearly
+	linearFrom *big.Float // the length of the step before them
+	quiet      int        // steps in a row far below the tolerance
+	quietBar   *big.Float
+	landmark   bigmath.Vector // the point at the last leap
+	faint      bool           // the last long step changed f by next to nothing
 
 	handOvers   int
 	handOverBar *big.Float // the next hand-over waits for a step shorter than this; nil at first
@@ -45,7 +46,7 @@ const (
 	// maxChecks bounds the checks that fail without showing a lower point.
 	maxChecks = 3
 	// linearSteps is how many steps of linear contraction raise the order.
-	linearSteps = 6
+	linearSteps = 10
 	// leapEvery is the number of steps between two leaps.
 	leapEvery = 32
 )
@@ -186,6 +187,9 @@ func (p *pilot) giveUp(reason string) error {
 
 // contracts reports whether the last two moves look like the start of fast local convergence.
 func (p *pilot) contracts(move bundle.Move) bool {
+	if move.Affine || p.descent.Order() > 2 { // the descent finishes these by itself
+		return false
+	}
 	return move.Interior && move.Faithful && p.last.Interior && less(bigmath.Ldexp(move.Length, 1), p.last.Length) &&
 		less(p.run.Tol, move.Length) && (p.handOverBar == nil || less(move.Length, p.handOverBar))
 }
@@ -195,13 +199,14 @@ func (p *pilot) contracts(move bundle.Move) bool {
 func (p *pilot) handOver(move bundle.Move) error {
 	// The radii fall from the start, since the descent has already contracted. The first gap is a
 	// small share of the last gain: too small a gap only costs cuts, too large a one the minimiser.
-	const kappaBits, gapBits = 4, 12
+	const kappaBits, gapBits = 4, 8
 	d := p.descent
 	schedule := bundle.Schedule{
 		Radius: d.Radius, Unit: d.Radius, Scale: bigmath.Ldexp(move.Gain, -gapBits),
 		Kappa: bigmath.Pow2(-kappaBits), Sigma: big.NewFloat(0.5), Growth: bigmath.Int(2),
 	}
 	stepper := bundle.NewStepper(p.run, p.localOrder, solvers.Euclidean, 0, p.length)
+	stepper.Echo(move.Active, d.Point, move.Radius)
 	at, finding, err := search.HandOver(p.run, stepper, d.Point, d.Value, schedule, p.length)
 	if at.Value != nil && (finding.Minimiser != nil || less(at.Value, d.Value)) {
 		d.MoveTo(at.Point, at.Value, bigmath.Max(at.Radius, bigmath.Ldexp(d.Radius, -quietBits)))
@@ -218,8 +223,8 @@ func (p *pilot) handOver(move bundle.Move) error {
 func (p *pilot) adaptOrder(move bundle.Move) {
 	p.atOrder++
 	p.linear++
-	if !move.Interior || !p.last.Interior || !less(move.Length, p.last.Length) || less(bigmath.Ldexp(move.Length, 2), p.last.Length) {
-		p.linear = 0
+	if !move.Interior || move.Affine || p.linearFrom == nil || less(bigmath.Ldexp(move.Length, 2*linearSteps), p.linearFrom) {
+		p.linear, p.linearFrom = 0, move.Length
 	}
 	if n := p.run.Dim(); p.linear >= linearSteps || p.atOrder >= 60+20*n {
 		p.descent.SetOrder(min(2*p.descent.Order(), bundle.Affordable(n)))

@@ -39,7 +39,8 @@ type Move struct {
 	Length, Gain *big.Float
 	Interior     bool // it ends inside its region
 	Faithful     bool // it gained most of what the model predicted
-	Cuts         []run.Cut
+	Cuts, Active []run.Cut
+	Affine       bool // so are all its cuts
 	Precision    bigmath.Prec
 
 	// Size is that of f near the step, as far as rounding errors go, and Noise those errors.
@@ -57,6 +58,8 @@ const (
 	lookBits = 48
 	// MaxGrowth is the highest order of growth that the precision of a descent provides for.
 	MaxGrowth = 12
+	// recallRadii is how far from the centre, in radii, earlier cuts are still used.
+	recallRadii = 3
 	// maxShrinks bounds the shrinkings of the region in one step. They come ever faster.
 	maxShrinks = 40
 )
@@ -138,9 +141,9 @@ func (d *Descent) open(extra bigmath.Prec) (*model, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.Value = m.base
+	d.Value, m.descending = m.base, true
 	for _, cut := range s.memory {
-		if cut.Model.Degree() > 1 && !m.holds(cut.At) { // an affine cut is as good far away
+		if cut.Model.Degree() > 1 && !m.holds(cut.At, recallRadii) { // an affine cut is as good far away
 			continue
 		}
 		cut, ok, err := s.refresh(m, cut)
@@ -245,6 +248,7 @@ func (d *Descent) share() *big.Float {
 func (d *Descent) describe(m *model) Move {
 	return Move{
 		Radius: m.radius, From: m.base,
+		Affine: !slices.ContainsFunc(m.cuts, func(c run.Cut) bool { return c.Model.Degree() > 1 }),
 		Length: new(big.Float), Gain: new(big.Float), Interior: true, Cuts: m.cuts, Precision: m.p,
 		Size: d.stepper.gauge.size, Noise: bigmath.Max(d.resolution, d.stepper.gauge.noise(m.p)),
 	}
@@ -268,9 +272,12 @@ func (d *Descent) accept(m *model, t trial, value, gain *big.Float) Move {
 	move := d.describe(m)
 	move.Length, move.Gain, move.Interior = t.length, gain, t.activity <= Boundary
 	move.Faithful = less(coarse.Mul(big.NewFloat(-0.7), t.level), gain)
+	move.Active = m.activeCuts(t)
 	d.Point, d.Value = t.point, value
 
 	switch {
+	case move.Interior && move.Affine: // a smaller region would make the cuts no more accurate
+		d.streak = 0
 	case move.Interior:
 		d.Radius, d.streak = bigmath.Min(d.Radius, bigmath.Ldexp(t.length, 2)), 0
 	case move.Faithful: // double the radius, and after a few such steps its exponent

@@ -30,6 +30,9 @@ type model struct {
 	steepness *big.Float // how fast f has been seen to change in the region; see tame
 	probed    bool
 
+	// descending is set where a trial point is judged by f, so that any good decrease will do.
+	descending bool
+
 	cuts        []run.Cut
 	subproblem  *multivariate.Subproblem
 	polynomials []bigmath.Vector // the cuts again, for n = 1
@@ -55,10 +58,11 @@ func newModel(r *run.Run, norm solvers.Norm, centre bigmath.Vector, radius, base
 	}
 }
 
-// holds reports whether x lies in the region.
-func (m *model) holds(x bigmath.Vector) bool {
+// holds reports whether x lies within so many radii of the centre.
+func (m *model) holds(x bigmath.Vector, radii int) bool {
 	const roundingBits = 24 // a point on the boundary may have been rounded to outside it
-	return less(m.norm.Of(coarse.SubVec(x, m.centre), coarse), coarse.Add(m.radius, bigmath.Ldexp(m.radius, -roundingBits)))
+	limit := coarse.Mul(bigmath.Int(radii), coarse.Add(m.radius, bigmath.Ldexp(m.radius, -roundingBits)))
+	return less(m.norm.Of(coarse.SubVec(x, m.centre), coarse), limit)
 }
 
 // add adds a cut, given also in the model's own coordinates.
@@ -96,8 +100,8 @@ func (m *model) minimise(tolerance, share *big.Float, p bigmath.Prec) (trial, er
 	}
 	tolerance = coarse.Quo(tolerance, m.radius)
 	solution, err := m.subproblem.Approach(m.run.Context(), tolerance, share, p)
-	if err == nil && share != nil {
-		tolerance = bigmath.Max(tolerance, coarse.Mul(share, bigmath.Neg(solution.Value)))
+	if err == nil && m.descending {
+		tolerance = bigmath.Max(tolerance, bigmath.Ldexp(bigmath.Neg(solution.Value), -8))
 	}
 	if errors.Is(err, multivariate.ErrUnfinished) || err == nil && !m.finished(solution, tolerance, p) {
 		err = errUnfinished

@@ -21,6 +21,8 @@ type Stepper struct {
 	capacity int
 	memory   []run.Cut
 	gauge    gauge
+	echoes   []bigmath.Vector // see Echo
+	echoing  bool
 	trusted  *big.Float // a curvature that f is known to have; see tame
 }
 
@@ -70,13 +72,16 @@ var errImprecise = errors.New("the step needs a higher precision")
 // returns the oracle's error.
 func (s *Stepper) Step(q Request) (*Outcome, error) {
 	known, extra, failures := s.memory, bigmath.Prec(0), 0
-	for range maxAttempts {
+	for attempt := range maxAttempts {
 		m, err := s.open(q.Centre, q.Radius, q.Resolution, extra)
 		if err != nil {
 			return nil, err
 		}
 		var outcome *Outcome
-		if err = s.recall(m, known); err == nil {
+		if err = s.recall(m, known); err == nil && attempt == 0 {
+			err = s.echo(m)
+		}
+		if err == nil {
 			outcome, err = s.refine(m, q)
 		}
 		switch {
@@ -167,7 +172,7 @@ func (s *Stepper) outgrown(m *model, resolution *big.Float) bool {
 // recall adds the known cuts that lie in the region, evaluated again if the precision has risen.
 func (s *Stepper) recall(m *model, known []run.Cut) error {
 	for _, cut := range known {
-		if !m.holds(cut.At) {
+		if !m.holds(cut.At, 1) {
 			continue
 		}
 		cut, ok, err := s.refresh(m, cut)
@@ -289,6 +294,9 @@ func (s *Stepper) outcome(m *model, t trial, value *big.Float) *Outcome {
 	floorBits := 72
 	if s.run.Fixed() {
 		floorBits = 1
+	}
+	if s.echoing {
+		s.Echo(m.activeCuts(t), t.point, m.radius)
 	}
 	return &Outcome{
 		Point: t.point, Value: value, CentreValue: m.base, Length: t.length, Activity: t.activity,
