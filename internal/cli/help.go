@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"unicode"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/crease-opt/crease/internal/table"
 )
@@ -33,6 +35,34 @@ func writeUsage(cmd *cobra.Command) error {
 	fmt.Fprintf(&b, "\nFlags:\n%s", cmd.LocalFlags().FlagUsagesWrapped(table.Width))
 	cmd.Print(b.String())
 	return nil
+}
+
+// flagError adds the likely remedy to an error from parsing the flags.
+func flagError(cmd *cobra.Command, err error) error {
+	remedy := "see " + cmd.CommandPath() + " --help"
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok {
+		return fmt.Errorf("%w; %s", err, remedy)
+	}
+	name, dashes := unknown.GetSpecifiedName(), "--"
+	if short := unknown.GetSpecifiedShortnames(); short != "" {
+		name, dashes = short, "-"
+	}
+	if dashes == "-" && strings.ContainsAny(name[:1], "0123456789.") {
+		return fmt.Errorf("-%s belongs to no flag; write a list with commas and no spaces, as in --x0 1,-2", name)
+	}
+	stem, _, _ := strings.Cut(strings.ToLower(strings.ReplaceAll(name, "_", "-")), "=")
+	best := ""
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		related := min(len(stem), len(f.Name)) >= 3 && (strings.HasPrefix(f.Name, stem) || strings.HasPrefix(stem, f.Name))
+		if f.Name == stem || related && best == "" {
+			best = f.Name
+		}
+	})
+	if best != "" {
+		remedy = "did you mean --" + best + "?"
+	}
+	return fmt.Errorf("unknown flag %s%s; %s", dashes, name, remedy)
 }
 
 // message returns the text of an error, with no control characters and no more than can be read.

@@ -99,9 +99,6 @@ func (s solveOutcome) summary() *table.Table {
 	add("f", doc.F)
 	add("x error", bounded(doc.ErrorBound))
 	add("f error", bounded(doc.ValueBound))
-	if doc.NotIsolated {
-		add("note", "the minimiser is not isolated: others of the same value lie arbitrarily near")
-	}
 	add("steps", strconv.Itoa(max(0, len(s.result.Trace)-1)))
 	add("calls", strconv.Itoa(doc.OracleCalls))
 	add("checks", strconv.Itoa(doc.CheckCalls))

@@ -199,26 +199,29 @@ func (v verifyOutcome) title() string {
 	return title
 }
 
-// explanations says why runs were not confirmed, once for all those with the same reason.
+// explanations says why runs were not confirmed. Neighbours that share their advice share a paragraph,
+// and those that share their reason too share a sentence.
 func (v verifyOutcome) explanations() []string {
-	var texts []string
-	orders := map[string][]int{}
-	for _, run := range v.result.Runs {
-		if run.Verdict == verify.Confirmed {
+	runs := slices.DeleteFunc(slices.Clone(v.result.Runs), func(run verify.Run) bool { return run.Verdict == verify.Confirmed })
+	var paragraphs []string
+	var orders []int
+	text := ""
+	for i, run := range runs {
+		orders = append(orders, run.Order)
+		sameAdvice := i+1 < len(runs) && runs[i+1].Advice == run.Advice
+		if sameAdvice && runs[i+1].Reason == run.Reason && runs[i+1].Verdict == run.Verdict {
 			continue
 		}
-		text := fmt.Sprintf("%s: %s.\nAdvice: %s.", run.Verdict, run.Reason, run.Advice)
-		if orders[text] == nil {
-			texts = append(texts, text)
+		subject := "Order %s is"
+		if len(orders) > 1 {
+			subject = "Orders %s are"
 		}
-		orders[text] = append(orders[text], run.Order)
-	}
-	for i, text := range texts {
-		if texts[i] = "Order " + joinInts(orders[text], "") + " is " + text; len(orders[text]) > 1 {
-			texts[i] = "Orders " + joinInts(orders[text], ", ") + " are " + text
+		text, orders = text+fmt.Sprintf(subject+" %s: %s.\n", joinInts(orders, ", "), run.Verdict, run.Reason), nil
+		if !sameAdvice {
+			paragraphs, text = append(paragraphs, text+"Advice: "+run.Advice+"."), ""
 		}
 	}
-	return texts
+	return paragraphs
 }
 
 func (v verifyOutcome) traces() []*table.Table {
