@@ -3,8 +3,8 @@ package expr
 import (
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
+	"unicode"
 
 	"github.com/crease-opt/crease/expr/internal/syntax"
 )
@@ -19,10 +19,20 @@ type Definitions struct {
 	Matrices  map[string][][]Number
 }
 
-var (
-	plainName    = regexp.MustCompile(`^\pL[\pL0-9_]*$`)
-	variableName = regexp.MustCompile(`^x(?:_?([0-9]+))?$`)
-)
+func isPlainName(name string) bool {
+	for i, r := range name {
+		if !unicode.IsLetter(r) && (i == 0 || r != '_' && (r < '0' || r > '9')) {
+			return false
+		}
+	}
+	return name != ""
+}
+
+// isTaken reports whether a name has a meaning that neither a definition nor an index may change.
+func isTaken(name string) bool {
+	_, isVariable := variableNumber(name)
+	return isVariable || name == "x" || name == "pi" || syntax.IsFunction(name)
+}
 
 func (d Definitions) names() []string {
 	names := slices.Collect(maps.Keys(d.Constants))
@@ -36,9 +46,9 @@ func (d Definitions) check() error {
 	names := d.names()
 	for i, name := range names {
 		switch {
-		case !plainName.MatchString(name):
+		case !isPlainName(name):
 			return fmt.Errorf("%s cannot be a name: use a letter, then letters, digits and underscores", syntax.Quote(name))
-		case variableName.MatchString(name) || name == "pi" || syntax.IsFunction(name):
+		case isTaken(name):
 			return fmt.Errorf("%s cannot be defined: formulas use that name already", syntax.Quote(name))
 		case i > 0 && name == names[i-1]:
 			return fmt.Errorf("%s is defined twice", syntax.Quote(name))

@@ -63,9 +63,8 @@ func (c *compiler) loop(name string, from, to int64, visit func()) {
 }
 
 func (c *compiler) bounds(r *syntax.Node) (from, to int64) {
-	_, running := c.index(r.Text)
-	switch _, isVariable := variableNumber(r.Text); {
-	case running || isVariable || r.Text == "x" || r.Text == "n" || r.Text == "pi" || syntax.IsFunction(r.Text):
+	switch _, running := c.index(r.Text); {
+	case running || r.Text == "n" || isTaken(r.Text):
 		c.fail(r, "%s is in use: call the index something else", syntax.Quote(r.Text))
 	case len(c.indices) >= maxIndices:
 		c.fail(r, "the indexed forms are nested too deeply: the limit is %d indices", maxIndices)

@@ -1,7 +1,6 @@
 package syntax
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -41,13 +40,9 @@ var blanks = []string{`\left`, `\right`, `\,`, `\;`, `\!`, `\ `, "$", "\ufeff", 
 // modules are the prefixes that Python and Julia put before a function.
 var modules = []string{"np.", "numpy.", "math.", "mp.", "mpmath.", "jnp.", "torch.", "sp.", "sympy.", "gmpy2.", "decimal.", "Math.", "Base."}
 
-var (
-	superscripts = map[rune]byte{
-		'⁰': '0', '¹': '1', '²': '2', '³': '3', '⁴': '4', '⁵': '5', '⁶': '6', '⁷': '7', '⁸': '8', '⁹': '9', '⁻': '-', '⁺': '+',
-	}
-	// exponent matches C's, Fortran's and Mathematica's exponents, the last with its precision mark.
-	exponent = regexp.MustCompile("^(?:`+[0-9.]*)?(?:(?:[eEdDqQ]|\\*\\^)([-+−]?[0-9]+))?")
-)
+var superscripts = map[rune]byte{
+	'⁰': '0', '¹': '1', '²': '2', '³': '3', '⁴': '4', '⁵': '5', '⁶': '6', '⁷': '7', '⁸': '8', '⁹': '9', '⁻': '-', '⁺': '+',
+}
 
 type scanner struct {
 	text string
@@ -83,7 +78,7 @@ func (s *scanner) skipBlanks() {
 		case r == '#':
 			comment, _, _ := strings.Cut(s.text[s.pos:], "\n")
 			s.pos += len(comment)
-		case !s.accept(blanks...):
+		case r != '\\' && r != '$' && r < utf8.RuneSelf || !s.accept(blanks...):
 			return
 		}
 	}
@@ -141,26 +136,45 @@ func unexpected(character string) string {
 	return message
 }
 
-func (s *scanner) digits() {
+func (s *scanner) digits() string {
+	start := s.pos
 	for s.pos < len(s.text) && isDigit(s.text[s.pos]) {
 		s.pos++
 	}
+	return s.text[start:s.pos]
 }
 
-func (s *scanner) number() (kind byte, text string) {
+func (s *scanner) mantissa() string {
 	start := s.pos
 	s.digits()
 	if !strings.HasPrefix(s.text[s.pos:], "..") && s.accept(".") {
 		s.digits()
 	}
-	text = s.text[start:s.pos]
-	if rest := s.text[s.pos:]; rest != "" && (strings.IndexByte("eEdDqQ`", rest[0]) >= 0 || strings.HasPrefix(rest, "*^")) {
-		match := exponent.FindStringSubmatch(rest)
-		s.pos += len(match[0])
-		if match[1] != "" {
-			text += "e" + strings.Replace(match[1], "−", "-", 1)
+	return s.text[start:s.pos]
+}
+
+// exponent reads C's, Fortran's or Mathematica's exponent, if one follows, and returns it as C writes it.
+func (s *scanner) exponent() string {
+	start, mark := s.pos, "e"
+	if s.accept("e", "E", "d", "D", "q", "Q", "*^") {
+		if !s.accept("+") && s.accept("-", "−") {
+			mark = "e-"
+		}
+		if digits := s.digits(); digits != "" {
+			return mark + digits
 		}
 	}
+	s.pos = start
+	return ""
+}
+
+func (s *scanner) number() (kind byte, text string) {
+	start := s.pos
+	text = s.mantissa()
+	if s.accept("``", "`") { // Mathematica's mark of precision
+		s.mantissa()
+	}
+	text += s.exponent()
 	if rest := s.text[s.pos:]; len(rest) > 1 && rest[0] == '.' && isDigit(rest[1]) {
 		return tokenBad, "the number " + Quote(s.text[start:s.pos+2]) + " has a misplaced point"
 	}
