@@ -39,6 +39,7 @@ type Subproblem struct {
 	guess     vector // multipliers of the walls, then of the cuts
 	stiffness *big.Float
 	linear    *program
+	expected  []int
 }
 
 // NewSubproblem returns a subproblem in n variables that has no cuts yet.
@@ -76,6 +77,9 @@ func (s *Subproblem) Add(cut *tensor.Model) error {
 	return nil
 }
 
+// Expect tells the first Solve that the cut added last is likely to be active.
+func (s *Subproblem) Expect() { s.expected = append(s.expected, len(s.cuts)-1) }
+
 // Scale returns a power of two just above the largest coefficient of the cuts. Rounding errors in
 // a solution are relative to it.
 func (s *Subproblem) Scale() *big.Float {
@@ -92,8 +96,8 @@ func (s *Subproblem) Solve(ctx context.Context, tolerance *big.Float, p bigmath.
 	return s.Approach(ctx, tolerance, nil, p)
 }
 
-// Approach is Solve for a caller that only wants to get well below 0. It ends as soon as the Gap is
-// below tolerance or below share·|Value|. With a nil share it is Solve.
+// Approach is Solve for a caller that only wants to get well below 0. On the boundary of the ball, it
+// ends as soon as the Gap is below tolerance or below share·|Value|. With a nil share it is Solve.
 func (s *Subproblem) Approach(ctx context.Context, tolerance, share *big.Float, p bigmath.Prec) (*Solution, error) {
 	if len(s.cuts) == 0 {
 		return nil, errors.New("the subproblem has no cuts")
@@ -155,6 +159,12 @@ func (s *Subproblem) newSearch(ctx context.Context, tolerance *big.Float, p bigm
 			slope := append(vector(nil), zeros...)
 			slope[i/2] = [2]*big.Float{scale, minus}[i%2]
 			search.walls = append(search.walls, row{minus, slope, true, scale})
+		}
+	}
+	if s.guess == nil && len(s.expected) > 0 {
+		s.guess = bigmath.Zeros(len(search.walls) + len(s.cuts))
+		for _, i := range s.expected {
+			s.guess[len(search.walls)+i] = p.Quo(one(), bigmath.Int(len(s.expected)))
 		}
 	}
 	return search

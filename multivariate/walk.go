@@ -45,7 +45,7 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 		w.slow++
 	}
 	// Within the tolerance, go on only while the steps shrink fast and stand above the noise.
-	if less(gap, w.enough(current)) && (w.share != nil || !fast || less(residual, bigmath.Ldexp(w.noise, 4))) {
+	if less(gap, w.enough(current)) && (w.hasty(current) || !fast || less(residual, bigmath.Ldexp(w.noise, 4))) {
 		return nil, gap, nil
 	}
 	if w.slow >= patience && w.offKink(current, move) {
@@ -70,9 +70,15 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 	return next, gap, err
 }
 
+// hasty reports whether a share of the decrease will do. Inside the region it never does: beside a
+// narrow valley, Newton steps are short although the minimiser is far.
+func (w *walk) hasty(current *step) bool {
+	return w.share != nil && current.program.ballWeight.Sign() > 0
+}
+
 // enough returns the gap at which the search may end.
 func (w *walk) enough(current *step) *big.Float {
-	if w.share == nil {
+	if !w.hasty(current) {
 		return w.tolerance
 	}
 	return bigmath.Max(w.tolerance, coarse.Mul(w.share, bigmath.Neg(current.after)))

@@ -26,11 +26,12 @@ type Descent struct {
 	// last step.
 	Obstacle error
 
-	stepper    *Stepper
-	maxDepth   float64    // the most bits by which resolution may lie below the size of f
-	resolution *big.Float // the least decrease looked for; nil before the first step
-	streak     int        // good steps to the boundary in a row
-	last       Move
+	stepper        *Stepper
+	maxDepth       float64    // the most bits by which resolution may lie below the size of f
+	resolution     *big.Float // the least decrease looked for; nil before the first step
+	streak         int        // good steps to the boundary in a row
+	last           Move
+	memory, active []run.Cut
 }
 
 // A Move is one step of a descent.
@@ -142,7 +143,7 @@ func (d *Descent) open(extra bigmath.Prec) (*model, error) {
 		return nil, err
 	}
 	d.Value, m.descending = m.base, true
-	for _, cut := range s.memory {
+	for _, cut := range d.memory {
 		if cut.Model.Degree() > 1 && !m.holds(cut.At, recallRadii) { // an affine cut is as good far away
 			continue
 		}
@@ -151,6 +152,9 @@ func (d *Descent) open(extra bigmath.Prec) (*model, error) {
 			var zoomed *tensor.Model
 			if zoomed, _, err = d.lower(m, cut); err == nil {
 				err = m.add(cut, zoomed)
+			}
+			if d.wasActive(cut) {
+				m.subproblem.Expect()
 			}
 		}
 		if err != nil {
@@ -173,18 +177,22 @@ func (d *Descent) lower(m *model, cut run.Cut) (*tensor.Model, *big.Float, error
 
 // keep remembers the cuts that were active at the last trial point, and the newest of the others.
 func (d *Descent) keep(m *model, t trial) {
+	d.active = m.activeCuts(t)
 	spare := 2*len(m.centre) + 10
-	d.stepper.memory = nil
-	for i, cut := range slices.Backward(slices.Concat(m.cuts[1:], m.cuts[:1])) {
-		k := (i + 1) % len(m.cuts)
-		if active := k < len(t.multipliers) && t.multipliers[k].Sign() > 0; active || spare > 0 {
-			d.stepper.memory = append(d.stepper.memory, cut)
+	d.memory = nil
+	for _, cut := range slices.Backward(slices.Concat(m.cuts[1:], m.cuts[:1])) {
+		if active := d.wasActive(cut); active || spare > 0 {
+			d.memory = append(d.memory, cut)
 			if !active {
 				spare--
 			}
 		}
 	}
-	slices.Reverse(d.stepper.memory)
+	slices.Reverse(d.memory)
+}
+
+func (d *Descent) wasActive(cut run.Cut) bool {
+	return slices.ContainsFunc(d.active, func(c run.Cut) bool { return equal(c.At, cut.At) })
 }
 
 // search adds cuts until a trial point is accepted. It also returns the last trial.
@@ -198,7 +206,7 @@ func (d *Descent) search(m *model) (Move, trial, error) {
 		}
 		floor := bigmath.Max(d.resolution, s.gauge.noise(m.p))
 		var err error
-		if t, err = m.minimise(bigmath.Ldexp(floor, -8), d.share(), m.p); err != nil {
+		if t, err = m.minimise(bigmath.Ldexp(floor, -8), m.p); err != nil {
 			return Move{}, t, err
 		}
 		predicted := bigmath.Neg(t.level)
@@ -233,16 +241,6 @@ func (d *Descent) search(m *model) (Move, trial, error) {
 		}
 	}
 	return Move{}, t, errShrink
-}
-
-// share returns how much of the decrease the subproblem may leave: a little on the way, and next to
-// nothing once the steps end inside their regions, where the model may be exact.
-func (d *Descent) share() *big.Float {
-	const shareBits = 8
-	if d.last.Interior {
-		return nil
-	}
-	return bigmath.Pow2(-shareBits)
 }
 
 func (d *Descent) describe(m *model) Move {

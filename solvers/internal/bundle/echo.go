@@ -38,6 +38,7 @@ func (s *Stepper) echo(m *model) error {
 		taylor, err := s.run.Taylor(at, s.order, m.p)
 		if err == nil {
 			err = s.add(m, run.Cut{At: at, Model: taylor})
+			m.subproblem.Expect()
 		}
 		if err != nil && !errors.Is(err, tensor.ErrNotSmooth) && !run.Undefined(err) {
 			return err

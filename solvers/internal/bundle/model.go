@@ -27,8 +27,8 @@ type model struct {
 	radius, base *big.Float // base is f(centre)
 	p            bigmath.Prec
 
-	steepness *big.Float // how fast f has been seen to change in the region; see tame
-	probed    bool
+	steepness     *big.Float // how fast f has been seen to change in the region; see tame
+	probed, tamed bool
 
 	// descending is set where a trial point is judged by f, so that any good decrease will do.
 	descending bool
@@ -87,10 +87,9 @@ func (m *model) variation() *big.Float { return coarse.Mul(m.subproblem.Scale(),
 // errUnfinished reports a subproblem whose solution failed its checks.
 var errUnfinished = errors.New("the subproblem's solution fails the KKT conditions")
 
-// minimise solves the subproblem at precision p, to within tolerance in the value or, if share is
-// not nil, that share of the decrease. The test of the bundle step cannot notice an unfinished
-// solution, so this checks it.
-func (m *model) minimise(tolerance, share *big.Float, p bigmath.Prec) (trial, error) {
+// minimise solves the subproblem at precision p, to within tolerance in the value. The test of the
+// bundle step cannot notice an unfinished solution, so this checks it.
+func (m *model) minimise(tolerance *big.Float, p bigmath.Prec) (trial, error) {
 	if len(m.centre) == 1 {
 		solution, err := univariate.Minimise(m.polynomials, bigmath.Int(-1), bigmath.Int(1), p)
 		if err != nil {
@@ -99,9 +98,14 @@ func (m *model) minimise(tolerance, share *big.Float, p bigmath.Prec) (trial, er
 		return m.trial(bigmath.Vector{solution.Point}, solution.Value, nil), nil
 	}
 	tolerance = coarse.Quo(tolerance, m.radius)
+	var share *big.Float
+	if m.descending {
+		const shareBits = 8
+		share = bigmath.Pow2(-shareBits)
+	}
 	solution, err := m.subproblem.Approach(m.run.Context(), tolerance, share, p)
 	if err == nil && m.descending {
-		tolerance = bigmath.Max(tolerance, bigmath.Ldexp(bigmath.Neg(solution.Value), -8))
+		tolerance = bigmath.Max(tolerance, coarse.Mul(share, bigmath.Neg(solution.Value)))
 	}
 	if errors.Is(err, multivariate.ErrUnfinished) || err == nil && !m.finished(solution, tolerance, p) {
 		err = errUnfinished

@@ -279,13 +279,13 @@ func (s *Stepper) try(m *model, q Request, rough bigmath.Prec) (t trial, value *
 		p, doubt = rough, bigmath.Ldexp(tolerance, 16)
 		valuePrec = min(m.p, s.gauge.precision(s.run, q.Radius, tolerance))
 	}
-	if t, err = m.minimise(tolerance, nil, p); err != nil {
+	if t, err = m.minimise(tolerance, p); err != nil {
 		return t, nil, false, err
 	}
 	if value, err = s.run.Value(t.point, valuePrec); err != nil {
 		return t, nil, false, err
 	}
-	return t, value, less(bigmath.Max(q.Gap, doubt), m.gap(t, value)), nil
+	return t, value, less(bigmath.Max(q.Gap, doubt, s.tamedGap(m)), m.gap(t, value)), nil
 }
 
 func (s *Stepper) outcome(m *model, t trial, value *big.Float) *Outcome {

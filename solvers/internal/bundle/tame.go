@@ -46,11 +46,23 @@ func (s *Stepper) tame(m *model, cut run.Cut) (*tensor.Model, float64, error) {
 	if !wild() || m.steepness.Sign() == 0 {
 		return zoomed, 0, nil
 	}
+	m.tamed = true
 	clipped, err := clip(cut.Model, coarse.Quo(bigmath.Ldexp(m.steepness, tamedBits), m.radius), m.p)
 	if err != nil {
 		return nil, 0, err
 	}
 	return clipped.Zoom(offset, m.radius, m.base, m.p), run.Bits(higher, m.steepness), nil
+}
+
+// tamedGap returns the least gap worth asking of a model with tamed cuts, which are of order 2 at
+// best, and otherwise 0. To close a smaller one, cuts would have to trace the round side of a cone.
+func (s *Stepper) tamedGap(m *model) *big.Float {
+	if !m.tamed {
+		return new(big.Float)
+	}
+	const leastSmallBits = 8
+	small := max(leastSmallBits, run.Bits(s.gauge.length, m.radius))
+	return coarse.Mul(coarse.Mul(m.steepness, m.radius), bigmath.Exp2(-1.5*small))
 }
 
 // aside returns a point in general position half-way to the boundary of the region.
