@@ -189,3 +189,18 @@ func TestConcurrentUse(t *testing.T) {
 	}
 	group.Wait()
 }
+
+// Long arguments are cut into pieces from 70,000 bits on. Identities tie that path to the other.
+func TestVeryHighPrecision(t *testing.T) {
+	const low, high bigmath.Prec = 69_000, 150_000
+	r := draw.New(6)
+	for _, exponent := range []int{-3000, -200, 0, 1, 20} {
+		x := bigmath.Abs(bigmath.Ldexp(r.Float(int(high), 0), exponent))
+		for _, name := range []string{"exp", "log", "sin", "cos", "atan"} {
+			y := call(t, name, high, x)
+			requireULP(t, y, call(t, name, low, x), name, bigmath.Pow2(exponent))
+			requireULP(t, call(t, name, high+5000, x), y, name, bigmath.Pow2(exponent))
+		}
+		requireULP(t, x, call(t, "log", high, call(t, "exp", high+4000, x)), "log∘exp", bigmath.Pow2(exponent))
+	}
+}

@@ -28,26 +28,26 @@ func (p Prec) expInRange(x *big.Float) (*big.Float, error) {
 	return nil, errUnderflow
 }
 
-// exp returns eˣ as exp(x/2^k)^(2^k). Like the other unexported functions it may lose a few of
-// its p bits. Each squaring doubles the relative error, which k more bits make up for.
+// exp returns eˣ. Like the other unexported functions it may lose a few of its p bits.
 func (p Prec) exp(x *big.Float) *big.Float {
-	if x.Sign() == 0 {
-		return one
+	y := one
+	for _, piece := range p.plus(exponent(x)).pieces(x) {
+		y = p.Mul(y, p.expByHalving(piece))
 	}
+	return y
+}
+
+// expByHalving returns exp(x/2^k)^(2^k). Each squaring doubles the relative error, which k more
+// bits make up for.
+func (p Prec) expByHalving(x *big.Float) *big.Float {
 	k := max(0, exponent(x)+p.reduction())
 	w := p.plus(k)
-	y := w.factorialSeries(Ldexp(w.Round(x), -k), expDivisor)
+	y := expSeries.sum(w, Ldexp(w.Round(x), -k))
 	for range k {
 		y = w.Mul(y, y)
 	}
 	return y
 }
-
-func expDivisor(k int) int64 { return int64(k) }
-
-// reduction returns r such that arguments are best halved to below 2^-r: more halvings cost a
-// product each, and fewer lengthen the series.
-func (p Prec) reduction() int { return int(1.5 * math.Cbrt(float64(p))) }
 
 // Log returns the natural logarithm of x, or [ErrDomain] unless x is positive.
 func (p Prec) Log(x *big.Float) (*big.Float, error) {

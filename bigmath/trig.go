@@ -74,26 +74,37 @@ func (p Prec) reduceAngle(x *big.Float) (r *big.Float, quarters int) {
 	}
 }
 
-// sinCosReduced serves |x| < 1. It sums the series of v = 1 − cos at x/2^k, and doubles the angle
-// k times by v ← 4v − 2v², which keeps the relative error of v. Then sin² = 2v − v².
+// sinCosReduced serves |x| < 1.
 func (p Prec) sinCosReduced(x *big.Float) (sin, cos *big.Float) {
-	if x.Sign() == 0 || exponent(x) < -int(p/2) {
+	sin, cos = zero, one
+	for i, piece := range p.pieces(x) {
+		s, c := p.sinCosByHalving(piece)
+		if i > 0 {
+			s, c = p.Dot(Vector{sin, cos}, Vector{c, s}), p.Dot(Vector{cos, Neg(sin)}, Vector{c, s})
+		}
+		sin, cos = s, c
+	}
+	return sin, cos
+}
+
+// sinCosByHalving sums the series of the squared chord c = 2 − 2cos at x/2^k, and doubles the
+// angle k times by c ← c·(4 − c), which keeps the relative error of c. The next c is 4sin².
+func (p Prec) sinCosByHalving(x *big.Float) (sin, cos *big.Float) {
+	if exponent(x) < -int(p/2) {
 		return x, one
 	}
 	k := max(0, exponent(x)+p.reduction()/2+1)
 	square := Ldexp(p.Mul(x, x), -2*k)
-	v := Ldexp(p.Mul(square, p.factorialSeries(Neg(square), versineDivisor)), -1)
-	sinSquared := func() *big.Float { return p.Mul(v, p.Sub(two, v)) }
+	chord := p.Mul(square, versineSeries.sum(p, Neg(square)))
+	double := func() *big.Float { return p.Mul(chord, p.Sub(four, chord)) }
 	for range k {
-		v = Ldexp(sinSquared(), 1)
+		chord = double()
 	}
-	if sin = p.Root(sinSquared()); x.Sign() < 0 {
+	if sin = Ldexp(p.Root(double()), -1); x.Sign() < 0 {
 		sin.Neg(sin)
 	}
-	return sin, p.Sub(one, v)
+	return sin, p.Sub(one, Ldexp(chord, -1))
 }
-
-func versineDivisor(k int) int64 { return int64(2*k+1) * int64(2*k+2) }
 
 // Atan returns the arctangent of x.
 func (p Prec) Atan(x *big.Float) (*big.Float, error) {

@@ -10,103 +10,94 @@ import (
 
 var errNoConvergence = errors.New("the eigenvalue iteration did not converge")
 
+// eigenGuard is the number of extra bits with which the eigenproblem is solved at first.
+const eigenGuard = 64
+
 // SymmetricEigen returns the eigenvalues of a in ascending order, and orthonormal eigenvectors:
 // vectors[i] belongs to values[i]. It reads the lower triangle only. The values and the residuals
 // are accurate to about 2^-p·‖a‖, however close together the eigenvalues lie.
+//
+// It reduces a to a tridiagonal matrix, whose eigenvalues come from the QL iteration and whose
+// eigenvectors come from inverse iteration. That takes about 2.5n³ products at any precision.
+// Each residual is checked. If one stays too large, even with more guard bits, that is an error.
 func SymmetricEigen(a bigmath.Matrix, p bigmath.Prec) (values bigmath.Vector, vectors []bigmath.Vector, err error) {
-	w := p + 32
-	t, basis := tridiagonalise(a, w)
-	err = t.diagonalise(func(i int, c, s *big.Float) {
-		pair := basis[i : i+2]
-		basis[i], basis[i+1] = w.Combine(bigmath.Vector{c, bigmath.Neg(s)}, pair), w.Combine(bigmath.Vector{s, c}, pair)
-	})
-	if err != nil {
-		return nil, nil, err
+	var pairs []eigenpair
+	for guard := eigenGuard; guard <= 8*eigenGuard; guard *= 2 {
+		if pairs, err = eigenpairs(a, p+bigmath.Prec(guard), int64(guard)); err == nil {
+			break
+		}
 	}
-	ascending := indices(len(a))
-	slices.SortStableFunc(ascending, func(i, j int) int { return t.diagonal[i].Cmp(t.diagonal[j]) })
-	for _, i := range ascending {
-		values, vectors = append(values, p.Round(t.diagonal[i])), append(vectors, p.RoundVec(basis[i]))
+	slices.SortStableFunc(pairs, func(x, y eigenpair) int { return x.value.Cmp(y.value) })
+	for _, pair := range pairs {
+		values, vectors = append(values, p.Round(pair.value)), append(vectors, p.RoundVec(pair.vector))
 	}
-	return values, vectors, nil
+	return values, vectors, err
 }
 
-// tridiagonal is a symmetric tridiagonal matrix: off[i] joins rows i and i+1, and the last is 0.
-type tridiagonal struct {
-	prec          bigmath.Prec
-	diagonal, off bigmath.Vector
+type eigenpair struct {
+	value  *big.Float
+	vector bigmath.Vector
 }
 
-func tridiagonalise(a bigmath.Matrix, p bigmath.Prec) (tridiagonal, []bigmath.Vector) {
+// eigenpairs works at precision p, of which the last guard bits may be lost.
+func eigenpairs(a bigmath.Matrix, p bigmath.Prec, guard int64) ([]eigenpair, error) {
 	n := len(a)
-	t := tridiagonal{p, make(bigmath.Vector, n), bigmath.Zeros(n)}
-	rows, basis := emptyRows(n), make([]bigmath.Vector, n)
+	t, reflectors := tridiagonalise(a, p)
+	toOriginal := product(reflectors, n, p-bigmath.Prec(guard*3/4))
+	pairs := make([]eigenpair, 0, n)
+	for len(pairs) < n {
+		first := len(pairs)
+		found, err := t.blockFrom(first).eigenpairs(guard)
+		if err != nil {
+			return nil, err
+		}
+		for _, pair := range found {
+			padded := bigmath.Zeros(n)
+			copy(padded[first:], pair.vector)
+			pairs = append(pairs, eigenpair{pair.value, toOriginal(padded)})
+		}
+	}
+	return pairs, nil
+}
+
+// tridiagonalise returns T and reflectors whose product Q gives A = Q·T·Qᵀ.
+func tridiagonalise(a bigmath.Matrix, p bigmath.Prec) (tridiagonal, []reflector) {
+	n := len(a)
+	t := tridiagonal{prec: p, diagonal: make(bigmath.Vector, n), off: bigmath.Zeros(n)}
+	rows := emptyRows(n)
 	for i := range n {
-		basis[i] = unit(n, i)
 		for j := range n {
 			rows[i] = append(rows[i], lower(a, i, j))
 		}
 	}
+	var reflectors []reflector
 	for k := range n {
-		if t.diagonal[k] = rows[k][k]; k == n-1 {
+		top := rows[0]
+		if t.diagonal[k], rows = top[0], rows[1:]; len(rows) == 0 {
 			break
 		}
+		for i := range rows {
+			rows[i] = rows[i][1:]
+		}
 		var h reflector
-		h, t.off[k] = newReflector(rows[k][k+1:], p)
-		for range 2 {
-			for _, row := range rows[k+1:] {
-				h.apply(row, p)
-			}
-			rows = transpose(rows)
-		}
-		for _, row := range basis {
-			h.apply(row, p)
+		if h, t.off[k] = newReflector(top[1:], p); h.scale.Sign() != 0 {
+			h.conjugate(rows, p)
+			reflectors = append(reflectors, h)
 		}
 	}
-	return t, transpose(basis)
+	t.scale = max(largestExponent(t.diagonal), largestExponent(t.off))
+	return t, reflectors
 }
 
-// diagonalise runs the implicit QL iteration with Wilkinson's shift.
-func (t tridiagonal) diagonalise(rotate func(i int, c, s *big.Float)) error {
-	const maxSweeps = 200
-	negligible := max(largestExponent(t.diagonal), largestExponent(t.off)) - int64(t.prec)
-	for first := range t.diagonal {
-		for sweeps := 0; ; sweeps++ {
-			last := first
-			for t.off[last].Sign() != 0 && exponent(t.off[last]) > negligible {
-				last++
-			}
-			if last == first {
-				break
-			}
-			if sweeps == maxSweeps {
-				return errNoConvergence
-			}
-			t.sweep(first, last, rotate)
+// conjugate replaces the symmetric a by H·a·H = a + v·wᵀ + w·vᵀ, where u = scale·a·v and
+// w = u + (scale·u·v/2)·v.
+func (h reflector) conjugate(a bigmath.Matrix, p bigmath.Prec) {
+	u := p.Scale(h.scale, p.MulVec(a, h.v))
+	w := p.AddScaled(u, bigmath.Ldexp(p.Mul(h.scale, p.Dot(u, h.v)), -1), h.v)
+	for i := range a {
+		for j := range i + 1 {
+			a[i][j] = p.AddDot(a[i][j], bigmath.Vector{h.v[i], w[i]}, bigmath.Vector{w[j], h.v[j]})
+			a[j][i] = a[i][j]
 		}
 	}
-	return nil
-}
-
-func (t tridiagonal) sweep(first, last int, rotate func(i int, c, s *big.Float)) {
-	p, d, e := t.prec, t.diagonal, t.off
-	half := bigmath.Ldexp(p.Sub(d[first+1], d[first]), -1)
-	root := p.Norm(bigmath.Vector{half, e[first]})
-	if half.Sign() < 0 {
-		root = bigmath.Neg(root)
-	}
-	g := p.Add(p.Sub(d[last], d[first]), p.Quo(p.Mul(e[first], e[first]), p.Add(half, root)))
-	s, c, moved := bigmath.Int(1), bigmath.Int(1), new(big.Float)
-	for i := last - 1; i >= first; i-- {
-		f, b := p.Mul(s, e[i]), p.Mul(c, e[i])
-		e[i+1] = p.Norm(bigmath.Vector{f, g})
-		s, c = p.Quo(f, e[i+1]), p.Quo(g, e[i+1])
-		g = p.Sub(d[i+1], moved)
-		r := p.Dot(bigmath.Vector{p.Sub(d[i], g), bigmath.Ldexp(b, 1)}, bigmath.Vector{s, c})
-		moved = p.Mul(s, r)
-		d[i+1] = p.Add(g, moved)
-		g = p.Sub(p.Mul(c, r), b)
-		rotate(i, c, s)
-	}
-	d[first], e[first], e[last] = p.Sub(d[first], moved), g, new(big.Float)
 }

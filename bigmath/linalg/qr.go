@@ -2,39 +2,10 @@ package linalg
 
 import (
 	"math"
-	"math/big"
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 )
-
-// reflector is the Householder matrix I + scale·v·vᵀ. It acts on the last len(v) entries of a vector.
-type reflector struct {
-	v     bigmath.Vector
-	scale *big.Float
-}
-
-// newReflector returns the reflector that takes x to (head, 0, ..., 0). It is the identity, with
-// a scale of 0, if x has that form already.
-func newReflector(x bigmath.Vector, p bigmath.Prec) (h reflector, head *big.Float) {
-	v := p.RoundVec(x)
-	if largestExponent(v[1:]) == zeroExponent {
-		return reflector{v, new(big.Float)}, v[0]
-	}
-	if head = p.Norm(v); v[0].Sign() > 0 {
-		head = bigmath.Neg(head)
-	}
-	v[0] = p.Sub(v[0], head)
-	return reflector{v, p.Quo(bigmath.Int(1), p.Mul(head, v[0]))}, head
-}
-
-// apply replaces the entries of x by those of its reflection.
-func (h reflector) apply(x bigmath.Vector, p bigmath.Prec) {
-	tail := x[len(x)-len(h.v):]
-	if t := p.Mul(h.scale, p.Dot(h.v, tail)); t.Sign() != 0 {
-		copy(tail, p.AddScaled(tail, t, h.v))
-	}
-}
 
 // QR is the factorisation A·P = Q·R of an m×n matrix by Householder reflections. Each step takes
 // the longest remaining column, so the diagonal of R falls, and reveals the rank.
@@ -117,12 +88,9 @@ func (f *QR) NullSpace() []bigmath.Vector { return f.columnsFrom(f.rank) }
 
 func (f *QR) columnsFrom(first int) []bigmath.Vector {
 	var columns []bigmath.Vector
+	timesQ := product(f.reflectors, f.m, f.prec)
 	for j := first; j < f.m; j++ {
-		column := unit(f.m, j)
-		for _, h := range slices.Backward(f.reflectors[:min(j+1, len(f.reflectors))]) {
-			h.apply(column, f.prec)
-		}
-		columns = append(columns, column)
+		columns = append(columns, timesQ(unit(f.m, j)))
 	}
 	return columns
 }
