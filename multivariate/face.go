@@ -20,6 +20,7 @@ type face struct {
 	search   *search
 	step     *step
 	p        bigmath.Prec
+	frozen   vector
 	tangents []vector // an orthonormal basis Z of the directions
 	gradient vector   // in that basis
 	hessian  matrix
@@ -38,8 +39,9 @@ type move struct {
 // faceGuardBits is the least precision of a face, and what it keeps beyond the bits it can gain.
 const faceGuardBits = 128
 
-func (s *search) newFace(current *step) *face {
-	f := &face{search: s, step: current, p: s.p}
+// newFace returns the face of a step, less the frozen direction if that is not nil.
+func (s *search) newFace(current *step, frozen vector) *face {
+	f := &face{search: s, step: current, frozen: frozen, p: s.p}
 	if size := current.length(); size.Sign() > 0 && current.stiffness.Sign() > 0 {
 		needed := bigmath.Log2(current.stiffness) + bigmath.Log2(size) - bigmath.Log2(s.noise)
 		possible := bigmath.Log2(s.scale) - bigmath.Log2(current.stiffness) - bigmath.Log2(size)
@@ -56,6 +58,13 @@ func (f *face) build() {
 	normals := g.basis.q
 	if g.ballWeight.Sign() > 0 {
 		normals = append(slices.Clone(normals), p.Scale(p.Quo(one(), p.Norm(g.across)), g.across))
+	}
+	if f.frozen != nil {
+		b := basis{p: p, q: slices.Clone(normals)}
+		if coordinates, rest := b.split(f.frozen); less(bigmath.Ldexp(coarse.Norm(f.frozen), -4), coarse.Norm(rest)) {
+			b.push(coordinates, rest)
+			normals = b.q
+		}
 	}
 	if len(normals) >= s.n {
 		return

@@ -13,7 +13,15 @@ import (
 // positive weight. The solution's Value is the maximum alone. Cuts may repeat or depend on each
 // other.
 func Prox(values bigmath.Vector, gradients []bigmath.Vector, weight *big.Float, p bigmath.Prec) (*Solution, error) {
+	return ProxFrom(nil, values, gradients, weight, p)
+}
+
+// ProxFrom is Prox with a guess of the multipliers of the first cuts, such as those of a problem
+// that had fewer cuts. The guess changes the time taken, not the solution.
+func ProxFrom(guess, values bigmath.Vector, gradients []bigmath.Vector, weight *big.Float, p bigmath.Prec) (*Solution, error) {
 	switch {
+	case len(guess) > len(values):
+		return nil, fmt.Errorf("there are %d guessed multipliers for %d cuts", len(guess), len(values))
 	case len(gradients) == 0 || len(values) != len(gradients):
 		return nil, fmt.Errorf("there are %d values for %d gradients; at least one of each is needed", len(values), len(gradients))
 	case weight.Sign() <= 0:
@@ -26,7 +34,7 @@ func Prox(values bigmath.Vector, gradients []bigmath.Vector, weight *big.Float, 
 		}
 		rows[i] = newRow(values[i], g, false)
 	}
-	g := newProgram(rows, nil, weight, false, p)
+	g := newProgram(rows, normalised(guess, p), weight, false, p)
 	if err := g.solve(context.Background()); err != nil {
 		return nil, err
 	}
@@ -41,6 +49,18 @@ func Prox(values bigmath.Vector, gradients []bigmath.Vector, weight *big.Float, 
 		Point: g.point, Value: value, Multipliers: multipliers, Active: support(multipliers),
 		Residual: bigmath.Max(stationarity, bigmath.Abs(gap)), Gap: gap,
 	}, nil
+}
+
+// normalised returns the positive entries of v scaled to sum to 1, with zeros for the others.
+func normalised(v vector, p bigmath.Prec) vector {
+	scaled, sum := bigmath.Zeros(len(v)), new(big.Float)
+	for _, i := range support(v) {
+		sum = p.Add(sum, v[i])
+	}
+	for _, i := range support(v) {
+		scaled[i] = p.Quo(v[i], sum)
+	}
+	return scaled
 }
 
 // MinNorm returns the shortest convex combination of the gradients, and its weights. The point is

@@ -10,7 +10,7 @@ import (
 type walk struct {
 	*search
 	radius   *big.Float
-	previous vector     // the last long Newton step, if it was taken in full
+	previous vector     // the last Newton step, if it was taken in full
 	length   *big.Float // the length of the last iteration, or nil
 	slow     int        // iterations that did not shrink fast
 }
@@ -19,14 +19,14 @@ const (
 	// sufficientBits: a Newton step has to bring 2^−sufficientBits of the decrease it predicts.
 	sufficientBits = 6
 	// maxCorrections bounds the steps that bring a Newton step back into a curved valley.
-	maxCorrections = 12
+	maxCorrections = 16
 	// patience is the number of slow iterations after which the minimiser is taken to be degenerate.
-	patience = 6
+	patience = 10
 )
 
 // advance returns the next step, or nil if current is final, and the decrease still in sight.
 func (w *walk) advance(current *step) (*step, *big.Float, error) {
-	face := w.newFace(current)
+	face := w.newFace(current, nil)
 	move := face.newton(w.radius)
 	if move.bounded && less(move.gain, w.enough(current)) { // the radius must not hide a decrease
 		w.radius = w.diameter()
@@ -47,10 +47,6 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 	// Within the tolerance, go on only while the steps shrink fast and stand above the noise.
 	if less(gap, w.enough(current)) && (w.hasty(current) || !fast || less(residual, bigmath.Ldexp(w.noise, 4))) {
 		return nil, gap, nil
-	}
-	if w.slow >= patience && w.offKink(current, move) {
-		next, err := w.proximal(current.to, current.program.multipliers())
-		return next, gap, err
 	}
 	for shrink := 2; move.length.Sign() > 0; shrink += (shrink + 2) / 3 {
 		next, err := w.attempt(current, face, move)
@@ -84,16 +80,6 @@ func (w *walk) enough(current *step) *big.Float {
 	return bigmath.Max(w.tolerance, coarse.Mul(w.share, bigmath.Neg(current.after)))
 }
 
-// offKink reports whether a proximal step mainly returned to the kink, and gained far more by that
-// than the Newton step will. Its multipliers are then off, and near a degenerate minimiser that
-// error outweighs the curvature along the kink.
-func (w *walk) offKink(current *step, move *move) bool {
-	const dwarfBits = 8
-	length := current.length()
-	along := bigmath.Max(coarse.Mul(current.stiffness, coarse.Mul(length, length)), move.gain, w.noise)
-	return less(bigmath.Ldexp(along, dwarfBits), current.descent())
-}
-
 // attempt tries a Newton step and its variants, and returns the first that descends enough.
 func (w *walk) attempt(current *step, face *face, move *move) (*step, error) {
 	previous := w.previous
@@ -106,10 +92,7 @@ func (w *walk) attempt(current *step, face *face, move *move) (*step, error) {
 			}
 		}
 		if next, err := w.try(current, move.step, move.gain); next != nil || err != nil {
-			switch {
-			case previous != nil && less(bigmath.Ldexp(move.length, 3), coarse.Norm(previous)):
-				w.previous = previous // this step only corrected that one
-			case !move.bounded:
+			if !move.bounded {
 				w.previous = move.step
 			}
 			w.radius = bigmath.Max(w.radius, bigmath.Min(bigmath.Ldexp(move.length, 2), w.diameter()))
@@ -130,36 +113,51 @@ func (w *walk) attempt(current *step, face *face, move *move) (*step, error) {
 }
 
 // try returns the proximal step from the end of a move, if that brings enough of the gain. A
-// straight move leaves a curved valley, so it gets corrections for as long as each removes most of
-// what is missing: proximal steps back to a kink, or short Newton steps back to a smooth floor.
+// straight move leaves a curved kink, so more proximal steps follow for as long as each removes
+// most of what is missing.
 func (w *walk) try(current *step, move vector, gain *big.Float) (*step, error) {
 	goal := w.p.Add(current.after, coarse.Sub(bigmath.Ldexp(w.noise, 2), bigmath.Ldexp(gain, -sufficientBits)))
-	u, guess := w.project(w.p.AddVec(current.to, move)), current.program.multipliers()
-	var missing *big.Float
+	next, err := w.proximal(w.project(w.p.AddVec(current.to, move)), current.program.multipliers())
+	if err == nil && w.slow >= patience {
+		next, err = w.settle(next, move, goal)
+	}
 	for range maxCorrections {
-		next, err := w.proximal(u, guess)
 		if err != nil || next.after.Cmp(goal) <= 0 {
 			return next, err
 		}
-		before := missing
-		if missing = coarse.Sub(next.after, goal); before != nil && less(before, bigmath.Ldexp(missing, 1)) {
+		if !less(bigmath.Ldexp(coarse.Sub(next.after, goal), 3), next.descent()) {
 			break
 		}
-		u, guess = next.to, next.program.multipliers()
-		if less(bigmath.Ldexp(missing, 3), next.descent()) {
-			continue
-		}
-		if w.slow < patience {
-			break
-		}
-		back := w.newFace(next).newton(bigmath.Ldexp(coarse.Norm(move), -2))
-		if less(back.gain, half(missing)) {
-			break
-		}
-		u = w.project(w.p.AddVec(u, back.step))
+		next, err = w.proximal(next.to, next.program.multipliers())
 	}
 	w.stiffness = current.stiffness // curvature met far away says nothing about here
-	return nil, nil
+	return nil, err
+}
+
+// settle takes Newton steps across a move, down to the floor of the valley that the move left.
+// Near a degenerate minimiser the least distance from that floor outweighs the curvature along it,
+// so they go on for as long as they shrink, also after the goal is met.
+func (w *walk) settle(next *step, move vector, goal *big.Float) (*step, error) {
+	best, last := next, coarse.Norm(move)
+	for range maxCorrections {
+		back := w.newFace(next, move).newton(last)
+		length := coarse.Add(back.length, next.length())
+		if !less(coarse.Mul(big.NewFloat(1.25), length), last) || less(coarse.Mul(length, w.curvature), w.noise) && !less(w.noise, next.descent()) {
+			break
+		}
+		u := next.to
+		if back.step != nil {
+			u = w.project(w.p.AddVec(u, back.step))
+		}
+		var err error
+		if next, err = w.proximal(u, next.program.multipliers()); err != nil {
+			return nil, err
+		}
+		if last = length; next.after.Cmp(bigmath.Max(goal, best.after)) <= 0 {
+			best = next
+		}
+	}
+	return best, nil
 }
 
 // extrapolate returns the sum of the geometric series that two parallel Newton steps begin, or

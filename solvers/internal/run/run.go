@@ -153,6 +153,13 @@ func (r *Run) Checker() *Run {
 	return &view
 }
 
+// On returns a view of the run that calls another oracle, with the same budgets and counts.
+func (r *Run) On(f solvers.Oracle) *Run {
+	view := *r
+	view.oracle = f
+	return &view
+}
+
 // Record adds a step to the trace, filling in its Number and, if it is 0, its Calls. It returns
 // a Stop when the run is out of steps or interrupted. A checker records nothing.
 func (r *Run) Record(step solvers.Step) error {
