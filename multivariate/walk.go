@@ -13,13 +13,15 @@ type walk struct {
 	previous vector     // the last Newton step, if it was taken in full
 	length   *big.Float // the length of the last iteration, or nil
 	slow     int        // iterations that did not shrink fast
+	streak   int        // Newton steps accepted in a row
+	curved   bool       // a whole jump has failed
 }
 
 const (
 	// sufficientBits: a Newton step has to bring 2^−sufficientBits of the decrease it predicts.
 	sufficientBits = 6
 	// maxCorrections bounds the steps that bring a Newton step back into a curved valley.
-	maxCorrections = 16
+	maxCorrections = 24
 	// patience is the number of slow iterations after which the minimiser is taken to be degenerate.
 	patience = 10
 )
@@ -56,7 +58,7 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 		if less(move.gain, w.enough(current)) {
 			break
 		}
-		w.radius = bigmath.Ldexp(move.length, -shrink)
+		w.radius, w.streak = bigmath.Ldexp(move.length, -shrink), 0
 		move = face.newton(w.radius)
 	}
 	if less(descent, w.enough(current)) {
@@ -87,7 +89,7 @@ func (w *walk) attempt(current *step, face *face, move *move) (*step, error) {
 	blocked, clearly := face.blocks(move.step)
 	if !clearly {
 		if far := extrapolate(previous, move, w.p); far != nil {
-			if next, err := w.try(current, far, move.gain); next != nil || err != nil {
+			if next, err := w.jump(current, far, move.gain); next != nil || err != nil {
 				return next, err
 			}
 		}
@@ -95,7 +97,8 @@ func (w *walk) attempt(current *step, face *face, move *move) (*step, error) {
 			if !move.bounded {
 				w.previous = move.step
 			}
-			w.radius = bigmath.Max(w.radius, bigmath.Min(bigmath.Ldexp(move.length, 2), w.diameter()))
+			w.radius = bigmath.Max(w.radius, bigmath.Min(bigmath.Ldexp(move.length, 2+w.streak), w.diameter()))
+			w.streak++
 			return next, err
 		}
 	}
@@ -110,6 +113,18 @@ func (w *walk) attempt(current *step, face *face, move *move) (*step, error) {
 		return w.try(current, negated(move.step), move.gain)
 	}
 	return nil, nil
+}
+
+// jump tries an extrapolated move. Where the valley is too curved for the whole of it, the jumps
+// stop an eighth short, which leaves enough of the valley to settle into.
+func (w *walk) jump(current *step, far vector, gain *big.Float) (*step, error) {
+	if !w.curved {
+		if next, err := w.try(current, far, gain); next != nil || err != nil {
+			return next, err
+		}
+		w.curved = w.slow >= patience
+	}
+	return w.try(current, w.p.Scale(big.NewFloat(0.875), far), gain)
 }
 
 // try returns the proximal step from the end of a move, if that brings enough of the gain. A
@@ -138,11 +153,14 @@ func (w *walk) try(current *step, move vector, gain *big.Float) (*step, error) {
 // Near a degenerate minimiser the least distance from that floor outweighs the curvature along it,
 // so they go on for as long as they shrink, also after the goal is met.
 func (w *walk) settle(next *step, move vector, goal *big.Float) (*step, error) {
-	best, last := next, coarse.Norm(move)
-	for range maxCorrections {
-		back := w.newFace(next, move).newton(last)
+	reach := coarse.Norm(move)
+	best, recent := next, vector{reach, reach, reach} // one wall after another may need a longer step
+	for k := range maxCorrections {
+		back := w.newFace(next, move).newton(reach)
 		length := coarse.Add(back.length, next.length())
-		if !less(coarse.Mul(big.NewFloat(1.25), length), last) || less(coarse.Mul(length, w.curvature), w.noise) && !less(w.noise, next.descent()) {
+		atNoise := less(coarse.Mul(length, w.curvature), w.noise) && !less(w.noise, next.descent())
+		stuck := less(bigmath.Ldexp(bigmath.Abs(coarse.Sub(length, recent[(k+len(recent)-1)%len(recent)])), 4), length)
+		if atNoise || stuck || !less(bigmath.Ldexp(length, 1), bigmath.Max(recent[0], recent...)) {
 			break
 		}
 		u := next.to
@@ -153,7 +171,7 @@ func (w *walk) settle(next *step, move vector, goal *big.Float) (*step, error) {
 		if next, err = w.proximal(u, next.program.multipliers()); err != nil {
 			return nil, err
 		}
-		if last = length; next.after.Cmp(bigmath.Max(goal, best.after)) <= 0 {
+		if recent[k%len(recent)] = length; next.after.Cmp(bigmath.Max(goal, best.after)) <= 0 {
 			best = next
 		}
 	}

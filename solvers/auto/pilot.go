@@ -124,7 +124,7 @@ func (p *pilot) atRest(move bundle.Move) bool {
 	if move.Stationary {
 		// With quadratic growth, a decrease this small means a distance below the quiet bar.
 		resolved := run.Bits(move.Size, move.Noise) > 2*run.Bits(p.length, p.quietBar)
-		return move.Final || resolved && p.checks == 0
+		return move.Final || resolved && p.checks == 0 && p.descent.Order() == 2
 	}
 	if p.quiet++; !less(move.Length, p.quietBar) {
 		p.quiet = 0

@@ -78,7 +78,8 @@ func (c checker) escaped(x bigmath.Vector, end *landing) (Finding, error) {
 	return finding, Fatal(c.run, err)
 }
 
-// land descends from one side of x, until its steps stay below quiet or it is leash away from x.
+// land descends from one side of x, until it is back at x, its steps stay below quiet, or it is
+// leash away from x.
 func (c checker) land(x bigmath.Vector, reach *big.Float, side int, leash, quiet *big.Float) (*landing, error) {
 	d := bundle.NewDescent(c.run, c.displace(x, reach, side), bundle.Affordable(len(x)), bigmath.Ldexp(reach, 1), c.length, quiet)
 	end, short, inside := &landing{drop: new(big.Float)}, 0, 0
@@ -100,8 +101,9 @@ func (c checker) land(x bigmath.Vector, reach *big.Float, side int, leash, quiet
 		default:
 			short, inside = short+1, 0
 		}
-		end.strayed, end.rested = less(leash, distance(x, d.Point)), move.Final || inside >= quietSteps
-		if end.strayed || end.rested || short >= 4*quietSteps {
+		away := distance(x, d.Point)
+		end.strayed, end.rested = less(leash, away), move.Final || inside >= quietSteps
+		if back := less(away, bigmath.Ldexp(reach, -restBits)); back || end.strayed || end.rested || short >= 4*quietSteps {
 			end.cuts = slices.Concat(end.cuts, move.Cuts)
 			return end, nil
 		}
