@@ -3,6 +3,7 @@ package tensor
 import (
 	"fmt"
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 )
@@ -94,14 +95,27 @@ func (at *point) monomial(degree int, rank int32) *big.Float {
 	return v
 }
 
-// multiple returns w·u^β, or nil if that is 0.
+// allMonomials returns u^β for all β of this degree.
+func (at *point) allMonomials(degree int) bigmath.Vector {
+	if degree == 1 {
+		return at.u
+	}
+	if at.monomials[degree] == nil || slices.Contains(at.monomials[degree], nil) {
+		for rank := range int32(at.layout.levels[degree].size()) {
+			at.monomial(degree, rank)
+		}
+	}
+	return at.monomials[degree]
+}
+
+// multiple returns w·u^β for a second derivative, or nil if that is 0.
 func (at *point) multiple(w, degree int, rank int32) *big.Float {
 	v := at.monomial(degree, rank)
 	switch {
 	case w == 1 || v == nil:
 		return v
-	case w >= len(smallIntegers):
-		return at.precs[degree+1].Mul(v, integer(w))
+	case w >= len(smallIntegers) || len(at.u) == 1: // too rarely met again to be kept
+		return at.precs[degree+2].Mul(v, integer(w))
 	}
 	for len(at.multiples[degree]) <= w {
 		at.multiples[degree] = append(at.multiples[degree], nil)
@@ -111,7 +125,7 @@ func (at *point) multiple(w, degree int, rank int32) *big.Float {
 	}
 	known := at.multiples[degree][w]
 	if known[rank] == nil {
-		known[rank] = at.precs[degree+1].Mul(v, integer(w))
+		known[rank] = at.precs[degree+2].Mul(v, integer(w))
 	}
 	return known[rank]
 }
@@ -124,8 +138,12 @@ func (at *point) evaluate(m *Model, order int) (value *big.Float, gradient bigma
 	if order >= 1 {
 		slopes = make(bigmath.Vector, n)
 	}
+	degree := len(view.parts) - 1
+	if isZero(at.u) {
+		degree = min(degree, order)
+	}
 	// Falling degrees add the small parts first, while the sums are short.
-	for k := len(view.parts) - 1; k >= 2; k-- {
+	for k := degree; k >= 2; k-- {
 		switch {
 		case m.parts[k].empty():
 		case order == 0:
@@ -133,7 +151,7 @@ func (at *point) evaluate(m *Model, order int) (value *big.Float, gradient bigma
 		default:
 			var g bigmath.Vector
 			if order == 1 {
-				g = at.formGradient(view.parts[k], k, precs[k])
+				g = at.formGradient(m.partials()[k], k, precs[k])
 			} else {
 				h := at.formHessian(view.parts[k], k, precs[k])
 				g = at.eulerGradient(h, k, precs[k])
@@ -171,22 +189,23 @@ func (at *point) formValue(a part, k int, p bigmath.Prec) *big.Float {
 	return outer.take(p)
 }
 
-// formGradient returns the entries Σ_β (β_i + 1)·c_{β+e_i}·u^β.
-func (at *point) formGradient(c bigmath.Vector, k int, p bigmath.Prec) bigmath.Vector {
-	n, below, raised := len(at.u), at.layout.levels[k-1], at.layout.raise(k-1)
-	g := make(bigmath.Vector, n)
-	for i := range g {
-		for beta := range int32(below.size()) {
-			if v := c[raised[int(beta)*n+i]]; v != nil {
-				at.sum.add(v, at.multiple(below.monomial(beta).power(i)+1, k-1, beta))
-			}
+// formGradient evaluates the derivatives of a form of degree k.
+func (at *point) formGradient(partials []part, k int, p bigmath.Prec) bigmath.Vector {
+	g := make(bigmath.Vector, len(partials))
+	for i, a := range partials {
+		if len(a.values) == at.layout.levels[k-1].size() {
+			g[i] = p.Dot(a.values, at.allMonomials(k-1))
+			continue
+		}
+		for t, beta := range a.ranks {
+			at.sum.add(a.values[t], at.monomial(k-1, beta))
 		}
 		g[i] = at.sum.take(p)
 	}
 	return g
 }
 
-// formHessian returns the second derivatives in the same way, by the rank of h_i·h_j. They are new numbers.
+// formHessian returns the second derivatives of a form, by the rank of h_i·h_j. They are new numbers.
 func (at *point) formHessian(c bigmath.Vector, k int, p bigmath.Prec) bigmath.Vector {
 	n, below := len(at.u), at.layout.levels[k-2]
 	once, twice := at.layout.raise(k-2), at.layout.raise(k-1)

@@ -2,6 +2,7 @@ package tensor
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 )
@@ -67,6 +68,10 @@ func (d *dot) takeAdding(a *big.Float, p bigmath.Prec) *big.Float {
 	sum := p.AddDot(a, d.xs, d.ys)
 	d.xs, d.ys = d.xs[:0], d.ys[:0]
 	return sum
+}
+
+func isZero(x bigmath.Vector) bool {
+	return !slices.ContainsFunc(x, func(v *big.Float) bool { return v.Sign() != 0 })
 }
 
 func orZero(x *big.Float) *big.Float {

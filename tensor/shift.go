@@ -99,7 +99,7 @@ func (m *Model) shift(h bigmath.Vector, precs []bigmath.Prec) *Model {
 	if reach := exponentAbove(h); reach*degree > maxShiftExponent {
 		return m.fail(fmt.Errorf("an offset of 2^%d at degree %d: %w", reach, degree, bigmath.ErrRange))
 	}
-	if degree > 0 && slices.ContainsFunc(h, func(v *big.Float) bool { return v.Sign() != 0 }) {
+	if degree > 0 && !isZero(h) {
 		dense := make([]bigmath.Vector, degree+1)
 		for k := range dense {
 			dense[k] = slices.Clone(m.parts[k].dense(m.layout.levels[k].size()))

@@ -1,14 +1,13 @@
 package graph
 
 import (
-	"container/heap"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/tensor"
 )
 
-var unit = bigmath.Int(1)
+var unit, negativeUnit = bigmath.Int(1), bigmath.Int(-1)
 
 // Taylor returns the model at x of the piece that is active there. The caller has checked x and the size.
 func (g *Program) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error) {
@@ -96,9 +95,10 @@ func (e *expansion) composes(n *node) bool {
 func (e *expansion) linear(top Ref) *tensor.Model {
 	var weights bigmath.Vector
 	var terms []*tensor.Model
-	queue := weighted{{top, unit}}
-	for len(queue) > 0 && e.err == nil {
-		r, w := queue.next(e.prec)
+	pending := &queue{latest: map[Ref]int{}}
+	pending.add(top, unit, unit)
+	for !pending.empty() && e.err == nil {
+		r, w := pending.next(e.prec)
 		if err := bigmath.CheckRange(w); err != nil {
 			e.err = e.fault(r, err)
 		}
@@ -109,12 +109,12 @@ func (e *expansion) linear(top Ref) *tensor.Model {
 		case e.models[r] != nil:
 			weights, terms = append(weights, w), append(terms, e.models[r])
 		case n.op == opSum:
-			e.distribute(&queue, n, w)
+			e.distribute(pending, n, w)
 		case n.op == opAbs:
-			queue.add(n.args[0], e.signed(w, n.args[0]))
+			pending.add(n.args[0], w, e.sign(n.args[0]))
 		case n.op == opExtreme:
 			if branch, tied := e.active(r); tied == nil {
-				queue.add(branch, w)
+				pending.add(branch, w, unit)
 			} else {
 				weights, terms = append(weights, w), append(terms, tied)
 			}
@@ -131,7 +131,7 @@ func (e *expansion) linear(top Ref) *tensor.Model {
 	return tensor.Combine(weights, terms, e.prec)
 }
 
-func (e *expansion) distribute(queue *weighted, n *node, w *big.Float) {
+func (e *expansion) distribute(pending *queue, n *node, w *big.Float) {
 	if n.whole != nil && n.whole.denominator != nil {
 		w = e.prec.Quo(w, n.whole.denominator)
 	}
@@ -140,24 +140,20 @@ func (e *expansion) distribute(queue *weighted, n *node, w *big.Float) {
 		if n.whole != nil {
 			coefficient = n.whole.numerators[i/2]
 		}
-		if coefficient.Cmp(unit) == 0 {
-			queue.add(n.args[i+1], w)
-		} else {
-			queue.add(n.args[i+1], e.prec.Mul(w, coefficient))
-		}
+		pending.add(n.args[i+1], w, coefficient)
 	}
 }
 
-// signed returns w times the sign of r in the graded order.
-func (e *expansion) signed(w *big.Float, r Ref) *big.Float {
+// sign returns 1 or −1, as the sign of r in the graded order.
+func (e *expansion) sign(r Ref) *big.Float {
 	sign := e.values[r].Sign()
 	if sign == 0 {
 		sign = e.model(r).Cmp(e.origin)
 	}
 	if sign < 0 {
-		return bigmath.Neg(w)
+		return negativeUnit
 	}
-	return w
+	return unit
 }
 
 // active returns the one branch of a maximum or minimum that has its value, or else the model that wins the tie.
@@ -181,36 +177,4 @@ func (e *expansion) active(r Ref) (branch Ref, tied *tensor.Model) {
 		}
 	}
 	return 0, tied
-}
-
-// weighted is a heap of nodes with weights, the highest Ref first. A node comes up only after all its users.
-type weighted []weightedRef
-
-type weightedRef struct {
-	ref    Ref
-	weight *big.Float
-}
-
-func (q *weighted) add(r Ref, w *big.Float) {
-	*q = append(*q, weightedRef{r, w})
-	heap.Fix(q, len(*q)-1)
-}
-
-// next removes the highest node, and returns it with the sum of its weights.
-func (q *weighted) next(p bigmath.Prec) (Ref, *big.Float) {
-	r, total := (*q)[0].ref, (*q)[0].weight
-	for heap.Pop(q); len(*q) > 0 && (*q)[0].ref == r; heap.Pop(q) {
-		total = p.Add(total, (*q)[0].weight)
-	}
-	return r, total
-}
-
-func (q *weighted) Len() int           { return len(*q) }
-func (q *weighted) Less(i, j int) bool { return (*q)[i].ref > (*q)[j].ref }
-func (q *weighted) Swap(i, j int)      { (*q)[i], (*q)[j] = (*q)[j], (*q)[i] }
-func (q *weighted) Push(x any)         { *q = append(*q, x.(weightedRef)) }
-
-func (q *weighted) Pop() any {
-	*q = (*q)[:len(*q)-1]
-	return nil
 }

@@ -143,7 +143,11 @@ func (g *Program) wholeSum(args []Ref) *wholeSum {
 		if numerator.Quo(numerator, c.Denom()); numerator.BitLen() > wordBits {
 			return nil
 		}
-		whole.numerators = append(whole.numerators, new(big.Float).SetInt(numerator))
+		if numerator.IsInt64() && numerator.Int64() == 1 {
+			whole.numerators = append(whole.numerators, unit)
+		} else {
+			whole.numerators = append(whole.numerators, new(big.Float).SetInt(numerator))
+		}
 	}
 	if common.BitLen() > 1 {
 		whole.denominator = new(big.Float).SetInt(common)
