@@ -56,20 +56,44 @@ func (p Prec) AddScaled(x Vector, t *big.Float, d Vector) Vector {
 	return build(len(x), func(i int) *big.Float { return p.AddDot(x[i], Vector{t}, d[i:i+1]) })
 }
 
-// MulVec returns the product a·x.
+// MulVec returns the product a·x. A row shorter than x ends in zeros.
 func (p Prec) MulVec(a Matrix, x Vector) Vector {
-	return build(len(a), func(i int) *big.Float { return p.Dot(a[i], x) })
+	at, values := support(x)
+	if 4*len(at) > len(x) {
+		return build(len(a), func(i int) *big.Float { return p.Dot(a[i], x) })
+	}
+	row := make(Vector, len(at))
+	return build(len(a), func(i int) *big.Float {
+		for k, j := range at {
+			if row[k] = zero; j < len(a[i]) {
+				row[k] = a[i][j]
+			}
+		}
+		return p.Dot(values, row)
+	})
 }
 
 // Combine returns Σ weights[i]·vectors[i]. There is at least one vector.
 func (p Prec) Combine(weights Vector, vectors []Vector) Vector {
-	column := make(Vector, len(vectors))
+	at, values := support(weights)
+	column := make(Vector, len(at))
 	return build(len(vectors[0]), func(j int) *big.Float {
-		for i, v := range vectors {
-			column[i] = v[j]
+		for k, i := range at {
+			column[k] = vectors[i][j]
 		}
-		return p.Dot(weights, column)
+		return p.Dot(values, column)
 	})
+}
+
+// support returns the places and the values of the entries that are not 0.
+func support(x Vector) (at []int, values Vector) {
+	at, values = make([]int, 0, len(x)), make(Vector, 0, len(x))
+	for i, entry := range x {
+		if entry.Sign() != 0 {
+			at, values = append(at, i), append(values, entry)
+		}
+	}
+	return at, values
 }
 
 // Norm returns the Euclidean norm of x.

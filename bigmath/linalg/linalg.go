@@ -14,6 +14,7 @@ import (
 	"math/bits"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/internal/kernel"
 )
 
 var (
@@ -84,16 +85,8 @@ func trustedBits(p bigmath.Prec, n int) int64 {
 // eliminate returns a − x·y, or 0 if all that is left of the terms is their rounding error.
 // The test looks at cancellation alone, so scaling rows or columns does not change it.
 func eliminate(a *big.Float, x, y bigmath.Vector, p bigmath.Prec) *big.Float {
-	rest := p.SubDot(a, x, y)
-	if rest.Sign() == 0 {
-		return rest
-	}
-	limit := exponent(rest) + trustedBits(p, len(x))
-	noise := exponent(a) > limit
-	for i := 0; i < len(x) && !noise; i++ {
-		noise = exponent(x[i])+exponent(y[i]) > limit
-	}
-	if noise {
+	rest, top := kernel.DotTop(uint(p), a, x, y, true)
+	if rest.Sign() != 0 && top-exponent(rest) > trustedBits(p, len(x)) {
 		return new(big.Float)
 	}
 	return rest

@@ -9,27 +9,27 @@ import (
 // Add returns x + y, or x − y.
 func Add(p uint, x, y *big.Float, subtract bool) *big.Float {
 	a, b := view(x), view(y)
-	aNeg, bNeg := a.neg, b.neg != subtract
+	aNeg, bNeg := a.Neg, b.Neg != subtract
 	switch {
-	case p > 0 && a.form == finite && b.form == finite:
-	case p > 0 && a.form == finite && b.form == zero:
-		return round(p, aNeg, int64(a.exp), a.mant)
-	case p > 0 && a.form == zero && b.form == finite:
-		return round(p, bNeg, int64(b.exp), b.mant)
+	case p > 0 && a.Form == limb.Finite && b.Form == limb.Finite:
+	case p > 0 && a.Form == limb.Finite && b.Form == limb.Zero:
+		return round(p, aNeg, int64(a.Exp), a.Mant)
+	case p > 0 && a.Form == limb.Zero && b.Form == limb.Finite:
+		return round(p, bNeg, int64(b.Exp), b.Mant)
 	case subtract:
 		return plain(p).Sub(x, y)
 	default:
 		return plain(p).Add(x, y)
 	}
-	if a.exp < b.exp {
+	if a.Exp < b.Exp {
 		a, b, aNeg, bNeg = b, a, bNeg, aNeg
 	}
-	n, small := limb.Count(p), b.mant
-	gap := int64(a.exp) - int64(b.exp)
-	if far := 64 * int64(max(len(a.mant), n)+1); gap > far {
+	n, small := limb.Count(p), b.Mant
+	gap := int64(a.Exp) - int64(b.Exp)
+	if far := 64 * int64(max(len(a.Mant), n)+1); gap > far {
 		gap, small = far, limb.Top(small, 1) // so far down, only its sign matters
 	}
-	sign, exact := limb.SignOf(aNeg != bNeg), max(len(a.mant), limb.Count(uint(gap))+len(small))
+	sign, exact := limb.SignOf(aNeg != bNeg), max(len(a.Mant), limb.Count(uint(gap))+len(small))
 
 	var scratch limb.Scratch
 	defer scratch.Release()
@@ -38,7 +38,7 @@ func Add(p uint, x, y *big.Float, subtract bool) *big.Float {
 		size = n + 2
 	}
 	for ; ; size = exact {
-		sum, large := scratch.Take(size+1), limb.Top(a.mant, size)
+		sum, large := scratch.Take(size+1), limb.Top(a.Mant, size)
 		if pad := size - len(large); pad > 0 {
 			clear(sum[:pad])
 		}
@@ -46,7 +46,7 @@ func Add(p uint, x, y *big.Float, subtract bool) *big.Float {
 		sum[size] = 0
 		limb.Accumulate(sum, small, uint(gap), sign)
 		if flipped := limb.Abs(sum); size == exact || decided(p, sum, 1) {
-			return round(p, aNeg != flipped, int64(a.exp)+64, sum)
+			return round(p, aNeg != flipped, int64(a.Exp)+64, sum)
 		}
 	}
 }
@@ -54,10 +54,10 @@ func Add(p uint, x, y *big.Float, subtract bool) *big.Float {
 // Mul returns x·y.
 func Mul(p uint, x, y *big.Float) *big.Float {
 	a, b := view(x), view(y)
-	if a.form != finite || b.form != finite || p == 0 {
+	if a.Form != limb.Finite || b.Form != limb.Finite || p == 0 {
 		return plain(p).Mul(x, y)
 	}
-	return mul(p, a.neg != b.neg, int64(a.exp)+int64(b.exp), a.mant, b.mant)
+	return mul(p, a.Neg != b.Neg, int64(a.Exp)+int64(b.Exp), a.Mant, b.Mant)
 }
 
 // mul returns ±0.x·0.y·2^exp.
@@ -81,18 +81,18 @@ func newtonLimbs(p uint) int { return limb.Count(p + 3 + spareBits + limb.Newton
 // Quo returns x/y.
 func Quo(p uint, x, y *big.Float) *big.Float {
 	a, b := view(x), view(y)
-	if a.form != finite || b.form != finite || p == 0 {
+	if a.Form != limb.Finite || b.Form != limb.Finite || p == 0 {
 		return plain(p).Quo(x, y)
 	}
-	neg, exp := a.neg != b.neg, int64(a.exp)-int64(b.exp)+2
-	if len(b.mant) == 1 && b.mant[0] == 1<<63 {
-		return round(p, neg, exp-1, a.mant)
+	neg, exp := a.Neg != b.Neg, int64(a.Exp)-int64(b.Exp)+2
+	if len(b.Mant) == 1 && b.Mant[0] == 1<<63 {
+		return round(p, neg, exp-1, a.Mant)
 	}
 	var scratch limb.Scratch
 	defer scratch.Release()
 	q := scratch.Take(newtonLimbs(p))
-	if !limb.Quo(q, a.mant, b.mant) && !decided(p, q, limb.NewtonErrorBits) {
-		settle(p, q, a.mant, 2, b.mant)
+	if !limb.Quo(q, a.Mant, b.Mant) && !decided(p, q, limb.NewtonErrorBits) {
+		settle(p, q, a.Mant, 2, b.Mant)
 	}
 	return round(p, neg, exp, q)
 }
@@ -100,19 +100,19 @@ func Quo(p uint, x, y *big.Float) *big.Float {
 // Sqrt returns √x. Like math/big, it panics if x is negative.
 func Sqrt(p uint, x *big.Float) *big.Float {
 	a := view(x)
-	if a.form != finite || a.neg || p == 0 {
+	if a.Form != limb.Finite || a.Neg || p == 0 {
 		return plain(p).Sqrt(x)
 	}
 	var scratch limb.Scratch
 	defer scratch.Release()
-	n, odd := max(newtonLimbs(p), 3), uint(a.exp&1)
+	n, odd := max(newtonLimbs(p), 3), uint(a.Exp&1)
 	space := scratch.Take(2 * n)
 	root, even := space[:n], space[n:]
-	limb.ShiftDown(even, a.mant, odd)
+	limb.ShiftDown(even, a.Mant, odd)
 	if limb.Sqrt(root, even); !decided(p, root, limb.NewtonErrorBits) {
-		settle(p, root, a.mant, 4+odd, nil)
+		settle(p, root, a.Mant, 4+odd, nil)
 	}
-	return round(p, false, (int64(a.exp)+int64(odd))/2+2, root)
+	return round(p, false, (int64(a.Exp)+int64(odd))/2+2, root)
 }
 
 // settle repairs an estimate z of the solution of z·y = x·2^-shift, where a nil y stands for z,
@@ -120,7 +120,7 @@ func Sqrt(p uint, x *big.Float) *big.Float {
 // the solution, so that both round alike.
 func settle(p uint, z, x []uint64, shift uint, y []uint64) {
 	nearest := view(round(p+1, false, 0, z))
-	limb.ShiftDown(z, nearest.mant, uint(-nearest.exp))
+	limb.ShiftDown(z, nearest.Mant, uint(-nearest.Exp))
 	if y == nil {
 		y = trim(z)
 	}

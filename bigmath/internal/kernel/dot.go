@@ -3,7 +3,6 @@ package kernel
 import (
 	"math"
 	"math/big"
-	"sync"
 
 	"github.com/crease-opt/crease/bigmath/internal/limb"
 )
@@ -18,88 +17,93 @@ const (
 	tieBits  = 11
 )
 
-var (
-	termPool = sync.Pool{New: func() any { return new([]limb.Term) }}
-	oneHalf  = []uint64{1 << 63}
-)
-
 // Dot returns a + Σ x[i]·y[i], or a − Σ x[i]·y[i]. A nil a stands for 0.
 func Dot(p uint, a *big.Float, x, y []*big.Float, subtract bool) *big.Float {
-	const few = 4
-	if len(x) < few {
-		var terms [few]limb.Term
-		return dot(p, a, x, y, subtract, terms[:])
-	}
-	terms := termPool.Get().(*[]limb.Term)
-	if len(*terms) <= len(x) {
-		*terms = make([]limb.Term, 2*len(x))
-	}
-	z := dot(p, a, x, y, subtract, *terms)
-	termPool.Put(terms)
+	z, _ := DotTop(p, a, x, y, subtract)
 	return z
 }
 
-// dot lists the terms that are not zero, with their exponents in place of their shifts.
-func dot(p uint, a *big.Float, x, y []*big.Float, subtract bool, terms []limb.Term) *big.Float {
-	n, top := 0, int64(math.MinInt64)
-	forms := zero
-	y = y[:len(x)]
-	for i := range x {
-		u, v := view(x[i]), view(y[i])
-		if forms |= u.form | v.form; u.form&v.form == finite {
-			t := &terms[n]
-			t.X, t.Y, t.Shift, t.Sign = u.mant, v.mant, int64(u.exp)+int64(v.exp), limb.SignOf(u.neg != v.neg != subtract)
-			n, top = n+1, max(top, t.Shift)
-		}
-	}
+// DotTop is Dot that also tells how much cancelled: unless all terms are 0, the largest lies
+// between 2^(top−2) and 2^top.
+func DotTop(p uint, a *big.Float, x, y []*big.Float, subtract bool) (z *big.Float, top int64) {
+	s := limb.Products{X: viewAll(x), Y: viewAll(y[:len(x)]), Subtract: subtract}
+	forms := survey(&s)
 	if a != nil {
-		u := view(a)
-		if forms |= u.form; u.form == finite {
-			t := &terms[n]
-			t.X, t.Y, t.Shift, t.Sign = u.mant, oneHalf, int64(u.exp)+1, limb.SignOf(u.neg)
-			n, top = n+1, max(top, t.Shift)
+		addend := view(a)
+		if forms |= addend.Form; addend.Form == limb.Finite {
+			s.Addend, s.Top = addend, max(s.Top, int64(addend.Exp)+1)
 		}
 	}
-	switch t := &terms[0]; {
-	case forms&infinite != 0 || p == 0:
-		return dotPlain(p, a, x, y, subtract)
-	case n == 0:
-		return plain(p)
-	case n > 1:
-		return sum(p, terms[:n], top)
-	case &t.Y[0] == &oneHalf[0]:
-		return Round(p, a)
+	switch {
+	case forms&limb.Infinite != 0 || p == 0:
+		z = dotPlain(p, a, x, y, subtract)
+	case len(s.X) == 0 && s.Addend == nil:
+		z = plain(p)
+	case len(s.X) == 0:
+		z = Round(p, a)
+	case len(s.X) == 1 && s.Addend == nil:
+		z = mul(p, s.X[0].Neg != s.Y[0].Neg != subtract, s.Top, s.X[0].Mant, s.Y[0].Mant)
 	default:
-		return mul(p, t.Sign == limb.Minus, top, t.X, t.Y)
+		z = sum(p, &s)
 	}
+	return z, s.Top
 }
 
-// sum adds terms whose Shift holds their exponent, of which top is the largest.
-func sum(p uint, terms []limb.Term, top int64) *big.Float {
-	const negligible = 1 << 30 // a shift beyond every precision
-	var present int64
-	for i := range terms {
-		t := &terms[i]
-		t.Shift = min(top-t.Shift, negligible)
-		present = max(present, t.Shift+64*int64(len(t.X)+len(t.Y)))
+// survey drops the zero products at either end, sets Top, and returns the union of the others' forms.
+func survey(s *limb.Products) (forms limb.Form) {
+	x, y := s.X, s.Y[:len(s.X)]
+	first := 0
+	for first < len(x) && (x[first].Form == limb.Zero || y[first].Form == limb.Zero) {
+		first++
 	}
-	grid := int(min(int64(p)+gridBits, present))
-	width := limb.SumBits(grid+tieBits+2, len(terms))
+	end, top := first, int64(math.MinInt64)
+	for i := first; i < len(x); i++ {
+		if u, v := x[i], y[i]; u.Form != limb.Zero && v.Form != limb.Zero {
+			forms |= u.Form | v.Form
+			end, top = i+1, max(top, int64(u.Exp)+int64(v.Exp))
+		}
+	}
+	s.X, s.Y, s.Top = x[first:end], y[first:end], top
+	return forms
+}
+
+// span returns the number of bits, from Top down, that hold the sum exactly.
+func span(s *limb.Products) int64 {
+	lowest := func(x *number) int64 { return int64(x.Exp) - 64*int64(len(x.Mant)) }
+	bottom := s.Top
+	if s.Addend != nil {
+		bottom = lowest(s.Addend)
+	}
+	for i, u := range s.X {
+		if v := s.Y[i]; u.Form != limb.Zero && v.Form != limb.Zero {
+			bottom = min(bottom, lowest(u)+lowest(v))
+		}
+	}
+	return s.Top - bottom
+}
+
+func sum(p uint, s *limb.Products) *big.Float {
+	const narrow = 1024 // up to here, looking for a shorter grid costs more than it saves
+	grid := int(p) + gridBits
+	if grid > narrow {
+		grid = int(min(int64(grid), span(s)))
+	}
+	width := limb.SumWidth(grid+tieBits+2, len(s.X)+1)
 
 	var scratch limb.Scratch
 	defer scratch.Release()
 	z := scratch.Take(limb.Count(uint(width)) + 1)
 	gridPoint := uint(64*(len(z)-1) - grid)
-	for quick := limb.QuickSum(z, terms, width); ; quick = false {
+	for quick := s.QuickSum(z, width); ; quick = false {
 		if !quick {
-			limb.Sum(z, terms)
+			s.Sum(z)
 		}
 		neg := limb.Abs(z)
 		limb.Increment(z[(gridPoint-1)/64:], 1<<((gridPoint-1)%64))
 		if !quick || !uniform(z, gridPoint-tieBits, tieBits) {
 			z = z[gridPoint/64:]
 			z[0] &= math.MaxUint64 << (gridPoint % 64)
-			return round(p, neg, top+64, z)
+			return round(p, neg, s.Top+64, z)
 		}
 	}
 }

@@ -10,29 +10,14 @@ import (
 	"math/bits"
 	"reflect"
 	"slices"
+	"strings"
 	"unsafe"
 
 	"github.com/crease-opt/crease/bigmath/internal/limb"
 )
 
-// number has the fields of a big.Float. A finite one is ±0.mant·2^exp, with the top bit of mant set.
-type number struct {
-	prec uint32
-	mode big.RoundingMode
-	acc  big.Accuracy
-	form form
-	neg  bool
-	mant []uint64
-	exp  int32
-}
-
-type form byte
-
-const (
-	zero form = iota
-	finite
-	infinite
-)
+// number is the inside of a big.Float. The top bit of a finite mantissa is set.
+type number = limb.Number
 
 // direct reports whether a big.Float is laid out as a number. Where it is not, as on 32-bit
 // processors, numbers are converted through math/big's public methods: slower, with the same results.
@@ -45,7 +30,7 @@ func sameFields() bool {
 	}
 	for i := range ours.NumField() {
 		a, b := theirs.Field(i), ours.Field(i)
-		if a.Name != b.Name || a.Offset != b.Offset || a.Type.Kind() != b.Type.Kind() {
+		if !strings.EqualFold(a.Name, b.Name) || a.Offset != b.Offset || a.Type.Kind() != b.Type.Kind() {
 			return false
 		}
 	}
@@ -57,7 +42,7 @@ func sameMeaning() bool {
 	long.Quo(big.NewFloat(-1000), big.NewFloat(7))
 	for _, x := range []*big.Float{long, big.NewFloat(0.375), new(big.Float), new(big.Float).SetInf(true)} {
 		a, b := (*number)(unsafe.Pointer(x)), convert(x)
-		if a.prec != b.prec || a.acc != x.Acc() || a.form != b.form || a.neg != b.neg || a.exp != b.exp || !slices.Equal(a.mant, b.mant) {
+		if a.Prec != b.Prec || a.Acc != x.Acc() || a.Form != b.Form || a.Neg != b.Neg || a.Exp != b.Exp || !slices.Equal(a.Mant, b.Mant) {
 			return false
 		}
 	}
@@ -72,16 +57,32 @@ func view(x *big.Float) *number {
 	return convert(x)
 }
 
+// viewAll is view for each entry.
+func viewAll(x []*big.Float) []*number {
+	if direct {
+		return unsafe.Slice((**number)(unsafe.Pointer(unsafe.SliceData(x))), len(x))
+	}
+	return convertAll(x)
+}
+
+func convertAll(x []*big.Float) []*number {
+	numbers := make([]*number, len(x))
+	for i := range x {
+		numbers[i] = convert(x[i])
+	}
+	return numbers
+}
+
 func convert(x *big.Float) *number {
-	a := &number{prec: uint32(x.Prec()), neg: x.Signbit()}
+	a := &number{Prec: uint32(x.Prec()), Neg: x.Signbit()}
 	switch {
 	case x.IsInf():
-		a.form = infinite
+		a.Form = limb.Infinite
 	case x.Sign() != 0:
 		fraction := new(big.Float)
-		a.form, a.exp, a.mant = finite, int32(x.MantExp(fraction)), make([]uint64, limb.Count(x.MinPrec()))
-		whole, _ := fraction.SetMantExp(fraction, 64*len(a.mant)).Int(nil)
-		limb.FromInt(a.mant, whole)
+		a.Form, a.Exp, a.Mant = limb.Finite, int32(x.MantExp(fraction)), make([]uint64, limb.Count(x.MinPrec()))
+		whole, _ := fraction.SetMantExp(fraction, 64*len(a.Mant)).Int(nil)
+		limb.FromInt(a.Mant, whole)
 	}
 	return a
 }
@@ -109,7 +110,7 @@ func allocate(n int) *number {
 	case n <= 35:
 		return allocateWith[[35]uint64](n)
 	}
-	return &number{mant: make([]uint64, n)}
+	return &number{Mant: make([]uint64, n)}
 }
 
 func allocateWith[Array any](n int) *number {
@@ -117,9 +118,9 @@ func allocateWith[Array any](n int) *number {
 		number
 		limbs Array
 	})
-	block.mant = unsafe.Slice((*uint64)(unsafe.Pointer(&block.limbs)), n)
+	block.Mant = unsafe.Slice((*uint64)(unsafe.Pointer(&block.limbs)), n)
 	return &block.number
 }
 
 // float returns the big.Float that a number from allocate is. It needs the direct layout.
-func (a *number) float() *big.Float { return (*big.Float)(unsafe.Pointer(a)) }
+func float(a *number) *big.Float { return (*big.Float)(unsafe.Pointer(a)) }

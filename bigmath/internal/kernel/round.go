@@ -26,8 +26,8 @@ func round(p uint, neg bool, exp int64, m []uint64) *big.Float {
 	}
 	n := min(limb.Count(p), len(m))
 	z := allocate(n)
-	z.prec, z.form, z.neg, z.exp = uint32(p), finite, neg, int32(exp)
-	limb.ShiftUp(z.mant, m, shift)
+	z.Prec, z.Form, z.Neg, z.Exp = uint32(p), limb.Finite, neg, int32(exp)
+	limb.ShiftUp(z.Mant, m, shift)
 	if uint(64*n) >= p {
 		var below uint64 // the next 64 bits, with the last one set if any later bit is
 		if rest := m[:len(m)-n]; len(rest) > 0 {
@@ -35,17 +35,17 @@ func round(p uint, neg bool, exp int64, m []uint64) *big.Float {
 				below |= rest[len(rest)-2]>>1>>(63-shift) | min(rest[len(rest)-2]<<shift|uint64(len(rest)-2), 1)
 			}
 		}
-		z.roundOff(uint(64*n)-p, below)
+		roundOff(z, uint(64*n)-p, below)
 	}
-	if z.mant[0] == 0 {
-		z.mant = trim(z.mant)
+	if z.Mant[0] == 0 {
+		z.Mant = trim(z.Mant)
 	}
-	return z.float()
+	return float(z)
 }
 
 // roundOff rounds away the lowest spare < 64 bits of the mantissa, and the bits below them.
-func (a *number) roundOff(spare uint, below uint64) {
-	low, unit := a.mant[0], uint64(1)<<(spare&63)
+func roundOff(a *number, spare uint, below uint64) {
+	low, unit := a.Mant[0], uint64(1)<<(spare&63)
 	if spare > 0 {
 		below = low<<((64-spare)&63) | min(below, 1)<<((63-spare)&63)
 	}
@@ -54,11 +54,11 @@ func (a *number) roundOff(spare uint, below uint64) {
 	}
 	const half = 1 << 63
 	_, up := bits.Sub64(half, below|low>>(spare&63)&1, 0) // an odd last bit breaks a tie upwards
-	a.acc = big.Accuracy(2*int(up^uint64(limb.SignOf(a.neg)&1)) - 1)
+	a.Acc = big.Accuracy(2*int(up^uint64(limb.SignOf(a.Neg)&1)) - 1)
 	low, carry := bits.Add64(low&-unit, unit&-up, 0)
-	if a.mant[0] = low; carry != 0 && limb.Increment(a.mant[1:], 1) {
-		a.mant[len(a.mant)-1] = half
-		a.exp++
+	if a.Mant[0] = low; carry != 0 && limb.Increment(a.Mant[1:], 1) {
+		a.Mant[len(a.Mant)-1] = half
+		a.Exp++
 	}
 }
 
@@ -110,18 +110,18 @@ func uniform(m []uint64, position, width uint) bool {
 // Round returns x rounded to p bits.
 func Round(p uint, x *big.Float) *big.Float {
 	a := view(x)
-	if a.form != finite || p == 0 {
+	if a.Form != limb.Finite || p == 0 {
 		return plain(p).Set(x)
 	}
-	return round(p, a.neg, int64(a.exp), a.mant)
+	return round(p, a.Neg, int64(a.Exp), a.Mant)
 }
 
 // Scale returns x·2^e, or its negative, at the precision of x.
 func Scale(x *big.Float, e int, negate bool) *big.Float {
 	a := view(x)
-	if a.form == finite {
+	if a.Form == limb.Finite {
 		const far = 1 << 33 // beyond every exponent, and safe to add to one
-		return round(uint(a.prec), a.neg != negate, int64(a.exp)+max(min(int64(e), far), -far), a.mant)
+		return round(uint(a.Prec), a.Neg != negate, int64(a.Exp)+max(min(int64(e), far), -far), a.Mant)
 	}
 	if negate {
 		return new(big.Float).Neg(x)
@@ -136,13 +136,13 @@ func Int(i int64, e int) *big.Float {
 
 // Log2 returns log₂|x|.
 func Log2(x *big.Float) float64 {
-	switch a := view(x); a.form {
-	case zero:
+	switch a := view(x); a.Form {
+	case limb.Zero:
 		return math.Inf(-1)
-	case infinite:
+	case limb.Infinite:
 		return math.Inf(1)
 	default:
-		return float64(a.exp) + math.Log2(float64(a.mant[len(a.mant)-1])*0x1p-64)
+		return float64(a.Exp) + math.Log2(float64(a.Mant[len(a.Mant)-1])*0x1p-64)
 	}
 }
 
@@ -152,6 +152,6 @@ func CmpAbs(x, y *big.Float) int {
 		return new(big.Float).Abs(x).Cmp(new(big.Float).Abs(y))
 	}
 	a, b := *view(x), *view(y)
-	a.neg, b.neg = false, false
-	return a.float().Cmp(b.float())
+	a.Neg, b.Neg = false, false
+	return float(&a).Cmp(float(&b))
 }

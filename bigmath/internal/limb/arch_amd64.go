@@ -24,12 +24,12 @@ func funnelVector(z, x []uint64, s uint)
 //go:noescape
 func addVector(z, x []uint64, s uint, flip, carry uint64) uint64
 
-// sumVector sums the terms to that many blocks after the point, and returns the whole part. It
+// sumVector sums to at least that many digits after the point, and returns the whole part. It
 // writes as much of the fraction to z as both have room for; z must reach into the last block.
-// Each term falls short by less than 16·blocks + 4 units of the last digit.
+// The error of each term is below 2·digits + 4 units of that digit, and a positive one falls short.
 //
 //go:noescape
-func sumVector(z []uint64, terms []Term, blocks int) uint64
+func sumVector(z []uint64, s *Products, digits int) uint64
 
 // digitLayout tells the vector kernel where the eight digits of a block lie in its 52 bytes.
 // Digit 0 is the most significant.
@@ -37,8 +37,13 @@ type digitLayout struct {
 	// For each bit offset within a byte: the bytes that hold each digit, and its shift in them.
 	gather [8][64]byte
 	shift  [8][8]uint64
+	// gather[0] for the block at the top of 64 bytes.
+	topGather [64]byte
 	// Where each byte of a block comes from: among the odd digits, and among the even ones.
 	scatter [2][64]byte
+	// For a mantissa's top 16 limbs: the length from which it has each limb, and where each of
+	// its top 16 digits begins in them.
+	needs, position [16]uint64
 }
 
 var layout = newDigitLayout()
@@ -49,14 +54,18 @@ func newDigitLayout() (l digitLayout) {
 		l.scatter[0][i], l.scatter[1][i] = emptyByte, emptyByte
 	}
 	for digit := range 8 {
-		position := 52 * (7 - digit)
+		position := digitBits * (7 - digit)
 		for i := range 8 {
 			for offset := range 8 {
 				l.gather[offset][8*digit+i] = byte((position+offset)/8 + i)
 				l.shift[offset][digit] = uint64(position+offset) % 8
 			}
+			l.topGather[8*digit+i] = byte(64 - blockBits/8 + position/8 + i)
 			l.scatter[1-digit%2][position/8+i] = byte(8*digit + i)
 		}
+	}
+	for i := range uint64(16) {
+		l.needs[i], l.position[i] = 16-i, 16*64-digitBits*(i+1)
 	}
 	return l
 }

@@ -11,4 +11,4 @@ const noVector = "limb: no vector kernel on this architecture"
 
 func funnelVector(_, _ []uint64, _ uint)                  { panic(noVector) }
 func addVector(_, _ []uint64, _ uint, _, _ uint64) uint64 { panic(noVector) }
-func sumVector(_ []uint64, _ []Term, _ int) uint64        { panic(noVector) }
+func sumVector(_ []uint64, _ *Products, _ int) uint64     { panic(noVector) }

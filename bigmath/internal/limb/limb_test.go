@@ -130,34 +130,70 @@ func TestQuotientsAndRoots(t *testing.T) {
 	})
 }
 
+// randomProducts returns a sum of n products, of which the largest may come close to 1.
+func randomProducts(r draw.Source, n, width int) *Products {
+	number := func(shift int) *Number {
+		return &Number{Form: Form(min(r.IntN(8), 1)), Neg: r.IntN(2) == 0, Mant: r.Limbs(r.Bits(width/32 + 2)), Exp: int32(-shift)}
+	}
+	s := &Products{Subtract: r.IntN(2) == 0}
+	for range n {
+		s.X, s.Y = append(s.X, number(r.Bits(2*width)-1)), append(s.Y, number(0))
+	}
+	if addend := number(r.Bits(2 * width)); addend.Form == Finite {
+		s.Addend = addend
+	}
+	return s
+}
+
+func requireSum(t *testing.T, s *Products, accuracy int) {
+	t.Helper()
+	width := SumWidth(accuracy, len(s.X)+1)
+	n := Count(uint(width))
+	want := new(big.Int) // with one more limb
+	add := func(x, y *Number, negative bool) {
+		value := units(product(x.Mant, y.Mant), 64*(n+1-len(x.Mant)-len(y.Mant))+int(x.Exp+y.Exp))
+		if negative {
+			value.Neg(value)
+		}
+		want.Add(want, value)
+	}
+	for i, x := range s.X {
+		if y := s.Y[i]; x.Form == Finite && y.Form == Finite {
+			add(x, y, x.Neg != y.Neg != s.Subtract)
+		}
+	}
+	if s.Addend != nil {
+		add(s.Addend, &one, s.Addend.Neg)
+	}
+	z, check := fenced(t, n+1)
+	if !s.QuickSum(z, width) {
+		s.Sum(z)
+	}
+	require.LessOrEqual(t, errorBits(want, units(signed(z), 64)), 64*(n+1)-accuracy)
+	check()
+}
+
 func TestSumsKeepTheirBound(t *testing.T) {
 	onEachKernel(t, func(t *testing.T, r draw.Source) {
-		for trial := range 1500 {
-			accuracy, terms := r.Bits(56000), make([]Term, r.Bits(12))
-			if trial == 0 { // the fullest columns that the vector kernel can meet
-				accuracy, terms = maxBlocks*blockBits-16, make([]Term, 16)
+		for range 600 {
+			accuracy := r.Bits(56000)
+			requireSum(t, randomProducts(r, r.Bits(12), accuracy), accuracy)
+			accuracy = 1 + r.IntN(1300)
+			requireSum(t, randomProducts(r, r.Bits(200), accuracy), accuracy)
+		}
+	})
+}
+
+// Factors of all ones fill the columns of the vector kernel, and so does the complement of a tiny one.
+func TestFullColumnsDoNotOverflow(t *testing.T) {
+	onEachKernel(t, func(t *testing.T, _ draw.Source) {
+		for width, terms := range map[int]int{blockBits: 500, 2 * blockBits: 500, 3 * blockBits: 500, maxWidth: 8} {
+			full := &Number{Form: Finite, Mant: slices.Repeat([]uint64{1<<64 - 1}, width/64+1)}
+			tiny := &Number{Form: Finite, Mant: one.Mant, Exp: int32(40 - width)}
+			for _, x := range []*Number{full, tiny} {
+				s := Products{X: slices.Repeat([]*Number{x}, terms), Y: slices.Repeat([]*Number{full}, terms), Subtract: x == tiny}
+				requireSum(t, &s, 2*width-SumWidth(width, terms+1))
 			}
-			width := SumBits(accuracy, len(terms))
-			n := Count(uint(width))
-			want := new(big.Int) // with one more limb
-			for i := range terms {
-				term := Term{r.Limbs(r.Bits(2 * n)), r.Limbs(r.Bits(2 * n)), int64(r.Bits(2*width) - 1), SignOf(r.IntN(2) == 0)}
-				if trial == 0 {
-					full := slices.Repeat([]uint64{1<<64 - 1}, n)
-					term = Term{X: full, Y: full}
-				}
-				value := units(product(term.X, term.Y), 64*(n+1-len(term.X)-len(term.Y))-int(term.Shift))
-				if terms[i] = term; term.Sign == Minus {
-					value.Neg(value)
-				}
-				want.Add(want, value)
-			}
-			z, check := fenced(t, n+1)
-			if !QuickSum(z, terms, width) {
-				Sum(z, terms)
-			}
-			require.LessOrEqual(t, errorBits(want, units(signed(z), 64)), 64*(n+1)-accuracy)
-			check()
 		}
 	})
 }

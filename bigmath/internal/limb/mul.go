@@ -46,7 +46,7 @@ const HighErrorBits = 12
 func MulHigh(z, x, y []uint64) {
 	n := len(z)
 	x, y = Top(x, n), Top(y, n)
-	if vector && len(x)*len(y) >= vectorProducts*3/2 && n < len(x)+len(y) && blocksFor(64*n) <= maxBlocks {
+	if vector && len(x)*len(y) >= vectorProducts*3/2 && n < len(x)+len(y) && 64*n <= maxWidth {
 		mulVector(z, x, y)
 		return
 	}
