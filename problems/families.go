@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/crease-opt/crease/expr"
@@ -135,7 +136,8 @@ func ex65Problem(s sizes) (*Problem, error) {
 	return p, err
 }
 
-// quarticsProblem starts at all ones, as the paper does, with a first region that holds the minimiser.
+// quarticsProblem starts at all ones, as the paper does. From there the radii of a high order would
+// fall before the minimiser is in reach, so the local method starts about 0.02 from it.
 func quarticsProblem(s sizes, absolute bool) (*Problem, error) {
 	n, k := s["n"], s["k"]
 	if err := checkEntries(k, n); err != nil {
@@ -145,12 +147,12 @@ func quarticsProblem(s sizes, absolute bool) (*Problem, error) {
 	if absolute {
 		source = lewisWylie + "(8.5)"
 	}
+	near := strconv.FormatFloat(0.02/math.Sqrt(float64(n)), 'g', 1, 64)
 	return &Problem{
 		Source: source, Oracle: newQuartics(n, k, s["seed"], absolute),
 		Start: repeated("1", n), Minimiser: repeated("0", n), PublishedValue: expr.MustNumber("0"),
-		Local: Settings{
-			Order: 2, Growth: expr.MustNumber("2"), Radius: expr.MustNumber(fmt.Sprintf("sqrt(%d)", 2*n)), Memory: paperMemory,
-		},
+		Local:      Settings{Order: 2, Growth: expr.MustNumber("2"), Radius: expr.MustNumber("0.1"), Memory: paperMemory},
+		LocalStart: repeated(near, n),
 	}, nil
 }
 

@@ -2,6 +2,7 @@ package problems
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -15,6 +16,8 @@ const (
 	schema = 1
 	// maxFileSize is room for about a million numbers.
 	maxFileSize = 8 << 20
+	// localStart stands for the key x0 of the table [local].
+	localStart = "local.x0"
 )
 
 var (
@@ -52,7 +55,7 @@ func unpaste(data []byte) []byte {
 
 // A document is the entries of a file by their role.
 type document struct {
-	top                          map[string]entry // by their names in problemKeys
+	top                          map[string]entry // by their names in problemKeys, and localStart
 	definitions, settings, local []entry
 }
 
@@ -111,6 +114,9 @@ func (d *document) add(e entry, settings []string) (string, error) {
 	case setting != "":
 		d.settings = append(d.settings, e)
 		return setting, nil
+	case table == "local" && key == "x0":
+		d.top[localStart] = e
+		return localStart, nil
 	case table == "" && key != "":
 		d.top[key] = e
 		return key, nil
@@ -132,7 +138,7 @@ func (d *document) problem() (*Problem, error) {
 			return nil, e.wrap(err)
 		}
 	}
-	for _, key := range problemKeys {
+	for _, key := range append([]string{localStart}, problemKeys...) {
 		if e, ok := d.top[key]; ok {
 			if err := p.read(key, e.value); err != nil {
 				return nil, e.wrap(err)
@@ -163,7 +169,7 @@ func (d *document) misplaced(name string) bool {
 		return true
 	}
 	uses := func(e entry) bool { return e.value.mentions(name) }
-	return !slices.ContainsFunc(slices.Concat([]entry{d.top["f"], d.top["x0"], d.top["xstar"]}, d.definitions, d.settings, d.local), uses)
+	return !slices.ContainsFunc(slices.Concat([]entry{d.top["f"], d.top["x0"], d.top["xstar"], d.top[localStart]}, d.definitions, d.settings, d.local), uses)
 }
 
 // read stores the value of one of the problemKeys.
@@ -174,6 +180,8 @@ func (p *Problem) read(key string, v value) (err error) {
 	switch {
 	case key == "x0":
 		p.Start, err = v.point(p.Definitions)
+	case key == localStart:
+		p.LocalStart, err = v.point(p.Definitions)
 	case key == "xstar":
 		p.Minimiser, err = v.point(p.Definitions)
 	case key == "published_f":
@@ -214,10 +222,13 @@ func (d *document) readFunction(p *Problem) error {
 	if len(p.Start) != n {
 		return d.top["x0"].wrap(fmt.Errorf("its length is %d, but the oracle has n = %d", len(p.Start), n))
 	}
-	if p.Minimiser != nil && len(p.Minimiser) != n {
-		return d.top["xstar"].wrap(fmt.Errorf("its length is %d, but that of x0 is %d", len(p.Minimiser), n))
+	check := func(key string, point []expr.Number) error {
+		if point != nil && len(point) != n {
+			return d.top[key].wrap(fmt.Errorf("its length is %d, but that of the start is %d", len(point), n))
+		}
+		return nil
 	}
-	return nil
+	return cmp.Or(check("xstar", p.Minimiser), check(localStart, p.LocalStart))
 }
 
 func (s *Settings) read(entries []entry, defs expr.Definitions) error {

@@ -31,6 +31,7 @@ memory = 5
 
 [local]
 radius = "w/8"
+x0 = [1, "b"]
 memory = 0
 norm = 2
 
@@ -68,6 +69,7 @@ func TestParse(t *testing.T) {
 		require.Equal(t, "l1(0.5)", p.H)
 		same("1/10", p.Start[0])
 		same("333.5", p.Start[1])
+		same("2001", p.LocalStart[1])
 		same("-2", p.Minimiser[1])
 		same("0.12345678901234567890123456789", p.Definitions.Vectors["t"][2])
 		same("-1e-400", p.Definitions.Vectors["y"][2])

@@ -36,6 +36,10 @@ type Problem struct {
 	// verifying orders: it holds them too, except where a file's [local] table overrides them.
 	Settings, Local Settings
 
+	// LocalStart, unless it is nil, takes the place of Start for the local method, which has to
+	// start near a minimiser.
+	LocalStart []expr.Number
+
 	family  string   // the name under which Lookup finds an Oracle that has no Formula
 	defined []string // the names in Definitions in the order of the file, where each may use those before
 }

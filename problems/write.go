@@ -44,7 +44,11 @@ func (p *Problem) TOML() ([]byte, error) {
 		b.WriteString("xstar = " + list(p.Minimiser) + "\n")
 	}
 	writeTable(&b, "settings", changes(Settings{}, p.Settings))
-	writeTable(&b, "local", changes(p.Settings, p.Local))
+	local := changes(p.Settings, p.Local)
+	if p.LocalStart != nil {
+		local = append(local, "x0 = "+list(p.LocalStart))
+	}
+	writeTable(&b, "local", local)
 	writeTable(&b, "constants", p.definitionLines())
 	return []byte(b.String()), nil
 }

@@ -24,8 +24,12 @@ func addLogPoint(series *plot.Series, step solvers.Step, size *big.Float, bound 
 	}
 }
 
-func errorLabel() string {
-	return "error ||" + plot.Italic("x") + plot.Sub("j") + " − " + plot.Italic("x") + "*||"
+func errorLabel(norm solvers.Norm) string {
+	label := "error ||" + plot.Italic("x") + plot.Sub("j") + " − " + plot.Italic("x") + "*||"
+	if norm == solvers.Infinity {
+		label += plot.Sub("∞")
+	}
+	return label
 }
 
 func radiusLabel() string { return "radius " + plot.Italic("ε") + plot.Sub("j") }

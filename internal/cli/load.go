@@ -74,6 +74,9 @@ func loadProblemAt(cmd *cobra.Command, args []string, pointFlag flag) (*problems
 			r.fail(f, fmt.Errorf("it has %s, but the function has %s", count(len(typed), "number"), count(p.Oracle.Dim(), "variable")))
 		}
 	}
+	if r.given(pointFlag) {
+		p.LocalStart = nil
+	}
 	override(pointFlag, &p.Start, start)
 	override(xstarFlag, &p.Minimiser, minimiser)
 	return p, r.err

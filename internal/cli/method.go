@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
 )
@@ -37,6 +38,7 @@ type parameters struct {
 	*flagReader                         // for flags of the method's own
 	problems.Settings                   // the problem's settings, with the flags of the same names applied
 	problem           *problems.Problem // with its convex term in H
+	start             []expr.Number
 }
 
 // The parameters that problem files can set too.
@@ -140,6 +142,7 @@ type job struct {
 	method   string
 	solver   solvers.Method
 	settings solvers.Settings // Tol is unset unless a flag or the problem gives it
+	norm     solvers.Norm     // of the method's regions, and so of its errors
 }
 
 // chooseJob is newJob for the method that --method or else the problem names, after checkParameters.
@@ -161,7 +164,11 @@ func newJob(cmd *cobra.Command, problem *problems.Problem, m method) (*job, erro
 	if err != nil {
 		return nil, err
 	}
-	return &job{problem, m.name, m.build(p), p.solverSettings()}, p.err
+	j := &job{problem: problem, method: m.name, solver: m.build(p), settings: p.solverSettings()}
+	if m.takes(normFlag) {
+		j.norm = p.Norm
+	}
+	return j, p.err
 }
 
 func newParameters(cmd *cobra.Command, problem *problems.Problem, m method) (*parameters, error) {
@@ -169,9 +176,12 @@ func newParameters(cmd *cobra.Command, problem *problems.Problem, m method) (*pa
 		return nil, fmt.Errorf("the method %s cannot take the convex term h = %s; write it into f, or solve with --method %s",
 			m.name, problem.H, either(methodNames(hFlag)))
 	}
-	p := &parameters{readFlags(cmd), problem.Settings, problem}
+	p := &parameters{readFlags(cmd), problem.Settings, problem, problem.Start}
 	if m.name == localName {
 		p.Settings = problem.Local
+		if problem.LocalStart != nil {
+			p.start = problem.LocalStart
+		}
 	}
 	for _, f := range settingFlags {
 		if p.given(f) {
@@ -182,5 +192,5 @@ func newParameters(cmd *cobra.Command, problem *problems.Problem, m method) (*pa
 }
 
 func (p *parameters) solverSettings() solvers.Settings {
-	return solvers.Settings{Start: p.problem.Start, Tol: p.Tol, Precision: p.Precision, MaxCalls: p.MaxCalls, MaxSteps: p.MaxSteps}
+	return solvers.Settings{Start: p.start, Tol: p.Tol, Precision: p.Precision, MaxCalls: p.MaxCalls, MaxSteps: p.MaxSteps}
 }

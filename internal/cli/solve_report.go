@@ -124,7 +124,7 @@ func (s solveOutcome) records() []stepRecord {
 		if minimiser == nil {
 			continue
 		}
-		if e, bound := distanceAbove(step, minimiser, nil); bound {
+		if e, bound := s.distance(step, minimiser, nil); bound {
 			records[i].Error, records[i].Bound = orNull(upperBound(e)), true
 		} else {
 			records[i].Error = orNull(w.size(e, step.Floor))
@@ -145,10 +145,10 @@ func (s solveOutcome) givenMinimiser() bigmath.Vector {
 	return expr.Values(s.job.problem.Minimiser, p+sizeBits)
 }
 
-// distanceAbove returns the distance from an iterate to a point that is known to within accuracy,
+// distance returns the distance from an iterate to a point that is known to within accuracy,
 // or an upper bound on it where that or rounding errors hide it.
-func distanceAbove(step solvers.Step, point bigmath.Vector, accuracy *big.Float) (distance *big.Float, bound bool) {
-	distance = sizeBits.Norm(sizeBits.SubVec(step.X, point))
+func (s solveOutcome) distance(step solvers.Step, point bigmath.Vector, accuracy *big.Float) (distance *big.Float, bound bool) {
+	distance = s.job.norm.Of(sizeBits.SubVec(step.X, point), sizeBits)
 	floor := bigmath.Ldexp(sizeBits.Norm(step.X), -int(step.X[0].Prec()))
 	for _, limit := range []*big.Float{step.Floor, accuracy} {
 		if limit != nil {
@@ -167,7 +167,7 @@ func (s solveOutcome) charts() []plot.Chart {
 	if minimiser == nil && s.result.ErrorBound != nil {
 		minimiser, accuracy = s.result.X, s.result.ErrorBound
 	}
-	progress := plot.Series{Name: errorLabel()}
+	progress := plot.Series{Name: errorLabel(s.job.norm)}
 	if minimiser == nil {
 		progress.Name = "step length"
 	}
@@ -177,7 +177,7 @@ func (s solveOutcome) charts() []plot.Chart {
 	for i, step := range trace {
 		switch {
 		case minimiser != nil:
-			e, bound := distanceAbove(step, minimiser, accuracy)
+			e, bound := s.distance(step, minimiser, accuracy)
 			addLogPoint(&progress, step, e, bound)
 		case i+1 < len(trace):
 			addLogPoint(&progress, step, sizeBits.Norm(sizeBits.SubVec(trace[i+1].X, step.X)), false)

@@ -12,7 +12,6 @@ import (
 	"github.com/crease-opt/crease/internal/plot"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/problems"
-	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify"
 )
 
@@ -259,11 +258,7 @@ func (v verifyOutcome) joinedTraces() *table.Table {
 
 // charts draws the errors of each order against its radii.
 func (v verifyOutcome) charts() []plot.Chart {
-	label := errorLabel()
-	if v.result.Claim.Method.Norm == solvers.Infinity {
-		label += plot.Sub("∞")
-	}
-	chart := stepChart(problemTitle(v.problem), label)
+	chart := stepChart(problemTitle(v.problem), errorLabel(v.result.Claim.Method.Norm))
 	for i, run := range v.result.Runs {
 		errs := plot.Series{Name: plot.Italic("q") + " = " + strconv.Itoa(run.Order), Group: i}
 		if run.Verdict != verify.Confirmed {

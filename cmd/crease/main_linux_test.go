@@ -1,0 +1,76 @@
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"fmt"
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"golang.org/x/sys/unix"
+)
+
+// asCommand makes the test binary run main, so that signals and pipes are real.
+const asCommand = "CREASE_TEST_AS_COMMAND"
+
+func TestMain(m *testing.M) {
+	if os.Getenv(asCommand) != "" {
+		main()
+	}
+	os.Exit(m.Run())
+}
+
+func command(t *testing.T, line string) *exec.Cmd {
+	cmd := exec.CommandContext(t.Context(), os.Args[0], strings.Fields(line)...)
+	cmd.Env = append(os.Environ(), asCommand+"=1", "TERM=xterm")
+	return cmd
+}
+
+func TestClosedPipe(t *testing.T) {
+	reader, writer, err := os.Pipe()
+	require.NoError(t, err)
+	require.NoError(t, reader.Close())
+	var stderr bytes.Buffer
+	cmd := command(t, "verify ex61 --json")
+	cmd.Stdout, cmd.Stderr = writer, &stderr
+	require.NoError(t, cmd.Run())
+	require.Empty(t, stderr.String())
+}
+
+// terminal returns the two ends of a new pseudo-terminal.
+func terminal(t *testing.T) (screen, device *os.File) {
+	screen, err := os.OpenFile("/dev/ptmx", os.O_RDWR|unix.O_NOCTTY, 0)
+	if err != nil {
+		t.Skip("there are no pseudo-terminals:", err)
+	}
+	t.Cleanup(func() { _ = screen.Close() })
+	require.NoError(t, unix.IoctlSetPointerInt(int(screen.Fd()), unix.TIOCSPTLCK, 0))
+	number, err := unix.IoctlGetInt(int(screen.Fd()), unix.TIOCGPTN)
+	require.NoError(t, err)
+	device, err = os.OpenFile(fmt.Sprintf("/dev/pts/%d", number), os.O_RDWR|unix.O_NOCTTY, 0)
+	require.NoError(t, err)
+	return screen, device
+}
+
+// The progress bar shows that the run is under way, so the test needs no clock.
+func TestCtrlCDuringTheProgressBarPrintsTheTrace(t *testing.T) {
+	for flag, want := range map[string]string{"": "step ", "--json": `"step": 1`} {
+		screen, device := terminal(t)
+		var stdout bytes.Buffer
+		cmd := command(t, "solve CB2 --tol 1e-900000 "+flag)
+		cmd.Stdout, cmd.Stderr = &stdout, device
+		require.NoError(t, cmd.Start())
+		require.NoError(t, device.Close())
+		bar, err := bufio.NewReader(screen).ReadString(')')
+		require.NoError(t, err)
+		require.Contains(t, bar, "/900000")
+		require.NoError(t, cmd.Process.Signal(os.Interrupt))
+		require.Error(t, cmd.Wait())
+		require.Equal(t, 1, cmd.ProcessState.ExitCode())
+		require.Contains(t, stdout.String(), "interrupted")
+		require.Contains(t, stdout.String(), want)
+	}
+}
