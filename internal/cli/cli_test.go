@@ -39,7 +39,7 @@ func crease(t *testing.T, stdin string, args ...string) outcome {
 func creaseJSON[T any](t *testing.T, status int, args ...string) T {
 	t.Helper()
 	got := crease(t, "", append(args, "--json")...)
-	require.Equal(t, status, got.status, got.stderr)
+	require.Equal(t, status, got.status, "%s\n%s%.600s", args, got.stderr, got.stdout)
 	var doc T
 	require.NoError(t, json.Unmarshal([]byte(got.stdout), &doc))
 	return doc

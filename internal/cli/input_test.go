@@ -16,7 +16,7 @@ func TestBadInputExitsWithOneMessage(t *testing.T) {
 	for _, c := range [][2]string{
 		{"verify --f 'max(exp(x),2-x' --x0 0.4", "--f: column 4"},
 		{"verify --f foo(x) --x0 0.4", `"foo"`},
-		{"solve --f x1+x2 --x0 1", "x2"},
+		{"solve --f x1+x2 --x0 1", "column 4"},
 		{"verify ex66", "did you mean"},
 		{"verify --f log(x) --x0 -1", "at the start"},
 		{"solve --f log(x) --x0 -1 --json", "at the start"},

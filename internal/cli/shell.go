@@ -38,6 +38,9 @@ func shellLines(words []string) string {
 		for chunk := range slices.Chunk([]rune(word), piece) {
 			pieces = append(pieces, shellQuote(string(chunk)))
 		}
+		if word == "" {
+			pieces = []string{shellQuote(word)}
+		}
 		needed := len(shellQuote(word))
 		if strings.HasPrefix(word, "--") && i+1 < len(words) { // keep a flag with a short value
 			if both := needed + 1 + len(shellQuote(words[i+1])); both < piece {
