@@ -24,6 +24,19 @@ import (
 // grace is how long after Ctrl-C another one is still taken as the same. Later ones end the process.
 const grace = time.Second
 
+// supervise calls run under runContext, with a progress bar put into its settings.
+func supervise[T any](cmd *cobra.Command, settings *solvers.Settings, run func(context.Context) (*T, error)) (*T, error) {
+	ctx, release, err := runContext(cmd)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	var clearBar func()
+	settings.Progress, clearBar = showProgress(cmd, settings.Tol)
+	defer clearBar()
+	return run(ctx)
+}
+
 // runContext returns a context that Ctrl-C, SIGTERM and --timeout cancel, and the function that releases it.
 func runContext(cmd *cobra.Command) (context.Context, context.CancelFunc, error) {
 	r := readFlags(cmd)

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -47,15 +48,9 @@ func runSolve(cmd *cobra.Command, args []string) error {
 	if !j.settings.Tol.IsSet() {
 		j.settings.Tol = tolForDigits(out.digits)
 	}
-	ctx, release, err := runContext(cmd)
-	if err != nil {
-		return err
-	}
-	defer release()
-	var clearBar func()
-	j.settings.Progress, clearBar = showProgress(cmd, j.settings.Tol)
-	result, err := j.solver.Minimise(ctx, problem.Oracle, j.settings)
-	clearBar()
+	result, err := supervise(cmd, &j.settings, func(ctx context.Context) (*solvers.Result, error) {
+		return j.solver.Minimise(ctx, problem.Oracle, j.settings)
+	})
 	if err != nil {
 		return err
 	}

@@ -35,7 +35,7 @@ func TestSolvePrintsOnlyRightDigits(t *testing.T) {
 		{"--f 1+abs(sin(x)) --x0 3", "pi", "1", -100},
 		{"--f exp(x)-2*x --x0 -3 --tol 1e-12", "log(2)", "2-2*log(2)", -11},
 		{"--f exp(x)-2*x --x0 0.6 --method local --tol 1e-5", "log(2)", "2-2*log(2)", -4},
-		{"--f exp(x)-2*x --x0 0.6 --method global", "log(2)", "2-2*log(2)", -99},
+		{"--f 1+abs(x^2-2) --x0 3 --method global", "sqrt(2)", "1", -99},
 		{"--f exp(x)-2*x --x0 0.6 --digits 300", "log(2)", "2-2*log(2)", -300},
 		{"testdata/fit.toml", "0.90625", "0.11375", -29},
 	} {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 
 	"github.com/spf13/cobra"
 
@@ -44,19 +45,13 @@ func runVerify(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	ctx, release, err := runContext(cmd)
+	result, err := supervise(cmd, &claim.Settings, func(ctx context.Context) (*verify.Report, error) {
+		return verify.Orders(ctx, problem.Oracle, claim)
+	})
 	if err != nil {
 		return err
 	}
-	defer release()
-	var clearBar func()
-	claim.Settings.Progress, clearBar = showProgress(cmd, claim.Settings.Tol)
-	result, err := verify.Orders(ctx, problem.Oracle, claim)
-	clearBar()
-	if err != nil {
-		return err
-	}
-	v := verifyOutcome{problem, args, result, out, ctx.Err() != nil}
+	v := verifyOutcome{problem, args, result, out}
 	return cmp.Or(v.write(), out.writePlot(v.charts), metIf(result.Verdict == verify.Confirmed))
 }
 

@@ -12,16 +12,16 @@ import (
 	"github.com/crease-opt/crease/internal/plot"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/problems"
+	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify"
 )
 
 // A verifyOutcome is a judged claim, to be reported.
 type verifyOutcome struct {
-	problem     *problems.Problem
-	args        []string
-	result      *verify.Report
-	out         *report
-	interrupted bool
+	problem *problems.Problem
+	args    []string
+	result  *verify.Report
+	out     *report
 }
 
 type verifyDocument struct {
@@ -55,10 +55,11 @@ func (v verifyOutcome) write() error {
 	if v.out.json {
 		return v.out.writeJSON(v.document())
 	}
+	interrupted := slices.ContainsFunc(v.result.Runs, func(run verify.Run) bool { return run.Status == solvers.Interrupted })
 	switch csv := v.out.format == table.CSV; {
 	case csv && v.out.trace:
 		v.out.writeTables(v.joinedTraces())
-	case !csv && (v.out.trace || v.interrupted):
+	case !csv && (v.out.trace || interrupted):
 		v.out.writeTables(append(v.traces(), v.summary())...)
 	default:
 		v.out.writeTables(v.summary())
