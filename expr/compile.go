@@ -19,7 +19,7 @@ const (
 	checkPrec = bigmath.Prec(64)
 )
 
-// A compiler turns a tree into a program. After the first fault, which err keeps, it returns node 0 at once.
+// A compiler turns trees into programs. After the first fault, which err keeps, it returns node 0 at once.
 type compiler struct {
 	*graph.Builder
 	n       int // variables; 0 in a constant formula
@@ -32,9 +32,21 @@ type compiler struct {
 	imported map[*number]graph.Ref
 }
 
-func compile(tree *syntax.Node, n int, defs Definitions) (*graph.Program, error) {
-	c := &compiler{Builder: graph.NewBuilder(), n: n, defs: defs, numbers: map[string]graph.Ref{}, imported: map[*number]graph.Ref{}}
-	c.measure(tree)
+// newCompiler returns a compiler for these trees, which share the limit on size.
+func newCompiler(n int, defs Definitions, trees ...*syntax.Node) *compiler {
+	c := &compiler{n: n, defs: defs}
+	c.reset()
+	for _, tree := range trees {
+		c.measure(tree)
+	}
+	return c
+}
+
+func (c *compiler) reset() {
+	c.Builder, c.numbers, c.imported = graph.NewBuilder(), map[string]graph.Ref{}, map[*number]graph.Ref{}
+}
+
+func (c *compiler) compile(tree *syntax.Node) (*graph.Program, error) {
 	root := c.node(tree)
 	if c.err != nil {
 		return nil, c.err

@@ -32,7 +32,7 @@ func ParseWith(text string, n int, defs Definitions) (*Formula, error) {
 	if err != nil {
 		return nil, located(text, err)
 	}
-	program, err := compile(tree, n, defs)
+	program, err := newCompiler(n, defs, tree).compile(tree)
 	if err != nil {
 		return nil, located(text, err)
 	}

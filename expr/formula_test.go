@@ -110,6 +110,7 @@ func TestKnownSeries(t *testing.T) {
 		{"sum(i=1..0, x) + prod(i=3..2, x)", "5", 1, "1, 0"},
 		{"max(i=1..len(t), t[i]*x) + min(k=-1..1, k*x)", "2", 1, "4, 2"},
 		{"sum(i=1..n/2, x[2*i]*x[t[i]])", "1, 2, 3, 4", 0, "14"},
+		{"sum(i=1..300, (x1+i*x2)^2)", "0, 0", 2, "0, 0, 0, 300, 90300, 9045050"},
 		{"alpha*x + root^2", "4", 1, "3, 1/4"},
 	} {
 		want := expr.Values(expr.MustVector(c.want), prec)
@@ -141,6 +142,7 @@ func TestEvaluationErrors(t *testing.T) {
 		{"1+\n sqrt(x)", "0", tensor.ErrNotSmooth, "line 2, column 2: sqrt(0) has a value but no derivatives"},
 		{"sqrt(x1^2+x2^2)", "0, 0", tensor.ErrNotSmooth, "column 1"},
 		{"sqrt(max(0,x^4))", "0", tensor.ErrNotSmooth, "column 1"},
+		{"(abs(x)^2.5)^0.7", "0", tensor.ErrNotSmooth, "column 13"},
 		{"x^1.5", "0", tensor.ErrNotSmooth, "column 2"},
 		{"abs(x1)^(x2^2+1)", "0, 0", tensor.ErrNotSmooth, "column 8"},
 		{"x1^x2", "-1, 2", tensor.ErrNotSmooth, "column 3"},

@@ -35,12 +35,12 @@ func (d Definitions) ParseNumber(text string) (Number, error) {
 	if err != nil {
 		return Number{}, located(text, err)
 	}
-	x, err := newNumber(tree, strings.TrimSpace(text), d)
+	x, err := newNumber(newCompiler(0, d, tree), tree, strings.TrimSpace(text))
 	return x, located(text, err)
 }
 
-func newNumber(tree *syntax.Node, text string, defs Definitions) (Number, error) {
-	program, err := compile(tree, 0, defs)
+func newNumber(c *compiler, tree *syntax.Node, text string) (Number, error) {
+	program, err := c.compile(tree)
 	if err != nil {
 		return Number{}, err
 	}
@@ -64,9 +64,14 @@ func ParseVector(text string) ([]Number, error) {
 	if len(entries) > maxVariables {
 		return nil, fmt.Errorf("the list has %d entries, and the limit is %d", len(entries), maxVariables)
 	}
-	xs := make([]Number, len(entries))
+	trees := make([]*syntax.Node, len(entries))
 	for i, entry := range entries {
-		if xs[i], err = newNumber(entry.Root, entry.Text, Definitions{}); err != nil {
+		trees[i] = entry.Root
+	}
+	c, xs := newCompiler(0, Definitions{}, trees...), make([]Number, len(entries))
+	for i, entry := range entries {
+		c.reset()
+		if xs[i], err = newNumber(c, entry.Root, entry.Text); err != nil {
 			return nil, located(text, err)
 		}
 	}

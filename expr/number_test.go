@@ -77,6 +77,8 @@ func TestParseVector(t *testing.T) {
 		_, err := expr.ParseVector(text)
 		assert.ErrorContains(t, err, message, text)
 	}
+	_, err := expr.ParseVector(strings.Repeat("sum(i=1..10^6, i), ", 1000) + "1")
+	assert.ErrorContains(t, err, "limit")
 }
 
 func TestNumbersMayUseDefinitions(t *testing.T) {

@@ -15,7 +15,7 @@ func TestPastedNotations(t *testing.T) {
 	for plain, pasted := range map[string][]string{
 		"exp(x1)":          {"np.exp(x1)", "math.exp(x[1])", "Exp[x1]", "exp.(x(1))", "e^x1", "ℯ^x₁", `\exp(x_1)`, "np.e**x_{1}", "EXP(x1)"},
 		"pi*x2":            {"math.pi*x2", "π·x2", "Pi × x2", `\pi \cdot x_{2}`, "pi.*x2", "$pi*𝑥₂$"},
-		"x1^2-x2^-1":       {"x1.^2 − x2.^-1", "x₁² – x₂⁻¹", "x1**2-1./x2", "pow(x1,2)-np.power(x2,-1)", `x_1^{2}-\frac{1}{x_2}`},
+		"x1^2-x2^-1":       {"x1.^2 − x2.^-1", "x₁² – x₂⁻¹", "x1**2-1./x2; ", "pow(x1,2)-np.power(x2,-1)", `x_1^{2}-\frac{1}{x_2}`},
 		"abs(abs(x1)-x2)":  {"||x1|-x2|", "Abs(np.abs(x1)-x2)", `\left|fabs(x1)-x2\right|`},
 		"max(x1,x2)":       {"np.maximum(x1,x2)", "max([x1,x2])", "Max[x1,x2]", `\max\{x_1,x_2\}`, "max(i=1:n, x_i)", "max(i=1..length(x), xᵢ)"},
 		"x1*1e-20":         {"x1*1.0D-20", "x1*1.*^-20", "x1*1.0`30*^-20", "x1*1E−20", "x1*.1d-19", "x1*1×10⁻²⁰"},
@@ -57,6 +57,7 @@ var badFormulas = map[string]string{
 	"X1":                        "did you mean x1?",
 	"sum(i=1..n, xi)":           "did you mean x[i]?",
 	"gamma(x1)":                 "the functions are sqrt exp",
+	"np.linalg.norm(x)":         "write as in sqrt(sum(",
 	"np.arcsin(x1)":             "write as in atan(",
 	"sin x1":                    `write "sin(x1)"`,
 	"sin+1":                     "write sin(...)",

@@ -97,7 +97,11 @@ func (m *Model) Mul(o *Model) *Model {
 	if m == o {
 		return m.square()
 	}
-	return m.blankWith(o).fill(0, func(c *collector, k int) {
+	r := m.blankWith(o)
+	if r.err == nil && r.Dim() == 1 {
+		return r.lineProduct(m.line(), o.line())
+	}
+	return r.fill(0, func(c *collector, k int) {
 		for j := range k + 1 {
 			c.addProduct(m.parts[j], j, o.parts[k-j])
 		}
@@ -106,12 +110,8 @@ func (m *Model) Mul(o *Model) *Model {
 
 func (m *Model) square() *Model {
 	twice := make([]part, m.Order()/2+1)
-	if m.Order() > 0 {
-		for j := range twice {
-			twice[j] = m.parts[j].mapped(doubled)
-		}
-	} else {
-		twice[0] = m.parts[0] // there is no mixed product
+	for j := range twice {
+		twice[j] = m.parts[j].mapped(doubled)
 	}
 	return m.blank().fill(0, func(c *collector, _ int) { c.addSquare(m.parts, twice) })
 }
@@ -221,6 +221,9 @@ func (m *Model) extreme(others []*Model, side int) *Model {
 func Combine(weights bigmath.Vector, models []*Model, p bigmath.Prec) *Model {
 	if len(models) == 0 || len(weights) != len(models) {
 		return failed(fmt.Errorf("cannot combine %d models with %d weights", len(models), len(weights)))
+	}
+	if err := checkNumbers(weights...); err != nil {
+		return models[0].fail(err)
 	}
 	longest, constant, zoomed := models[0], true, true
 	factors := make(bigmath.Vector, len(weights))

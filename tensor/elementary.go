@@ -154,9 +154,10 @@ func (m *Model) powerOfZero(a, scale *big.Float) *Model {
 
 // flatPower returns the model of a power of m, whose value is 0, with an exponent that is a at the centre.
 // If m = O(h^v) and v·a exceeds the order, all derivatives asked for are 0. Otherwise they are taken not to exist.
+// A model that is all 0 has no higher v than its order, since it may be such a power itself.
 func (m *Model) flatPower(a *big.Float) *Model {
 	const productBits = 64
-	vanishes := (bigmath.Prec(a.Prec()) + productBits).Mul(a, integer(m.valuation()))
+	vanishes := (bigmath.Prec(a.Prec()) + productBits).Mul(a, integer(min(m.valuation(), m.Order())))
 	if a.Sign() > 0 && m.constant || vanishes.Cmp(integer(m.Order())) > 0 {
 		return m.blank()
 	}

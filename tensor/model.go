@@ -135,7 +135,7 @@ func (m *Model) Err() error { return m.err }
 // Dim returns the number of variables.
 func (m *Model) Dim() int {
 	if m.layout == nil {
-		return 0
+		return 0 // the zero Model, which a faulty oracle may return
 	}
 	return m.layout.n
 }

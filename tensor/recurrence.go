@@ -60,6 +60,9 @@ func (u chain) solve(c *collector, g []part, k int) part {
 
 // exponential solves dy = y·dm from the given value.
 func (m *Model) exponential(value *big.Float) *Model {
+	if m.err == nil && m.Dim() == 1 {
+		return m.lineExponential(value)
+	}
 	y := m.blank().WithValue(value)
 	return y.build(func(c *collector) {
 		du := newChain(m, one)

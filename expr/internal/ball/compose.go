@@ -145,7 +145,7 @@ func (r *Ring) power(u Series, a, value Ball) Series {
 func (r *Ring) flatPower(u Series, a Ball) Series {
 	degree, _ := r.lead(u)
 	constant := u.constant && r.sign(a) > 0
-	if !constant && r.sign(r.Field.Sub(r.Field.Mul(a, Int(degree)), Int(r.order))) <= 0 {
+	if !constant && r.sign(r.Field.Sub(r.Field.Mul(a, Int(min(degree, r.order))), Int(r.order))) <= 0 {
 		r.Fail(fmt.Errorf("a root or power of 0 is %w", tensor.ErrNotSmooth))
 	}
 	return r.starting(Zero, constant)

@@ -55,13 +55,15 @@ func (e *expansion) model(r Ref) *tensor.Model {
 		m = e.origin
 	case n.op == opVariable:
 		m = e.offsets[n.n]
-	case n.op == opSum || n.op == opAbs || n.op == opExtreme:
+	case n.isLinear():
 		m = e.linear(r)
 	default:
 		m = e.nonlinear(r)
 	}
-	e.models[r] = e.checked(r, m).WithValue(e.values[r])
-	return e.models[r]
+	if m = e.checked(r, m).WithValue(e.values[r]); e.nodes[r].reused {
+		e.models[r] = m
+	}
+	return m
 }
 
 func (e *expansion) checked(r Ref, m *tensor.Model) *tensor.Model {
@@ -93,8 +95,7 @@ func (e *expansion) composes(n *node) bool {
 }
 
 func (e *expansion) linear(top Ref) *tensor.Model {
-	var weights bigmath.Vector
-	var terms []*tensor.Model
+	sum := combination{prec: e.prec}
 	pending := &queue{latest: map[Ref]int{}}
 	pending.add(top, unit, unit)
 	for !pending.empty() && e.err == nil {
@@ -105,9 +106,9 @@ func (e *expansion) linear(top Ref) *tensor.Model {
 		switch n := &e.nodes[r]; {
 		case n.constant || w.Sign() == 0:
 		case n.op == opVariable:
-			weights, terms = append(weights, w), append(terms, e.offsets[n.n])
+			sum.add(w, e.offsets[n.n])
 		case e.models[r] != nil:
-			weights, terms = append(weights, w), append(terms, e.models[r])
+			sum.add(w, e.models[r])
 		case n.op == opSum:
 			e.distribute(pending, n, w)
 		case n.op == opAbs:
@@ -116,19 +117,39 @@ func (e *expansion) linear(top Ref) *tensor.Model {
 			if branch, tied := e.active(r); tied == nil {
 				pending.add(branch, w, unit)
 			} else {
-				weights, terms = append(weights, w), append(terms, tied)
+				sum.add(w, tied)
 			}
 		case top == e.root() && e.composes(n):
 			// Every other user of this node came before, so the weight can go into the recurrence, where it is free.
-			weights, terms = append(weights, unit), append(terms, e.checked(r, e.germs[r].Compose(e.model(n.args[0]), w)))
+			sum.add(unit, e.checked(r, e.germs[r].Compose(e.model(n.args[0]), w)))
 		default:
-			weights, terms = append(weights, w), append(terms, e.model(r))
+			sum.add(w, e.model(r))
 		}
 	}
-	if len(terms) == 0 || e.err != nil {
+	if len(sum.terms) == 0 || e.err != nil {
 		return e.origin
 	}
-	return tensor.Combine(weights, terms, e.prec)
+	return tensor.Combine(sum.weights, sum.terms, e.prec)
+}
+
+// A combination collects weighted models. It adds them up whenever it has a batch, so that a sum of many
+// dense terms takes the memory of a few.
+type combination struct {
+	prec      bigmath.Prec
+	weights   bigmath.Vector
+	terms     []*tensor.Model
+	nonlinear int // among the terms
+}
+
+func (c *combination) add(w *big.Float, m *tensor.Model) {
+	const batch = 64
+	if c.nonlinear == batch {
+		partial := tensor.Combine(c.weights, c.terms, c.prec+sumGuard)
+		c.weights, c.terms, c.nonlinear = bigmath.Vector{unit}, []*tensor.Model{partial}, 0
+	}
+	if c.weights, c.terms = append(c.weights, w), append(c.terms, m); m.Degree() > 1 {
+		c.nonlinear++
+	}
 }
 
 func (e *expansion) distribute(pending *queue, n *node, w *big.Float) {
@@ -148,7 +169,8 @@ func (e *expansion) distribute(pending *queue, n *node, w *big.Float) {
 func (e *expansion) sign(r Ref) *big.Float {
 	sign := e.values[r].Sign()
 	if sign == 0 {
-		sign = e.model(r).Cmp(e.origin)
+		e.models[r] = e.model(r)
+		sign = e.models[r].Cmp(e.origin)
 	}
 	if sign < 0 {
 		return negativeUnit

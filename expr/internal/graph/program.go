@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr/internal/syntax"
@@ -34,6 +35,7 @@ const (
 type node struct {
 	op       op
 	constant bool
+	reused   bool  // an expansion may ask for its model more than once
 	pos      int32 // in the text, of its first occurrence
 	n        int32
 	args     []Ref
@@ -94,6 +96,7 @@ func (b *Builder) Finish(root Ref) *Program {
 		g.algebraic = g.algebraic && n.op != opFunction && n.op != opPow && n.op != opPi
 	}
 	g.findConstants()
+	g.findReused()
 	return g
 }
 
@@ -119,6 +122,20 @@ func (g *Program) findConstants() {
 		}
 	}
 }
+
+// findReused marks the nodes with several users, and those that a reused linear node passes its weight to.
+func (g *Program) findReused() {
+	used := make([]bool, len(g.nodes))
+	for _, n := range slices.Backward(g.nodes) {
+		for _, arg := range n.args {
+			g.nodes[arg].reused = used[arg] || n.reused && n.isLinear()
+			used[arg] = true
+		}
+	}
+}
+
+// isLinear reports whether n is linear in its arguments once the active branches are known.
+func (n *node) isLinear() bool { return n.op == opSum || n.op == opAbs || n.op == opExtreme }
 
 // wholeSum returns the coefficients of a sum over a common denominator, or nil unless all of that fits in a word each.
 func (g *Program) wholeSum(args []Ref) *wholeSum {

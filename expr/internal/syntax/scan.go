@@ -38,7 +38,10 @@ var spellings = []struct {
 var blanks = []string{`\left`, `\right`, `\,`, `\;`, `\!`, `\ `, "$", "\ufeff", "\u200b", "\u2061"}
 
 // modules are the prefixes that Python and Julia put before a function.
-var modules = []string{"np.", "numpy.", "math.", "mp.", "mpmath.", "jnp.", "torch.", "sp.", "sympy.", "gmpy2.", "decimal.", "Math.", "Base."}
+var modules = []string{
+	"np.linalg.", "numpy.linalg.", "np.", "numpy.", "math.", "mp.", "mpmath.", "jnp.",
+	"torch.", "sp.", "sympy.", "gmpy2.", "decimal.", "Math.", "Base.",
+}
 
 var superscripts = map[rune]byte{
 	'⁰': '0', '¹': '1', '²': '2', '³': '3', '⁴': '4', '⁵': '5', '⁶': '6', '⁷': '7', '⁸': '8', '⁹': '9', '⁻': '-', '⁺': '+',
@@ -88,7 +91,7 @@ func (s *scanner) scan() (kind byte, text string) {
 	rest := s.text[s.pos:]
 	r, size := s.peek()
 	switch {
-	case rest == "":
+	case rest == "" || rest[0] == ';' && strings.TrimSpace(rest[1:]) == "": // MATLAB ends a line so
 		return tokenEnd, ""
 	case isDigit(rest[0]) || len(rest) > 1 && rest[0] == '.' && isDigit(rest[1]):
 		return s.number()
