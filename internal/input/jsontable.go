@@ -97,7 +97,7 @@ func namedCells(step any) (names, cells []string) {
 		return names, cells
 	}
 	for _, key := range slices.Sorted(maps.Keys(o)) {
-		if items := vectorOf(o[key]); items != nil && roleOf(key) == point {
+		if items := vectorOf(o[key]); len(items) > 0 && roleOf(key) == point {
 			names = append(names, coordinateNames(len(items))...)
 			for _, item := range items {
 				cells = append(cells, cellOf(item))

@@ -21,10 +21,20 @@ func flattenLists(lines []line) ([]line, error) {
 		if err != nil {
 			return nil, err
 		}
-		flat = append(flat, listRows(lines[i:end])...)
+		flat = append(flat, liftName(listRows(lines[i:end]), lines[i].text)...)
 		i = end
 	}
 	return flat, nil
+}
+
+// liftName turns the name in "x = [...]" into a header, if the list has several rows.
+func liftName(rows []line, opening string) []line {
+	name := strings.TrimSpace(opening[:strings.IndexAny(opening, "[{(")])
+	if len(rows) < 2 || name == "" || !strings.HasPrefix(rows[0].text, name) || !strings.ContainsAny(name, "=:") {
+		return rows
+	}
+	rows[0].text = rows[0].text[len(name):]
+	return append([]line{{number: rows[0].number, text: strings.TrimRight(name, " =:"), comment: true}}, rows...)
 }
 
 // opensList reports whether text has a bracket that begins a list of numbers: not the one in x[1],

@@ -45,7 +45,8 @@ func ReadSequence(text string, choice Choice) (*Sequence, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(t.places) == 1 && len(choice.Columns) == 0 && !slices.ContainsFunc(t.columns[1:], func(c column) bool { return c.name != "" }) {
+	apart := func(c column) bool { return c.name != "" && roleOf(c.name) != point }
+	if len(t.places) == 1 && len(choice.Columns) == 0 && !slices.ContainsFunc(t.columns[1:], apart) {
 		t = t.transposed()
 	}
 	s := &Sequence{Content: choice.Content}

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/stretchr/testify/require"
 	"golang.org/x/text/encoding"
@@ -53,4 +54,16 @@ func TestReadTextNamesTheFileAndTheCause(t *testing.T) {
 	require.ErrorContains(t, err, "save the sheet as CSV")
 	_, err = ReadText("-", strings.NewReader("1\n2\x00\x00\x00"))
 	require.EqualError(t, err, "standard input: the file is not text: line 2 has a zero byte")
+}
+
+func FuzzReadText(f *testing.F) {
+	for _, data := range []string{"1\r\n", "\xff\xfe1\x00", "\x001\x00\n", "\xef\xbb\xbf\x96"} {
+		f.Add(data)
+	}
+	f.Fuzz(func(t *testing.T, data string) {
+		if text, err := ReadText("-", strings.NewReader(data)); err == nil {
+			require.True(t, utf8.ValidString(text))
+			require.NotContains(t, text, "\r")
+		}
+	})
 }

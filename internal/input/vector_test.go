@@ -55,3 +55,14 @@ func TestVectorRefuses(t *testing.T) {
 		require.Contains(t, strings.ToLower(err.Error()), want)
 	}
 }
+
+func FuzzVector(f *testing.F) {
+	for _, text := range []string{"1/3, max(2,3)", "np.array([1., 2.], dtype=float)", "[1; 2]'", "[[1.]\n [2.]]", "1,5; 2.5*^3"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if xs, err := Vector(text); err == nil {
+			require.NotEmpty(t, xs)
+		}
+	})
+}

@@ -1,0 +1,254 @@
+package input
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+type row struct {
+	line
+	cells []string
+	free  bool
+}
+
+// shape is what the rows of one table have in common.
+type shape struct{ width, firstValue int }
+
+func (r row) shape() (s shape, numbers int) {
+	s = shape{len(r.cells), -1}
+	for i, cell := range r.cells {
+		numeric := !r.comment && isNumber(cell)
+		if numeric {
+			numbers++
+		}
+		if s.firstValue < 0 && (numeric || cell != "" && isMissing(cell)) {
+			s.firstValue = i
+		}
+	}
+	return s, numbers
+}
+
+// wordless reports whether r can only be data.
+func (r row) wordless() bool {
+	return !r.comment && !slices.ContainsFunc(r.cells, func(cell string) bool { return !isNumber(cell) && !isMissing(cell) })
+}
+
+var errNoNumbers = errors.New("there are no numbers in it")
+
+// parseTable finds the table among lines of text. length is how many numbers are expected, or 0.
+func parseTable(lines []line, mark Mark, length int) (*table, error) {
+	lines, err := flattenLists(lines)
+	if err != nil {
+		return nil, err
+	}
+	t := &table{unit: "line", mark: mark, forced: mark != 0}
+	decimalComma := mark == Comma
+	if mark == 0 {
+		var note string
+		if decimalComma, note, err = commaRole(lines, length); err != nil {
+			return nil, err
+		} else if note != "" {
+			t.notes = append(t.notes, note)
+		}
+	}
+	rows := make([]row, len(lines))
+	for i, l := range lines {
+		rows[i].line = l
+		rows[i].cells, rows[i].free = splitCells(l, decimalComma)
+	}
+	dropFinalSeparators(rows)
+	first, end, width := findData(rows)
+	if first == end {
+		return nil, errNoNumbers
+	}
+	names, header := findHeader(rows[:first], rows[first:end], width)
+	for i, r := range slices.Concat(rows[:first], rows[end:]) {
+		if err := t.passOver(r, i == header, width); err != nil {
+			return nil, err
+		}
+	}
+	return t, t.fill(rows[first:end], names, width)
+}
+
+// dropFinalSeparators removes the last cells where they are empty in every row.
+func dropFinalSeparators(rows []row) {
+	widest := 1
+	for _, r := range rows {
+		for j, cell := range r.cells {
+			if cell != "" && !r.comment {
+				widest = max(widest, j+1)
+			}
+		}
+	}
+	for i, r := range rows {
+		rows[i].cells = r.cells[:min(len(r.cells), widest)]
+	}
+}
+
+// findData returns the run of rows that have the commonest shape, with their wordless neighbours.
+func findData(rows []row) (first, end, width int) {
+	shapes, scores := make([]shape, len(rows)), map[shape]int{}
+	best := shape{}
+	for i, r := range rows {
+		s, numbers := r.shape()
+		if numbers == 0 {
+			continue
+		}
+		if r.wordless() {
+			numbers *= 4 // numbers in prose count for less
+		}
+		shapes[i] = s
+		if scores[s] += numbers; scores[s] >= scores[best] {
+			best = s
+		}
+	}
+	if len(scores) == 0 {
+		return 0, 0, 0
+	}
+	first = slices.Index(shapes, best)
+	for i := range rows {
+		if shapes[i] == best || i >= first && rows[i].wordless() {
+			end = i + 1
+		}
+	}
+	for i := first - 1; i >= 0; i-- {
+		if rows[i].wordless() && !isIndexHeader(rows[i].cells) {
+			first = i
+		}
+	}
+	return first, end, best.width
+}
+
+// isIndexHeader recognises the header ",0,1" that pandas writes for columns without names.
+func isIndexHeader(cells []string) bool {
+	return len(cells) > 1 && cells[0] == "" && cells[1] == "0" && isCounter(cells[1:])
+}
+
+// findHeader returns the names of the columns, and the index of the row above the data that has them, or -1.
+func findHeader(above, data []row, width int) (names []string, index int) {
+	index = -1
+	const reach = 3 // a row of units, or a comment, may lie between
+	for i := len(above) - 1; i >= max(0, len(above)-reach); i-- {
+		for _, split := range headerSplits(above[i].text) {
+			split = fitHeader(split, data, width)
+			known := slices.ContainsFunc(split, func(name string) bool { return roleOf(name) != unknown })
+			switch {
+			case known && (width > 1 || !strings.Contains(split[0], " ") || i == len(above)-1):
+				return split, i
+			case split != nil && names == nil && !above[i].comment && i == len(above)-1 && (width == 1 || !data[0].free):
+				names, index = split, i
+			}
+		}
+	}
+	return names, index
+}
+
+// fitHeader returns names for width columns, or nil.
+func fitHeader(names []string, data []row, width int) []string {
+	for len(names) > width && names[len(names)-1] == "" {
+		names = names[:len(names)-1]
+	}
+	isPoint := func(name string) bool { r, index := classify(name); return r == point && index == 0 }
+	switch at := slices.IndexFunc(names, isPoint); {
+	case len(names) == width:
+		return names
+	case len(names) < width && at >= 0 && data[0].listed: // one name for a whole vector
+		return slices.Concat(names[:at], coordinateNames(width-len(names)+1), names[at+1:])
+	case len(names) == width-1 && len(data) > 1 && data[0].free && roleOf(names[0]) != counter &&
+		isCounter([]string{data[0].cells[0], data[1].cells[0]}): // R and pandas leave the row numbers unnamed
+		return append([]string{""}, names...)
+	}
+	return nil
+}
+
+// passOver makes sure that no number outside the table is dropped in silence.
+func (t *table) passOver(r row, isHeader bool, width int) error {
+	text := strings.TrimSpace(r.text)
+	if r.comment || !strings.ContainsAny(text, "0123456789") {
+		return nil
+	}
+	start := strings.TrimLeft(r.cells[0], "+-.(")
+	looksLikeData := start != "" && start[0] >= '0' && start[0] <= '9' && len(r.cells) == width && !isDate.MatchString(text)
+	switch _, numbers := r.shape(); {
+	case looksLikeData && !strings.HasSuffix(text, ":"):
+		return fmt.Errorf("line %d: %s is not a number", r.number, quoted(r.cells[0]))
+	case isHeader && (numbers == 0 || isIndexHeader(r.cells)):
+	case len(t.notes) < 5:
+		t.notes = append(t.notes, fmt.Sprintf("line %d was not read as data: %s", r.number, quoted(text)))
+	}
+	return nil
+}
+
+func (t *table) fill(data []row, names []string, width int) error {
+	t.columns = make([]column, width)
+	for i, r := range data {
+		if r.comment || names != nil && slices.Equal(r.cells, names) {
+			continue
+		}
+		cells, err := t.fitRow(r, width, names != nil && (i < 2 || i == len(data)-1))
+		if err != nil {
+			return err
+		}
+		t.places = append(t.places, r.number)
+		for j, cell := range cells {
+			t.columns[j].cells = append(t.columns[j].cells, cell)
+		}
+	}
+	for j := range t.columns {
+		t.columns[j].number = j + 1
+		if names != nil {
+			t.columns[j].name = names[j]
+		}
+	}
+	if names == nil && data[0].free {
+		t.nameByLabels()
+	}
+	return t.dropWords()
+}
+
+// nameByLabels names each column after a label before it. All the numbers after x are its coordinates.
+func (t *table) nameByLabels() {
+	for j, c := range t.columns[:len(t.columns)-1] {
+		if !c.isLabel() {
+			continue
+		}
+		names := []string{c.cells[0]}
+		if r, index := classify(names[0]); r == point && index == 0 {
+			count := slices.IndexFunc(t.columns[j+1:], column.isLabel)
+			if count < 0 {
+				count = len(t.columns) - j - 1
+			}
+			names = coordinateNames(count)
+		}
+		for i, name := range names {
+			t.columns[j+1+i].name = name
+		}
+	}
+}
+
+// fitRow returns the cells of r, if they fit the table. The first and last rows under a header may
+// be short, as where a column has the ratios of successive errors.
+func (t *table) fitRow(r row, width int, mayBeShort bool) ([]string, error) {
+	cells := r.cells
+	if slices.Contains(cells, "...") || slices.Contains(cells, "⋮") || slices.Contains(cells, "…") {
+		return nil, fmt.Errorf("line %d has dots in place of some numbers; print them all", r.number)
+	}
+	for len(cells) > width && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	if len(cells) > width && strings.Contains(r.text, "\t\t") { // tabs that only align
+		cells = slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" })
+	}
+	switch {
+	case len(cells) == width:
+		return cells, nil
+	case len(cells) < width && mayBeShort && r.wordless():
+		t.notes = append(t.notes, fmt.Sprintf("line %d is short, and its last cells were taken as empty", r.number))
+		return append(cells, make([]string, width-len(cells))...), nil
+	case !r.wordless():
+		return nil, fmt.Errorf("line %d does not fit among the numbers: %s; begin a comment with #", r.number, quoted(r.text))
+	}
+	return nil, fmt.Errorf("line %d has %d of the %d cells that other lines have", r.number, len(cells), width)
+}
