@@ -156,7 +156,7 @@ func fitHeader(names []string, data []row, width int) []string {
 		return names
 	case len(names) < width && at >= 0 && data[0].listed: // one name for a whole vector
 		return slices.Concat(names[:at], coordinateNames(width-len(names)+1), names[at+1:])
-	case len(names) == width-1 && len(data) > 1 && data[0].free && roleOf(names[0]) != counter &&
+	case len(names) == width-1 && len(data) > 1 && data[0].free && !data[1].comment && roleOf(names[0]) != counter &&
 		isCounter([]string{data[0].cells[0], data[1].cells[0]}): // R and pandas leave the row numbers unnamed
 		return append([]string{""}, names...)
 	}

@@ -37,7 +37,7 @@ func (t *table) dropWords() error {
 		}
 		isName := j+1 < len(t.columns) && roleOf(c.cells[0]) != unknown
 		switch role := roleOf(c.name); {
-		case role == point, role == value && !isMissing(c.cells[0]):
+		case role == point, role == value && c.cells[0] != "":
 			kept = append(kept, c)
 		case c.name == "" && len(c.cells) == 1 && len(kept) > 0 && !isName && (c.cells[0] != "" || j+1 < len(t.columns)):
 			return fmt.Errorf("%s: %s is not a number", t.place(0), quoted(c.cells[0]))

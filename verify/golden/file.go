@@ -5,6 +5,7 @@
 //
 // Numbers are decimal strings with Settings.Digits significant digits, correctly rounded. "0" stands
 // for a value that cannot be told from zero, and the zero bound beside it bounds that value's size.
+// A derivative, multiplier or iterate that cannot be told from a rounding tie has one more digit, the 5.
 package golden
 
 import "github.com/crease-opt/crease/verify/internal/decimal"
@@ -70,15 +71,15 @@ type Solution struct {
 // Active holds smooth pieces of f that are active at the minimiser, and whose gradients, weighted
 // by their multipliers, sum to zero. A piece whose multiplier would be 0 may be missing.
 type Active struct {
-	// Unique is false if other pieces or other multipliers are known to serve as well.
-	Unique bool    `json:"unique"`
-	Pieces []Piece `json:"pieces"`
+	// Complete says that a search around the minimiser met no other piece. If it is false, other
+	// pieces and other multipliers may serve as well, as in a sum of absolute values.
+	Complete bool    `json:"complete"`
+	Pieces   []Piece `json:"pieces"`
 }
 
 // Piece is one smooth piece of f, at the minimiser.
 type Piece struct {
-	// Multiplier is empty where the runs did not agree on the multipliers.
-	Multiplier          string   `json:"multiplier,omitempty"`
+	Multiplier          string   `json:"multiplier"`
 	MultiplierZeroBound string   `json:"multiplier_zero_bound,omitempty"`
 	Gradient            []string `json:"gradient"`
 	GradientZeroBound   string   `json:"gradient_zero_bound,omitempty"`

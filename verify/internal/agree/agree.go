@@ -1,0 +1,75 @@
+// Package agree computes the content of a golden file: the digits on which two runs agree.
+//
+// The second run is the more accurate one. Each number becomes a ball around its value there, wide
+// enough to hold the first run's value twice over, and the run's own error bound besides. Digits are
+// written if the whole ball rounds to them. If it does not, both runs go on to a smaller tolerance.
+package agree
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/verify/golden"
+)
+
+// ErrUnsettled is wrapped by the errors that are no fault of the input.
+var ErrUnsettled = errors.New("the digits could not be settled")
+
+func unsettled(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrUnsettled, fmt.Sprintf(format, args...))
+}
+
+const (
+	// coarse is the precision of radii and distances.
+	coarse bigmath.Prec = 64
+	// guardDigits is how far below the last digit a radius should lie, and the second run below the first.
+	// One number in about 10^guardDigits then needs another round.
+	guardDigits = 10
+)
+
+// Job is one problem.
+type Job struct {
+	Oracle      solvers.Oracle
+	Start       []expr.Number
+	Orders      [2]int
+	Digits      int
+	Derivatives int // the highest order wanted; below 2 for gradients alone
+	MaxCalls    int
+	NotUnique   bool
+}
+
+// Fill computes the solution and the active pieces, and writes them to file.
+func (j Job) Fill(ctx context.Context, file *golden.File) error {
+	s := &search{Job: j, ctx: ctx}
+	runs, err := s.solve(file)
+	if err != nil {
+		return err
+	}
+	for _, r := range runs {
+		file.Settings.Runs = append(file.Settings.Runs, r.record())
+	}
+	if s.whyNotUnique != "" {
+		file.Notes = append(file.Notes, "the minimiser is not unique, so only f is compared: "+s.whyNotUnique)
+	}
+	file.Active, err = s.active(runs)
+	if errors.Is(err, ErrUnsettled) && j.Derivatives < 2 && ctx.Err() == nil {
+		file.Notes = append(file.Notes, "the active gradients are left out: "+err.Error())
+		return nil
+	}
+	return err
+}
+
+// both runs do(0) and do(1) side by side.
+func both[T any](do func(i int) (T, error)) (results [2]T, errs [2]error) {
+	var group sync.WaitGroup
+	for i := range results {
+		group.Go(func() { results[i], errs[i] = do(i) })
+	}
+	group.Wait()
+	return results, errs
+}

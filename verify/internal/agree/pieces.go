@@ -1,0 +1,177 @@
+package agree
+
+import (
+	"cmp"
+	"errors"
+	"iter"
+	"math/big"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/tensor"
+)
+
+// A sample is one run's view of a piece: its Taylor model at a point next to the minimiser.
+type sample struct {
+	model    *tensor.Model
+	gradient bigmath.Vector
+	reach    *big.Float // bounds the distance from that point to the minimiser
+	bending  *big.Float // the norm of the Hessian
+}
+
+// sample expands f at y, one order further than is written: that order bounds the error of the last.
+func (s *search) sample(r *run, y bigmath.Vector) (sample, error) {
+	model, err := s.taylor(y, max(s.Derivatives, 1)+1, r.precision()+64)
+	if err != nil {
+		return sample{}, err
+	}
+	return sample{
+		model: model, gradient: model.Gradient(), reach: coarse.Add(distance(y, r.X), r.tol()),
+		bending: coarse.Norm(slices.Concat(model.Hessian()...)),
+	}, nil
+}
+
+func (s *search) taylor(y bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error) {
+	if s.ctx.Err() != nil {
+		return nil, unsettled("the run was interrupted")
+	}
+	model, err := s.Oracle.Taylor(y, order, min(p, bigmath.MaxPrec))
+	switch {
+	case errors.Is(err, tensor.ErrNotSmooth), errors.Is(err, bigmath.ErrDomain), errors.Is(err, bigmath.ErrRange):
+		return nil, unsettled("f has no derivatives of order %d next to the minimiser", order)
+	case err == nil && (model == nil || model.Dim() != len(y) || model.Order() < order):
+		return nil, errors.New("the oracle returned a model of the wrong shape")
+	}
+	return model, err
+}
+
+func (s *search) samples(r *run, points []bigmath.Vector) ([]sample, error) {
+	samples := make([]sample, len(points))
+	for i, y := range points {
+		var err error
+		if samples[i], err = s.sample(r, y); err != nil {
+			return nil, err
+		}
+	}
+	return samples, nil
+}
+
+// find returns the sample whose piece has this gradient within reach of the minimiser, or −1.
+func find(samples []sample, gradient bigmath.Vector, reach *big.Float) int {
+	const roundingBits = 64
+	best, least := -1, (*big.Float)(nil)
+	for i, known := range samples {
+		allowed := coarse.Mul(known.bending, bigmath.Ldexp(coarse.Add(known.reach, reach), 3))
+		allowed = coarse.Add(allowed, bigmath.Ldexp(coarse.Norm(gradient), -roundingBits))
+		if gap := distance(known.gradient, gradient); gap.Cmp(allowed) <= 0 && (best < 0 || gap.Cmp(least) < 0) {
+			best, least = i, gap
+		}
+	}
+	return best
+}
+
+// align returns fine in the order of rough, or nil if they are not the same pieces.
+func align(rough, fine []sample) []sample {
+	if len(rough) != len(fine) {
+		return nil
+	}
+	rest, aligned := slices.Clone(fine), make([]sample, len(rough))
+	for i, own := range rough {
+		at := find(rest, own.gradient, own.reach)
+		if at < 0 {
+			return nil
+		}
+		aligned[i], rest = rest[at], slices.Delete(rest, at, at+1)
+	}
+	return aligned
+}
+
+// commonPieces returns each run's samples of one set of pieces. If the runs chose different sets, as
+// they may in a sum of absolute values, the second looks for the first one's pieces in the same directions.
+func (s *search) commonPieces(p pair) (views [2][]sample, same bool, err error) {
+	if len(p[0].Points) == 0 {
+		return views, false, unsettled("the runs found no gradients that cancel")
+	}
+	views, errs := both(func(i int) ([]sample, error) { return s.samples(p[i], p[i].Points) })
+	if err := cmp.Or(errs[:]...); err != nil {
+		return views, false, err
+	}
+	if views[1] = align(views[0], views[1]); views[1] != nil {
+		return views, true, nil
+	}
+	var points []bigmath.Vector
+	for _, y := range p[0].Points {
+		points = append(points, p[1].precision().AddScaled(p[1].X, big.NewFloat(0.25), coarse.SubVec(y, p[0].X)))
+	}
+	if views[1], err = s.samples(p[1], points); err != nil {
+		return views, false, err
+	}
+	if views[1] = align(views[0], views[1]); views[1] == nil {
+		return views, false, unsettled("the runs find different pieces")
+	}
+	return views, false, nil
+}
+
+// seesOthers looks around the minimiser for a piece that is not among the samples.
+func (s *search) seesOthers(r *run, samples []sample) (bool, error) {
+	const spareProbes, clearBits = 16, 16
+	random := rand.NewPCG(1, 1) // its output is fixed for ever, unlike that of rand.Rand's methods
+	reach := bigmath.Ldexp(r.tol(), clearBits)
+	for range 2*len(r.X) + spareProbes {
+		direction := make(bigmath.Vector, len(r.X))
+		for i := range direction {
+			direction[i] = new(big.Float).SetInt64(int64(random.Uint64()))
+		}
+		y := r.precision().AddScaled(r.X, coarse.Quo(reach, coarse.Norm(direction)), direction)
+		model, err := s.taylor(y, 1, r.precision())
+		if err != nil {
+			return false, err
+		}
+		if find(samples, model.Gradient(), reach) < 0 {
+			return true, nil
+		}
+	}
+	return false, nil
+}
+
+// derivatives returns the balls of the derivatives of one order, in the order of the golden format.
+func derivatives(rough, fine sample, order int, tol *big.Float) []ball {
+	a, b, next := rough.model.Derivative(order), fine.model.Derivative(order), fine.model.Derivative(order+1)
+	var balls []ball
+	largest := new(big.Float)
+	for indices := range sortedIndices(b.Dim(), order) {
+		slope, longer := new(big.Float), append(slices.Clone(indices), 0)
+		for j := range b.Dim() {
+			longer[order] = j
+			slope = coarse.Add(slope, bigmath.Abs(next.At(longer...)))
+		}
+		entry := enclose(a.At(indices...), b.At(indices...), coarse.Mul(slope, bigmath.Ldexp(fine.reach, 1)))
+		balls, largest = append(balls, entry), bigmath.Max(largest, bigmath.Abs(entry.mid))
+	}
+	if largest.Sign() == 0 {
+		largest = bigmath.Int(1)
+	}
+	for i := range balls { // for the rounding inside f
+		balls[i].radius = coarse.Add(balls[i].radius, coarse.Mul(largest, tol))
+	}
+	return balls
+}
+
+// sortedIndices yields the lists i ≤ j ≤ … of that length in lexicographic order. It reuses the slice.
+func sortedIndices(n, length int) iter.Seq[[]int] {
+	return func(yield func([]int) bool) {
+		indices := make([]int, length)
+		for yield(indices) {
+			at := slices.Index(indices, n-1)
+			if at == 0 {
+				return
+			} else if at < 0 {
+				at = length
+			}
+			for raised, i := indices[at-1]+1, at-1; i < length; i++ {
+				indices[i] = raised
+			}
+		}
+	}
+}

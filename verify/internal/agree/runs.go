@@ -1,0 +1,153 @@
+package agree
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/auto"
+	"github.com/crease-opt/crease/verify/golden"
+)
+
+// search is a Job under way.
+type search struct {
+	Job
+	ctx          context.Context
+	whyNotUnique string
+}
+
+// run is a converged run to a tolerance of 10^−places.
+type run struct {
+	*solvers.Result
+	order, places int
+}
+
+// pair is a run and a finer one, at the same minimiser.
+type pair [2]*run
+
+// mostPlaces is the solvers' limit on a tolerance.
+const mostPlaces = 1_000_000
+
+func (r *run) tol() *big.Float { return powerOfTen(-float64(r.places)) }
+
+func (r *run) precision() bigmath.Prec {
+	p := bigmath.Prec(r.F.Prec())
+	for _, step := range r.Trace {
+		p = max(p, step.Precision)
+	}
+	return p
+}
+
+func (r *run) record() golden.Run {
+	return golden.Run{Method: "auto", Order: r.order, Tol: fmt.Sprintf("1e-%d", r.places), Precision: int(r.precision())}
+}
+
+// minimise makes run i of a pair. With a nil from, it begins at the problem's start.
+func (s *search) minimise(i, places int, from bigmath.Vector, maxCalls int) (*run, error) {
+	r := &run{order: s.Orders[i], places: places + i*guardDigits}
+	if r.places > mostPlaces {
+		return nil, unsettled("they need a tolerance of 1e-%d, beyond the limit of 1e-%d", r.places, mostPlaces)
+	}
+	method := auto.Method{Order: r.order}
+	settings := solvers.Settings{
+		Start: s.Start, Tol: expr.MustNumber(fmt.Sprintf("1e-%d", r.places)), ExtraDigits: 2 * guardDigits * i, MaxCalls: maxCalls,
+	}
+	if from != nil {
+		const nearBits = 10 // a small first radius keeps the run from leaving for a lower minimum
+		settings.Start, method.Radius = expr.ExactVector(from), expr.Exact(bigmath.Pow2(-nearBits))
+	}
+	var err error
+	if r.Result, err = method.Minimise(s.ctx, s.Oracle, settings); err != nil {
+		return nil, err
+	}
+	if r.Status != solvers.Converged {
+		advice := ""
+		if r.Advice != "" {
+			advice = "; " + r.Advice
+		}
+		return nil, unsettled("the run of order %d to 1e-%d ended as %s: %s%s", r.order, r.places, r.Status, r.Message, advice)
+	}
+	return r, nil
+}
+
+func (s *search) markNotUnique(why string) { s.whyNotUnique = cmp.Or(s.whyNotUnique, why) }
+
+// begin makes both runs from the start. If one fails or finds another minimiser, it is made again near the other.
+func (s *search) begin(places int) (pair, error) {
+	runs, errs := both(func(i int) (*run, error) { return s.minimise(i, places, nil, s.MaxCalls) })
+	for _, err := range errs {
+		if err != nil && (!errors.Is(err, ErrUnsettled) || s.ctx.Err() != nil) {
+			return runs, err
+		}
+	}
+	switch {
+	case errs[0] != nil && errs[1] != nil:
+		return runs, errs[0]
+	case errs[0] != nil:
+		return s.follow(runs, 0, places, s.MaxCalls)
+	case errs[1] != nil:
+		return s.follow(runs, 1, places, s.MaxCalls)
+	}
+	if p := pair(runs); !p.together() && p.sameValue() {
+		s.markNotUnique("the two runs found different points with this value")
+	}
+	return s.reconcile(runs, places, s.MaxCalls)
+}
+
+// tighten takes both runs on by that many digits.
+func (s *search) tighten(p pair, digits, maxCalls int) (pair, error) {
+	places := p[0].places + digits
+	runs, errs := both(func(i int) (*run, error) { return s.minimise(i, places, p[i].X, maxCalls) })
+	if err := cmp.Or(errs[:]...); err != nil {
+		return runs, err
+	}
+	return s.reconcile(runs, places, maxCalls)
+}
+
+func (s *search) reconcile(p pair, places, maxCalls int) (pair, error) {
+	if p.together() {
+		return p, nil
+	}
+	return s.follow(p, 1, places, maxCalls)
+}
+
+// follow makes run i again from the other's minimiser. Where that is isolated, the run gets only
+// half of its digits, and has to find the rest itself.
+func (s *search) follow(p pair, i, places, maxCalls int) (pair, error) {
+	from := p[1-i].X
+	if size := bigmath.NormInf(from); !p[1-i].NotIsolated && size.Sign() > 0 {
+		from = bigmath.Digits(places/2 + int(max(0, bigmath.Log10(size)))).RoundVec(from)
+	}
+	var err error
+	if p[i], err = s.minimise(i, places, from, maxCalls); err != nil {
+		return p, err
+	}
+	if !p.together() {
+		return p, unsettled("the runs of order %d and %d end %s apart, although each claims 1e-%d",
+			p[0].order, p[1].order, bigmath.Format(distance(p[0].X, p[1].X), 2), places)
+	}
+	return p, nil
+}
+
+func (p pair) together() bool { return distance(p[0].X, p[1].X).Cmp(bigmath.Ldexp(p[0].tol(), 2)) <= 0 }
+
+func (p pair) sameValue() bool {
+	return bigmath.Abs(coarse.Sub(p[0].F, p[1].F)).Cmp(coarse.Add(p[0].valueDoubt(), p[1].valueDoubt())) <= 0
+}
+
+// valueDoubt is a generous bound on the error of F. It is positive, also where f is constant.
+func (r *run) valueDoubt() *big.Float {
+	const safetyBits = 10
+	doubt := coarse.Add(bigmath.Ldexp(r.ValueBound, safetyBits), coarse.Mul(bigmath.Abs(r.F), r.tol()))
+	if doubt.Sign() == 0 {
+		return r.tol()
+	}
+	return doubt
+}
+
+func distance(x, y bigmath.Vector) *big.Float { return coarse.Norm(coarse.SubVec(x, y)) }
