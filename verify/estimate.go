@@ -37,6 +37,8 @@ type Estimate struct {
 	Used   int
 	// Floor is the level at which the errors stopped falling, if they did.
 	Floor *big.Float
+	// Rough says that the orders are no more than an indication.
+	Rough bool
 	// Note says why something is undetermined, or what weakens the estimate.
 	Note string
 }
@@ -59,6 +61,7 @@ func EstimateOrder(errs bigmath.Vector) (*Estimate, error) {
 	}
 	found := sequence.Analyse(digits)
 	estimate.Convergence, estimate.Used, estimate.Note = Convergence(found.Kind), found.Used, found.Note
+	estimate.Rough = found.Rough
 	estimate.QOrder, estimate.ROrder, estimate.Power = estimated(found.Q), estimated(found.R), estimated(found.Power)
 	estimate.Rate, estimate.Floor = estimatedDigits(found.RateGain), estimatedDigits(found.Floor)
 	return estimate, nil

@@ -19,6 +19,10 @@ func commands() []*cobra.Command {
 		verifyCommand(),
 		solveCommand(),
 		taylorCommand(),
+		goldenCommand(),
+		checkCommand(),
+		orderCommand(),
+		studyCommand(),
 		problemsCommand(),
 	}
 }

@@ -3,7 +3,6 @@ package input
 import (
 	"encoding/csv"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 )
@@ -18,9 +17,9 @@ const (
 )
 
 var (
-	commaNumber = regexp.MustCompile(`^([+-]?\d+),(\d+)([eEdD][+-]?\d+)?$`)
+	commaNumber = lazily(`^([+-]?\d+),(\d+)([eEdD][+-]?\d+)?$`)
 	labelEnd    = strings.NewReplacer("=", " ", ": ", " ", "\t", " ", ";", " ", "|", " ", "&", " ", `"`, " ")
-	wideSpace   = regexp.MustCompile(`\s{2,}`)
+	wideSpace   = lazily(`\s{2,}`)
 )
 
 // commaRole decides whether the commas in lines without another separator are decimal marks. length
@@ -39,7 +38,7 @@ func commaRole(lines []line, length int) (isDecimal bool, note string, err error
 		words := strings.Fields(l.text)
 		for _, word := range words {
 			word = strings.TrimSuffix(word, ",")
-			parts := commaNumber.FindStringSubmatch(word)
+			parts := commaNumber().FindStringSubmatch(word)
 			switch {
 			case strings.Contains(word, ".") || parts == nil && strings.Contains(word, ","):
 				return false, "", nil
@@ -172,5 +171,5 @@ func headerSplits(text string) [][]string {
 		}
 	}
 	text = strings.TrimSpace(text)
-	return append(splits, strings.Fields(text), wideSpace.Split(text, -1), []string{strings.Trim(text, `"'`)})
+	return append(splits, strings.Fields(text), wideSpace().Split(text, -1), []string{strings.Trim(text, `"'`)})
 }

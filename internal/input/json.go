@@ -6,12 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 )
 
 // jsonStart finds a JSON object, or a list of them, at the start of a line.
-var jsonStart = regexp.MustCompile(`^\s*(?:\[\s*)*\{\s*(?:["'}]|//|/\*|#|$)`)
+var jsonStart = lazily(`^\s*(?:\[\s*)*\{\s*(?:["'}]|//|/\*|#|$)`)
 
 // objectStart returns where JSON with objects begins in text, after any title, or -1. A list of
 // nothing but numbers is read like any other list in brackets.
@@ -19,7 +18,7 @@ func objectStart(text string) int {
 	const titleLines = 20
 	at := 0
 	for range titleLines {
-		if jsonStart.MatchString(text[at:]) {
+		if jsonStart().MatchString(text[at:]) {
 			return at
 		}
 		end := strings.IndexByte(text[at:], '\n')
@@ -31,10 +30,10 @@ func objectStart(text string) int {
 	return -1
 }
 
-// StrictJSON blanks what people and programs put around and into JSON: a title, a code fence,
+// strictJSON blanks what people and programs put around and into JSON: a title, a code fence,
 // comments and trailing commas. It also respells Python's quotes and constants, and NaN. Lines keep
 // their numbers. Text without an object comes back as it is.
-func StrictJSON(text string) []byte {
+func strictJSON(text string) []byte {
 	start := objectStart(text)
 	if start < 0 {
 		return []byte(text)
@@ -109,14 +108,14 @@ func strictToken(token string) string {
 }
 
 // arrayCall matches the array(...) around a list in a printed Python dictionary.
-var arrayCall = regexp.MustCompile(`\b(?:\w+\.)*(?:array|tensor)\((\[[^()]*\])[^()]*\)`)
+var arrayCall = lazily(`\b(?:\w+\.)*(?:array|tensor)\((\[[^()]*\])[^()]*\)`)
 
 // parseJSON returns the one value in text, or a list of its values if it has one a line.
 func parseJSON(text string) (any, error) {
 	if strings.Contains(text, "(") {
-		text = arrayCall.ReplaceAllString(unwrapNumbers(text), "$1")
+		text = arrayCall().ReplaceAllString(unwrapNumbers(text), "$1")
 	}
-	data := StrictJSON(text)
+	data := strictJSON(text)
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.UseNumber()
 	var values []any

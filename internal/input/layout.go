@@ -53,10 +53,11 @@ func parseTable(lines []line, mark Mark, length int) (*table, error) {
 			t.notes = append(t.notes, note)
 		}
 	}
-	rows := make([]row, len(lines))
-	for i, l := range lines {
-		rows[i].line = l
-		rows[i].cells, rows[i].free = splitCells(l, decimalComma)
+	rows := make([]row, 0, len(lines))
+	for _, l := range lines {
+		if cells, free := splitCells(l, decimalComma); len(cells) > 0 {
+			rows = append(rows, row{l, cells, free})
+		}
 	}
 	dropFinalSeparators(rows)
 	first, end, width := findData(rows)
@@ -156,7 +157,7 @@ func fitHeader(names []string, data []row, width int) []string {
 		return names
 	case len(names) < width && at >= 0 && data[0].listed: // one name for a whole vector
 		return slices.Concat(names[:at], coordinateNames(width-len(names)+1), names[at+1:])
-	case len(names) == width-1 && len(data) > 1 && data[0].free && !data[1].comment && roleOf(names[0]) != counter &&
+	case len(names) == width-1 && len(data) > 1 && data[0].free && roleOf(names[0]) != counter &&
 		isCounter([]string{data[0].cells[0], data[1].cells[0]}): // R and pandas leave the row numbers unnamed
 		return append([]string{""}, names...)
 	}
@@ -170,7 +171,7 @@ func (t *table) passOver(r row, isHeader bool, width int) error {
 		return nil
 	}
 	start := strings.TrimLeft(r.cells[0], "+-.(")
-	looksLikeData := start != "" && start[0] >= '0' && start[0] <= '9' && len(r.cells) == width && !isDate.MatchString(text)
+	looksLikeData := start != "" && start[0] >= '0' && start[0] <= '9' && len(r.cells) == width && !isDate().MatchString(text)
 	switch _, numbers := r.shape(); {
 	case looksLikeData && !strings.HasSuffix(text, ":"):
 		return fmt.Errorf("line %d: %s is not a number", r.number, quoted(r.cells[0]))

@@ -2,7 +2,6 @@ package input
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 )
 
@@ -49,12 +48,12 @@ type line struct {
 }
 
 var (
-	listCall    = regexp.MustCompile(`(?i)\b(?:\w+\.)*(?:array|asarray|matrix|vector|tensor|list|c)\(|\b(?:BigFloat|Float\d+|Any)\[`)
-	listOptions = regexp.MustCompile(`,\s*(?:dtype|shape|device|requires_grad)=(?:\([^()]*\)|[^,()]*)`)
-	rowIndexOfR = regexp.MustCompile(`^\s*\[\d+(,?)\]\s+([-+.\d])`)
-	sheetError  = regexp.MustCompile(`^#(?:N/A|[A-Z/0]+[!?])`)
-	tailComment = regexp.MustCompile(`\s(?:#\s|%\s|//|!\s).*$`)
-	matlabScale = regexp.MustCompile(`^\s*1\.0e[+-]\d+\s*\*\s*$`)
+	listCall    = lazily(`(?i)\b(?:\w+\.)*(?:array|asarray|matrix|vector|tensor|list|c)\(|\b(?:BigFloat|Float\d+|Any)\[`)
+	listOptions = lazily(`,\s*(?:dtype|shape|device|requires_grad)=(?:\([^()]*\)|[^,()]*)`)
+	rowIndexOfR = lazily(`^\s*\[\d+(,?)\]\s+([-+.\d])`)
+	sheetError  = lazily(`^#(?:N/A|[A-Z/0]+[!?])`)
+	tailComment = lazily(`\s(?:#\s|%\s|//|!\s).*$`)
+	matlabScale = lazily(`^\s*1\.0e[+-]\d+\s*\*\s*$`)
 )
 
 // splitLines returns the lines that hold anything, with their numbers respelled plainly. first is
@@ -69,12 +68,12 @@ func splitLines(text string, first int) ([]line, error) {
 		next.number = number
 		index := []int(nil)
 		if strings.HasPrefix(strings.TrimSpace(next.text), "[") {
-			index = rowIndexOfR.FindStringSubmatchIndex(next.text)
+			index = rowIndexOfR().FindStringSubmatchIndex(next.text)
 		}
 		switch {
 		case !keep:
 			continue
-		case strings.Contains(raw, "*") && matlabScale.MatchString(raw):
+		case strings.Contains(raw, "*") && matlabScale().MatchString(raw):
 			return nil, fmt.Errorf("line %d is a factor for all that follows; print the numbers in full, with \"format long e\"", number)
 		case index != nil: // R prints a vector over several lines, each after the index of its first entry
 			isVector := index[2] == index[3]
@@ -96,19 +95,19 @@ func tidyLine(raw string) (line, bool) {
 		return line{}, false
 	}
 	for _, mark := range []string{"#", "%", "//", "!"} {
-		if text, ok := strings.CutPrefix(trimmed, mark); ok && !sheetError.MatchString(trimmed) {
+		if text, ok := strings.CutPrefix(trimmed, mark); ok && !sheetError().MatchString(trimmed) {
 			return line{text: plainSigns(text), comment: true}, true
 		}
 	}
 	text := raw
 	if strings.ContainsAny(text, "#%/!") {
-		text = tailComment.ReplaceAllString(text, "")
+		text = tailComment().ReplaceAllString(text, "")
 	}
 	text = strings.TrimSuffix(strings.TrimRight(text, " "), `\\`)
 	text = plainNumbers(strings.ReplaceAll(text, "$", ""))
 	if strings.ContainsAny(text, "([=") {
-		text = listOptions.ReplaceAllString(text, "")
-		text = listCall.ReplaceAllStringFunc(text, func(call string) string {
+		text = listOptions().ReplaceAllString(text, "")
+		text = listCall().ReplaceAllStringFunc(text, func(call string) string {
 			if strings.HasSuffix(call, "[") {
 				return "["
 			}

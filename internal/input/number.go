@@ -3,7 +3,6 @@ package input
 import (
 	"fmt"
 	"math/big"
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -13,18 +12,18 @@ import (
 
 var (
 	// constructor matches mpf('0.1'), np.float64(0.1), mpfr('0.1', 100), big"0.1" and their kin.
-	constructor = regexp.MustCompile(`(?i)\b(?:\w+\.)*(?:mpfr?|float\d*|bigfloat|longdouble|double|single|decimal|vpa|arb)` +
+	constructor = lazily(`(?i)\b(?:\w+\.)*(?:mpfr?|float\d*|bigfloat|longdouble|double|single|decimal|vpa|arb)` +
 		`\(\s*['"]*([^()'",]+?)['"]*\s*(?:,[^()]*)?\)|\bbig"([^"]+)"`)
 	// powerOfTen matches 1.5×10^-3, 1.5 \times 10^{-3}, 1.5*10**(-3) and a bare 10^-3.
-	powerOfTen = regexp.MustCompile(`(?:([\d.])\s*(?:[×·⋅*x]|\\times|\\cdot)\s*|\b)10\s*(?:\^|\*\*)\s*` +
+	powerOfTen = lazily(`(?:([\d.])\s*(?:[×·⋅*x]|\\times|\\cdot)\s*|\b)10\s*(?:\^|\*\*)\s*` +
 		`(?:\(([+-]?\d+)\)|\{([+-]?\d+)\}|([+-]?\d+))`)
-	superscripts = regexp.MustCompile(`10[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+`)
+	superscripts = lazily(`10[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+`)
 	// precisionMark is Mathematica's, as in 1.5`20.
-	precisionMark = regexp.MustCompile("([\\d.])``?[\\d.]*")
+	precisionMark = lazily("([\\d.])``?[\\d.]*")
 	// thinGroup is a space that typographers put between groups of three digits.
-	thinGroup = regexp.MustCompile(`(\d)[\x{a0}\x{2009}\x{202f}](\d{3})`)
-	grouped   = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}(?:(?:,\d{3})+(?:\.\d*)?|(?:\.\d{3})+(?:,\d*)?)$`)
-	hexFloat  = regexp.MustCompile(`(?i)^[+-]?0x[\da-f]*\.?[\da-f]*p[+-]?\d{1,5}$`)
+	thinGroup = lazily(`(\d)[\x{a0}\x{2009}\x{202f}](\d{3})`)
+	grouped   = lazily(`^[+-]?[1-9]\d{0,2}(?:(?:,\d{3})+(?:\.\d*)?|(?:\.\d{3})+(?:,\d*)?)$`)
+	hexFloat  = lazily(`(?i)^[+-]?0x[\da-f]*\.?[\da-f]*p[+-]?\d{1,5}$`)
 
 	lowered = strings.NewReplacer("⁺", "+", "⁻", "-", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4",
 		"⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9")
@@ -36,9 +35,9 @@ func plainSigns(s string) string {
 		return s
 	}
 	for range 2 { // neighbouring groups share a digit
-		s = thinGroup.ReplaceAllString(s, "$1$2")
+		s = thinGroup().ReplaceAllString(s, "$1$2")
 	}
-	s = superscripts.ReplaceAllStringFunc(s, func(power string) string { return "10^" + lowered.Replace(power[2:]) })
+	s = superscripts().ReplaceAllStringFunc(s, func(power string) string { return "10^" + lowered.Replace(power[2:]) })
 	return strings.Map(func(r rune) rune {
 		switch {
 		case r == '−' || r == '–' || r == '‐' || r == '‑' || r == '‒':
@@ -57,8 +56,8 @@ func unwrapNumbers(s string) string {
 	if !strings.Contains(s, "(") && !strings.Contains(s, `big"`) {
 		return s
 	}
-	return constructor.ReplaceAllStringFunc(s, func(call string) string {
-		parts := constructor.FindStringSubmatch(call)
+	return constructor().ReplaceAllStringFunc(s, func(call string) string {
+		parts := constructor().FindStringSubmatch(call)
 		if inner := parts[1] + parts[2]; isNumber(inner) {
 			return inner
 		}
@@ -70,7 +69,7 @@ func unwrapNumbers(s string) string {
 func plainNumbers(s string) string {
 	s = unwrapNumbers(plainSigns(s))
 	if strings.Contains(s, "`") {
-		s = precisionMark.ReplaceAllString(s, "$1")
+		s = precisionMark().ReplaceAllString(s, "$1")
 	}
 	s = strings.ReplaceAll(s, "*^", "e")
 	if !strings.Contains(s, "^") && !strings.Contains(s, "**") {
@@ -78,16 +77,16 @@ func plainNumbers(s string) string {
 	}
 	var out strings.Builder
 	done := 0
-	for _, at := range powerOfTen.FindAllStringSubmatchIndex(s, -1) {
+	for _, at := range powerOfTen().FindAllStringSubmatchIndex(s, -1) {
 		out.WriteString(s[done:at[0]])
 		done = at[1]
 		switch {
 		case at[2] >= 0:
-			out.Write(powerOfTen.ExpandString(nil, "${1}e$2$3$4", s, at))
+			out.Write(powerOfTen().ExpandString(nil, "${1}e$2$3$4", s, at))
 		case at[0] > 0 && s[at[0]-1] == '.': // the end of a number such as 1.10
 			out.WriteString(s[at[0]:at[1]])
 		default:
-			out.Write(powerOfTen.ExpandString(nil, "1e$2$3$4", s, at))
+			out.Write(powerOfTen().ExpandString(nil, "1e$2$3$4", s, at))
 		}
 	}
 	return out.String() + s[done:]
@@ -159,9 +158,9 @@ func unusualDecimal(cell string) (plain string, mark byte, ok bool) {
 	}
 	point, comma := strings.IndexByte(cell, '.'), strings.IndexByte(cell, ',')
 	switch {
-	case point >= 0 && comma >= 0 && grouped.MatchString(cell):
+	case point >= 0 && comma >= 0 && grouped().MatchString(cell):
 		return decimal(strings.ReplaceAll(cell, string(cell[min(point, comma)]), ""))
-	case len(cell) < 10_000 && strings.ContainsAny(cell, "pP") && hexFloat.MatchString(cell):
+	case len(cell) < 10_000 && strings.ContainsAny(cell, "pP") && hexFloat().MatchString(cell):
 		return hexDecimal(cell)
 	}
 	return "", 0, false
@@ -191,6 +190,9 @@ func isFinite(plain string) bool { return plain != "NaN" && !strings.HasSuffix(p
 
 // isMissing reports whether cell is one of the ways to write "no value".
 func isMissing(cell string) bool {
+	if bound, ok := strings.CutPrefix(cell, "<"); ok { // crease's own tables mark an error at the floor so
+		return isNumber(bound)
+	}
 	if len(cell) > len("missing") {
 		return false
 	}

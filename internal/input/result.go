@@ -3,7 +3,6 @@ package input
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -116,7 +115,7 @@ func isHistory(answer object, want Expected) bool {
 }
 
 // label matches "x = ...", "fun: ..." and "x2,...": a name, and then numbers or the end of the line.
-var label = regexp.MustCompile(`^\s*"?(\pL[\pL\d_*\[\]() ]*?)"?\s*(?:[=:]\s*(.*)|[,;\s]\s*("?[-+.\d\[].*))$`)
+var label = lazily(`^\s*"?(\pL[\pL\d_*\[\]() ]*?)"?\s*(?:[=:]\s*(.*)|[,;\s]\s*("?[-+.\d\[].*))$`)
 
 // labelledTable reads text in which x and f stand once each, after their names. It returns nil for other text.
 func labelledTable(lines []line, length int, mark Mark) (*table, error) {
@@ -126,7 +125,7 @@ func labelledTable(lines []line, length int, mark Mark) (*table, error) {
 	for _, l := range lines {
 		parts := []string(nil)
 		if !l.comment && strings.ContainsFunc(l.text[:min(len(l.text), 20)], isLetter) {
-			parts = label.FindStringSubmatch(l.text)
+			parts = label().FindStringSubmatch(l.text)
 		}
 		if parts != nil {
 			r := roleOf(parts[1])

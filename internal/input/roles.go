@@ -24,25 +24,25 @@ const (
 var (
 	roleNames = []struct {
 		role    role
-		pattern *regexp.Regexp
+		pattern func() *regexp.Regexp
 	}{
-		{counter, regexp.MustCompile(`^(?:[ijkn]|it|iter|iters|iterations?|steps?|index|idx|no|nr)(?:no|num|number)?$`)},
-		{point, regexp.MustCompile(`^(?:x[kn]?|xs|xopt|xmin|xstar|xbest|iterates?|points?|solution|minimi[sz]er|argmin)(\d{0,6})$`)},
-		{value, regexp.MustCompile(`^(?:f[kn]?|fx[kn]?|fs|fun|fvals?|fopt|fmin|fstar|fbest|values?|obj|objective(?:value)?|cost|minimum)$`)},
-		{distance, regexp.MustCompile(`err(?:or|eur)?s?$|^err|error|fehler|^e[jkn]?$|^dist(?:ance)?s?$`)},
-		{residual, regexp.MustCompile(`^res$|^resid|^gaps?$|norms?$`)},
+		{counter, lazily(`^(?:[ijkn]|it|iter|iters|iterations?|steps?|index|idx|no|nr)(?:no|num|number)?$`)},
+		{point, lazily(`^(?:x[kn]?|xs|xopt|xmin|xstar|xbest|iterates?|points?|solution|minimi[sz]er|argmin)(\d{0,6})$`)},
+		{value, lazily(`^(?:f[kn]?|fx[kn]?|fs|fun|fvals?|fopt|fmin|fstar|fbest|values?|obj|objective(?:value)?|cost|minimum)$`)},
+		{distance, lazily(`err(?:or|eur)?s?$|^err|error|fehler|^e[jkn]?$|^dist(?:ance)?s?$`)},
+		{residual, lazily(`^res$|^resid|^gaps?$|norms?$`)},
 	}
-	distanceFormula = regexp.MustCompile(`[|‖].*x.*-.*[|‖]`)
-	logarithm       = regexp.MustCompile(`^(?:log|ln|lg)|ratio|order|rate`)
-	unitSuffix      = regexp.MustCompile(`\s+[(\[][^\d]*[)\]]$`)
-	notInName       = regexp.MustCompile(`[^\pL\d]+`)
-	isDate          = regexp.MustCompile(`^\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b`)
+	distanceFormula = lazily(`[|‖].*x.*-.*[|‖]`)
+	logarithm       = lazily(`^(?:log|ln|lg)|ratio|order|rate`)
+	unitSuffix      = lazily(`\s+[(\[][^\d]*[)\]]$`)
+	notInName       = lazily(`[^\pL\d]+`)
+	isDate          = lazily(`^\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b`)
 )
 
 // simplified returns name without what varies in its spelling: case, punctuation and a unit.
 func simplified(name string) string {
-	name = unitSuffix.ReplaceAllString(strings.TrimSpace(plainSigns(name)), "")
-	return notInName.ReplaceAllString(strings.ToLower(name), "")
+	name = unitSuffix().ReplaceAllString(strings.TrimSpace(plainSigns(name)), "")
+	return notInName().ReplaceAllString(strings.ToLower(name), "")
 }
 
 // classify returns the role of a name. For a coordinate, it also returns its index plus 1.
@@ -52,12 +52,12 @@ func classify(name string) (r role, index int) {
 		return unknown, 0
 	}
 	simple := simplified(name)
-	if distanceFormula.MatchString(plainSigns(name)) && !logarithm.MatchString(simple) && !strings.Contains(name, "/") {
+	if distanceFormula().MatchString(plainSigns(name)) && !logarithm().MatchString(simple) && !strings.Contains(name, "/") {
 		return distance, 0
 	}
 	for _, known := range roleNames {
-		parts := known.pattern.FindStringSubmatch(simple)
-		if parts == nil || known.role >= distance && (logarithm.MatchString(simple) || strings.Contains(name, "/")) {
+		parts := known.pattern().FindStringSubmatch(simple)
+		if parts == nil || known.role >= distance && (logarithm().MatchString(simple) || strings.Contains(name, "/")) {
 			continue
 		}
 		if known.role == point && parts[1] != "" {

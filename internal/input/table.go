@@ -63,7 +63,7 @@ func (t *table) number(c column, row int) (string, error) {
 	case mark == 0 || t.mark == Mark(mark):
 	case t.mark == 0:
 		t.mark = Mark(mark)
-	case t.forced && grouped.MatchString(cell) && !strings.Contains(cell, string(t.mark)):
+	case t.forced && grouped().MatchString(cell) && !strings.Contains(cell, string(t.mark)):
 		return strings.ReplaceAll(cell, string(mark), ""), nil
 	default:
 		return "", fmt.Errorf("%s: %s does not have the decimal mark %q of the other numbers; "+

@@ -11,6 +11,9 @@ import (
 // Vector reads a point from the command line: constant formulas separated by commas, or a list of
 // numbers as another tool prints it.
 func Vector(text string) ([]expr.Number, error) {
+	if strings.Trim(text, "0123456789.,+-e/") == "" {
+		return expr.ParseVector(text)
+	}
 	if err := checkLimits(text); err != nil {
 		return nil, err
 	}
@@ -71,10 +74,10 @@ func isBracketed(s string) bool { return strings.HasPrefix(s, "[") || strings.Ha
 
 // unbracket takes off all that encloses the whole of a list, as in np.array([1, 2]) or [1 2]'.
 func unbracket(text string) (list string, bracketed bool) {
-	list = strings.TrimSpace(listOptions.ReplaceAllString(text, ""))
+	list = strings.TrimSpace(listOptions().ReplaceAllString(text, ""))
 	for range maxNesting {
 		inner := list
-		if at := listCall.FindStringIndex(inner); at != nil && at[0] == 0 {
+		if at := listCall().FindStringIndex(inner); at != nil && at[0] == 0 {
 			inner = inner[at[1]-1:]
 		}
 		inner = strings.TrimRight(inner, "';")

@@ -82,7 +82,8 @@ func align(rough, fine []sample) []sample {
 		if at < 0 {
 			return nil
 		}
-		aligned[i], rest = rest[at], slices.Delete(rest, at, at+1)
+		aligned[i] = rest[at]
+		rest = slices.Delete(rest, at, at+1)
 	}
 	return aligned
 }

@@ -29,6 +29,7 @@ type Finding struct {
 	Power    float64  // a in e[k] ~ k^−a; 0 where there is none
 	Used     int      // only this many leading errors were used
 	Floor    *float64 // in digits
+	Rough    bool     // the order is no more than an indication
 	Note     string
 }
 

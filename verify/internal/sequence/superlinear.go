@@ -129,8 +129,10 @@ func steadyOrder(digits []float64, ended bool) (Finding, bool) {
 	finding := Finding{Kind: Superlinear, Q: q.order, R: q.order, RateGain: &gain, Used: used}
 	switch {
 	case used == 3:
+		finding.Rough = true
 		finding.Note = "the order rests on three errors alone; a higher precision would check it"
 	case q.doubt > 0.05:
+		finding.Rough = q.doubt > 0.06*q.order
 		finding.Note = fmt.Sprintf("the last two estimates of the order differ by %.2f", q.doubt)
 	}
 	return finding, true
@@ -138,15 +140,16 @@ func steadyOrder(digits []float64, ended bool) (Finding, bool) {
 
 // jumpingOrder finds the R-order of a sequence that is superlinear only over several steps.
 func jumpingOrder(digits []float64) (Finding, bool) {
-	order, period, ok := orderOfJumps(digits)
+	order, period, even := orderOfCycles(digits)
+	ok := even
 	if !ok {
-		order, period, ok = orderOfCycles(digits)
+		order, period, ok = orderOfJumps(digits)
 	}
 	if !ok {
 		return Finding{}, false
 	}
 	return Finding{
-		Kind: Superlinear, R: math.Pow(order, 1/period),
+		Kind: Superlinear, R: math.Pow(order, 1/period), Rough: !even,
 		Note: fmt.Sprintf("the errors stall and jump, so there is no Q-order: order %.2f every %.3g steps", order, period),
 	}, true
 }
@@ -191,4 +194,32 @@ func orderOfCycles(digits []float64) (order, period float64, ok bool) {
 		}
 	}
 	return 0, 0, false
+}
+
+// orderOfDoublings finds superlinear convergence in an irregular sequence by the steps that it takes to
+// double its digits. That takes about as long each time, where linear convergence takes twice as long.
+func orderOfDoublings(digits []float64) (Finding, bool) {
+	start := median(digits[:1+len(digits)/8]) - 1
+	total := slices.Max(digits) - start
+	if total < 12 {
+		return Finding{}, false
+	}
+	var steps [4]float64 // at which 1/8, 1/4, 1/2 and all of the digits are reached
+	for i := range steps {
+		goal := math.Ldexp(total, i-3)
+		k := slices.IndexFunc(digits, func(d float64) bool { return d-start >= goal })
+		if k < 1 {
+			return Finding{}, false
+		}
+		from := max(digits[k-1]-start, 1)
+		steps[i] = float64(k) - math.Log((digits[k]-start)/goal)/math.Log((digits[k]-start)/from)
+	}
+	if steps[3]-steps[2] > 0.75*(steps[2]-steps[0]) || steps[3]-steps[0] < 2 {
+		return Finding{}, false
+	}
+	return irregular(math.Pow(8, 1/(steps[3]-steps[0]))), true
+}
+
+func irregular(order float64) Finding {
+	return Finding{Kind: Superlinear, R: order, Rough: true, Note: "the steps gain too irregularly for a Q-order, and the R-order is rough"}
 }

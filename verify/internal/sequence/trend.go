@@ -114,12 +114,13 @@ func noisyTrend(digits []float64, whole windows) Finding {
 	evidence := float64(min(n-from, 200)) / 2 * math.Log(power.squares/straight.squares)
 	gained := straight.slope * float64(n-from)
 	g := whole.gain
-	switch {
-	case g[2]*float64(whole.width) > 3 && g[0] > 0 && g[1] > g[0] &&
-		(g[2] > 1.5*g[0] && g[2]-g[0] > 4*whole.noise && g[2] > 1.1*g[1] || g[2] > 2*g[1] && g[2] > 6*g[0]):
+	switch doubling, doubles := orderOfDoublings(digits); {
+	case doubles && straight.slope > 2.5*straight.uncertainty && digits[n-1] > slices.Max(digits)-clearance:
+		return doubling
+	case g[2]*float64(whole.width) > 3 && g[0] > 0 && g[1] > 1.1*g[0] && g[2] > 1.1*g[1] && g[2] > 1.5*g[0] && g[2]-g[0] > 4*whole.noise:
 		return accelerating(digits, whole)
-	case straight.slope < 5*straight.uncertainty:
-		return undetermined("the errors do not decrease by more than their scatter")
+	case straight.slope < 5*straight.uncertainty, g[2] > 1 && g[2] > 3*fitLine(digits, 0, n/2, linear).slope && n < 24:
+		// too uncertain, or speeding up too late to tell how
 	case evidence < -4 && power.slope < steepestPower && fitLine(digits, n/2, n, linear).slope > 0:
 		finding := sublinear(digits)
 		finding.Power = power.slope
@@ -129,10 +130,12 @@ func noisyTrend(digits []float64, whole windows) Finding {
 			straight = half
 		}
 		if straight.slope > 5*straight.uncertainty {
-			return linearAt(digits, straight.slope)
+			finding := linearAt(digits, straight.slope)
+			finding.Rough = n < 24
+			return finding
 		}
 	}
-	return undetermined("the errors scatter too much to tell linear from sublinear; take more steps")
+	return undetermined("the errors are too irregular to tell how fast they fall; take more steps")
 }
 
 // monotone reports whether every step in the second half gains something, as any Q-order needs.
@@ -162,8 +165,5 @@ func accelerating(digits []float64, w windows) Finding {
 	if w.smooth && math.Log(g[2]/g[1]) < 0.9*math.Log(g[1]/g[0]) && monotone(digits) {
 		return Finding{Kind: Superlinear, Q: 1, R: 1, Note: "the ratio of successive errors tends to 0, but with no order above 1"}
 	}
-	return Finding{
-		Kind: Superlinear, R: math.Pow(g[2]/g[0], 1/float64(2*w.width)),
-		Note: "the steps gain too irregularly for a Q-order, and the R-order is rough",
-	}
+	return irregular(math.Pow(g[2]/g[0], 1/float64(2*w.width)))
 }

@@ -1,0 +1,173 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/input"
+	"github.com/crease-opt/crease/internal/table"
+	"github.com/crease-opt/crease/verify/golden"
+)
+
+const defaultCheckDigits = 12
+
+func checkCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "check GOLDEN RESULT",
+		Short: "Judge another solver's answer or trace against a golden file",
+		Long: `Judge another solver's result against a file from "crease golden". RESULT is JSON with "x", "f" or
+"trace", a plain list of the coordinates of x, or a table with one iterate a row. One of the two files
+may be "-" for standard input. The exit status is 0 if everything compared has --digits right digits.`,
+		Example: `  crease check cb2.json result.json --digits 12
+  echo '1.13903765 0.89955994' | crease check cb2.json - --digits 8`,
+		RunE: runCheck,
+	}
+	addFlags(cmd, digitsFlag.saying("the `N` significant digits that must agree (default 12, or all of a shorter golden file)"),
+		decimalFlag, jsonFlag, formatFlag)
+	return cmd
+}
+
+func runCheck(cmd *cobra.Command, args []string) error {
+	out, err := newReport(cmd)
+	if err != nil {
+		return err
+	}
+	r := readFlags(cmd)
+	mark := readMark(r)
+	switch {
+	case r.err != nil:
+		return r.err
+	case len(args) != 2:
+		return errors.New("name a golden file and a result, as in: crease check cb2.json result.json")
+	case args[0] == "-" && args[1] == "-":
+		return errors.New("only one of the two files can be standard input")
+	}
+	file, err := input.ReadGolden(args[0], cmd.InOrStdin())
+	if err != nil {
+		return err
+	}
+	text, err := input.ReadText(args[1], cmd.InOrStdin())
+	if err != nil {
+		return err
+	}
+	result, notes, err := input.Result(text, input.Expected{Length: len(file.Solution.X), Trace: file.Trace != nil}, mark)
+	if err != nil {
+		return fmt.Errorf("%s: %w", input.Name(args[1]), err)
+	}
+	warn(cmd, input.Name(args[1]), notes)
+	c := checkOutcome{digits: cmp.Or(out.digits, min(defaultCheckDigits, file.Settings.Digits))}
+	if c.Report, err = file.Check(result, c.digits); err != nil {
+		return err
+	}
+	if out.json {
+		return cmp.Or(out.writeJSON(c.document()), metIf(c.Passed))
+	}
+	out.writeTables(c.table(out.format))
+	return metIf(c.Passed)
+}
+
+type checkOutcome struct {
+	*golden.Report
+	digits int
+}
+
+type checkDocument struct {
+	Schema     int             `json:"schema"`
+	Passed     bool            `json:"passed"`
+	Digits     int             `json:"digits"`
+	Least      int             `json:"least_digits"`
+	Quantities []checkQuantity `json:"quantities"`
+	Steps      []checkQuantity `json:"steps,omitempty"`
+	Departure  *int            `json:"departure"`
+	Notes      []string        `json:"notes,omitempty"`
+}
+
+type checkQuantity struct {
+	Name   string `json:"name"`
+	Step   int    `json:"step,omitempty"`
+	Golden string `json:"golden"`
+	Result string `json:"result"`
+	Digits int    `json:"digits"`
+}
+
+func (c checkOutcome) document() checkDocument {
+	doc := checkDocument{
+		Schema: schemaVersion, Passed: c.Passed, Digits: c.digits, Least: c.worst().Digits,
+		Quantities: []checkQuantity{}, Departure: positiveOrNull(c.Departure), Notes: c.Notes,
+	}
+	for _, q := range c.Quantities {
+		doc.Quantities = append(doc.Quantities, checkQuantity(q))
+	}
+	for _, q := range c.Steps {
+		doc.Steps = append(doc.Steps, checkQuantity(q))
+	}
+	return doc
+}
+
+func positiveOrNull(n int) *int {
+	if n <= 0 {
+		return nil
+	}
+	return &n
+}
+
+func (c checkOutcome) worst() golden.Quantity {
+	return slices.MinFunc(slices.Concat(c.Quantities, c.Steps), func(a, b golden.Quantity) int { return cmp.Compare(a.Digits, b.Digits) })
+}
+
+func (c checkOutcome) table(format table.Format) *table.Table {
+	t := table.New(table.Left("quantity"), table.Right("golden"), table.Right("result"), table.Right("digits"), table.Left("passes"))
+	show := shortened
+	if format == table.CSV {
+		show = func(number string) string { return number }
+	}
+	for _, q := range slices.Concat(c.Steps, c.Quantities) {
+		t.Add(quantityName(q), show(q.Golden), show(q.Result), strconv.Itoa(q.Digits), yesOrNo(q.Digits >= c.digits))
+	}
+	worst := c.worst()
+	verdict := fmt.Sprintf("passed: everything compared has at least %s, and %d were asked for.", count(worst.Digits, "right digit"), c.digits)
+	if !c.Passed {
+		verdict = fmt.Sprintf("failed: %s has %s, and %d were asked for.", quantityName(worst), count(worst.Digits, "right digit"), c.digits)
+	}
+	if c.Departure > 0 {
+		verdict += fmt.Sprintf(" The trace first departs at step %d.", c.Departure)
+	}
+	for _, note := range c.Notes {
+		t.Notes = append(t.Notes, "Note: "+note+".")
+	}
+	t.Notes = append(t.Notes, verdict)
+	return t
+}
+
+func quantityName(q golden.Quantity) string {
+	if q.Step > 0 {
+		return fmt.Sprintf("%s at step %d", q.Name, q.Step)
+	}
+	return q.Name
+}
+
+// shortened cuts the digits of a long decimal, and keeps its exponent.
+func shortened(number string) string {
+	const longest = 21
+	mantissa, exponent, scientific := strings.Cut(number, "e")
+	if len(mantissa) <= longest+len("...") {
+		return number
+	}
+	if whole, _, _ := strings.Cut(mantissa, "."); len(whole) > longest || strings.Trim(mantissa[:longest-10], "-0.") == "" {
+		// A cut would hide the size of such a number.
+		if x, err := sizeBits.Parse(number); err == nil {
+			return bigmath.Format(x, longest-2)
+		}
+	}
+	if scientific {
+		exponent = "e" + exponent
+	}
+	return mantissa[:longest] + "..." + exponent
+}

@@ -1,0 +1,224 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/crease-opt/crease/internal/output"
+	"github.com/crease-opt/crease/internal/table"
+	"github.com/crease-opt/crease/problems"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/verify"
+	"github.com/crease-opt/crease/verify/golden"
+)
+
+var (
+	outputFlag      = flag{name: "output"}
+	allFlag         = flag{name: "all", usage: "take every problem of the catalogue", boolean: true}
+	derivativesFlag = flag{name: "derivatives", usage: "add the derivative tensors of the active pieces, up to order `Q`"}
+	notUniqueFlag   = flag{name: "not-unique", usage: "mark the minimiser as not unique, so that only f is compared", boolean: true}
+)
+
+func goldenCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "golden [PROBLEM..]",
+		Short: "Write a minimiser whose digits are right, as test data for other solvers",
+		Long: `Write a golden file: a local minimiser, its value, and the active gradients with their multipliers.
+Each digit is one on which two runs of different order and precision agree. "crease check" judges
+another solver against the file. Several problems go to a folder, one file each.
+
+` + problemHelp,
+		Example: `  crease golden CB2 --digits 100 -o cb2.json
+  crease golden --f 'max(exp(x), 2-x)' --x0 0.4 --derivatives 3 --method local --order 3 -o kink.json
+  crease golden --all --digits 30 -o testdata/`,
+		RunE: runGolden,
+	}
+	addProblemFlags(cmd)
+	cmd.Flags().StringP(outputFlag.name, "o", "", "write to `FILE`, or into a folder if there are several problems (default standard output)")
+	addFlags(cmd, digitsFlag.saying("write `N` significant digits (default 50)"), allFlag, derivativesFlag, notUniqueFlag,
+		traceFlag.saying("add the iterates of the problem's method; --method implies it"))
+	addMethodFlag(cmd)
+	addFlags(cmd, tolFlag.saying("end those iterates at this `DISTANCE` from the minimiser (default 1e-N)"),
+		maxStepsFlag.saying("end those iterates after `N` steps"), maxCallsFlag, timeoutFlag.saying("give up after this `TIME`, such as 30s"),
+		jsonFlag.saying("print the file, or for a folder a summary, as JSON"))
+	addParameterFlags(cmd)
+	return cmd
+}
+
+// A goldenJob is one golden file to make.
+type goldenJob struct {
+	problem  *problems.Problem
+	settings verify.GoldenSettings
+	path     string // "" for standard output
+}
+
+func runGolden(cmd *cobra.Command, args []string) error {
+	out, err := newReport(cmd)
+	if err != nil {
+		return err
+	}
+	r := readFlags(cmd)
+	if r.boolean(allFlag) {
+		if len(args) > 0 || r.given(fFlag) {
+			return errors.New("give either --all or problems, not both")
+		}
+		args = problems.Names()
+	}
+	jobs := make([]goldenJob, max(1, len(args)))
+	for i := range jobs {
+		if jobs[i], err = newGoldenJob(cmd, args[i:min(i+1, len(args))], out); err != nil {
+			return err
+		}
+	}
+	ctx, release, err := runContext(cmd)
+	if err != nil {
+		return err
+	}
+	defer release()
+	path := r.text(outputFlag)
+	if info, err := os.Stat(path); len(jobs) > 1 || err == nil && info.IsDir() || path != "" && os.IsPathSeparator(path[len(path)-1]) {
+		return writeGoldenFolder(ctx, out, jobs, path)
+	}
+	if path != "-" {
+		jobs[0].path = path
+	}
+	return writeGoldenFile(ctx, out, jobs[0])
+}
+
+func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, error) {
+	p, err := loadProblem(cmd, args)
+	if err != nil {
+		return goldenJob{}, err
+	}
+	if p.H != "" {
+		return goldenJob{}, fmt.Errorf("golden cannot take the convex term h = %s; write it into f", p.H)
+	}
+	r := readFlags(cmd)
+	settings := verify.GoldenSettings{
+		Start: p.Start, Digits: out.digits, Derivatives: r.integer(derivativesFlag, 1), NotUnique: r.boolean(notUniqueFlag),
+		MaxCalls: r.integer(maxCallsFlag, 1), Name: p.Name, Source: p.Source, Definitions: p.Definitions,
+	}
+	parameters := givenParameters(cmd)
+	if !out.trace && !r.given(methodFlag) {
+		for _, name := range slices.Sorted(maps.Keys(parameters)) {
+			r.fail(flag{name: name}, errors.New("it shapes only a method's iterates; ask for those with --trace or --method"))
+		}
+		return goldenJob{problem: p, settings: settings}, r.err
+	}
+	j, err := chooseOwnJob(cmd, p)
+	if err != nil {
+		return goldenJob{}, err
+	}
+	settings.Trace = &verify.GoldenTrace{
+		Method: j.solver, Tol: j.settings.Tol, MaxSteps: j.settings.MaxSteps, Name: j.method, Parameters: inheritedParameters(p, j.method),
+	}
+	maps.Copy(settings.Trace.Parameters, parameters)
+	return goldenJob{problem: p, settings: settings}, r.err
+}
+
+// givenParameters returns the flags that shape a method's run, as they were typed.
+func givenParameters(cmd *cobra.Command) map[string]string {
+	given := map[string]string{}
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		if f.Name == tolFlag.name || f.Name == maxStepsFlag.name || len(methodNames(flag{name: f.Name})) > 0 {
+			given[f.Name] = f.Value.String()
+		}
+	})
+	return given
+}
+
+// inheritedParameters returns those that a method takes from the problem's own settings.
+func inheritedParameters(p *problems.Problem, name string) map[string]string {
+	s := p.Settings
+	if name == localName {
+		s = p.Local
+	}
+	all := map[string]string{
+		orderFlag.name: positive(s.Order), growthFlag.name: s.Growth.String(), radiusFlag.name: s.Radius.String(),
+		kappaFlag.name: s.Kappa.String(), sigmaFlag.name: s.Sigma.String(), scaleFlag.name: s.Scale.String(), memoryFlag.name: positive(s.Memory),
+	}
+	if s.Norm == solvers.Infinity {
+		all[normFlag.name] = "inf"
+	}
+	maps.DeleteFunc(all, func(key, text string) bool { return text == "" || !slices.Contains(methodNames(flag{name: key}), name) })
+	return all
+}
+
+// make computes the file, and writes it if the job has a path.
+func (j goldenJob) make(ctx context.Context) (*golden.File, []byte, error) {
+	file, err := verify.Golden(ctx, j.problem.Oracle, j.settings)
+	if err != nil {
+		return nil, nil, err
+	}
+	file.Problem.Formula = j.problem.Formula
+	data, err := file.Encode()
+	if err == nil && j.path != "" {
+		err = output.Write(j.path, data)
+	}
+	return file, data, err
+}
+
+func writeGoldenFile(ctx context.Context, out *report, j goldenJob) error {
+	if j.path != "" {
+		if err := output.Check(j.path); err != nil {
+			return err
+		}
+	}
+	file, data, err := j.make(ctx)
+	switch {
+	case errors.Is(err, verify.ErrUnsettled):
+		if out.json {
+			_ = out.writeJSON(goldenSummary{schemaVersion, []goldenEntry{newGoldenEntry(j, nil, err)}}) // Run reports a failed write
+		}
+		return notMet("no golden file was written: %w", err)
+	case err != nil:
+		return err
+	case j.path == "" || out.json:
+		out.cmd.Print(string(data))
+	default:
+		out.writeTables(goldenTable(j, file))
+	}
+	return nil
+}
+
+func goldenTable(j goldenJob, file *golden.File) *table.Table {
+	const mostRows = 12
+	t := table.New(table.Left("quantity"), table.Right("value"))
+	t.Title = fmt.Sprintf("%s, to %s, is in %s", problemTitle(j.problem), count(file.Settings.Digits, "digit"), j.path)
+	show := func(number, zeroBound string) string {
+		if number == "0" {
+			return "0 within " + zeroBound
+		}
+		return shortened(number)
+	}
+	s := file.Solution
+	for i, x := range s.X[:min(len(s.X), mostRows)] {
+		t.Add(indexed("x", i, len(s.X)), show(x, s.XZeroBound))
+	}
+	if len(s.X) > mostRows {
+		t.Add("...")
+	}
+	t.Add("f", show(s.F, s.FZeroBound))
+	var extras []string
+	if file.Active != nil {
+		extras = append(extras, count(len(file.Active.Pieces), "active piece"))
+	}
+	if file.Trace != nil {
+		extras = append(extras, fmt.Sprintf("%s of the method %s, which ended as %s", count(len(file.Trace.Steps), "step"), file.Trace.Method, file.Trace.Status))
+	}
+	if extras != nil {
+		t.Notes = []string{"It also has " + strings.Join(extras, " and ") + "."}
+	}
+	for _, note := range file.Notes {
+		t.Notes = append(t.Notes, "Note: "+note+".")
+	}
+	return t
+}

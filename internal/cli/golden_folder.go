@@ -1,0 +1,116 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"unicode"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/crease-opt/crease/internal/output"
+	"github.com/crease-opt/crease/internal/table"
+	"github.com/crease-opt/crease/verify"
+	"github.com/crease-opt/crease/verify/golden"
+)
+
+type goldenSummary struct {
+	Schema int           `json:"schema"`
+	Files  []goldenEntry `json:"files"`
+}
+
+type goldenEntry struct {
+	Problem string  `json:"problem"`
+	File    *string `json:"file"`
+	F       *string `json:"f"`
+	Unique  *bool   `json:"unique"`
+	Error   string  `json:"error,omitempty"`
+}
+
+func newGoldenEntry(j goldenJob, file *golden.File, err error) goldenEntry {
+	if err != nil {
+		return goldenEntry{Problem: problemTitle(j.problem), Error: err.Error()}
+	}
+	return goldenEntry{Problem: problemTitle(j.problem), File: &j.path, F: &file.Solution.F, Unique: &file.Solution.Unique}
+}
+
+// goldenFileName makes a name that is safe on every system, whatever the problem is called.
+func goldenFileName(problem string) string {
+	const longest = 60 // characters, of up to four bytes
+	words := strings.FieldsFunc(strings.ToLower(problem), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	return fmt.Sprintf("%.*s.json", longest, cmp.Or(strings.Join(words, "-"), "problem"))
+}
+
+// placeGoldenFiles gives each job its path, and makes sure that all can be written.
+func placeGoldenFiles(jobs []goldenJob, folder string) error {
+	if folder == "" || folder == "-" {
+		return errors.New("several problems go to a folder; name it with -o")
+	}
+	owners := map[string]string{}
+	for i, j := range jobs {
+		path := filepath.Join(folder, goldenFileName(j.problem.Name))
+		if owner, taken := owners[path]; taken {
+			return fmt.Errorf("%s and %s would both go to %s; give them different names", owner, problemTitle(j.problem), path)
+		}
+		jobs[i].path, owners[path] = path, problemTitle(j.problem)
+	}
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return fmt.Errorf("cannot make the folder: %w", err)
+	}
+	for _, j := range jobs {
+		if err := output.Check(j.path); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// writeGoldenFolder makes all the files that it can: one problem that fails does not end the others.
+func writeGoldenFolder(ctx context.Context, out *report, jobs []goldenJob, folder string) error {
+	if err := placeGoldenFiles(jobs, folder); err != nil {
+		return err
+	}
+	entries, errs := make([]goldenEntry, len(jobs)), make([]error, len(jobs))
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, j := range jobs {
+		group.Go(func() error {
+			var file *golden.File
+			file, _, errs[i] = j.make(ctx)
+			entries[i] = newGoldenEntry(j, file, errs[i])
+			return nil
+		})
+	}
+	_ = group.Wait() // errs has the errors
+
+	if out.json {
+		_ = out.writeJSON(goldenSummary{schemaVersion, entries}) // Run reports a failed write
+	} else {
+		out.writeTables(goldenFolderTable(entries, folder))
+	}
+	for i, err := range errs {
+		if err != nil && !errors.Is(err, verify.ErrUnsettled) {
+			return fmt.Errorf("%s: %w", entries[i].Problem, err)
+		}
+	}
+	return metIf(cmp.Or(errs...) == nil)
+}
+
+func goldenFolderTable(entries []goldenEntry, folder string) *table.Table {
+	t := table.New(table.Left("problem"), table.Left("file"), table.Right("f"), table.Left("x unique"))
+	for _, e := range entries {
+		if e.File == nil {
+			t.Add(e.Problem, "not written")
+			t.Notes = append(t.Notes, e.Problem+": "+e.Error+".")
+			continue
+		}
+		t.Add(e.Problem, filepath.Base(*e.File), shortened(*e.F), yesOrNo(*e.Unique))
+	}
+	t.Title = fmt.Sprintf("%d of %s written to %s", len(entries)-len(t.Notes), count(len(entries), "golden file"), folder)
+	return t
+}

@@ -1,0 +1,180 @@
+package cli
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"math"
+	"math/big"
+	"strconv"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/input"
+	"github.com/crease-opt/crease/internal/plot"
+	"github.com/crease-opt/crease/internal/table"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/verify"
+)
+
+type orderOutcome struct {
+	*verify.Estimate
+	sequence   *input.Sequence
+	name, from string
+	out        *report
+}
+
+type orderDocument struct {
+	Schema      int                `json:"schema"`
+	Convergence verify.Convergence `json:"convergence"`
+	QOrder      *float64           `json:"q_order"`
+	ROrder      *float64           `json:"r_order"`
+	Rate        *json.Number       `json:"rate"`
+	Power       *float64           `json:"power"`
+	From        string             `json:"from"`
+	Count       int                `json:"count"`
+	Used        int                `json:"used"`
+	Floor       *string            `json:"floor"`
+	Rough       bool               `json:"rough"`
+	Note        string             `json:"note,omitempty"`
+	Errors      []string           `json:"errors,omitempty"`
+}
+
+func (o orderOutcome) write() error {
+	if o.out.json {
+		return o.out.writeJSON(o.document())
+	}
+	switch {
+	case !o.out.trace:
+		o.out.writeTables(o.summary())
+	case o.out.format == table.CSV:
+		o.out.writeTables(o.listing())
+	default:
+		o.out.writeTables(o.listing(), o.summary())
+	}
+	return nil
+}
+
+func (o orderOutcome) document() orderDocument {
+	doc := orderDocument{
+		Schema: schemaVersion, Convergence: o.Convergence, QOrder: thousandths(o.QOrder), ROrder: thousandths(o.ROrder),
+		Power: thousandths(o.Power), From: o.from, Count: len(o.Errors), Used: o.Used, Floor: orNull(size(o.Floor)), Rough: o.Rough, Note: o.Note,
+	}
+	// A constant beyond float64's range would reach most readers as 0 or infinity.
+	if o.Rate != nil && math.Abs(bigmath.Log10(o.Rate)) < 300 {
+		doc.Rate = new(json.Number(rateText(o.Rate)))
+	}
+	if o.out.trace {
+		for _, e := range o.Errors {
+			doc.Errors = append(doc.Errors, bigmath.Format(e, glanceDigits))
+		}
+	}
+	return doc
+}
+
+func thousandths(x *float64) *float64 {
+	if x == nil {
+		return nil
+	}
+	return new(math.Round(1000**x) / 1000)
+}
+
+// orderText prints an order, and nil as the empty cell.
+func orderText(x *float64) string {
+	if x == nil {
+		return ""
+	}
+	return strconv.FormatFloat(*x, 'f', 3, 64)
+}
+
+// rateText has three digits, of the rate itself or of its distance from 1.
+func rateText(rate *big.Float) string {
+	if rate == nil {
+		return ""
+	}
+	nines := -bigmath.Log10(sizeBits.Sub(bigmath.Int(1), rate))
+	if nines < 1 || math.IsInf(nines, 1) {
+		return size(rate)
+	}
+	return bigmath.Format(rate, sizeDigits+int(min(nines+1e-6, 12)))
+}
+
+func (o orderOutcome) summary() *table.Table {
+	t := table.New(table.Left("convergence"), table.Right("Q-order"), table.Right("R-order"), table.Right("rate"),
+		table.Right("power"), table.Right("used"), table.Right("of"), table.Right("floor"))
+	t.Add(string(o.Convergence), orderText(o.QOrder), orderText(o.ROrder), rateText(o.Rate),
+		orderText(o.Power), strconv.Itoa(o.Used), strconv.Itoa(len(o.Errors)), size(o.Floor))
+	source := ""
+	if o.sequence.Source != "" {
+		source = " in " + o.sequence.Source
+	}
+	reading := map[string]string{
+		fromErrors:    "Read %d errors%s.",
+		fromDistances: "Read %d iterates%s, and judged their distances from --xstar.",
+		fromSteps:     "Read %d iterates%s, and judged the lengths of their steps.",
+	}[o.from]
+	t.Notes = []string{fmt.Sprintf(reading, len(o.sequence.Rows), source) + o.law()}
+	if o.Note != "" {
+		t.Notes = append(t.Notes, "Note: "+o.Note+".")
+	}
+	return t
+}
+
+// law says what the rate or the power means.
+func (o orderOutcome) law() string {
+	switch {
+	case o.Power != nil:
+		return fmt.Sprintf(" The error falls like k^-%.2f.", *o.Power)
+	case o.Convergence == verify.Linear:
+		return fmt.Sprintf(" The error falls like %s^k.", rateText(o.Rate))
+	case o.Convergence == verify.Superlinear && o.Rate != nil:
+		return fmt.Sprintf(" Each error is about %s times the last to the power %s.", rateText(o.Rate), orderText(o.QOrder))
+	}
+	return ""
+}
+
+// listing has each error with its ratio to the last, and the order that the last three show.
+func (o orderOutcome) listing() *table.Table {
+	t := table.New(table.Right("entry"), table.Right(cmp.Or(map[string]string{fromSteps: "step length"}[o.from], "error")),
+		table.Right("ratio"), table.Right("local order"), table.Left("used"))
+	lastGain := 0.0
+	for k, e := range o.Errors {
+		ratio, order, gain := "", "", 0.0
+		if k > 0 && e.Sign() != 0 && o.Errors[k-1].Sign() != 0 {
+			quotient := sizeBits.Quo(e, o.Errors[k-1])
+			ratio, gain = size(quotient), -bigmath.Log10(quotient)
+		}
+		if k < o.Used && gain > 0 && lastGain > 0 {
+			order = orderText(new(gain / lastGain))
+		}
+		t.Add(strconv.Itoa(k+1), size(e), ratio, order, yesOrNo(k < o.Used))
+		lastGain = gain
+	}
+	return t
+}
+
+func yesOrNo(b bool) string {
+	if b {
+		return "yes"
+	}
+	return "no"
+}
+
+func (o orderOutcome) charts() []plot.Chart {
+	label := "error"
+	if o.from == fromSteps {
+		label = "length of the step"
+	}
+	title := string(o.Convergence)
+	if o.Convergence == verify.Superlinear {
+		title += ", R-order " + orderText(o.ROrder)
+	}
+	chart := stepChart(title, label)
+	chart.Series = []plot.Series{{Name: "used"}, {Name: "left out", Group: plot.Neutral}}
+	for k, e := range o.Errors {
+		addLogPoint(&chart.Series[min(1, k/max(1, o.Used))], solvers.Step{Number: k + 1}, e, false)
+	}
+	if len(chart.Series[1].Points) == 0 {
+		chart.Series = []plot.Series{{Points: chart.Series[0].Points}}
+	}
+	return []plot.Chart{chart}
+}

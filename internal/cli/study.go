@@ -1,0 +1,108 @@
+package cli
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/problems"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/verify"
+)
+
+const defaultPrecisions = "53bit,32,64,128"
+
+var (
+	precisionsFlag = flag{name: "precisions", usage: "the precisions `P,..`, each in digits or as 53bit (default " + defaultPrecisions + ")"}
+	searchFlag     = flag{name: "search", usage: "find the least precision that reaches --tol to the digit, by bisection", boolean: true}
+)
+
+func studyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "study [PROBLEM]",
+		Short: "Run a method at several fixed precisions, and see where each one gives out",
+		Long: `Run a method at each of several fixed precisions, beside a reference run whose precision is ample.
+Report the digits reached, the step at which the iterates depart from the reference, the order
+observed before that, and the least precision that reaches --tol. The exit status is 0 if there was a
+minimiser to measure against, whichever precisions reach it. The default method is local for a
+problem that brings its radius and growth, such as ex61, and otherwise auto.
+
+` + problemHelp,
+		Example: `  crease study ex61 --precisions 53bit,32,64,128 --plot study.svg
+  crease study CB2 --tol 1e-30 --search --format latex`,
+		RunE: runStudy,
+	}
+	addProblemFlags(cmd)
+	addMethodFlag(cmd)
+	addFlags(cmd, precisionsFlag, searchFlag, tolFlag, maxCallsFlag, maxStepsFlag, timeoutFlag,
+		traceFlag.saying("list the error of every step at every precision"), jsonFlag, formatFlag, plotFlag)
+	addParameterFlags(cmd)
+	return cmd
+}
+
+// chooseOwnJob is chooseJob for commands that look at the iterates. A problem that is set up for the
+// local method, as the papers' examples are, gets that method by default.
+func chooseOwnJob(cmd *cobra.Command, p *problems.Problem) (*job, error) {
+	if p.Settings.Method == "" && p.Local.Radius.IsSet() && p.Local.Growth.IsSet() {
+		p.Settings.Method = localName
+	}
+	return chooseJob(cmd, p)
+}
+
+func parsePrecisions(text string) ([]bigmath.Prec, error) {
+	var precisions []bigmath.Prec
+	for word := range strings.SplitSeq(text, ",") {
+		p, err := bigmath.ParsePrec(strings.TrimSpace(word))
+		if err != nil {
+			return nil, err
+		}
+		precisions = append(precisions, p)
+	}
+	return precisions, nil
+}
+
+func runStudy(cmd *cobra.Command, args []string) error {
+	out, err := newReport(cmd)
+	if err != nil {
+		return err
+	}
+	problem, err := loadProblem(cmd, args)
+	if err != nil {
+		return err
+	}
+	j, err := chooseOwnJob(cmd, problem)
+	if err != nil {
+		return err
+	}
+	r := readFlags(cmd)
+	listed := defaultPrecisions
+	if r.given(precisionsFlag) {
+		listed = r.text(precisionsFlag)
+	}
+	settings := verify.StudySettings{Method: j.solver, Settings: j.settings, Minimiser: problem.Minimiser, Search: r.boolean(searchFlag)}
+	settings.Precisions, err = parsePrecisions(listed)
+	if r.fail(precisionsFlag, err); r.err != nil {
+		return r.err
+	}
+	if problem.H != "" {
+		settings.Locator = j.solver
+	}
+	ctx, release, err := runContext(cmd)
+	if err != nil {
+		return err
+	}
+	defer release()
+	var clearBar func()
+	settings.Settings.Progress, clearBar = showProgress(cmd, j.settings.Tol)
+	study, err := verify.Study(ctx, problem.Oracle, settings)
+	clearBar()
+	if err != nil {
+		return err
+	}
+	s := studyOutcome{study, j, out}
+	interrupted := slices.ContainsFunc(s.all(), func(run verify.StudyRun) bool { return run.Status == solvers.Interrupted })
+	return cmp.Or(s.write(), out.writePlot(s.charts), metIf(study.Minimiser != "" && !interrupted))
+}
