@@ -179,7 +179,10 @@ func (s studyOutcome) listing() *table.Table {
 
 func (s studyOutcome) charts() []plot.Chart {
 	chart := stepChart(fmt.Sprintf("%s by the method %s", problemTitle(s.job.problem), s.job.method), errorLabel())
-	lowest := 0.0
+	lowest, longest := 0.0, 0
+	for _, run := range s.Runs {
+		longest = max(longest, len(run.Trace))
+	}
 	for i, run := range slices.Backward(s.Runs) { // the shorter runs are drawn over the longer ones
 		series := plot.Series{Name: s.name(i), Group: i}
 		for _, entry := range run.Trace {
@@ -187,6 +190,10 @@ func (s studyOutcome) charts() []plot.Chart {
 		}
 		for _, point := range series.Points {
 			lowest = min(lowest, point.Y)
+		}
+		if run.Departure > 0 && run.Error != nil {
+			floor, end := bigmath.Log10(run.Error), float64(longest)
+			chart.Series = append(chart.Series, plot.Series{Group: i, Style: plot.Dashed, Points: []plot.Point{{X: 1, Y: floor}, {X: end, Y: floor}}})
 		}
 		chart.Series = append(chart.Series, series)
 	}

@@ -79,7 +79,7 @@ func trend(digits []float64) Finding {
 func smoothTrend(digits []float64, whole, late windows) Finding {
 	change := whole.change()
 	switch {
-	case change > 0.1 && whole.quickening() > 0.55 && late.change() > 0.01:
+	case change > 0.1 && whole.quickening() > 0.55 && slices.IsSorted(gains(digits[len(digits)/2:])) && late.change() > 0.01:
 		return accelerating(digits, whole)
 	case change < 0 && whole.slowing() > 0.7 && whole.slowing() < 1.6 && !late.constant() &&
 		(change < -0.25 || whole.power() < steepestPower):
@@ -90,7 +90,7 @@ func smoothTrend(digits []float64, whole, late windows) Finding {
 		return finding
 	case late.constant(), late.gain[2] > 0 && math.Abs(late.change()) < 0.15 && math.Abs(change) < 0.5:
 		return linearAt(digits, late.gain[2])
-	case !late.smooth && len(digits) >= 16:
+	case len(digits) >= 16 && (!late.smooth || change > 0):
 		return noisyTrend(digits, whole)
 	}
 	return undetermined("the speed of convergence is still changing at the end; take more steps")
@@ -117,8 +117,8 @@ func noisyTrend(digits []float64, whole windows) Finding {
 	switch doubling, doubles := orderOfDoublings(digits); {
 	case doubles && straight.slope > 2.5*straight.uncertainty && digits[n-1] > slices.Max(digits)-clearance:
 		return doubling
-	case g[2]*float64(whole.width) > 3 && g[0] > 0 && g[1] > 1.1*g[0] && g[2] > 1.1*g[1] && g[2] > 1.5*g[0] && g[2]-g[0] > 4*whole.noise:
-		return accelerating(digits, whole)
+	case keepsQuickening(digits):
+		return irregular(math.Pow(g[2]/g[0], 1/float64(2*whole.width)))
 	case straight.slope < 5*straight.uncertainty, g[2] > 1 && g[2] > 3*fitLine(digits, 0, n/2, linear).slope && n < 24:
 		// too uncertain, or speeding up too late to tell how
 	case evidence < -4 && power.slope < steepestPower && fitLine(digits, n/2, n, linear).slope > 0:
@@ -126,8 +126,12 @@ func noisyTrend(digits []float64, whole windows) Finding {
 		finding.Power = power.slope
 		return finding
 	case gained > 1 && (evidence > 4 || power.slope > steepestPower), gained > 0.5 && evidence > 12:
-		if half := fitLine(digits, n/2, n, linear); math.Abs(half.slope-straight.slope) > 3*half.uncertainty {
-			straight = half
+		for length := n / 2; length >= 6; length /= 2 { // leave out a slower or faster beginning
+			later := fitLine(digits, n-length, n, linear)
+			if math.Abs(later.slope-straight.slope) <= 3*later.uncertainty {
+				break
+			}
+			straight = later
 		}
 		if straight.slope > 5*straight.uncertainty {
 			finding := linearAt(digits, straight.slope)
@@ -136,6 +140,14 @@ func noisyTrend(digits []float64, whole windows) Finding {
 		}
 	}
 	return undetermined("the errors are too irregular to tell how fast they fall; take more steps")
+}
+
+// keepsQuickening reports whether the mean gain rises from each quarter to the next, and in the last eighths too.
+func keepsQuickening(digits []float64) bool {
+	whole, late := lastWindows(digits, max(1, (len(digits)-1)/4)), lastWindows(digits, max(1, (len(digits)-1)/8))
+	g := whole.gain
+	return g[2]*float64(whole.width) > 3 && g[0] > 4*whole.noise && g[1] > 1.1*g[0] && g[2] > 1.1*g[1] &&
+		g[2]-g[0] > 4*whole.noise && late.gain[2] > 1.1*late.gain[0]
 }
 
 // monotone reports whether every step in the second half gains something, as any Q-order needs.
@@ -159,10 +171,10 @@ func sublinear(digits []float64) Finding {
 	return finding
 }
 
-// accelerating describes gains that grow without a settled quotient.
+// accelerating describes gains that grow smoothly, but without a settled quotient.
 func accelerating(digits []float64, w windows) Finding {
 	g := w.gain
-	if w.smooth && math.Log(g[2]/g[1]) < 0.9*math.Log(g[1]/g[0]) && monotone(digits) {
+	if math.Log(g[2]/g[1]) < 0.9*math.Log(g[1]/g[0]) {
 		return Finding{Kind: Superlinear, Q: 1, R: 1, Note: "the ratio of successive errors tends to 0, but with no order above 1"}
 	}
 	return irregular(math.Pow(g[2]/g[0], 1/float64(2*w.width)))
