@@ -24,6 +24,9 @@ type Solution struct {
 	// Multipliers has one entry for each cut. They are not negative, and sum to 1.
 	Multipliers bigmath.Vector
 
+	// BallMultiplier is that of the constraint ‖u‖²/2 ≤ 1/2, and 0 where there is no ball.
+	BallMultiplier *big.Float
+
 	// Active lists the cuts with a positive multiplier, in rising order. Their gradients are
 	// affinely independent.
 	Active []int

@@ -46,7 +46,7 @@ func ProxFrom(guess, values bigmath.Vector, gradients []bigmath.Vector, weight *
 	gap := bigmath.Abs(p.SubDot(value, multipliers, levels))
 	stationarity := coarse.Norm(p.AddScaled(p.Combine(multipliers, gradients), weight, g.point))
 	return &Solution{
-		Point: g.point, Value: value, Multipliers: multipliers, Active: support(multipliers),
+		Point: g.point, Value: value, Multipliers: multipliers, Active: support(multipliers), BallMultiplier: new(big.Float),
 		Residual: bigmath.Max(stationarity, bigmath.Abs(gap)), Gap: gap,
 	}, nil
 }

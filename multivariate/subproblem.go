@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/tensor"
@@ -25,7 +26,9 @@ const (
 //
 // Affine cuts give a linear program, which the active-set method solves directly, keeping its
 // factorisation as cuts are added. Otherwise the maximum need not be convex, and SQP finds a local
-// minimiser. Of equally good points it returns the one nearest the centre.
+// minimiser. Of equally good points it returns the one nearest the centre. The exception is the
+// linear program in the box, which takes the one nearest to (1/16, …, 1/16). Like the vertex that
+// a simplex method returns, that moves every coordinate, so a bundle method finds a cut for each.
 type Subproblem struct {
 	n         int
 	region    Region
@@ -170,16 +173,22 @@ func (s *Subproblem) newSearch(ctx context.Context, tolerance *big.Float, p bigm
 	return search
 }
 
+// offCentreBits: the linear program in the box pulls toward 2^−offCentreBits in each coordinate.
+const offCentreBits = 4
+
 // lp solves a subproblem whose cuts are all affine.
 func (s *search) lp() (*step, *big.Float, error) {
 	g := s.linear
 	known := 0
-	if g != nil && g.p == s.p {
+	if g != nil && g.p == s.p && (s.region == Ball || g.weight.Cmp(s.pull) == 0) {
 		known = len(g.rows) - len(s.walls)
 	}
 	var rows []row
 	for _, cut := range s.cuts[known:] {
 		value, slope, _ := cut.At(bigmath.Zeros(s.n), 1, s.p)
+		if s.region == Box {
+			slope = s.p.SubVec(slope, slices.Repeat(vector{bigmath.Ldexp(s.pull, -offCentreBits)}, s.n))
+		}
 		rows = append(rows, newRow(value, slope, false))
 	}
 	if known == 0 {
@@ -229,7 +238,7 @@ func (s *search) solution(last *step, gap *big.Float) *Solution {
 	value := bigmath.Max(last.levels[0], last.levels...)
 	complementarity := bigmath.Abs(s.p.SubDot(value, multipliers, last.levels))
 	return &Solution{
-		Point: bigmath.Clone(last.to), Value: value, Multipliers: bigmath.Clone(multipliers), Active: active,
+		Point: bigmath.Clone(last.to), Value: value, Multipliers: bigmath.Clone(multipliers), Active: active, BallMultiplier: bigmath.Abs(last.program.ballWeight),
 		Residual: bigmath.Max(stationarity, complementarity), Gap: coarse.Add(gap, complementarity),
 	}
 }

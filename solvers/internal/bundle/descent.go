@@ -278,6 +278,8 @@ func (d *Descent) accept(m *model, t trial, value, gain *big.Float) Move {
 		d.streak = 0
 	case move.Interior:
 		d.Radius, d.streak = bigmath.Min(d.Radius, bigmath.Ldexp(t.length, 2)), 0
+	case t.idle && !move.Affine && d.Order() == 2: // f has not been seen to fall the way the step went
+		d.Radius, d.streak = bigmath.Ldexp(d.Radius, -1), 0
 	case move.Faithful: // double the radius, and after a few such steps its exponent
 		d.Radius = bigmath.Ldexp(d.Radius, 1<<min(max(d.streak-3, 0), 10))
 		d.streak++

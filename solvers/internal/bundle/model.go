@@ -45,6 +45,7 @@ type trial struct {
 	activity    float64        // ‖point − centre‖/radius
 	length      *big.Float     // ‖point − centre‖
 	multipliers bigmath.Vector // nil for n = 1
+	idle        bool           // a larger ball would add next to nothing to the decrease
 }
 
 func newModel(r *run.Run, norm solvers.Norm, centre bigmath.Vector, radius, base *big.Float, p bigmath.Prec) *model {
@@ -113,7 +114,10 @@ func (m *model) minimise(tolerance *big.Float, p bigmath.Prec) (trial, error) {
 	if err != nil {
 		return trial{}, err
 	}
-	return m.trial(solution.Point, solution.Value, solution.Multipliers), nil
+	const idleBits = 6
+	t := m.trial(solution.Point, solution.Value, solution.Multipliers)
+	t.idle = less(bigmath.Ldexp(solution.BallMultiplier, idleBits), bigmath.Neg(solution.Value))
+	return t, nil
 }
 
 // finished checks a solution's multipliers, gap and KKT residual. A residual s leaves a decrease of

@@ -23,6 +23,7 @@ type Stepper struct {
 	gauge    gauge
 	echoes   []bigmath.Vector // see Echo
 	echoing  bool
+	cone     *big.Float // the steepness of f beside the first wild cut, or nil
 	trusted  *big.Float // a curvature that f is known to have; see tame
 }
 

@@ -35,11 +35,16 @@ func (s *Stepper) tame(m *model, cut run.Cut) (*tensor.Model, float64, error) {
 	wild := func() bool {
 		return less(bigmath.Ldexp(bigmath.Max(m.steepness, coarse.Mul(s.trusted, m.radius)), wildBits), higher)
 	}
-	if wild() && !m.probed { // next to a smooth minimiser, slopes say nothing of how f rises
+	switch {
+	case s.cone != nil:
+		m.steepness = bigmath.Max(m.steepness, s.cone)
+	case wild() && !m.probed: // next to a smooth minimiser, slopes say nothing of how f rises
 		if err := s.probe(m); err != nil {
 			return nil, 0, err
 		}
-		if !wild() {
+		if wild() {
+			s.cone = m.steepness
+		} else {
 			s.trusted = coarse.Quo(higher, m.radius)
 		}
 	}

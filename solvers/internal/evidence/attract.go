@@ -28,11 +28,12 @@ func (c checker) attract(x bigmath.Vector, reach, variation *big.Float, order in
 		return nil, nil
 	}
 	var err error
+	gap := coarse.Mul(variation, bigmath.Exp2(small*(float64(order)-0.5)))
 	var ends [2]*bundle.Outcome
 	for side := range ends {
 		request := bundle.Request{
 			Centre: c.displace(x, reach, side), Radius: coarse.Mul(bigmath.Int(4-side), reach),
-			Gap:        coarse.Mul(variation, bigmath.Exp2(small*(float64(order)-0.5))),
+			Gap:        gap,
 			Resolution: coarse.Mul(variation, bigmath.Exp2(small*float64(order))),
 		}
 		stepper := bundle.NewStepper(c.run, order, solvers.Euclidean, 0, c.length)
@@ -50,10 +51,10 @@ func (c checker) attract(x bigmath.Vector, reach, variation *big.Float, order in
 		return nil, nil
 	}
 	bound := bigmath.Max(bigmath.Min(bigmath.Ldexp(apart, safetyBits), bigmath.Ldexp(reach, -2)), end.Floor)
-	answer := &run.Answer{
-		X: end.Point, F: end.Value, ErrorBound: bound,
-		ValueBound: coarse.Add(coarse.Mul(pieces.steepest(), bound), bigmath.Ldexp(end.Noise, safetyBits)),
-	}
+	// The value is off by no more than the slope allows, and by little more than the steps' gaps.
+	byGap := bigmath.Ldexp(coarse.Add(gap, bigmath.Abs(coarse.Sub(ends[0].Value, end.Value))), safetyBits/2)
+	off := coarse.Add(bigmath.Min(coarse.Mul(pieces.steepest(), bound), byGap), bigmath.Ldexp(end.Noise, safetyBits))
+	answer := &run.Answer{X: end.Point, F: end.Value, ErrorBound: bound, ValueBound: off}
 	pieces.describe(answer, reach, bigmath.Exp2(small/2))
 	return answer, nil
 }
