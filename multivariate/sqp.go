@@ -59,7 +59,9 @@ func (s *search) sqp() (*step, *big.Float, error) {
 		if next == nil {
 			break
 		}
-		current = next
+		if current = next; walk.final {
+			break
+		}
 	}
 	return current, gap, nil
 }

@@ -14,6 +14,7 @@ type walk struct {
 	length   *big.Float // the length of the last iteration, or nil
 	slow     int        // iterations that did not shrink fast
 	streak   int        // Newton steps accepted in a row
+	final    bool       // the last step has reached the solution
 	curved   bool       // a whole jump has failed
 }
 
@@ -53,6 +54,7 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 	for shrink := 2; move.length.Sign() > 0; shrink += (shrink + 2) / 3 {
 		next, err := w.attempt(current, face, move)
 		if next != nil || err != nil {
+			w.final = shrink == 2 && fast && w.lands(next, move, gap, last)
 			return next, gap, err
 		}
 		if less(move.gain, w.enough(current)) {
@@ -66,6 +68,17 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 	}
 	next, err := w.proximal(current.to, current.program.multipliers())
 	return next, gap, err
+}
+
+// lands reports whether a Newton step from within the tolerance has, at its rate of convergence,
+// come so near the noise that the model of another one need not be built.
+func (w *walk) lands(next *step, move *move, gap, last *big.Float) bool {
+	if next == nil || last == nil || move.bounded || !less(gap, w.tolerance) {
+		return false
+	}
+	rate := coarse.Quo(w.length, last)
+	left := bigmath.Max(coarse.Mul(w.length, coarse.Mul(rate, rate)), next.length())
+	return less(coarse.Mul(left, bigmath.Max(w.curvature, next.stiffness)), w.pull)
 }
 
 // hasty reports whether a share of the decrease will do. Inside the region it never does: beside a

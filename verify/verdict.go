@@ -78,14 +78,8 @@ func (h *hearing) hear() (*ruling, error) {
 		if against, err := h.enclose(trace); against != nil || err != nil {
 			return against, err
 		}
-		if !closingIn(h.entries) {
+		if ahead == lookAheadSteps || !closingIn(h.entries) {
 			return h.crossExamine()
-		}
-		if ahead == lookAheadSteps {
-			return &ruling{
-				Inconclusive, fmt.Sprintf("the errors are still closing in on the radii %d steps beyond the tolerance", ahead),
-				"try a smaller tolerance or a higher growth order",
-			}, nil
 		}
 		// The method is deterministic, so a tolerance just below the last radius adds one step.
 		const justBits = 40
@@ -204,7 +198,7 @@ func (h *hearing) tooShort() *ruling {
 func (h *hearing) crossExamine() (*ruling, error) {
 	const shownDigits, orderSlack, lookBits = 30, 0.1, 64
 	first, last, observed := h.entries[0], h.entries[len(h.entries)-1], observedOrder(h.entries)
-	if !last.Bound && observed != nil && *observed >= h.run.Claimed-orderSlack && -bigmath.Log10(last.Error) >= shownDigits {
+	if !last.Bound && observed != nil && *observed >= h.run.Claimed-orderSlack && -bigmath.Log10(last.Error) >= shownDigits && !closingIn(h.entries) {
 		return nil, nil
 	}
 	if first.Bound {
@@ -213,7 +207,7 @@ func (h *hearing) crossExamine() (*ruling, error) {
 	look := bigmath.Ldexp(bigmath.Min(first.Radius, bigmath.Int(1)), -lookBits)
 	settings := near(h.ref.x, look)
 	if h.ref.kind == "given" || bigmath.Ldexp(h.ref.accuracy, lookBits/2).Cmp(look) > 0 {
-		found, err := auto.Method{Radius: expr.Exact(last.Radius)}.Minimise(h.ctx, h.f, near(h.ref.x, bigmath.Ldexp(look, -lookBits/2)))
+		found, err := auto.Method{Radius: expr.Exact(bigmath.Ldexp(look, lookBits-8))}.Minimise(h.ctx, h.f, near(h.ref.x, bigmath.Ldexp(look, -lookBits/2)))
 		if err != nil {
 			return nil, err
 		}

@@ -53,9 +53,10 @@ const (
 
 func newPilot(r *run.Run, localOrder int, radius *big.Float) *pilot {
 	x := r.StartFor(radius, 2)
+	length := search.Length(r, radius)
 	return &pilot{
-		run: r, localOrder: localOrder, length: radius, landmark: x, quietBar: bigmath.Ldexp(r.Tol, -quietBits),
-		descent: bundle.NewDescent(r, x, 2, radius, radius, r.Tol), watch: search.NewWatch(x, radius),
+		run: r, localOrder: localOrder, length: length, landmark: x, quietBar: bigmath.Ldexp(r.Tol, -quietBits),
+		descent: bundle.NewDescent(r, x, 2, radius, length, r.Tol), watch: search.NewWatch(x, radius),
 	}
 }
 
@@ -135,7 +136,7 @@ func (p *pilot) atRest(move bundle.Move) bool {
 // check ends the run if the point is a minimiser, and otherwise arranges for it to go on.
 func (p *pilot) check(move bundle.Move) error {
 	d := p.descent
-	finding, err := evidence.CheckAt(p.run, d.Point, p.run.Tol, p.length)
+	finding, err := evidence.CheckLike(p.run, d.Point, p.length, p.last.Pattern)
 	if err == nil {
 		err = p.conclude(finding)
 	}
@@ -206,7 +207,7 @@ func (p *pilot) handOver(move bundle.Move) error {
 		Kappa: bigmath.Pow2(-kappaBits), Sigma: big.NewFloat(0.5), Growth: bigmath.Int(2),
 	}
 	stepper := bundle.NewStepper(p.run, p.localOrder, solvers.Euclidean, 0, p.length)
-	stepper.Echo(move.Active, d.Point, move.Radius)
+	stepper.Echo(move.Pattern)
 	at, finding, err := search.HandOver(p.run, stepper, d.Point, d.Value, schedule, p.length)
 	if at.Value != nil && (finding.Minimiser != nil || less(at.Value, d.Value)) {
 		d.MoveTo(at.Point, at.Value, bigmath.Max(at.Radius, bigmath.Ldexp(d.Radius, -quietBits)))

@@ -69,7 +69,7 @@ func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settin
 	if err := cmp.Or(w.schedule.Check(w.order, m.Norm), tensor.CheckSize(r.Dim(), w.order, r.Prec(0))); err != nil {
 		return nil, err
 	}
-	w.x, w.radius = r.StartFor(w.unit, w.order), w.unit
+	w.x, w.radius, w.length = r.StartFor(w.unit, w.order), w.unit, search.Length(r, w.unit)
 	w.stepper, w.watch = bundle.NewStepper(r, w.order, m.Norm, memory, w.unit), search.NewWatch(w.x, w.unit)
 	return r.Finish(w.iterate())
 }
@@ -86,6 +86,7 @@ type walker struct {
 	x            bigmath.Vector
 	value        *big.Float // f(x), once known
 	radius, unit *big.Float
+	length       *big.Float // over which f looks different
 	variation    *big.Float // of f over the region
 }
 
@@ -110,14 +111,14 @@ func (w *walker) iterate() error {
 	if w.value != nil {
 		w.run.RecordLast(w.x, w.value)
 	}
-	finding, err := evidence.CheckAt(w.run, w.x, w.run.Tol, w.unit)
+	finding, err := evidence.CheckAt(w.run, w.x, w.run.Tol, w.length)
 	switch {
 	case err != nil:
 		return err
 	case finding.Converged:
 		return search.Converged(w.run, finding)
 	}
-	return search.FallShort(w.run, w.x, w.unit, "the local method lost the minimiser at every radius")
+	return search.FallShort(w.run, w.x, w.length, "the local method lost the minimiser at every radius")
 }
 
 // descend takes bundle steps for as long as they lower f enough.
@@ -179,7 +180,7 @@ func (w *walker) finish() error {
 	}
 	schedule := w.schedule
 	schedule.Radius, schedule.Unit, schedule.Scale = w.radius, w.radius, gap
-	_, finding, err := search.HandOver(w.run, w.stepper, w.x, w.value, schedule, w.unit)
+	_, finding, err := search.HandOver(w.run, w.stepper, w.x, w.value, schedule, w.length)
 	if err == nil && finding.Converged {
 		return search.Converged(w.run, finding)
 	}

@@ -21,6 +21,7 @@ import (
 	"github.com/crease-opt/crease/solvers/internal/bundle"
 	"github.com/crease-opt/crease/solvers/internal/evidence"
 	"github.com/crease-opt/crease/solvers/internal/run"
+	"github.com/crease-opt/crease/solvers/internal/search"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -54,7 +55,7 @@ type Method struct {
 // local minimiser. The radii prove nothing by themselves: the iterates always settle somewhere.
 func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
 	return m.run(ctx, f, s, func(r *run.Run, at bundle.Arrival, schedule bundle.Schedule) error {
-		finding, err := evidence.CheckAt(r, at.Point, r.Tol, schedule.Radius)
+		finding, err := evidence.CheckLike(r, at.Point, search.Length(r, schedule.Radius), at.Pattern)
 		if err != nil {
 			return err
 		}

@@ -40,7 +40,8 @@ type Move struct {
 	Length, Gain *big.Float
 	Interior     bool // it ends inside its region
 	Faithful     bool // it gained most of what the model predicted
-	Cuts, Active []run.Cut
+	Cuts         []run.Cut
+	Pattern      Pattern
 	Affine       bool // so are all its cuts
 	Precision    bigmath.Prec
 
@@ -270,7 +271,7 @@ func (d *Descent) accept(m *model, t trial, value, gain *big.Float) Move {
 	move := d.describe(m)
 	move.Length, move.Gain, move.Interior = t.length, gain, t.activity <= Boundary
 	move.Faithful = less(coarse.Mul(big.NewFloat(-0.7), t.level), gain)
-	move.Active = m.activeCuts(t)
+	move.Pattern = m.pattern(t)
 	d.Point, d.Value = t.point, value
 
 	switch {

@@ -47,6 +47,7 @@ type Arrival struct {
 	Value    *big.Float // nil if no step was taken
 	Radius   *big.Float
 	Activity float64 // of the last step
+	Pattern  Pattern // likewise
 }
 
 // arrivalBits is how far below the tolerance a step has to be for an impatient method to end.
@@ -93,7 +94,7 @@ func (s *Stepper) Shrink(x bigmath.Vector, schedule Schedule, tol *big.Float) (A
 		if err := s.run.Record(entry); err != nil {
 			return at, err
 		}
-		at.Point, at.Value, at.Activity = out.Point, out.Value, out.Activity
+		at.Point, at.Value, at.Activity, at.Pattern = out.Point, out.Value, out.Activity, out.Pattern
 		entry = solvers.Step{X: out.Point, F: out.Value, Precision: out.Precision, Floor: out.Floor, Calls: s.run.Calls()}
 		if schedule.Impatient && j > 1 && out.Activity > Boundary {
 			return at, Lost(at.Radius)

@@ -21,7 +21,7 @@ type Stepper struct {
 	capacity int
 	memory   []run.Cut
 	gauge    gauge
-	echoes   []bigmath.Vector // see Echo
+	echoes   Pattern // see Echo
 	echoing  bool
 	cone     *big.Float // the steepness of f beside the first wild cut, or nil
 	trusted  *big.Float // a curvature that f is known to have; see tame
@@ -37,6 +37,9 @@ func NewStepper(r *run.Run, order int, norm solvers.Norm, memory int, length *bi
 type Request struct {
 	Centre bigmath.Vector
 	Radius *big.Float
+
+	// Guess, if not nil, is where the step is expected to end. Echoes are placed around it.
+	Guess bigmath.Vector
 
 	// Gap is how far f may lie above the model at the point returned.
 	Gap *big.Float
@@ -54,6 +57,7 @@ type Outcome struct {
 	Length      *big.Float // ‖Point − Centre‖
 	Activity    float64    // Length/Radius
 	Cuts        []run.Cut
+	Pattern     Pattern
 	Precision   bigmath.Prec
 	Floor       *big.Float // the size of the rounding errors in Point
 	Noise       *big.Float // and in Value
@@ -80,7 +84,7 @@ func (s *Stepper) Step(q Request) (*Outcome, error) {
 		}
 		var outcome *Outcome
 		if err = s.recall(m, known); err == nil && attempt == 0 {
-			err = s.echo(m)
+			err = s.echo(m, q.Guess)
 		}
 		if err == nil {
 			outcome, err = s.refine(m, q)
@@ -296,11 +300,13 @@ func (s *Stepper) outcome(m *model, t trial, value *big.Float) *Outcome {
 	if s.run.Fixed() {
 		floorBits = 1
 	}
+	pattern := m.pattern(t)
 	if s.echoing {
-		s.Echo(m.activeCuts(t), t.point, m.radius)
+		s.Echo(pattern)
 	}
 	return &Outcome{
-		Point: t.point, Value: value, CentreValue: m.base, Length: t.length, Activity: t.activity,
+		Pattern: pattern,
+		Point:   t.point, Value: value, CentreValue: m.base, Length: t.length, Activity: t.activity,
 		Cuts: m.cuts, Precision: m.p,
 		Floor: bigmath.Ldexp(s.gauge.reach, floorBits-int(m.p)), Noise: s.gauge.noise(m.p),
 	}

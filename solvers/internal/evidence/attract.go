@@ -30,16 +30,20 @@ func (c checker) attract(x bigmath.Vector, reach, variation *big.Float, order in
 	var err error
 	gap := coarse.Mul(variation, bigmath.Exp2(small*(float64(order)-0.5)))
 	var ends [2]*bundle.Outcome
+	guess, pattern := x, c.pattern
 	for side := range ends {
 		request := bundle.Request{
+			Guess:  guess,
 			Centre: c.displace(x, reach, side), Radius: coarse.Mul(bigmath.Int(4-side), reach),
 			Gap:        gap,
 			Resolution: coarse.Mul(variation, bigmath.Exp2(small*float64(order))),
 		}
 		stepper := bundle.NewStepper(c.run, order, solvers.Euclidean, 0, c.length)
+		stepper.Echo(pattern)
 		if ends[side], err = stepper.Step(request); err != nil || ends[side].Activity > bundle.Boundary {
 			return nil, Fatal(c.run, err)
 		}
+		guess, pattern = ends[side].Point, ends[side].Pattern
 	}
 	// The gap bounds each error by about reach·(reach/length)^(1/4). Ask for half that exponent.
 	apart, end := distance(ends[0].Point, ends[1].Point), ends[1]

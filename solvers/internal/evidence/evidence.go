@@ -12,6 +12,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/internal/bundle"
 	"github.com/crease-opt/crease/solvers/internal/run"
 )
 
@@ -61,7 +62,16 @@ func Check(r *run.Run, x bigmath.Vector) (Finding, error) {
 
 // CheckAt is Check with its own tolerance, for an f that looks different over the given length.
 func CheckAt(r *run.Run, x bigmath.Vector, tol, length *big.Float) (Finding, error) {
-	c := checker{run: r.Checker(), length: length}
+	return checker{run: r.Checker(), length: length}.check(x, tol)
+}
+
+// CheckLike is Check for an f that looks different over the given length, and whose pieces around x
+// are expected in the given pattern, which may be nil. A wrong pattern costs only time.
+func CheckLike(r *run.Run, x bigmath.Vector, length *big.Float, pattern bundle.Pattern) (Finding, error) {
+	return checker{run: r.Checker(), length: length, pattern: pattern}.check(x, r.Tol)
+}
+
+func (c checker) check(x bigmath.Vector, tol *big.Float) (Finding, error) {
 	variation, err := c.variation(x, tol)
 	if err != nil {
 		return Finding{}, err
@@ -97,8 +107,9 @@ func Nearest(r *run.Run, x bigmath.Vector, length *big.Float) (*run.Answer, erro
 }
 
 type checker struct {
-	run    *run.Run
-	length *big.Float
+	run     *run.Run
+	length  *big.Float
+	pattern bundle.Pattern
 }
 
 // displace returns x moved by distance along a fixed direction in general position: forward for

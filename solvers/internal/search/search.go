@@ -29,6 +29,13 @@ func FirstRadius(r *run.Run, given expr.Number) (*big.Float, error) {
 	return radius, err
 }
 
+// Length returns the distance over which f is taken to look different: the first radius, unless
+// that is so small that the tolerance would be no finer scale.
+func Length(r *run.Run, radius *big.Float) *big.Float {
+	const finerBits = 128
+	return bigmath.Max(radius, bigmath.Min(bigmath.Int(1), bigmath.Ldexp(r.Tol, finerBits)))
+}
+
 // HandOver tries the local method from x, where f has the given value, and checks where it
 // arrives. The arrival has no Value unless it is at least as low as x. An error ends the run.
 func HandOver(r *run.Run, stepper *bundle.Stepper, x bigmath.Vector, value *big.Float, schedule bundle.Schedule, length *big.Float,
@@ -41,7 +48,7 @@ func HandOver(r *run.Run, stepper *bundle.Stepper, x bigmath.Vector, value *big.
 	if err != nil || at.Value == nil {
 		return at, evidence.Finding{}, evidence.Fatal(r, err)
 	}
-	finding, err := evidence.CheckAt(r, at.Point, r.Tol, length)
+	finding, err := evidence.CheckLike(r, at.Point, length, at.Pattern)
 	return at, finding, err
 }
 
