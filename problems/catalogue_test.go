@@ -103,7 +103,7 @@ func TestNames(t *testing.T) {
 		"Cresent": `did you mean "Crescent"`, "rosenbrock": `did you mean "ROSENBR"`, "lw48:n=3": `did you mean "lw84"`,
 		"zzzzzz": "lists the catalogue", "": "unknown problem", "CB2:n=3": "not one of the families",
 		"lw84:q=1": "as in lw84:n=50,k=10,seed=1", "lw84:n=2,n=3": "unexpected", "lw84:n=0": "at least 1",
-		"lw84:n=1e9": "limit of 2000", "lw85:n=2000,k=40": "limit of 3000000", "lw87:m=2000": "limit of 3000000",
+		"lw84:n=1e9": "limit of 1000", "lw85:n=1000,k=40": "limit of 3000000", "lw87:m=1000": "limit of 3000000",
 	} {
 		_, err := Lookup(typed)
 		require.ErrorContains(t, err, want)

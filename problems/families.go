@@ -45,7 +45,7 @@ func familyNames() []string {
 
 const (
 	// mostSize limits n, k and m, and mostEntries the numbers that a member stores.
-	mostSize    = 2000
+	mostSize    = 1000
 	mostEntries = 3_000_000
 	// paperMemory is the number of points that Gebken and Ulbrich remember.
 	paperMemory = 100

@@ -11,11 +11,15 @@ import (
 	"github.com/crease-opt/crease/expr"
 )
 
+// MaxFileSize is the size in bytes of the largest problem file.
+const MaxFileSize = 8 << 20
+
 const (
 	// schema is the version of the format. A file without one is of version 1.
 	schema = 1
-	// maxFileSize is room for about a million numbers.
-	maxFileSize = 8 << 20
+	// mostValues and mostKeys bound the memory that reading takes.
+	mostValues = 250_000
+	mostKeys   = 2000
 	// localStart stands for the key x0 of the table [local].
 	localStart = "local.x0"
 )
@@ -28,8 +32,11 @@ var (
 
 // Parse reads a problem file in UTF-8. Numbers are exact decimals, quoted or not. Errors name the line.
 func Parse(data []byte) (*Problem, error) {
-	if len(data) > maxFileSize {
-		return nil, fmt.Errorf("the problem file is larger than the limit of %d MiB", maxFileSize>>20)
+	if len(data) > MaxFileSize {
+		return nil, fmt.Errorf("the problem file is larger than the limit of %d MiB", MaxFileSize>>20)
+	}
+	if bytes.Count(data, []byte(",")) > mostValues {
+		return nil, fmt.Errorf("the problem file has more commas than the limit of %d", mostValues)
 	}
 	entries, err := flatten(unpaste(data))
 	if err != nil {

@@ -49,6 +49,9 @@ func flatten(data []byte) ([]entry, error) {
 		default:
 			err = f.add(table, node)
 		}
+		if err == nil && len(f.entries) > mostKeys {
+			err = fmt.Errorf("there are more keys than the limit of %d; put data into vectors", mostKeys)
+		}
 		if err != nil {
 			return nil, fmt.Errorf("line %d: %w", f.line, err)
 		}

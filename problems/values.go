@@ -10,17 +10,13 @@ import (
 	"github.com/crease-opt/crease/expr"
 )
 
-const mostDefinitions = 1000
-
 // define adds a constant, a vector or a matrix, whichever the value is.
 func (p *Problem) define(name string, v value) error {
 	d := &p.Definitions
 	if p.defined == nil {
 		d.Constants, d.Vectors, d.Matrices = map[string]expr.Number{}, map[string][]expr.Number{}, map[string][][]expr.Number{}
 	}
-	if p.defined = append(p.defined, name); len(p.defined) > mostDefinitions {
-		return fmt.Errorf("there are more names than the limit of %d; put data into vectors", mostDefinitions)
-	}
+	p.defined = append(p.defined, name)
 	// Formulas rule on which names are allowed.
 	_, err := expr.Definitions{Constants: map[string]expr.Number{name: expr.MustNumber("0")}}.ParseNumber("0")
 	if err != nil {
@@ -45,10 +41,16 @@ func (v value) number(defs expr.Definitions) (expr.Number, error) {
 	switch {
 	case v.isList:
 		return expr.Number{}, errors.New("expected a number, not a list")
-	case strings.Trim(v.text, "0123456789.-") == "": // it uses no name, so the names need no check
+	case isDecimal(v.text): // it uses no name, so the names need no check
 		return expr.ParseNumber(v.text)
 	}
 	return defs.ParseNumber(v.text)
+}
+
+func isDecimal(text string) bool {
+	digits := func(s string) bool { return s != "" && strings.Trim(s, "0123456789.") == "" }
+	mantissa, exponent, scaled := strings.Cut(strings.ToLower(strings.TrimPrefix(text, "-")), "e")
+	return digits(mantissa) && (!scaled || digits(strings.TrimLeft(exponent, "+-")))
 }
 
 // point reads a vector, which may also be written as on the command line: one number, or "1, 2".

@@ -88,7 +88,11 @@ func findProblem(cmd *cobra.Command, name string) (*problems.Problem, error) {
 	if err == nil {
 		return p, nil
 	}
-	if _, missing := os.Stat(name); missing != nil && name != "-" {
+	info, missing := os.Stat(name)
+	if missing == nil && info.Size() > problems.MaxFileSize {
+		return nil, fmt.Errorf("%s: the problem file is larger than the limit of %d MiB", name, problems.MaxFileSize>>20)
+	}
+	if missing != nil && name != "-" {
 		if strings.ContainsAny(name, "()^*+") {
 			return nil, errors.New("a formula goes after --f, as in --f 'abs(x-1)' --x0 3")
 		}

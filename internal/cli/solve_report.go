@@ -64,16 +64,27 @@ func (s solveOutcome) document(looseDigits int) solveDocument {
 		NotIsolated: r.NotIsolated, OracleCalls: r.OracleCalls, CheckCalls: r.CheckCalls,
 	}
 	if r.ErrorBound != nil {
-		doc.X = decimals(r.X, r.ErrorBound, s.out.digits)
+		for _, x := range r.X {
+			doc.X = append(doc.X, s.known(x, r.ErrorBound))
+		}
 	} else {
 		doc.X = iterate(r.X, nil, looseDigits)
 	}
 	if r.ValueBound != nil {
-		doc.F = decimal(r.F, r.ValueBound, s.out.digits)
+		doc.F = s.known(r.F, r.ValueBound)
 	} else {
 		doc.F = decimal(r.F, newNoiseGauge(s.job.problem, 1).next(r.X, r.F), looseDigits)
 	}
 	return doc
+}
+
+// known prints the digits of x that its bound supports. JSON gets at least glanceDigits of a number
+// that can be told from zero, since programs compute with it and have the bound beside it.
+func (s solveOutcome) known(x, bound *big.Float) string {
+	if s.out.json && bigmath.Abs(x).Cmp(bound) > 0 && bound.Sign() > 0 && digitsDownTo(x, lastPlace(bound)) <= glanceDigits {
+		return decimal(x, nil, min(glanceDigits, cmp.Or(s.out.digits, glanceDigits)))
+	}
+	return decimal(x, bound, s.out.digits)
 }
 
 func (s solveOutcome) summary() *table.Table {

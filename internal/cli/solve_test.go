@@ -39,11 +39,23 @@ func TestSolvePrintsOnlyRightDigits(t *testing.T) {
 		{"--f exp(x)-2*x --x0 0.6 --digits 300", "log(2)", "2-2*log(2)", -300},
 		{"testdata/fit.toml", "0.90625", "0.11375", -29},
 	} {
+		got := crease(t, "", shellWords("solve --format csv "+c.flags)...)
+		require.Equal(t, exitOK, got.status, got)
+		records, err := csv.NewReader(strings.NewReader(got.stdout)).ReadAll()
+		require.NoError(t, err)
+		values := map[string]string{}
+		for _, record := range records {
+			values[strings.TrimSuffix(record[0], "1")] = record[1]
+		}
+		requireRightDigits(t, c.x, values["x"], c.place)
+		requireRightDigits(t, c.f, values["f"], c.place)
+
 		doc := creaseJSON[solveDocument](t, exitOK, shellWords("solve "+c.flags)...)
-		require.Equal(t, solvers.Converged, doc.Status)
-		requireRightDigits(t, c.x, doc.X[0], c.place)
-		requireRightDigits(t, c.f, doc.F, c.place)
-		require.NotNil(t, doc.ErrorBound)
+		require.Equal(t, values["x error"], "<"+*doc.ErrorBound)
+		if c.place < -glanceDigits {
+			require.Equal(t, []string{values["x"], values["f"]}, []string{doc.X[0], doc.F})
+		}
+		require.LessOrEqual(t, placeOf(doc.X[0]), -glanceDigits)
 		requireFits(t, crease(t, "", shellWords("solve --trace "+c.flags)...).stdout)
 	}
 }

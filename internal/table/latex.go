@@ -83,11 +83,12 @@ func latexCell(cell string, numeric bool) string {
 	}
 	relation := cell[:len(cell)-len(number)]
 	if len(mantissa) > 2*narrowest {
+		point := strings.IndexByte(mantissa[:narrowest], '.') + 1
 		var groups []string
-		for group := range slices.Chunk([]byte(mantissa), 10) {
+		for group := range slices.Chunk([]byte(mantissa[point:]), 10) {
 			groups = append(groups, string(group))
 		}
-		mantissa = strings.Join(groups, "\\hfil\\allowbreak\n")
+		mantissa = mantissa[:point] + strings.Join(groups, "\\hspace{0.15em plus 0.8em}\\allowbreak\n")
 	}
 	power := "10^{" + strings.TrimPrefix(exponent, "+") + "}"
 	switch {
