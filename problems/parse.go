@@ -35,8 +35,8 @@ func Parse(data []byte) (*Problem, error) {
 	if len(data) > MaxFileSize {
 		return nil, fmt.Errorf("the problem file is larger than the limit of %d MiB", MaxFileSize>>20)
 	}
-	if bytes.Count(data, []byte(",")) > mostValues {
-		return nil, fmt.Errorf("the problem file has more commas than the limit of %d", mostValues)
+	if max(bytes.Count(data, []byte(",")), bytes.Count(data, []byte("."))) > mostValues {
+		return nil, fmt.Errorf("the problem file has more commas or points than the limit of %d", mostValues)
 	}
 	entries, err := flatten(unpaste(data))
 	if err != nil {

@@ -178,7 +178,7 @@ func (s studyOutcome) listing() *table.Table {
 }
 
 func (s studyOutcome) charts() []plot.Chart {
-	chart := stepChart(fmt.Sprintf("%s by the method %s", problemTitle(s.job.problem), s.job.method), errorLabel())
+	chart := stepChart(fmt.Sprintf("%s by the method %s", problemTitle(s.job.problem), s.job.method), errorLabel(solvers.Euclidean))
 	lowest, longest := 0.0, 0
 	for _, run := range s.Runs {
 		longest = max(longest, len(run.Trace))
