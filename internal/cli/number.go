@@ -68,15 +68,6 @@ func placeOf(text string) int {
 
 func precisionDigits(x *big.Float) int { return max(1, bigmath.Prec(x.Prec()).Digits()) }
 
-// decimals prints each entry of x as decimal does.
-func decimals(x bigmath.Vector, bound *big.Float, limit int) []string {
-	texts := make([]string, len(x))
-	for i, a := range x {
-		texts[i] = decimal(a, bound, limit)
-	}
-	return texts
-}
-
 // iterate prints a point of a trace down to its floor, but with no fewer than leastIterateDigits:
 // they are digits of the iterate, and claim nothing about the minimiser.
 func iterate(x bigmath.Vector, floor *big.Float, limit int) []string {
