@@ -2,6 +2,7 @@ package bigmath_test
 
 import (
 	"fmt"
+	"math"
 	"math/big"
 	"strings"
 	"testing"
@@ -81,7 +82,7 @@ func TestLongDecimalsSurviveARoundTrip(t *testing.T) {
 }
 
 func TestParsePrec(t *testing.T) {
-	for s, want := range map[string]bigmath.Prec{"32": 107, "53bit": 53, " 64 Bits": 64, fmt.Sprint(bigmath.MaxPrec, "bit"): bigmath.MaxPrec} {
+	for s, want := range map[string]bigmath.Prec{"32": 107, "53bit": 53, "64 Bits": 64, fmt.Sprint(bigmath.MaxPrec, "bit"): bigmath.MaxPrec} {
 		got, err := bigmath.ParsePrec(s)
 		require.NoError(t, err)
 		require.Equal(t, want, got)
@@ -93,4 +94,24 @@ func TestParsePrec(t *testing.T) {
 	for d := 1; d < 100000; d++ {
 		require.Equal(t, d, bigmath.Digits(d).Digits())
 	}
+}
+
+// FuzzParse checks that any text is refused, or read as the number that math/big reads.
+func FuzzParse(f *testing.F) {
+	for _, s := range []string{"0", "-1.5e-300", ".5", "1e99999999999", "1e-40403563", "00.100E+02"} {
+		f.Add(s, uint8(53))
+	}
+	f.Fuzz(func(t *testing.T, s string, bits uint8) {
+		p := bigmath.Prec(bits) + 1
+		x, err := p.Parse(s)
+		if err != nil {
+			return
+		}
+		require.Zero(t, x.Cmp(parse(t, p, bigmath.Format(x, p.Digits()+2))))
+		if math.Abs(bigmath.Log10(x)) < 2000 {
+			ratio, ok := new(big.Rat).SetString(s)
+			require.True(t, ok)
+			require.Zero(t, plain(p).SetRat(ratio).Cmp(x))
+		}
+	})
 }

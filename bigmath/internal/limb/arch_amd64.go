@@ -4,7 +4,7 @@ package limb
 
 import "golang.org/x/sys/cpu"
 
-// vector reports whether the AVX-512 kernels can run. GODEBUG=cpu.avx512ifma=off clears it.
+// vector reports whether the AVX-512 kernels can run. GODEBUG=cpu.avx512f=off clears it.
 var vector = cpu.X86.HasAVX512F && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512IFMA &&
 	cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512VBMI2 && cpu.X86.HasBMI2
 
@@ -47,6 +47,8 @@ type digitLayout struct {
 }
 
 var layout = newDigitLayout()
+
+var _ = &layout // only the assembly reads it, which linters cannot see
 
 func newDigitLayout() (l digitLayout) {
 	const emptyByte = 7 // the top byte of a digit
