@@ -67,38 +67,16 @@ func report(out io.Writer, digits []string, only string, rounds int) error {
 // measure returns the median CPU seconds of one run on either side. The two take turns.
 func (j job) measure(p bigmath.Prec, rounds int) (ours, theirs float64, err error) {
 	source := rand.NewChaCha8([32]byte{1})
-	x, y := randomVector(source, j.xLength, p), randomVector(source, j.yLength, p)
-	peerX, peerY, peerZ := newPeerVector(x), newPeerVector(y), newPeerVector(bigmath.Zeros(len(y)))
-	defer peerX.free()
-	defer peerY.free()
-	defer peerZ.free()
-	run, result := j.prepare(p, x, y)
-	run() // the first run of either side fills its caches of constants
-	j.op.run(peerZ, peerX, peerY, p, 1)
-
+	both := j.load(p, randomVector(source, j.xLength, p), randomVector(source, j.yLength, p))
+	defer both.free()
+	if err := both.compare(); err != nil { // this first run also fills either side's caches
+		return 0, 0, err
+	}
 	ourTimes, theirTimes := make([]float64, rounds), make([]float64, rounds)
 	for i := range rounds {
-		ourTimes[i] = secondsEach(func(count int) {
-			for range count {
-				run()
-			}
-		})
-		theirTimes[i] = secondsEach(func(count int) { j.op.run(peerZ, peerX, peerY, p, count) })
+		ourTimes[i], theirTimes[i] = secondsEach(both.runOurs), secondsEach(both.runTheirs)
 	}
-	return median(ourTimes), median(theirTimes), j.compare(result(), peerZ, p)
-}
-
-// compare checks crease's result against the peer's: to a unit in the last place for MPFR, and up
-// to the condition of a random problem for Arb.
-func (j job) compare(ours bigmath.Vector, theirs peerVector, p bigmath.Prec) error {
-	lostBits := map[string]int{"MPFR": 1, "Arb": 20}[j.op.library()]
-	tolerance := bigmath.Ldexp(bigmath.NormInf(ours), lostBits-int(p))
-	for i, z := range ours {
-		if difference := bigmath.Abs(p.Sub(z, theirs.at(i))); difference.Cmp(tolerance) > 0 {
-			return fmt.Errorf("%s at %d bits differs from %s by %s", j.name, p, j.op.library(), bigmath.Format(difference, 3))
-		}
-	}
-	return nil
+	return median(ourTimes), median(theirTimes), nil
 }
 
 // secondsEach repeats a job for long enough to take in several garbage collections.

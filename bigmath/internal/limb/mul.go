@@ -5,16 +5,16 @@ import (
 	"math/bits"
 )
 
-// Thresholds between the ways to multiply, measured with this package's benchmarks.
+// Thresholds between the ways to multiply.
 const (
-	// vectorProducts is the number of limb products from which the vector kernel is the fastest.
+	// vectorProducts is the number of limb products from which the vector kernel is used.
 	vectorProducts = 40
 	// vectorMulLimbs is the longest operand that goes to the vector kernel whole.
 	vectorMulLimbs = 300
-	// columnLimbs and highColumnLimbs are the operand lengths up to which, without the vector
-	// kernel, whole and cut products are summed column by column. Beyond them math/big is faster.
-	columnLimbs     = 16
-	highColumnLimbs = 64
+	// Without the vector kernel, products are summed column by column up to this length of the
+	// shorter operand, and cut products up to this length of the result. Then math/big is faster.
+	columnLimbs     = 24
+	highColumnLimbs = 200
 )
 
 // Mul sets z, of length len(x) + len(y), to x·y.
@@ -61,7 +61,7 @@ func mulHighPortable(z, x, y []uint64) {
 	case pad >= 0:
 		clear(z[:pad])
 		Mul(z[pad:], x, y)
-	case min(len(x), len(y)) <= highColumnLimbs:
+	case len(z) <= highColumnLimbs || min(len(x), len(y)) <= columnLimbs:
 		columns(z, x, y)
 	default:
 		var scratch Scratch
