@@ -9,6 +9,7 @@ import (
 	"runtime/debug"
 	"syscall"
 
+	_ "github.com/crease-opt/crease/cmd/crease/internal/hugepages" // for its init
 	"github.com/crease-opt/crease/internal/cli"
 )
 
