@@ -23,8 +23,8 @@ func checkCommand() *cobra.Command {
 		Use:   "check GOLDEN RESULT",
 		Short: "Judge another solver's answer or trace against a golden file",
 		Long: `Judge another solver's result against a file from "crease golden". RESULT is JSON with "x", "f" or
-"trace", a plain list of the coordinates of x, or a table with one iterate a row. One of the two files
-may be "-" for standard input. The exit status is 0 if everything compared has --digits right digits.`,
+"trace", a plain list of the coordinates of x, or a table with one iterate a row. One of the files
+may be "-" for standard input. The exit status is 0 if all that is compared has --digits digits.`,
 		Example: `  crease check cb2.json result.json --digits 12
   echo '1.13903765 0.89955994' | crease check cb2.json - --digits 8`,
 		RunE: runCheck,

@@ -37,7 +37,7 @@ another solver against the file. Several problems go to a folder, one file each.
 
 ` + problemHelp,
 		Example: `  crease golden CB2 --digits 100 -o cb2.json
-  crease golden --f 'max(exp(x), 2-x)' --x0 0.4 --derivatives 3 --method local --order 3 -o kink.json
+  crease golden --f 'max(exp(x), 2-x)' --x0 0.4 --derivatives 3 --method local -o kink.json
   crease golden --all --digits 30 -o testdata/`,
 		RunE: runGolden,
 	}

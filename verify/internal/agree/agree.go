@@ -20,9 +20,12 @@ import (
 // ErrUnsettled is wrapped by the errors that are no fault of the input.
 var ErrUnsettled = errors.New("the digits could not be settled")
 
-func unsettled(format string, args ...any) error {
-	return fmt.Errorf("%w: %s", ErrUnsettled, fmt.Sprintf(format, args...))
-}
+type unsettledError string
+
+func (e unsettledError) Error() string { return string(e) }
+func (unsettledError) Unwrap() error   { return ErrUnsettled }
+
+func unsettled(format string, args ...any) error { return unsettledError(fmt.Sprintf(format, args...)) }
 
 const (
 	// coarse is the precision of radii and distances.

@@ -125,12 +125,12 @@ func write(balls []ball, digits int, zeroUnit func(largest *big.Float) *big.Floa
 		}
 	}
 	if bound.Sign() > 0 {
-		exponent := math.Ceil(bigmath.Log10(bound) + 1e-6)
-		w.zeroBound = fmt.Sprintf("1e%.0f", exponent)
+		exponent := int(math.Ceil(bigmath.Log10(bound) + 1e-6))
+		w.zeroBound = fmt.Sprint("1e", exponent)
 		if largest.Sign() == 0 {
 			largest = bigmath.Int(1)
 		}
-		if missing := exponent + float64(digits) - bigmath.Log10(zeroUnit(largest)); missing > 0 {
+		if missing := float64(exponent+digits) - bigmath.Log10(zeroUnit(largest)); missing > 0 {
 			lack(widest, missing)
 		}
 	}

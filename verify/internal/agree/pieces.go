@@ -71,13 +71,13 @@ func find(samples []sample, gradient bigmath.Vector, reach *big.Float) int {
 	return best
 }
 
-// align returns fine in the order of rough, or nil if they are not the same pieces.
-func align(rough, fine []sample) []sample {
-	if len(rough) != len(fine) {
+// align returns others in the order of samples, or nil if they are not the same pieces.
+func align(samples, others []sample) []sample {
+	if len(samples) != len(others) {
 		return nil
 	}
-	rest, aligned := slices.Clone(fine), make([]sample, len(rough))
-	for i, own := range rough {
+	rest, aligned := slices.Clone(others), make([]sample, len(samples))
+	for i, own := range samples {
 		at := find(rest, own.gradient, own.reach)
 		if at < 0 {
 			return nil
@@ -89,27 +89,25 @@ func align(rough, fine []sample) []sample {
 }
 
 // commonPieces returns each run's samples of one set of pieces. If the runs chose different sets, as
-// they may in a sum of absolute values, the second looks for the first one's pieces in the same directions.
+// they may in a sum of absolute values, the second run's pieces are taken at the first one's minimiser too.
 func (s *search) commonPieces(p pair) (views [2][]sample, same bool, err error) {
-	if len(p[0].Points) == 0 {
+	if len(p[1].Points) == 0 {
 		return views, false, unsettled("the runs found no gradients that cancel")
 	}
 	views, errs := both(func(i int) ([]sample, error) { return s.samples(p[i], p[i].Points) })
 	if err := cmp.Or(errs[:]...); err != nil {
 		return views, false, err
 	}
-	if views[1] = align(views[0], views[1]); views[1] != nil {
+	if views[0] = align(views[1], views[0]); views[0] != nil {
 		return views, true, nil
 	}
-	var points []bigmath.Vector
-	for _, y := range p[0].Points {
-		points = append(points, p[1].precision().AddScaled(p[1].X, big.NewFloat(0.25), coarse.SubVec(y, p[0].X)))
-	}
-	if views[1], err = s.samples(p[1], points); err != nil {
-		return views, false, err
-	}
-	if views[1] = align(views[0], views[1]); views[1] == nil {
-		return views, false, unsettled("the runs find different pieces")
+	for i, y := range p[1].Points {
+		model, err := s.taylor(y, views[1][i].model.Order(), p[0].precision())
+		if err != nil {
+			return views, false, err
+		}
+		model = model.Shift(p[0].precision().SubVec(p[0].X, y))
+		views[0] = append(views[0], sample{model: model, gradient: model.Gradient()})
 	}
 	return views, false, nil
 }
@@ -129,7 +127,15 @@ func (s *search) seesOthers(r *run, samples []sample) (bool, error) {
 		if err != nil {
 			return false, err
 		}
-		if find(samples, model.Gradient(), reach) < 0 {
+		if find(samples, model.Gradient(), reach) >= 0 {
+			continue
+		}
+		// Where f grows slowly, a piece bends far more out here than at the minimiser.
+		other, err := s.sample(r, y)
+		if err != nil {
+			return false, err
+		}
+		if !slices.ContainsFunc(samples, func(known sample) bool { return find([]sample{other}, known.gradient, known.reach) >= 0 }) {
 			return true, nil
 		}
 	}

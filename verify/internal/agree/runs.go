@@ -35,8 +35,15 @@ const mostPlaces = 1_000_000
 
 func (r *run) tol() *big.Float { return powerOfTen(-float64(r.places)) }
 
+// precision is ample for evaluating f within the tolerance of X.
 func (r *run) precision() bigmath.Prec {
-	p := bigmath.Prec(r.F.Prec())
+	whole := int(max(0, bigmath.Log10(bigmath.NormInf(r.X))))
+	return max(r.highest(), bigmath.Digits(r.places+whole+6*guardDigits))
+}
+
+// highest is the highest precision that the run worked at.
+func (r *run) highest() bigmath.Prec {
+	p := bigmath.Prec(max(r.F.Prec(), r.X[0].Prec()))
 	for _, step := range r.Trace {
 		p = max(p, step.Precision)
 	}
@@ -44,14 +51,14 @@ func (r *run) precision() bigmath.Prec {
 }
 
 func (r *run) record() golden.Run {
-	return golden.Run{Method: "auto", Order: r.order, Tol: fmt.Sprintf("1e-%d", r.places), Precision: int(r.precision())}
+	return golden.Run{Method: "auto", Order: r.order, Tol: fmt.Sprintf("1e-%d", r.places), Precision: int(r.highest())}
 }
 
 // minimise makes run i of a pair. With a nil from, it begins at the problem's start.
 func (s *search) minimise(i, places int, from bigmath.Vector, maxCalls int) (*run, error) {
 	r := &run{order: s.Orders[i], places: places + i*guardDigits}
 	if r.places > mostPlaces {
-		return nil, unsettled("they need a tolerance of 1e-%d, beyond the limit of 1e-%d", r.places, mostPlaces)
+		return nil, unsettled("the digits need a tolerance of 1e-%d, beyond the limit of 1e-%d", r.places, mostPlaces)
 	}
 	method := auto.Method{Order: r.order}
 	settings := solvers.Settings{
@@ -67,7 +74,9 @@ func (s *search) minimise(i, places int, from bigmath.Vector, maxCalls int) (*ru
 	}
 	if r.Status != solvers.Converged {
 		advice := ""
-		if r.Advice != "" {
+		if r.ErrorBound != nil && r.Status != solvers.Interrupted { // its own advice is about a tolerance
+			advice = "; ask for fewer digits"
+		} else if r.Advice != "" && r.Status != solvers.Interrupted {
 			advice = "; " + r.Advice
 		}
 		return nil, unsettled("the run of order %d to 1e-%d ended as %s: %s%s", r.order, r.places, r.Status, r.Message, advice)

@@ -40,7 +40,8 @@ func orderOfJumps(digits []float64) (order, period float64, ok bool) {
 	period = float64(steps[used-1]-steps[first]) / float64(used-1-first)
 	jump := digits[steps[used-1]] - digits[steps[used-1]-1]
 	sudden := jump > 0.7*(levels[used-1]-levels[used-2]) && slices.Max(digits)-levels[len(levels)-1] < jump/2
-	return q.order, period, period > 1 && sudden
+	kept := slices.Min(digits[steps[used-1]:]) > levels[used-2]
+	return q.order, period, period > 1 && sudden && kept
 }
 
 // orderOfCycles looks for a period m such that every m-th error has a Q-order, in whichever step the cycle starts.

@@ -79,7 +79,7 @@ func trend(digits []float64) Finding {
 func smoothTrend(digits []float64, whole, late windows) Finding {
 	change := whole.change()
 	switch {
-	case change > 0.1 && whole.quickening() > 0.55 && slices.IsSorted(gains(digits[len(digits)/2:])) && late.change() > 0.01:
+	case change > 0.1 && digits[len(digits)-1] > digits[0]+1.5 && whole.quickening() > 0.55 && slices.IsSorted(gains(digits[len(digits)/2:])) && late.change() > 0.01:
 		return accelerating(digits, whole)
 	case change < 0 && whole.slowing() > 0.7 && whole.slowing() < 1.6 && !late.constant() &&
 		(change < -0.25 || whole.power() < steepestPower):
@@ -119,7 +119,7 @@ func noisyTrend(digits []float64, whole windows) Finding {
 		return doubling
 	case keepsQuickening(digits):
 		return irregular(math.Pow(g[2]/g[0], 1/float64(2*whole.width)))
-	case straight.slope < 5*straight.uncertainty, g[2] > 1 && g[2] > 3*fitLine(digits, 0, n/2, linear).slope && n < 24:
+	case straight.slope < 5*straight.uncertainty, g[2] > 1 && g[2] > 3*fitLine(digits, 0, n/2, linear).slope && n < 40:
 		// too uncertain, or speeding up too late to tell how
 	case evidence < -4 && power.slope < steepestPower && fitLine(digits, n/2, n, linear).slope > 0:
 		finding := sublinear(digits)
