@@ -26,8 +26,8 @@ func studyCommand() *cobra.Command {
 		Short: "Run a method at several fixed precisions, and see where each one gives out",
 		Long: `Run a method at each of several fixed precisions, beside a reference run whose precision is ample.
 Report the digits reached, the step at which the iterates depart from the reference, the order
-observed before that, and the least precision that reaches --tol. The exit status is 0 if there was a
-minimiser to measure against, whichever precisions reach it. The default method is local for a
+observed before that, and the least precision that reaches --tol. The exit status is 0 if there was
+a minimiser to measure against, whichever precisions reach it. The default method is local for a
 problem that brings its radius and growth, such as ex61, and otherwise auto.
 
 ` + problemHelp,
