@@ -86,13 +86,16 @@ func Render(path string, charts ...Chart) ([]byte, error) {
 	page.SetColor(white)
 	page.Fill(page.Path())
 	tiles := draw.Tiles{Cols: columns, Rows: rows}
-	text := typesetter{Handler: plot.DefaultTextHandler, outlines: ending(path) == ".pdf"}
+	text := typesetter{Handler: plot.DefaultTextHandler, ending: ending(path)}
 	for i, chart := range charts {
 		chart.draw(draw.Crop(tiles.At(page, i%columns, i/columns), margin, -margin, margin, -margin), text)
 	}
 	var b bytes.Buffer
 	if _, err := canvas.WriteTo(&b); err != nil {
 		return nil, fmt.Errorf("drawing %s: %w", path, err)
+	}
+	if ending(path) == ".svg" {
+		return finishSVG(b.Bytes()), nil
 	}
 	return b.Bytes(), nil
 }

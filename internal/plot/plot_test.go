@@ -18,7 +18,7 @@ func sample() Chart {
 		X:     Axis{Label: "step " + Italic("j"), Scale: Count},
 		Y:     Axis{Label: Italic("ε") + Sub("j"), Scale: Log10},
 		Series: []Series{
-			{Name: "</text>", Points: []Point{{X: 1}, {X: 2, Y: math.Inf(-1)}, {X: 3, Y: -1431, Bound: true}}},
+			{Name: "</text>" + svgOpen + "b" + svgClose, Points: []Point{{X: 1}, {X: 2, Y: math.Inf(-1)}, {X: 3, Y: -1431, Bound: true}}},
 			{Group: 1, Style: Dashed, Points: []Point{{X: 1, Y: math.NaN()}}},
 			{Name: "profile", Group: 12, Style: Staircase, Points: []Point{{X: 1, Y: -900}, {X: 2, Y: -5}}},
 		},
@@ -34,7 +34,8 @@ func TestSVGKeepsTextAndReachesBeyondFloat64(t *testing.T) {
 	}
 	require.NoError(t, xml.Unmarshal(data, &svg))
 	require.Subset(t, append(svg.Direct, svg.Nested...),
-		[]string{"<script>&amp;  $\\alpha$ ε 日", "</text>", "−1400", "upper bound"})
+		[]string{"<script>&amp;  $\\alpha$ ε 日", "</text> b ", "upper bound"})
+	require.Regexp(t, `text-anchor="end"[^>]*>10<tspan font-size="7.5" dy="-3.8">−1400</tspan></text>`, string(data))
 	require.NotContains(t, string(data), "NaN")
 }
 

@@ -47,8 +47,7 @@ func shorten(label string, limit int) string {
 // typesetter is a text.Handler for one line with italics, superscripts and subscripts.
 type typesetter struct {
 	text.Handler
-	// outlines draws glyphs as paths. gonum's PDF fonts have only the characters of Windows-1252.
-	outlines bool
+	ending string // of the file
 }
 
 // span is a stretch of a label in one style, and where it starts.
@@ -75,9 +74,8 @@ func (t typesetter) layout(label string, base font.Font) (spans []span, width vg
 		}
 		face := t.Cache().Lookup(f, f.Size)
 		part := strings.Map(drawable, label[:end])
-		if trimmed := strings.TrimLeft(part, " "); trimmed != "" { // SVG would drop the leading spaces
-			indent := face.Width(part[:len(part)-len(trimmed)])
-			spans = append(spans, span{trimmed, face, vg.Point{X: width + indent, Y: rise}})
+		if part != "" {
+			spans = append(spans, span{part, face, vg.Point{X: width, Y: rise}})
 		}
 		width += face.Width(part)
 		if end == len(label) {
@@ -101,7 +99,9 @@ func (typesetter) Lines(label string) []string { return []string{label} }
 
 // Box implements text.Handler.
 func (t typesetter) Box(label string, f font.Font) (width, height, depth vg.Length) {
-	_, width = t.layout(label, f)
+	if _, width = t.layout(label, f); t.ending == ".svg" {
+		width *= svgRoom
+	}
 	extents := t.Extents(f)
 	return width, extents.Ascent, extents.Descent
 }
@@ -118,10 +118,14 @@ func (t typesetter) Draw(c vg.Canvas, label string, style text.Style, at vg.Poin
 		sin, cos := math.Sincos(style.Rotation)
 		at = at.Scale(vg.Length(cos)).Add(vg.Point{X: at.Y, Y: -at.X}.Scale(vg.Length(sin)))
 	}
-	at.X += width * vg.Length(style.XAlign)
 	at.Y += style.Height(label)*vg.Length(style.YAlign) - extents.Ascent + style.Font.Size
+	if t.ending == ".svg" {
+		c.FillString(t.Cache().Lookup(style.Font, style.Font.Size), at, svgLabel(spans, style))
+		return
+	}
+	at.X += width * vg.Length(style.XAlign)
 	for _, s := range spans {
-		if t.outlines {
+		if t.ending == ".pdf" { // gonum's PDF fonts have only the characters of Windows-1252
 			c.Fill(outline(s.text, s.face, at.Add(s.at)))
 		} else {
 			c.FillString(s.face, at.Add(s.at), s.text)
