@@ -17,6 +17,7 @@ import (
 func methods() []method {
 	return slices.Concat(
 		bundleMethods(),
+		paperMethods(),
 	)
 }
 
@@ -160,6 +161,9 @@ func chooseJob(cmd *cobra.Command, p *problems.Problem) (*job, error) {
 // newJob builds a method from the problem's settings and the flags. It refuses a problem whose
 // convex term the method cannot take.
 func newJob(cmd *cobra.Command, problem *problems.Problem, m method) (*job, error) {
+	if problem.H != "" && !m.takes(hFlag) {
+		m = m.addingTerm()
+	}
 	p, err := newParameters(cmd, problem, m)
 	if err != nil {
 		return nil, err

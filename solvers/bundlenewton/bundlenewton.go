@@ -1,0 +1,217 @@
+// Package bundlenewton is the k-bundle Newton method of Lewis and Wylie, "A simple Newton method
+// for local nonsmooth optimization".
+//
+// It keeps k reference points s, one for each smooth piece that meets at the minimiser. With the
+// weights λ of the shortest convex combination of their gradients, whose length is Θ, a step
+// minimises Σ λ_s·q_s(x) over the x at which all tangents l_s(x) are equal; q_s is the quadratic
+// model at s. The new point replaces the reference point whose loss leaves Θ least. On a maximum
+// of k smooth functions this converges k-step quadratically.
+//
+// The method is local. A first phase brings it near a minimiser, and supplies k and the first bundle.
+package bundlenewton
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/bfgs"
+	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/solvers/internal/multicut"
+	"github.com/crease-opt/crease/solvers/internal/quasinewton"
+	"github.com/crease-opt/crease/solvers/internal/run"
+	"github.com/crease-opt/crease/solvers/proxbundle"
+)
+
+const coarse = run.Coarse
+
+// Method is the bundle Newton method. By default it is the paper's Algorithm 7.1 with the η of
+// §8.2, which for a convex f is Algorithm 2.2.
+//
+// In the trace, the Newton steps are those with a Radius. It is the diameter of the bundle that
+// the step's point has joined, and Measure is that bundle's Θ.
+type Method struct {
+	// FirstPhase is a bfgs.Method, the default, or for a convex f a proxbundle.Method. It goes on
+	// whenever the Newton steps fail, so the method converges wherever its first phase does.
+	FirstPhase solvers.Method
+
+	// Handover is the step length at which the first phase ends. The default for the proximal
+	// bundle method is 1e-3, which at ρ = 1 is the paper's predicted decrease of 1e-6, and for BFGS 1e-5.
+	Handover expr.Number
+
+	// Size is k. The default is one more than the numerical rank of the differences of the
+	// gradients that the first phase ends with.
+	Size int
+
+	// Bundle, if not empty, is the first bundle. There is then no first phase, and each of the
+	// paper's stopping tests ends the run.
+	Bundle [][]expr.Number
+
+	// Eta is the weak convexity parameter η ≥ 0: the tangents are those of f + η/2·‖x‖². Zero gives
+	// Algorithm 2.2. The default is the least η that makes all Hessians of the bundle semidefinite.
+	Eta expr.Number
+
+	// Smooth is a smooth part r of the function that is minimised. The tangents are then those of
+	// the rest alone, which is Algorithm 6.2.
+	Smooth solvers.Oracle
+
+	// Reduced projects the reference points onto the active subspace, so that only the Hessians
+	// along it count (§8.3).
+	Reduced bool
+
+	// FirstOrder replaces each Hessian by Curvature·I. The default Curvature comes, for each
+	// reference point, from the change of the gradient since the point that it replaced.
+	FirstOrder bool
+	Curvature  expr.Number
+
+	// Diameter and Theta are ε̄ and δ̄: the result is first checked once the bundle's diameter, or the
+	// last step, is below the first and Θ below the second. The defaults are Tol/256 and no limit.
+	Diameter, Theta expr.Number
+
+	// Independence is σ: the steps stop when the least singular value of the matrix with the columns
+	// (∇f(s), 1) is below it. By default they stop when the rank is lost at the working precision.
+	Independence expr.Number
+}
+
+// Minimise implements [solvers.Method].
+func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
+	r, err := run.New(ctx, f, s)
+	if err != nil {
+		return nil, err
+	}
+	if err := m.check(r.Dim()); err != nil {
+		return nil, err
+	}
+	g := guide.New(r)
+	if m.Diameter.IsSet() {
+		g.Threshold = m.Diameter.At(coarse)
+	}
+	if len(m.Bundle) > 0 {
+		return g.End(m.fromBundle(g))
+	}
+	return g.End(m.fromStart(g))
+}
+
+func (m Method) check(n int) error {
+	var errs []error
+	for _, parameter := range []struct {
+		name  string
+		value expr.Number
+	}{
+		{"the handover length", m.Handover}, {"the curvature", m.Curvature}, {"the limit on the diameter", m.Diameter},
+		{"the limit on theta", m.Theta}, {"the limit on affine independence", m.Independence},
+	} {
+		_, err := run.Positive(parameter.name, parameter.value, "1", coarse)
+		errs = append(errs, err)
+	}
+	malformed := func(s []expr.Number) bool {
+		return len(s) != n || slices.ContainsFunc(s, func(a expr.Number) bool { return !a.IsSet() })
+	}
+	switch k := cmp.Or(m.Size, len(m.Bundle)); {
+	case k < 0 || k > n+1:
+		return fmt.Errorf("the bundle size must be from 1 to n + 1 = %d, not %d", n+1, k)
+	case len(m.Bundle) > 0 && k != len(m.Bundle):
+		return fmt.Errorf("the bundle size is %d, but the bundle has %d points", k, len(m.Bundle))
+	case slices.ContainsFunc(m.Bundle, malformed):
+		return fmt.Errorf("each point of the bundle needs %d numbers", n)
+	case m.Eta.IsSet() && m.Eta.At(coarse).Sign() < 0:
+		return fmt.Errorf("eta cannot be negative, as %s is", m.Eta)
+	case m.Smooth != nil && m.Smooth.Dim() != n:
+		return fmt.Errorf("the smooth part has %d variables, but f has %d", m.Smooth.Dim(), n)
+	case m.Curvature.IsSet() && !m.FirstOrder:
+		return errors.New("a curvature is for the first-order analogue alone")
+	}
+	return cmp.Or(errs...)
+}
+
+// fromBundle runs the paper's algorithm alone.
+func (m Method) fromBundle(g *guide.Guide) error {
+	samples := make([]guide.Point, len(m.Bundle))
+	g.P = g.Sufficient(expr.Values(m.Bundle[0], coarse))
+	for i, s := range m.Bundle {
+		samples[i].X = expr.Values(s, g.P)
+	}
+	newton := &iteration{Method: m, g: g}
+	err := newton.run(samples)
+	if failure, ok := errors.AsType[setback](err); ok {
+		return &run.Stop{Status: solvers.Stalled, Message: string(failure), Advice: "give another bundle, or none so that a first phase finds one"}
+	}
+	return err
+}
+
+// A firstPhase is a global method that can say which points near the minimiser it has seen: Ω.
+type firstPhase interface {
+	guide.Stepper
+	Samples() []guide.Point
+}
+
+// firstPhase returns the first phase, and the length at which it hands over.
+func (m Method) firstPhase(g *guide.Guide) (phase firstPhase, handover *big.Float, err error) {
+	fallback := "1e-5"
+	switch first := m.FirstPhase.(type) {
+	case nil:
+		phase, err = quasinewton.New(g, quasinewton.Parameters{})
+	case bfgs.Method:
+		phase, err = quasinewton.New(g, quasinewton.Parameters(first))
+	case proxbundle.Method:
+		phase, err = multicut.New(g, multicut.Parameters(first))
+		fallback = "1e-3"
+	default:
+		err = fmt.Errorf("the first phase must be a bfgs.Method or a proxbundle.Method, not a %T", first)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	handover, err = run.Positive("the handover length", m.Handover, fallback, coarse)
+	return phase, handover, err
+}
+
+// fromStart runs the first phase, and tries Newton steps whenever that has gained enough.
+func (m Method) fromStart(g *guide.Guide) error {
+	const (
+		leastGainBits = 4  // between the first two tries; it doubles with each
+		mostGainBits  = 64 //
+	)
+	g.P = min(g.P, g.Prec(mostGainBits)) // the first phase seldom needs more, and doubles it if so
+	phase, handover, err := m.firstPhase(g)
+	if err != nil {
+		return err
+	}
+	err = g.Begin(phase, g.Start(g.P))
+	for gain := leastGainBits; err == nil; {
+		var outcome guide.Outcome
+		if outcome, err = g.Advance(phase); err != nil {
+			break
+		}
+		if outcome.Stuck != nil || !guide.Less(handover, outcome.Length) {
+			if err = m.try(g, phase); err != nil {
+				break
+			}
+			if outcome.Stuck == nil {
+				handover, gain = bigmath.Ldexp(outcome.Length, -gain), min(2*gain, mostGainBits)
+			}
+		}
+		err = g.Judge(phase, outcome)
+	}
+	return err
+}
+
+// try takes Newton steps from the bundles that the first phase suggests. It returns nil if they fail.
+func (m Method) try(g *guide.Guide, phase firstPhase) error {
+	low := g.P
+	defer func() { g.P = low }()
+	for _, bundle := range m.candidates(phase.Samples(), low) {
+		g.P = max(low, g.Sufficient(bundle[0].X))
+		err := (&iteration{Method: m, g: g}).run(bundle)
+		if _, failed := errors.AsType[setback](err); !failed {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,105 @@
+package bundlenewton
+
+import (
+	"math/big"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/linalg"
+	"github.com/crease-opt/crease/multivariate"
+	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/solvers/internal/symmetric"
+)
+
+// measure returns Θ, the length of the shortest convex combination of the gradients, and its weights.
+func measure(gradients []bigmath.Vector, p bigmath.Prec) (*big.Float, bigmath.Vector, error) {
+	shortest, weights, err := multivariate.MinNorm(gradients, p)
+	if err != nil {
+		return nil, nil, unsolved
+	}
+	return p.Norm(shortest), weights, nil
+}
+
+// exchange puts a new point in place of the reference point that leaves Θ least; of several, the
+// one farthest from it. Lower bounds spare all but one or two of the k quadratic programs.
+func (it *iteration) exchange(joined reference) error {
+	all := gradients(it.bundle)
+	bounds := lowerBounds(append(all, joined.Gradient), min(it.g.P, 2*coarse))
+	order := make([]int, len(all))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return bounds[i].Cmp(bounds[j]) })
+	farther := func(i, j int) bool {
+		return guide.Less(guide.Distance(it.bundle[j].X, joined.X), guide.Distance(it.bundle[i].X, joined.X))
+	}
+	best := -1
+	for _, i := range order {
+		if best >= 0 && guide.Less(it.theta, bounds[i]) {
+			break
+		}
+		swapped := slices.Clone(all)
+		swapped[i] = joined.Gradient
+		theta, weights, err := measure(swapped, it.g.P)
+		if err != nil {
+			return err
+		}
+		if best < 0 || guide.Less(theta, it.theta) || theta.Cmp(it.theta) == 0 && farther(i, best) {
+			best, it.theta, it.weights = i, theta, weights
+		}
+	}
+	if it.FirstOrder {
+		it.guessCurvature(&joined, &it.bundle[best])
+	}
+	it.bundle[best] = joined
+	return nil
+}
+
+// lowerBounds returns, for each of the gradients, a lower bound on Θ of all the others.
+//
+// Let M be the Gram matrix of the others' (g, 1), W its inverse and u = W·1. The point of their
+// affine hull nearest to 0 has the weights w = u/Σu and the squared length 1/Σu − 1. If w_j < 0,
+// the convex hull is at least |w_j|/√W_jj farther, at a right angle. One inverse, for all the
+// gradients, gives each W by a change of rank one. Adding ε·I to M keeps it regular, and raises
+// Θ² by at most ε.
+func lowerBounds(gradients []bigmath.Vector, p bigmath.Prec) bigmath.Vector {
+	k, one := len(gradients), bigmath.Int(1)
+	bounds, scale := bigmath.Zeros(k), coarse.Norm(slices.Concat(gradients...))
+	if scale.Sign() == 0 || k <= 2 {
+		return bounds
+	}
+	scaled := make([]bigmath.Vector, k)
+	for i, g := range gradients {
+		scaled[i] = p.Scale(p.Quo(one, scale), g)
+	}
+	epsilon := bigmath.Pow2(-int(p) * 2 / 5)
+	factor, err := linalg.NewCholesky(symmetric.Shift(gram(scaled, p), epsilon, p), p)
+	if err != nil {
+		return bounds
+	}
+	inverse, ones := symmetric.Scalar(k, one), slices.Repeat(bigmath.Vector{one}, k)
+	for i, unit := range inverse {
+		inverse[i] = factor.Solve(unit)
+	}
+	all := p.MulVec(inverse, ones)
+	for s, column := range inverse {
+		u := p.AddScaled(all, bigmath.Neg(p.Quo(all[s], column[s])), column)
+		total, beyond := p.Dot(u, ones), new(big.Float)
+		if total.Sign() <= 0 {
+			continue
+		}
+		for j := range u {
+			if j == s || u[j].Sign() >= 0 {
+				continue
+			}
+			if w, diagonal := p.Quo(u[j], total), p.Sub(inverse[j][j], p.Quo(p.Mul(column[j], column[j]), column[s])); diagonal.Sign() > 0 {
+				beyond = bigmath.Max(beyond, p.Quo(p.Mul(w, w), diagonal))
+			}
+		}
+		square := p.Add(p.Sub(p.Quo(one, total), one), beyond)
+		if square = p.Sub(p.Mul(square, big.NewFloat(0.99)), bigmath.Ldexp(epsilon, 1)); square.Sign() > 0 {
+			bounds[s] = p.Mul(scale, p.Root(square))
+		}
+	}
+	return bounds
+}

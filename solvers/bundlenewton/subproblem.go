@@ -1,0 +1,145 @@
+package bundlenewton
+
+import (
+	"math/big"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/linalg"
+	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/solvers/internal/symmetric"
+)
+
+// A subspace is the set of offsets d at which all tangents are equal: shift + span(along).
+type subspace struct {
+	shift bigmath.Vector   // the shortest such d; the paper's p
+	along []bigmath.Vector // orthonormal; the columns of the paper's U
+}
+
+// solve returns the minimiser of Σ λ_s·q_s over the active subspace. It works in offsets from a
+// centre, and where the minimiser is not unique takes the one nearest to that.
+func (it *iteration) solve(centre bigmath.Vector) (bigmath.Vector, error) {
+	p := it.g.P
+	if !it.independent() {
+		return nil, dependent
+	}
+	active, err := it.activeSubspace(centre)
+	if err != nil {
+		return nil, err
+	}
+	base := p.AddVec(centre, active.shift)
+	if len(active.along) == 0 {
+		return base, nil
+	}
+	slopes, hessians := make([]bigmath.Vector, len(it.bundle)), make([]bigmath.Matrix, len(it.bundle))
+	for i, s := range it.bundle {
+		d := p.SubVec(base, s.X)
+		if it.Reduced {
+			d = p.Combine(p.MulVec(active.along, d), active.along)
+		}
+		slopes[i], hessians[i] = p.AddVec(s.Gradient, p.MulVec(s.Hessian, d)), s.Hessian
+	}
+	hessian := symmetric.Combine(it.weights, hessians, p)
+	images := make([]bigmath.Vector, len(active.along))
+	for j, u := range active.along {
+		images[j] = p.MulVec(hessian, u)
+	}
+	factor, err := it.factorise(symmetric.Build(len(images), func(i, j int) *big.Float { return p.Dot(active.along[i], images[j]) }), hessian)
+	if err != nil {
+		return nil, err
+	}
+	move := factor.Solve(p.MulVec(active.along, p.Combine(it.weights, slopes)))
+	return p.SubVec(base, p.Combine(move, active.along)), nil
+}
+
+// factorise factorises the reduced Hessian. It adds a curvature of the square root of the rounding
+// error if that is not clearly positive definite, which holds x still along a line of minimisers.
+func (it *iteration) factorise(reduced, hessian bigmath.Matrix) (*linalg.Cholesky, error) {
+	p := it.g.P
+	scale := symmetric.Norm(hessian, coarse)
+	if factor, err := linalg.NewCholesky(reduced, p); err == nil {
+		least := slices.MinFunc(factor.Diagonal(), (*big.Float).Cmp)
+		if guide.Less(bigmath.Ldexp(scale, -int(p)*7/8), coarse.Mul(least, least)) {
+			return factor, nil
+		}
+	}
+	for _, s := range it.bundle {
+		scale = bigmath.Max(scale, coarse.Quo(coarse.Norm(s.Gradient), guide.Size(s.X)))
+	}
+	factor, err := linalg.NewCholesky(symmetric.Shift(reduced, bigmath.Ldexp(scale, -int(p)/2), p), p)
+	if err != nil {
+		return nil, unbounded
+	}
+	return factor, nil
+}
+
+// activeSubspace finds where the tangents of f + η/2·‖· − centre‖² are equal. They differ from the
+// paper's, for f + η/2·‖·‖², by an affine function that is common to all.
+func (it *iteration) activeSubspace(centre bigmath.Vector) (subspace, error) {
+	p, n, k, eta := it.g.P, len(centre), len(it.bundle), it.eta()
+	if k == 1 {
+		return subspace{bigmath.Zeros(n), symmetric.Scalar(n, bigmath.Int(1))}, nil
+	}
+	values, slopes := make(bigmath.Vector, k), make([]bigmath.Vector, k)
+	for i, s := range it.bundle {
+		d := p.SubVec(s.X, centre)
+		values[i] = p.SubDot(s.tangent.F, p.AddScaled(s.tangent.Gradient, bigmath.Ldexp(eta, -1), d), d)
+		slopes[i] = p.AddScaled(s.tangent.Gradient, eta, d)
+	}
+	rows, gaps := make(bigmath.Matrix, k-1), make(bigmath.Vector, k-1) // G·d = b
+	for i := range rows {
+		rows[i], gaps[i] = p.SubVec(slopes[i+1], slopes[0]), p.Sub(values[0], values[i+1])
+	}
+	qr := linalg.NewQR(transpose(rows), p)
+	if qr.Rank() < k-1 {
+		return subspace{}, dependent
+	}
+	basis := transpose(qr.Q())
+	across := basis[:k-1] // the paper's V
+	for i, row := range rows {
+		rows[i] = p.MulVec(across, row)
+	}
+	coordinates, err := linalg.Solve(rows, gaps, p)
+	if err != nil {
+		return subspace{}, dependent
+	}
+	return subspace{p.Combine(coordinates, across), basis[k-1:]}, nil
+}
+
+func (it *iteration) eta() *big.Float {
+	if it.Eta.IsSet() {
+		return it.Eta.At(it.g.P)
+	}
+	eta := new(big.Float)
+	for _, s := range it.bundle {
+		eta = bigmath.Max(eta, s.eta)
+	}
+	return eta
+}
+
+// independent is the test of §3.4: the Gram matrix of the (∇f(s), 1) has no eigenvalue below σ².
+func (it *iteration) independent() bool {
+	if !it.Independence.IsSet() {
+		return true
+	}
+	p := it.g.P
+	sigma := it.Independence.At(p)
+	_, err := linalg.NewCholesky(symmetric.Shift(gram(gradients(it.bundle), p), bigmath.Neg(p.Mul(sigma, sigma)), p), p)
+	return err == nil
+}
+
+// gram returns the inner products of the vectors (g, 1).
+func gram(vectors []bigmath.Vector, p bigmath.Prec) bigmath.Matrix {
+	one := bigmath.Int(1)
+	return symmetric.Build(len(vectors), func(i, j int) *big.Float { return p.AddDot(one, vectors[i], vectors[j]) })
+}
+
+func transpose(a bigmath.Matrix) bigmath.Matrix {
+	columns := make(bigmath.Matrix, len(a[0]))
+	for _, row := range a {
+		for j, entry := range row {
+			columns[j] = append(columns[j], entry)
+		}
+	}
+	return columns
+}

@@ -1,0 +1,68 @@
+// Package symmetric builds and updates the dense symmetric matrices of quasi-Newton methods.
+package symmetric
+
+import (
+	"math/big"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+)
+
+// Build returns the symmetric n×n matrix with the given entries. It asks for j ≤ i only.
+func Build(n int, entry func(i, j int) *big.Float) bigmath.Matrix {
+	a := make(bigmath.Matrix, n)
+	for i := range a {
+		a[i] = make(bigmath.Vector, n)
+		for j := range i + 1 {
+			a[i][j] = entry(i, j)
+			a[j][i] = a[i][j]
+		}
+	}
+	return a
+}
+
+// Scalar returns t·I.
+func Scalar(n int, t *big.Float) bigmath.Matrix {
+	zero := new(big.Float)
+	return Build(n, func(i, j int) *big.Float {
+		if i == j {
+			return t
+		}
+		return zero
+	})
+}
+
+// Shift returns a + t·I.
+func Shift(a bigmath.Matrix, t *big.Float, p bigmath.Prec) bigmath.Matrix {
+	shifted := make(bigmath.Matrix, len(a))
+	for i, row := range a {
+		shifted[i] = slices.Clone(row)
+		shifted[i][i] = p.Add(row[i], t)
+	}
+	return shifted
+}
+
+// Update returns a + Σ left[k]·right[k]ᵀ, for a sum that is symmetric.
+func Update(a bigmath.Matrix, left, right []bigmath.Vector, p bigmath.Prec) bigmath.Matrix {
+	u, v := make(bigmath.Vector, len(left)), make(bigmath.Vector, len(left))
+	return Build(len(a), func(i, j int) *big.Float {
+		for k := range left {
+			u[k], v[k] = left[k][i], right[k][j]
+		}
+		return p.AddDot(a[i][j], u, v)
+	})
+}
+
+// Combine returns Σ weights[k]·matrices[k].
+func Combine(weights bigmath.Vector, matrices []bigmath.Matrix, p bigmath.Prec) bigmath.Matrix {
+	entries := make(bigmath.Vector, len(matrices))
+	return Build(len(matrices[0]), func(i, j int) *big.Float {
+		for k, a := range matrices {
+			entries[k] = a[i][j]
+		}
+		return p.Dot(weights, entries)
+	})
+}
+
+// Norm returns the Frobenius norm of a, which bounds its eigenvalues.
+func Norm(a bigmath.Matrix, p bigmath.Prec) *big.Float { return p.Norm(slices.Concat(a...)) }

@@ -1,0 +1,241 @@
+package ppg
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/linalg"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/internal/evidence"
+	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/solvers/internal/run"
+	"github.com/crease-opt/crease/solvers/internal/symmetric"
+	"github.com/crease-opt/crease/tensor"
+)
+
+// checker finds evidence that a point is near a local minimiser of f + h.
+type checker struct {
+	run *run.Run
+	f   solvers.Oracle
+	h   Term
+}
+
+// objective returns f + h at the point of the domain of h that is nearest to x.
+func (c checker) objective(r *run.Run, x bigmath.Vector, p bigmath.Prec) (*big.Float, error) {
+	x = intoDomain(c.h, x, p)
+	h, finite := c.h.Value(x, p)
+	if !finite {
+		return nil, bigmath.ErrDomain
+	}
+	f, err := r.Value(x, p)
+	if err != nil {
+		return nil, err
+	}
+	return p.Add(f, h), nil
+}
+
+// check first looks for a strong minimiser, which takes nothing of h but its proximity operator.
+// Other points get the evidence of all other methods, if h can be written as an oracle.
+func (c checker) check(x bigmath.Vector, tol *big.Float) (evidence.Finding, error) {
+	checked, err := c.strongMinimiser(x, tol)
+	if checked != nil {
+		return evidence.Finding{
+			Checked: checked, Converged: !guide.Less(tol, checked.ErrorBound),
+			Reason: fmt.Sprintf("the nearest minimiser found is %s away", bigmath.Format(checked.ErrorBound, 2)),
+		}, nil
+	}
+	if !errors.Is(err, tensor.ErrNotSmooth) && evidence.Fatal(c.run.Checker(), err) != nil {
+		return evidence.Finding{}, err
+	}
+	term, known := c.h.(builtin)
+	if !known {
+		return evidence.Finding{Reason: "f + h is not shown to grow quadratically around the point"}, nil
+	}
+	// A penalty above the slope of f is exact: it leaves the local minimisers where they are.
+	cut, err := c.run.Checker().Cut(x, 2, c.run.Checker().Prec(run.Bits(guide.Size(x), tol)), tol)
+	if err != nil {
+		return evidence.Finding{Reason: "f has no derivatives at the point"}, evidence.Fatal(c.run.Checker(), err)
+	}
+	const penaltyBits = 4
+	slope := coarse.Add(coarse.Norm(cut.Model.Gradient()), coarse.Mul(symmetric.Norm(cut.Model.Hessian(), coarse), guide.Size(x)))
+	whole := sum{c.f, term, bigmath.Ldexp(bigmath.Max(slope, bigmath.Int(1)), penaltyBits)}
+	finding, err := evidence.CheckAt(c.run.On(whole), x, tol, bigmath.Int(1))
+	if finding.Checked != nil {
+		finding.Checked.Gradients = nil // those of a penalty would mislead
+	}
+	return finding, err
+}
+
+const (
+	// smallBits: the neighbourhood that is examined is 2^−smallBits of the tolerance and of x.
+	smallBits = 64
+	// maxNewtonSteps is far more than quadratic convergence needs from any tolerance.
+	maxNewtonSteps = 30
+)
+
+// splitting is the forward-backward map T(x) = Prox_{γh}(x − γ∇f(x)) near one point. Its fixed
+// points are the stationary points of f + h, and its Jacobian is P·Q, where P is that of the
+// proximity operator and Q = I − γ∇²f.
+type splitting struct {
+	h     Term
+	p     bigmath.Prec
+	gamma *big.Float
+	x, z  bigmath.Vector // z = x − γ∇f(x)
+	f     *tensor.Model
+}
+
+// strongMinimiser solves T(y) = y by Newton's method from x, to far below the tolerance. If f + h
+// grows quadratically around y, it returns x with its bounds, and otherwise nil.
+func (c checker) strongMinimiser(x bigmath.Vector, tol *big.Float) (*run.Answer, error) {
+	r, size := c.run.Checker(), guide.Size(x)
+	near := bigmath.Ldexp(bigmath.Min(tol, size), -smallBits)
+	p := r.Prec(2*run.Bits(size, near) + 2*smallBits)
+	y, last := x, (*big.Float)(nil)
+	for range maxNewtonSteps {
+		t, err := c.split(r, y, p)
+		if err != nil {
+			return nil, err
+		}
+		step := t.newtonStep(bigmath.Ldexp(near, -2*smallBits))
+		if step == nil {
+			return nil, nil
+		}
+		length := coarse.Norm(step)
+		if guide.Less(length, bigmath.Ldexp(near, -smallBits/2)) {
+			if grows, err := t.grows(r, near); !grows || err != nil {
+				return nil, err
+			}
+			return c.relate(r, x, t, near)
+		}
+		if last != nil && guide.Less(last, length) {
+			break
+		}
+		y, last = p.AddVec(y, step), length
+	}
+	return nil, nil
+}
+
+// split evaluates the splitting at x, with a γ for which Q is positive definite.
+func (c checker) split(r *run.Run, x bigmath.Vector, p bigmath.Prec) (*splitting, error) {
+	x = intoDomain(c.h, x, p)
+	f, err := r.Taylor(x, 2, p)
+	if err != nil {
+		return nil, err
+	}
+	t := &splitting{h: c.h, p: p, gamma: bigmath.Int(1), x: x, f: f}
+	if rate := bigmath.Max(symmetric.Norm(f.Hessian(), coarse), coarse.Quo(coarse.Norm(f.Gradient()), guide.Size(x))); rate.Sign() > 0 {
+		t.gamma = coarse.Quo(bigmath.Pow2(-1), rate)
+	}
+	t.z = p.AddScaled(x, bigmath.Neg(t.gamma), f.Gradient())
+	return t, nil
+}
+
+// forward returns Q, for the Hessian less margin·I.
+func (t *splitting) forward(margin *big.Float) bigmath.Matrix {
+	scaled := symmetric.Combine(bigmath.Vector{bigmath.Neg(t.gamma)}, []bigmath.Matrix{t.f.Hessian()}, t.p)
+	return symmetric.Shift(scaled, t.p.Add(bigmath.Int(1), t.p.Mul(t.gamma, margin)), t.p)
+}
+
+// backward returns the columns of P, as differences over the given signed distance.
+func (t *splitting) backward(distance *big.Float) bigmath.Matrix {
+	p, base := t.p, t.h.Prox(t.z, t.gamma, t.p)
+	columns := make(bigmath.Matrix, len(t.z))
+	for j := range columns {
+		z := slices.Clone(t.z)
+		z[j] = p.Add(z[j], distance)
+		columns[j] = p.Scale(p.Quo(bigmath.Int(1), distance), p.SubVec(t.h.Prox(z, t.gamma, p), base))
+	}
+	return columns
+}
+
+// newtonStep solves (I − P·Q)·step = T(x) − x. It returns nil if that is singular.
+func (t *splitting) newtonStep(distance *big.Float) bigmath.Vector {
+	p, q := t.p, t.forward(new(big.Float))
+	system := mapped(t.backward(distance), func(row bigmath.Vector) bigmath.Vector { return p.MulVec(q, row) }) // P and Q are symmetric
+	step, err := linalg.Solve(symmetric.Shift(system, bigmath.Int(-1), p), p.SubVec(t.x, t.h.Prox(t.z, t.gamma, p)), p)
+	if err != nil {
+		return nil
+	}
+	return step
+}
+
+// grows reports whether Q − Q·P·Q is positive definite throughout the distance near. That matrix is
+// γ times the Hessian of the forward-backward envelope, which has the local minimisers of f + h.
+func (t *splitting) grows(r *run.Run, near *big.Float) (bool, error) {
+	p, n := t.p, len(t.x)
+	variation, err := t.hessianVariation(r, near)
+	if variation == nil || err != nil {
+		return false, err
+	}
+	free, doubt := t.freest(coarse.Mul(near, bigmath.Int(2*n)))
+	q := t.forward(bigmath.Ldexp(variation, 2))
+	qp := mapped(q, func(row bigmath.Vector) bigmath.Vector { return p.MulVec(free, row) })
+	envelope := symmetric.Build(n, func(i, j int) *big.Float { return p.SubDot(q[i][j], qp[i], q[j]) })
+	margin := coarse.Mul(bigmath.Int(-4*n), coarse.Add(doubt, bigmath.Pow2(-int(p)/3)))
+	_, err = linalg.NewCholesky(symmetric.Shift(envelope, margin, p), p)
+	return err == nil, nil
+}
+
+// hessianVariation returns how much the Hessian changes within near of x, or nil if the gradient
+// jumps there.
+func (t *splitting) hessianVariation(r *run.Run, near *big.Float) (*big.Float, error) {
+	p, hessian, largest := t.p, t.f.Hessian(), new(big.Float)
+	for _, distance := range (bigmath.Vector{near, bigmath.Neg(near)}) {
+		y := intoDomain(t.h, p.AddScaled(t.x, distance, run.Direction(len(t.x), 0)), p)
+		there, err := r.Taylor(y, 2, p)
+		if err != nil {
+			return nil, err
+		}
+		if jump := guide.Distance(there.Gradient(), t.f.Gradient()); guide.Less(bigmath.Ldexp(near, 1), coarse.Mul(t.gamma, jump)) {
+			return nil, nil
+		}
+		largest = bigmath.Max(largest, guide.Distance(slices.Concat(there.Hessian()...), slices.Concat(hessian...)))
+	}
+	return largest, nil
+}
+
+// freest returns a matrix that is at least P within the given distance of z, up to the doubt in
+// its entries. At a kink of the proximity operator, where a multiplier is on its bound, that is
+// the larger side's P if both are diagonal, and otherwise the identity.
+func (t *splitting) freest(distance *big.Float) (free bigmath.Matrix, doubt *big.Float) {
+	const kinkBits = 20
+	n, above, below := len(t.z), t.backward(distance), t.backward(bigmath.Neg(distance))
+	doubt = bigmath.NormInf(coarse.SubVec(slices.Concat(above...), slices.Concat(below...)))
+	if guide.Less(doubt, bigmath.Pow2(-kinkBits)) {
+		return above, doubt
+	}
+	diagonal := true
+	free = symmetric.Build(n, func(i, j int) *big.Float {
+		diagonal = diagonal && (i == j || bigmath.NormInf(bigmath.Vector{above[i][j], above[j][i], below[i][j], below[j][i]}).Sign() == 0)
+		if guide.Less(bigmath.Pow2(-kinkBits), bigmath.Abs(coarse.Sub(above[i][j], below[i][j]))) {
+			return bigmath.Int(1)
+		}
+		return bigmath.Max(above[i][j], below[i][j])
+	})
+	if !diagonal {
+		free = symmetric.Scalar(n, bigmath.Int(1))
+	}
+	return free, new(big.Float)
+}
+
+// relate describes x by its distance from the minimiser, which is within near of t.x.
+func (c checker) relate(r *run.Run, x bigmath.Vector, t *splitting, near *big.Float) (*run.Answer, error) {
+	value, err := c.objective(r, x, t.p)
+	if err != nil {
+		return nil, err
+	}
+	least, err := c.objective(r, t.x, t.p)
+	if err != nil {
+		return nil, err
+	}
+	// The slope of f within near of t.x is below 2·Size/γ, and so is that of h along the way.
+	slack := coarse.Quo(coarse.Mul(bigmath.Ldexp(near, 2), guide.Size(x)), t.gamma)
+	slack = coarse.Add(slack, bigmath.Ldexp(bigmath.Abs(value), smallBits-int(t.p)))
+	return &run.Answer{
+		X: x, F: value, ErrorBound: coarse.Add(guide.Distance(x, t.x), near),
+		ValueBound: coarse.Add(bigmath.Abs(coarse.Sub(value, least)), slack),
+	}, nil
+}

@@ -1,0 +1,169 @@
+// Package proximity is the proximity control bundle method for nonconvex functions: Algorithm 1
+// in Noll, "Cutting plane oracles to minimize non-smooth non-convex functions".
+//
+// From the serious iterate x, a trial point y solves the tangent program
+//
+//	min φ_k(y) + ½·(y − x)ᵀQ·(y − x) + τ/2·‖y − x‖²,
+//
+// where the working model φ_k is a maximum of planes. Three ratios decide whether y is accepted
+// and whether τ is doubled, kept or halved. A [PlaneOracle] supplies the planes.
+package proximity
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/solvers/internal/run"
+)
+
+// SecondOrder says what Q is.
+type SecondOrder int
+
+// The second-order terms.
+const (
+	// Zero is Q = 0.
+	Zero SecondOrder = iota
+	// Hessian is the Hessian at x of the piece that is active there.
+	Hessian
+	// QuasiNewton is a BFGS approximation from the gradients at the serious iterates.
+	QuasiNewton
+)
+
+// Method is the proximity control method. Its trace lists the serious iterates, and a step's
+// Measure is the length of the aggregate subgradient.
+type Method struct {
+	// Oracle draws the cutting planes. The default is Downshift.
+	Oracle PlaneOracle
+
+	// SecondOrder is Q. The default is Zero.
+	SecondOrder SecondOrder
+
+	// Accept, Secondary and Good are the thresholds 0 < γ < γ̃ < Γ < 1. The defaults are 1/4, the
+	// mean of the other two, and 3/4.
+	Accept, Secondary, Good expr.Number
+
+	// Ternary is the threshold γ̂ < 1. The default is 1/4.
+	Ternary expr.Number
+
+	// Proximity is the first τ. The default makes the first trial step of length 1.
+	Proximity expr.Number
+
+	// MaxProximity is T, which limits the τ that is passed from one serious step to the next.
+	// The default is no limit.
+	MaxProximity expr.Number
+
+	// MaxCurvature is q, which limits the norm of Q. The default is no limit for the Hessian, and
+	// 1e6 times the norm of the first approximation for QuasiNewton.
+	MaxCurvature expr.Number
+
+	// Metric returns the positive definite P for which ‖d‖² = dᵀP·d in the tangent programs at x.
+	// The default is the identity.
+	Metric func(x bigmath.Vector, p bigmath.Prec) bigmath.Matrix
+
+	// MaxPlanes, at least 3, limits the working model. The planes that have been inactive longest
+	// go first; active ones are aggregated. The default is 3n + 10.
+	MaxPlanes int
+
+	// NoRecycling starts each inner loop with the exactness plane alone. Otherwise the old planes
+	// are kept, and lowered as by a Downshift whose C is RecyclingShift.
+	NoRecycling    bool
+	RecyclingShift expr.Number
+}
+
+// Minimise implements [solvers.Method].
+func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
+	r, err := run.New(ctx, f, s)
+	if err != nil {
+		return nil, err
+	}
+	m.MaxPlanes = cmp.Or(m.MaxPlanes, 3*r.Dim()+10)
+	g := guide.New(r)
+	if err := m.check(g.P); err != nil {
+		return nil, err
+	}
+	return g.Minimise(&stepper{Method: m, g: g})
+}
+
+func (m Method) check(p bigmath.Prec) error {
+	switch {
+	case m.SecondOrder < Zero || m.SecondOrder > QuasiNewton:
+		return fmt.Errorf("unknown second-order term %d", m.SecondOrder)
+	case m.MaxPlanes < 3:
+		return fmt.Errorf("the working model must hold at least 3 planes, not %d", m.MaxPlanes)
+	}
+	_, tau := run.Positive("the proximity parameter tau", m.Proximity, "1", p)
+	_, limit := run.Positive("the limit T on tau", m.MaxProximity, "1", p)
+	_, curvature := run.Positive("the limit q on the second-order term", m.MaxCurvature, "1", p)
+	_, shift := shiftConstant(m.RecyclingShift, bigmath.Int(1), p)
+	_, tests := m.thresholds(p)
+	return cmp.Or(tests, tau, limit, curvature, shift)
+}
+
+// thresholds are γ, γ̃, Γ and γ̂.
+type thresholds struct {
+	accept, secondary, good, ternary *big.Float
+}
+
+func (m Method) thresholds(p bigmath.Prec) (t thresholds, err error) {
+	if t.accept, err = run.Fraction("the acceptance threshold", m.Accept, "1/4", p); err != nil {
+		return t, err
+	}
+	if t.good, err = run.Fraction("the threshold of a good step", m.Good, "3/4", p); err != nil {
+		return t, err
+	}
+	t.secondary, t.ternary = bigmath.Ldexp(p.Add(t.accept, t.good), -1), bigmath.Pow2(-2)
+	if m.Secondary.IsSet() {
+		t.secondary = m.Secondary.At(p)
+	}
+	if m.Ternary.IsSet() {
+		t.ternary = m.Ternary.At(p)
+	}
+	switch {
+	case !guide.Less(t.accept, t.secondary) || !guide.Less(t.secondary, t.good):
+		return t, errors.New("the thresholds must rise from accept to secondary to good")
+	case !guide.Less(t.ternary, bigmath.Int(1)):
+		return t, fmt.Errorf("the ternary threshold must be below 1, not %s", m.Ternary)
+	}
+	return t, nil
+}
+
+// A quality is a row of the paper's Table 1.
+type quality int
+
+const (
+	good   quality = iota // a serious step, and τ is halved
+	notBad                // a serious step
+	bad                   // a null step
+	tooBad                // a null step, and τ is doubled
+)
+
+// primary grades the decrease of f against the positive one that Φ_k predicts: their ratio is ρ.
+// A step that is bad may still prove too bad.
+func (t thresholds) primary(actual, predicted *big.Float, p bigmath.Prec) quality {
+	switch {
+	case guide.Less(actual, p.Mul(t.accept, predicted)):
+		return bad
+	case guide.Less(actual, p.Mul(t.good, predicted)):
+		return notBad
+	}
+	return good
+}
+
+// null grades a null step, given also the decrease f(x) − M_{k+1}(y) that the cutting plane
+// shows: ρ̃ = shown/predicted, and ρ̂ = actual/shown.
+func (t thresholds) null(actual, predicted, shown *big.Float, p bigmath.Prec) quality {
+	switch {
+	case !guide.Less(shown, p.Mul(t.secondary, predicted)):
+		return tooBad
+	case shown.Sign() > 0 && guide.Less(actual, p.Mul(t.ternary, shown)):
+		return tooBad
+	}
+	return bad
+}

@@ -1,0 +1,155 @@
+package proximity
+
+import (
+	"errors"
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/multivariate"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/solvers/internal/planes"
+	"github.com/crease-opt/crease/solvers/internal/run"
+)
+
+// stepper is the state of the outer loop.
+type stepper struct {
+	Method
+	g         *guide.Guide
+	tests     thresholds
+	centre    guide.Point
+	model     planes.Model // its pinned plane is the exactness plane
+	tau       *big.Float   // between inner loops, the memory element τ♯
+	curvature curvature
+}
+
+// Restart is step 1 of the algorithm.
+func (s *stepper) Restart(x bigmath.Vector) (err error) {
+	p := s.g.P
+	if s.tests, err = s.thresholds(p); err != nil {
+		return err
+	}
+	if s.centre, err = s.g.At(x, 1, guide.Size(x)); err != nil {
+		return err
+	}
+	switch s.tau = p.Norm(s.centre.Gradient); {
+	case s.Proximity.IsSet():
+		s.tau = s.Proximity.At(p)
+	case s.tau.Sign() == 0:
+		s.tau = bigmath.Int(1)
+	}
+	s.model, s.curvature = nil, curvature{}
+	s.addExactnessPlane()
+	return s.updateCurvature(nil)
+}
+
+func (s *stepper) Entry() solvers.Step { return s.g.Entry(s.centre) }
+
+// Step is the inner loop, steps 3 to 7. Its length is √(predicted decrease/τ).
+func (s *stepper) Step() (guide.Outcome, error) {
+	p := s.g.P
+	var earlier []Plane
+	var last bigmath.Vector
+	for k := 1; k <= planes.Patience(s.g.Dim()); k++ {
+		t, err := s.solveTangentProgram()
+		if errors.Is(err, multivariate.ErrUnfinished) {
+			break
+		} else if err != nil {
+			return guide.Outcome{}, err
+		}
+		y := p.AddVec(s.centre.X, t.step)
+		if s.g.Hidden(s.centre, t.predicted) || last != nil && guide.Distance(y, last).Sign() == 0 {
+			break
+		}
+		outcome := guide.Outcome{Measure: p.Norm(t.aggregate), Cuts: len(s.model), Length: t.length()}
+		if !guide.Less(s.g.Threshold, outcome.Length) {
+			return outcome, nil
+		}
+		trial, err := s.g.At(y, 1, run.Coarse.Norm(t.step))
+		if run.Undefined(err) {
+			s.tau = bigmath.Ldexp(s.tau, 1)
+			continue
+		} else if err != nil {
+			return outcome, err
+		}
+		actual := p.Sub(s.centre.F, trial.F)
+		if grade := s.tests.primary(actual, t.predicted, p); grade != bad {
+			return outcome, s.accept(trial, grade)
+		}
+		cut, err := s.reject(s.query(trial, k, earlier))
+		if err != nil {
+			return outcome, err
+		}
+		shown := p.Sub(p.SubDot(p.Sub(s.centre.F, cut.Value), cut.Slope, t.step), t.secondOrder)
+		if last = y; s.tests.null(actual, t.predicted, shown, p) == tooBad {
+			s.tau, last = bigmath.Ldexp(s.tau, 1), nil
+		}
+		earlier = append(earlier, cut)
+	}
+	return s.g.Blurred(), nil
+}
+
+// query describes a null step to an oracle.
+func (s *stepper) query(trial guide.Point, k int, earlier []Plane) Query {
+	point := func(at guide.Point) Point { return Point{at.X, at.F, at.Gradient} }
+	return Query{
+		Centre: point(s.centre), Trial: point(trial), Counter: k, Earlier: earlier, Proximity: s.tau, Precision: s.g.P,
+	}
+}
+
+// reject adds the oracle's planes to the working model, and returns the cutting plane.
+func (s *stepper) reject(q Query) (Plane, error) {
+	p := s.g.P
+	drawn, err := ask(s.Oracle, q)
+	if err != nil {
+		return Plane{}, err
+	}
+	s.model.Trim(s.MaxPlanes-len(drawn), p)
+	lowered := make([]Plane, len(drawn))
+	for i, m := range drawn {
+		// A plane above f(x), from rounding or from a model that is not convex, would break exactness.
+		lowered[i] = Plane{p.Round(bigmath.Min(m.Value, s.centre.F)), p.RoundVec(m.Slope)}
+		s.model.Add(planes.Plane{Offset: p.Sub(lowered[i].Value, s.centre.F), Slope: lowered[i].Slope})
+	}
+	return q.highest(lowered), nil
+}
+
+// accept makes the trial point the serious iterate: recycling, and step 8.
+func (s *stepper) accept(trial guide.Point, grade quality) error {
+	p, from := s.g.P, s.centre
+	if err := s.recycle(p.SubVec(trial.X, from.X), p.Sub(trial.F, from.F)); err != nil {
+		return err
+	}
+	s.centre = trial
+	s.addExactnessPlane()
+	if grade == good {
+		s.tau = bigmath.Ldexp(s.tau, -1)
+	}
+	if s.MaxProximity.IsSet() {
+		s.tau = bigmath.Min(s.tau, s.MaxProximity.At(p))
+	}
+	return s.updateCurvature(&from)
+}
+
+// recycle carries the planes over a serious step d, each lowered by [m(x⁺) − f(x⁺)]₊ + c·‖d‖².
+func (s *stepper) recycle(d bigmath.Vector, change *big.Float) error {
+	p := s.g.P
+	if s.NoRecycling {
+		s.model = nil
+		return nil
+	}
+	lower, err := downshift(s.RecyclingShift, s.tau, p.Dot(d, d), p)
+	if err != nil {
+		return err
+	}
+	s.model.Recentre(d, change, p)
+	for _, plane := range s.model {
+		plane.Offset, plane.Pinned = lower(plane.Offset), false
+	}
+	s.model.Trim(s.MaxPlanes-1, p)
+	return nil
+}
+
+func (s *stepper) addExactnessPlane() {
+	s.model.Add(planes.Plane{Offset: new(big.Float), Slope: s.centre.Gradient, Pinned: true})
+}
