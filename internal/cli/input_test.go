@@ -64,9 +64,9 @@ func TestProblemFilesInAnyEncodingAndFromStandardInput(t *testing.T) {
 	require.Equal(t, exitBadInput, got.status)
 	require.Contains(t, got.stderr, `standard input: line 1: unknown key "tolerance"; did you mean "tol"?`)
 
-	got = crease(t, "h = 'l1(1)'\n"+string(text), "solve", "-")
+	got = crease(t, "h = 'nonneg'\n"+string(text), "solve", "-")
 	require.Equal(t, exitBadInput, got.status)
-	require.Contains(t, got.stderr, "cannot take the convex term h = l1(1)")
+	require.Contains(t, got.stderr, "cannot take h = nonneg")
 }
 
 func TestAPrintedProblemRunsLikeItsName(t *testing.T) {

@@ -20,6 +20,32 @@ func measure(gradients []bigmath.Vector, p bigmath.Prec) (*big.Float, bigmath.Ve
 	return p.Norm(shortest), weights, nil
 }
 
+// admit lets a new point into the bundle. If k was only estimated, and the point shows a piece that
+// the first phase missed, the bundle grows.
+func (it *iteration) admit(joined reference) (err error) {
+	if it.Size > 0 || len(it.Bundle) > 0 || !it.showsNewPiece(joined) {
+		return it.exchange(joined)
+	}
+	it.bundle = append(it.bundle, joined)
+	it.theta, it.weights, err = measure(gradients(it.bundle), it.g.P)
+	return err
+}
+
+// showsNewPiece reports whether a point's gradient differs from those of the bundle, along the
+// active subspace, by more than curvature can explain.
+func (it *iteration) showsNewPiece(joined reference) bool {
+	if it.FirstOrder {
+		return false
+	}
+	change := coarse.Norm(coarse.MulVec(it.along, coarse.SubVec(joined.Gradient, it.bundle[0].Gradient)))
+	curvature, reach := coarse.Add(symmetric.Norm(joined.Hessian, coarse), it.eta()), new(big.Float)
+	for _, s := range it.bundle {
+		reach = bigmath.Max(reach, guide.Distance(s.X, joined.X))
+	}
+	explained := coarse.Mul(curvature, bigmath.Ldexp(reach, 2))
+	return guide.Less(bigmath.Max(explained, bigmath.Ldexp(coarse.Norm(joined.Gradient), -int(it.g.P)/2)), change)
+}
+
 // exchange puts a new point in place of the reference point that leaves Θ least; of several, the
 // one farthest from it. Lower bounds spare all but one or two of the k quadratic programs.
 func (it *iteration) exchange(joined reference) error {

@@ -47,6 +47,7 @@ type iteration struct {
 	bundle  []reference
 	theta   *big.Float
 	weights bigmath.Vector
+	along   []bigmath.Vector // spans the active subspace of the last step
 }
 
 // leashBits: a step this much longer than the first bundle is wide has lost the minimiser.
@@ -76,7 +77,7 @@ func (it *iteration) run(first []guide.Point) error {
 		if err != nil {
 			return err
 		}
-		if err := it.exchange(joined); err != nil {
+		if err := it.admit(joined); err != nil {
 			return err
 		}
 		x = joined.X

@@ -57,13 +57,10 @@ func likelySizes(pivots bigmath.Vector, n, samples int) []int {
 		}
 	}
 	slices.SortStableFunc(sizes, func(j, k int) int { return cmp.Compare(gap(k), gap(j)) })
-	sizes = sizes[:min(len(sizes), mostGaps)]
-	for _, k := range []int{len(pivots) + 1, 1} {
-		if !slices.Contains(sizes, k) {
-			sizes = append(sizes, k)
-		}
+	if len(sizes) == 0 {
+		return slices.Compact([]int{len(pivots) + 1, 1})
 	}
-	return sizes
+	return sizes[:min(len(sizes), mostGaps)]
 }
 
 // choose picks one more of the samples than there are directions across the kinks. It takes those

@@ -27,6 +27,7 @@ func (it *iteration) solve(centre bigmath.Vector) (bigmath.Vector, error) {
 	if err != nil {
 		return nil, err
 	}
+	it.along = active.along
 	base := p.AddVec(centre, active.shift)
 	if len(active.along) == 0 {
 		return base, nil

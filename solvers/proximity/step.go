@@ -3,6 +3,7 @@ package proximity
 import (
 	"errors"
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/multivariate"
@@ -109,7 +110,7 @@ func (s *stepper) reject(q Query) (Plane, error) {
 	for i, m := range drawn {
 		// A plane above f(x), from rounding or from a model that is not convex, would break exactness.
 		lowered[i] = Plane{p.Round(bigmath.Min(m.Value, s.centre.F)), p.RoundVec(m.Slope)}
-		s.model.Add(planes.Plane{Offset: p.Sub(lowered[i].Value, s.centre.F), Slope: lowered[i].Slope})
+		s.model.Add(planes.Plane{Offset: p.Sub(lowered[i].Value, s.centre.F), Slope: lowered[i].Slope, Source: q.Trial.X})
 	}
 	return q.highest(lowered), nil
 }
@@ -131,6 +132,11 @@ func (s *stepper) accept(trial guide.Point, grade quality) error {
 	return s.updateCurvature(&from)
 }
 
+// staleBits: a plane that held back a step 2^staleBits times shorter than the distance to where it
+// was drawn is not recycled. If f is not convex, such a plane can pass above it just beyond the
+// iterate, and the shifts of ever shorter steps never lower it enough.
+const staleBits = 8
+
 // recycle carries the planes over a serious step d, each lowered by [m(x⁺) − f(x⁺)]₊ + c·‖d‖².
 func (s *stepper) recycle(d bigmath.Vector, change *big.Float) error {
 	p := s.g.P
@@ -142,6 +148,10 @@ func (s *stepper) recycle(d bigmath.Vector, change *big.Float) error {
 	if err != nil {
 		return err
 	}
+	reach := bigmath.Ldexp(run.Coarse.Norm(d), staleBits)
+	s.model = slices.DeleteFunc(s.model, func(plane *planes.Plane) bool {
+		return plane.Weight.Sign() > 0 && guide.Less(reach, guide.Distance(plane.Source, s.centre.X))
+	})
 	s.model.Recentre(d, change, p)
 	for _, plane := range s.model {
 		plane.Offset, plane.Pinned = lower(plane.Offset), false
@@ -151,5 +161,5 @@ func (s *stepper) recycle(d bigmath.Vector, change *big.Float) error {
 }
 
 func (s *stepper) addExactnessPlane() {
-	s.model.Add(planes.Plane{Offset: new(big.Float), Slope: s.centre.Gradient, Pinned: true})
+	s.model.Add(planes.Plane{Offset: new(big.Float), Slope: s.centre.Gradient, Source: s.centre.X, Pinned: true})
 }

@@ -120,7 +120,7 @@ func (s *Stepper) cutAt(at guide.Point) {
 func (s *Stepper) overshoots() bool {
 	const coarse = run.Coarse
 	return slices.ContainsFunc(s.model, func(cut *planes.Plane) bool {
-		if cut.Source == nil || cut.Offset.Sign() <= 0 {
+		if cut.Offset.Sign() <= 0 {
 			return false
 		}
 		reach := bigmath.Max(guide.Size(cut.Source), guide.Size(s.centre.X))
@@ -144,7 +144,7 @@ func (s *Stepper) stuck() guide.Outcome {
 func (s *Stepper) Samples() []guide.Point {
 	var samples []guide.Point
 	for _, cut := range s.model {
-		if cut.Weight.Sign() > 0 && cut.Source != nil {
+		if cut.Weight.Sign() > 0 && !cut.Aggregate {
 			samples = append(samples, guide.Point{X: cut.Source, Gradient: cut.Slope})
 		}
 	}

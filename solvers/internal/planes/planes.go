@@ -14,7 +14,7 @@ type Plane struct {
 	Offset *big.Float
 	Slope  bigmath.Vector
 
-	// Source is the point at which the plane was drawn, where a method needs it.
+	// Source is the point at which the plane was drawn. For an aggregate it is the mean of those points.
 	Source bigmath.Vector
 
 	// Weight is its multiplier in the last solution.
@@ -22,6 +22,9 @@ type Plane struct {
 
 	// Pinned planes are never dropped.
 	Pinned bool
+
+	// Aggregate planes are means of others.
+	Aggregate bool
 
 	idle int // solutions since it last had a weight
 }
@@ -86,12 +89,16 @@ func (m *Model) Trim(size int, p bigmath.Prec) {
 // aggregate replaces all but the pinned planes by the weighted mean of all.
 func (m *Model) aggregate(p bigmath.Prec) {
 	var weights, offsets bigmath.Vector
-	var slopes []bigmath.Vector
+	var slopes, sources []bigmath.Vector
 	for _, plane := range *m {
-		weights, offsets, slopes = append(weights, plane.Weight), append(offsets, plane.Offset), append(slopes, plane.Slope)
+		weights, offsets = append(weights, plane.Weight), append(offsets, plane.Offset)
+		slopes, sources = append(slopes, plane.Slope), append(sources, plane.Source)
 		plane.Weight = new(big.Float)
 	}
-	mean := &Plane{Offset: p.Dot(weights, offsets), Slope: p.Combine(weights, slopes), Weight: bigmath.Int(1)}
+	mean := &Plane{
+		Offset: p.Dot(weights, offsets), Slope: p.Combine(weights, slopes), Source: p.Combine(weights, sources),
+		Weight: bigmath.Int(1), Aggregate: true,
+	}
 	*m = append(slices.DeleteFunc(*m, func(plane *Plane) bool { return !plane.Pinned }), mean)
 }
 
