@@ -23,6 +23,7 @@ func commands() []*cobra.Command {
 		checkCommand(),
 		orderCommand(),
 		studyCommand(),
+		compareCommand(),
 		problemsCommand(),
 	}
 }

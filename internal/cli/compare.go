@@ -1,3 +1,200 @@
 package cli
 
-const compareName = "compare"
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/output"
+	"github.com/crease-opt/crease/internal/plot"
+	"github.com/crease-opt/crease/problems"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/verify"
+)
+
+const (
+	defaultMethods = "auto,bundle-newton,bfgs,proximity"
+	defaultLevels  = "1e-3,1e-6"
+)
+
+var (
+	methodsFlag    = flag{name: "methods", usage: "the methods `M,..`, each with any flags of its own, as in ppg:inner=15 (default " + defaultMethods + ")"}
+	runTimeoutFlag = flag{name: "run-timeout", usage: "interrupt each run after this `TIME`"}
+	levelsFlag     = flag{name: "levels", usage: "the accuracies `L,..` of the profiles (default " + defaultLevels + " for several problems)"}
+	solvedByFlag   = flag{name: "solved-by", usage: "`WHAT` has to reach a level: error or measure (default measure for ppg and spg alone, else error)",
+		choices: []string{"error", "measure"}}
+	costFlag = flag{name: "cost", usage: "the `UNIT` of the profiles: calls or steps (default steps for the measure, calls for the error)",
+		choices: []string{"calls", "steps"}}
+	profilePlotFlag = flag{name: "profile-plot", usage: "draw the data and performance profiles in `FILE`"}
+)
+
+func compareCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "compare [PROBLEM..]",
+		Short: "Run several methods on several problems, and compare what they reach and spend",
+		Long: `Run each method on each problem, in parallel, and list the status, the decimal places of x that are
+right, and the oracle calls. With several problems, or --levels, add data and performance profiles.
+A run that fails ends no other. The exit status is 0 if all converged.
+
+` + problemHelp + `
+The names nonsmooth and cutest stand for those sets of the catalogue.`,
+		Example: `  crease compare CB2 LQ Rosen-Suzuki --methods bfgs,proximity,bundle-newton --tol 1e-20
+  crease compare Maxquad --methods proximity,proximity:second-order=hessian --plot maxquad.svg
+  crease compare cutest --h l1 --methods ppg,spg --tol 1e-20 --profile-plot profiles.svg`,
+		RunE: runCompare,
+	}
+	addProblemFlags(cmd)
+	addFlags(cmd, methodsFlag, tolFlag, precisionFlag, maxCallsFlag, maxStepsFlag, timeoutFlag, runTimeoutFlag,
+		levelsFlag, solvedByFlag, costFlag, jsonFlag, formatFlag,
+		plotFlag.saying("draw each problem's errors against the oracle calls in `FILE`"), profilePlotFlag)
+	addParameterFlags(cmd)
+	return cmd
+}
+
+func runCompare(cmd *cobra.Command, args []string) error {
+	out, err := newReport(cmd)
+	if err != nil {
+		return err
+	}
+	entrants, err := readEntrants(cmd)
+	if err != nil {
+		return err
+	}
+	loaded, err := loadProblems(cmd, args)
+	if err != nil {
+		return err
+	}
+	c := comparison{out: out, profiles: *out}
+	if err := c.readProfileFlags(cmd, entrants, len(loaded)); err != nil {
+		return err
+	}
+	trials, err := newTrials(cmd, loaded, entrants)
+	if err != nil {
+		return err
+	}
+	ctx, release, err := runContext(cmd)
+	if err != nil {
+		return err
+	}
+	defer release()
+	progress, clearBar := showProgress(cmd, trials[0].Settings.Tol)
+	for i := range trials {
+		trials[i].Settings.Progress = progress
+	}
+	c.results = verify.Compare(ctx, trials)
+	clearBar()
+	if !slices.ContainsFunc(c.results, func(r verify.TrialResult) bool { return r.Err == nil }) {
+		return c.results[0].Err
+	}
+	missed := slices.ContainsFunc(c.results, func(r verify.TrialResult) bool { return r.Err != nil || r.Result.Status != solvers.Converged })
+	return cmp.Or(c.write(), out.writePlot(c.convergenceCharts), c.profiles.writePlot(c.profileCharts), metIf(!missed))
+}
+
+// loadProblems returns the problems that args names, each under a name of its own.
+func loadProblems(cmd *cobra.Command, args []string) ([]*problems.Problem, error) {
+	var lists [][]string // the arguments of loadProblem
+	for _, arg := range args {
+		for _, name := range expandSet(arg) {
+			lists = append(lists, []string{name})
+		}
+	}
+	if len(args) == 0 {
+		lists = [][]string{nil}
+	}
+	loaded, uses := make([]*problems.Problem, len(lists)), map[string]int{}
+	for i, list := range lists {
+		p, err := loadProblem(cmd, list)
+		if err != nil {
+			if len(lists) > 1 && !strings.Contains(err.Error(), list[0]) {
+				err = fmt.Errorf("%s: %w", list[0], err)
+			}
+			return nil, err
+		}
+		title := problemTitle(p)
+		for p.Name = title; uses[p.Name] > 0; p.Name = fmt.Sprintf("%s (%d)", title, uses[title]) {
+			uses[title]++
+		}
+		uses[p.Name]++
+		loaded[i] = p
+	}
+	return loaded, nil
+}
+
+// expandSet returns the problems of the catalogue's set of that name, or else the name.
+func expandSet(name string) []string {
+	set := strings.ToLower(name)
+	if set != "nonsmooth" && set != "cutest" {
+		return []string{name}
+	}
+	return slices.DeleteFunc(problems.Names(), func(member string) bool {
+		p, err := problems.Lookup(member)
+		return err != nil || p.Set != set
+	})
+}
+
+// newTrials pairs each problem with each method. A bad flag is an error, but a convex term that
+// a method cannot take only fails that trial.
+func newTrials(cmd *cobra.Command, loaded []*problems.Problem, entrants []entrant) ([]verify.Trial, error) {
+	r := readFlags(cmd)
+	timeout := parseFlag(r, runTimeoutFlag, parseTimeout)
+	var trials []verify.Trial
+	for _, p := range loaded {
+		for _, e := range entrants {
+			trial := verify.Trial{Problem: p.Name, Method: e.label, Oracle: p.Oracle, Minimiser: p.Minimiser, Timeout: timeout}
+			j, err := newJob(e.flags, p, e.method)
+			switch {
+			case errors.Is(err, errTermRefused):
+				trial.Solver, trial.Minimiser = refusal{err}, nil
+			case err != nil:
+				return nil, err
+			default:
+				trial.Solver, trial.Settings = j.solver, j.settings
+			}
+			trials = append(trials, trial)
+		}
+	}
+	return trials, r.err
+}
+
+// refusal stands in for a method that cannot take a problem.
+type refusal struct{ reason error }
+
+func (r refusal) Minimise(context.Context, solvers.Oracle, solvers.Settings) (*solvers.Result, error) {
+	return nil, r.reason
+}
+
+// readProfileFlags sets the criteria and the file of the profiles.
+func (c *comparison) readProfileFlags(cmd *cobra.Command, entrants []entrant, problems int) error {
+	r := readFlags(cmd)
+	if c.profiles.plot = r.text(profilePlotFlag); r.given(profilePlotFlag) {
+		r.fail(profilePlotFlag, cmp.Or(plot.CheckName(c.profiles.plot), output.Check(c.profiles.plot)))
+		if c.profiles.plot == c.out.plot {
+			r.fail(profilePlotFlag, errors.New("it names the same file as --plot"))
+		}
+	}
+	levels := parseFlag(r, levelsFlag, expr.ParseVector)
+	if levels == nil && (problems > 1 || slices.ContainsFunc([]flag{profilePlotFlag, solvedByFlag, costFlag}, r.given)) {
+		levels = expr.MustVector(defaultLevels)
+	}
+	byError := slices.ContainsFunc(entrants, func(e entrant) bool { return !e.method.takes(innerFlag) })
+	if r.given(solvedByFlag) {
+		byError = r.choice(solvedByFlag) == 0
+	}
+	inCalls := byError
+	if r.given(costFlag) {
+		inCalls = r.choice(costFlag) == 0
+	}
+	for _, level := range levels {
+		if level.At(sizeBits).Sign() <= 0 {
+			r.fail(levelsFlag, fmt.Errorf("a level must be positive, not %s", level))
+		}
+		c.criteria = append(c.criteria, verify.Criterion{Level: level, ByError: byError, InCalls: inCalls})
+	}
+	return r.err
+}

@@ -129,7 +129,7 @@ func checkParameters(cmd *cobra.Command, chosen ...method) error {
 	for _, m := range methods() {
 		for _, f := range m.flags {
 			used := slices.ContainsFunc(chosen, func(c method) bool { return c.takes(f) })
-			if !used && cmd.Flags().Changed(f.name) {
+			if !used && f.name != hFlag.name && cmd.Flags().Changed(f.name) { // newJob sees to h
 				return fmt.Errorf("the method %s cannot take --%s; use --method %s", either(names), f.name, either(methodNames(f)))
 			}
 		}

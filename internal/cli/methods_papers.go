@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -35,6 +36,8 @@ func (p *parameters) term() ppg.Term {
 	return h
 }
 
+var errTermRefused = errors.New("cannot take h")
+
 // addingTerm returns the method as one that takes a convex term by adding it to f. That refuses a
 // constraint.
 func (m method) addingTerm() method {
@@ -44,7 +47,7 @@ func (m method) addingTerm() method {
 			return nil
 		}
 		if _, err := ppg.Sum(p.problem.Oracle, h); err != nil {
-			p.err = fmt.Errorf("the method %s cannot take h = %s: %w; use --method %s", m.name, p.problem.H, err, either(methodNames(hFlag)))
+			p.err = fmt.Errorf("the method %s %w = %s: %w; use --method %s", m.name, errTermRefused, p.problem.H, err, either(methodNames(hFlag)))
 		}
 		return withTerm{m.build(p), h}
 	}}

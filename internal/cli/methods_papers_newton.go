@@ -72,10 +72,8 @@ func buildBundleNewton(p *parameters) solvers.Method {
 	})
 	p.onlyWith(m.FirstOrder, "--first-order", curvatureFlag)
 	p.onlyWith(m.Bundle == nil, "a first phase, and --bundle takes its place", firstPhaseFlag, handoverFlag)
-	if p.cmd.Name() != compareName { // there they may be meant for another method
-		p.onlyWith(first.takes(rhoFlag), "--first-phase proximal-bundle", proximalBundleFlags...)
-		p.onlyWith(first.takes(wolfeFlag), "--first-phase bfgs", bfgsFlags...)
-	}
+	p.onlyWith(first.takes(rhoFlag), "--first-phase proximal-bundle", proximalBundleFlags...)
+	p.onlyWith(first.takes(wolfeFlag), "--first-phase bfgs", bfgsFlags...)
 	return m
 }
 

@@ -15,6 +15,7 @@ var (
 	maxRadiusFlag   = flag{name: "max-radius", usage: "the largest trust-region radius `R` (default 1e10)"}
 	backtrackFlag   = flag{name: "backtrack", usage: "the factor `A` that shrinks the step size (default 0.9)"}
 	reachFlag       = flag{name: "reach", usage: "end the inner iterations `M` radii from x (default 2)"}
+	regrowFlag      = flag{name: "regrow", usage: "double the step size before each subproblem, where the paper only shrinks it", boolean: true}
 	minStepFlag     = flag{name: "min-inner-step", usage: "the least spectral step size `T` (default 1e-12)"}
 	maxStepFlag     = flag{name: "max-inner-step", usage: "the largest spectral step size `T` (default 1e12)"}
 	innerTolFlag    = flag{name: "inner-tol", usage: "the absolute tolerance `T` of a subproblem (default 1e-5)"}
@@ -27,9 +28,10 @@ var (
 )
 
 func ppgMethod() method {
-	return method{"ppg", append(slices.Clone(trustRegionFlags), backtrackFlag, reachFlag), func(p *parameters) solvers.Method {
+	return method{"ppg", append(slices.Clone(trustRegionFlags), backtrackFlag, reachFlag, regrowFlag), func(p *parameters) solvers.Method {
 		return trustRegion(p, ppg.PPG{
-			Iterations: p.integer(innerFlag, 1), Step: p.number(innerStepFlag), Backtrack: p.number(backtrackFlag), Reach: p.number(reachFlag),
+			Iterations: p.integer(innerFlag, 1), Step: p.number(innerStepFlag),
+			Backtrack: p.number(backtrackFlag), Reach: p.number(reachFlag), Regrow: p.boolean(regrowFlag),
 		})
 	}}
 }

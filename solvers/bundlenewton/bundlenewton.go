@@ -15,18 +15,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/big"
 	"slices"
 
-	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/bfgs"
 	"github.com/crease-opt/crease/solvers/internal/guide"
-	"github.com/crease-opt/crease/solvers/internal/multicut"
-	"github.com/crease-opt/crease/solvers/internal/quasinewton"
 	"github.com/crease-opt/crease/solvers/internal/run"
-	"github.com/crease-opt/crease/solvers/proxbundle"
 )
 
 const coarse = run.Coarse
@@ -62,7 +56,8 @@ type Method struct {
 	Smooth solvers.Oracle
 
 	// Reduced projects the reference points onto the active subspace, so that only the Hessians
-	// along it count (§8.3).
+	// along it count (§8.3). After a first phase that is the default where the Hessians grow without
+	// bound toward the kinks. On a finite maximum it can slow the method to a linear rate.
 	Reduced bool
 
 	// FirstOrder replaces each Hessian by Curvature·I. The default Curvature comes, for each
@@ -137,81 +132,10 @@ func (m Method) fromBundle(g *guide.Guide) error {
 	for i, s := range m.Bundle {
 		samples[i].X = expr.Values(s, g.P)
 	}
-	newton := &iteration{Method: m, g: g}
+	newton := &iteration{Method: m, g: g, best: &lead{}}
 	err := newton.run(samples)
 	if failure, ok := errors.AsType[setback](err); ok {
 		return &run.Stop{Status: solvers.Stalled, Message: string(failure), Advice: "give another bundle, or none so that a first phase finds one"}
 	}
 	return err
-}
-
-// A firstPhase is a global method that can say which points near the minimiser it has seen: Ω.
-type firstPhase interface {
-	guide.Stepper
-	Samples() []guide.Point
-}
-
-// firstPhase returns the first phase, and the length at which it hands over.
-func (m Method) firstPhase(g *guide.Guide) (phase firstPhase, handover *big.Float, err error) {
-	fallback := "1e-5"
-	switch first := m.FirstPhase.(type) {
-	case nil:
-		phase, err = quasinewton.New(g, quasinewton.Parameters{})
-	case bfgs.Method:
-		phase, err = quasinewton.New(g, quasinewton.Parameters(first))
-	case proxbundle.Method:
-		phase, err = multicut.New(g, multicut.Parameters(first))
-		fallback = "1e-3"
-	default:
-		err = fmt.Errorf("the first phase must be a bfgs.Method or a proxbundle.Method, not a %T", first)
-	}
-	if err != nil {
-		return nil, nil, err
-	}
-	handover, err = run.Positive("the handover length", m.Handover, fallback, coarse)
-	return phase, handover, err
-}
-
-// fromStart runs the first phase, and tries Newton steps whenever that has gained enough.
-func (m Method) fromStart(g *guide.Guide) error {
-	const (
-		leastGainBits = 4  // between the first two tries; it doubles with each
-		mostGainBits  = 64 //
-	)
-	g.P = min(g.P, g.Prec(mostGainBits)) // the first phase seldom needs more, and doubles it if so
-	phase, handover, err := m.firstPhase(g)
-	if err != nil {
-		return err
-	}
-	err = g.Begin(phase, g.Start(g.P))
-	for gain := leastGainBits; err == nil; {
-		var outcome guide.Outcome
-		if outcome, err = g.Advance(phase); err != nil {
-			break
-		}
-		if outcome.Stuck != nil || !guide.Less(handover, outcome.Length) {
-			if err = m.try(g, phase); err != nil {
-				break
-			}
-			if outcome.Stuck == nil {
-				handover, gain = bigmath.Ldexp(outcome.Length, -gain), min(2*gain, mostGainBits)
-			}
-		}
-		err = g.Judge(phase, outcome)
-	}
-	return err
-}
-
-// try takes Newton steps from the bundles that the first phase suggests. It returns nil if they fail.
-func (m Method) try(g *guide.Guide, phase firstPhase) error {
-	low := g.P
-	defer func() { g.P = low }()
-	for _, bundle := range m.candidates(phase.Samples(), low) {
-		g.P = max(low, g.Sufficient(bundle[0].X))
-		err := (&iteration{Method: m, g: g}).run(bundle)
-		if _, failed := errors.AsType[setback](err); !failed {
-			return err
-		}
-	}
-	return nil
 }

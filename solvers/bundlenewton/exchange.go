@@ -31,19 +31,32 @@ func (it *iteration) admit(joined reference) (err error) {
 	return err
 }
 
-// showsNewPiece reports whether a point's gradient differs from those of the bundle, along the
-// active subspace, by more than curvature can explain.
+// showsNewPiece reports whether a point's gradient lies farther from the affine hull of the
+// bundle's than curvature can explain.
 func (it *iteration) showsNewPiece(joined reference) bool {
-	if it.FirstOrder {
+	p, first := min(it.g.P, 2*coarse), it.bundle[0]
+	drift := make(bigmath.Vector, len(it.bundle)) // of each gradient, between its point and the new one
+	for i, s := range it.bundle {
+		drift[i] = coarse.Mul(bigmath.Ldexp(s.curvature, 1), guide.Distance(s.X, joined.X))
+	}
+	change := p.SubVec(joined.Gradient, first.Gradient)
+	least := bigmath.Max(bigmath.Ldexp(coarse.Norm(joined.Gradient), -int(p)/2), bigmath.Max(drift[0], drift...))
+	if it.FirstOrder || !guide.Less(least, coarse.Norm(coarse.MulVec(it.along, change))) {
 		return false
 	}
-	change := coarse.Norm(coarse.MulVec(it.along, coarse.SubVec(joined.Gradient, it.bundle[0].Gradient)))
-	curvature, reach := coarse.Add(symmetric.Norm(joined.Hessian, coarse), it.eta()), new(big.Float)
-	for _, s := range it.bundle {
-		reach = bigmath.Max(reach, guide.Distance(s.X, joined.X))
+	if len(it.bundle) == 1 {
+		return true
 	}
-	explained := coarse.Mul(curvature, bigmath.Ldexp(reach, 2))
-	return guide.Less(bigmath.Max(explained, bigmath.Ldexp(coarse.Norm(joined.Gradient), -int(it.g.P)/2)), change)
+	var differences []bigmath.Vector
+	for _, s := range it.bundle[1:] {
+		differences = append(differences, p.SubVec(s.Gradient, first.Gradient))
+	}
+	shares := linalg.NewQR(transpose(differences), p).LeastSquares(change)
+	explained := drift[0]
+	for i, share := range shares {
+		explained = coarse.Add(explained, coarse.Mul(bigmath.Abs(share), coarse.Add(drift[i+1], drift[0])))
+	}
+	return guide.Less(bigmath.Ldexp(explained, -2), guide.Distance(change, p.Combine(shares, differences)))
 }
 
 // exchange puts a new point in place of the reference point that leaves Θ least; of several, the

@@ -26,6 +26,7 @@ const (
 	diverging  setback = "the Newton steps run away from the bundle"
 	stagnating setback = "the bundle has stopped shrinking"
 	misled     setback = "the Newton steps came to rest at a point not shown to be a minimiser"
+	spent      setback = "the bundle has served for its one step"
 	unsolved   setback = "rounding errors hide the optimality measure"
 )
 
@@ -38,12 +39,17 @@ type reference struct {
 
 	// eta is the least η ≥ 0 that makes the Hessian of that function semidefinite.
 	eta *big.Float
+
+	// curvature is the norm of the Hessian of f.
+	curvature *big.Float
 }
 
 // An iteration is the Newton steps from one first bundle.
 type iteration struct {
 	Method
 	g       *guide.Guide
+	best    *lead
+	fresh   bool // the bundle comes from sampleAround
 	bundle  []reference
 	theta   *big.Float
 	weights bigmath.Vector
@@ -60,6 +66,9 @@ func (it *iteration) run(first []guide.Point) error {
 	}
 	p, x := it.g.P, it.mean()
 	origin, pace := x, newPace(len(first), it.FirstOrder)
+	curved := len(it.Bundle) == 0 && it.curved()
+	once := curved && it.fresh
+	it.Reduced = it.Reduced || curved && !once
 	var leash *big.Float
 	for {
 		next, err := it.solve(x)
@@ -82,11 +91,17 @@ func (it *iteration) run(first []guide.Point) error {
 		}
 		x = joined.X
 		diameter := it.diameter()
+		if it.best.x == nil || guide.Less(joined.F, it.best.value) || once {
+			*it.best = lead{x, joined.F, bigmath.Max(diameter, step)}
+		}
 		if err := it.g.Record(solvers.Step{X: x, F: joined.F, Radius: diameter, Cuts: len(it.bundle), Measure: it.theta, Precision: p}); err != nil {
 			return err
 		}
 		if err := it.judge(x, step, diameter); err != nil {
 			return err
+		}
+		if once {
+			return spent
 		}
 		if !pace.kept(bigmath.Max(diameter, step)) {
 			return stagnating
@@ -108,6 +123,20 @@ func (it *iteration) begin(first []guide.Point) (err error) {
 	}
 	it.theta, it.weights, err = measure(gradients(it.bundle), it.g.P)
 	return err
+}
+
+// curved reports whether the Hessians grow without bound toward the kinks, as those of a norm or an
+// eigenvalue do: across the bundle they would change a gradient by as much as its length.
+//
+// The full system is then sound only while all reference points are about equally far from the
+// kinks. That holds for the first step from fresh samples; other steps take the reduced system.
+func (it *iteration) curved() bool {
+	const shareBits = 1
+	curvature, slope := new(big.Float), new(big.Float)
+	for _, s := range it.bundle {
+		curvature, slope = bigmath.Max(curvature, s.curvature), bigmath.Max(slope, coarse.Norm(s.Gradient))
+	}
+	return guide.Less(slope, bigmath.Ldexp(coarse.Mul(curvature, it.diameter()), shareBits))
 }
 
 // judge is the test for "nearly optimal". A step that lands on the minimiser itself leaves the
@@ -139,7 +168,7 @@ func (it *iteration) evaluate(x bigmath.Vector, step *big.Float) (reference, err
 	} else if err != nil {
 		return reference{}, err
 	}
-	s := reference{Point: at, tangent: at, eta: new(big.Float)}
+	s := reference{Point: at, tangent: at, eta: new(big.Float), curvature: symmetric.Norm(at.Hessian, coarse)}
 	if it.Smooth != nil {
 		if s.tangent, err = without(it.Smooth, at, order, p); err != nil {
 			return s, err
@@ -170,9 +199,9 @@ func without(smooth solvers.Oracle, at guide.Point, order int, p bigmath.Prec) (
 	return at, nil
 }
 
-// concavity returns λmax(−hessian), or 0 if that is less.
+// concavity returns λmax(−hessian), or 0 if that is less or lost in rounding errors.
 func concavity(hessian bigmath.Matrix, p bigmath.Prec) *big.Float {
-	if _, err := linalg.NewCholesky(hessian, p); err == nil {
+	if _, err := linalg.NewCholesky(symmetric.Shift(hessian, bigmath.Ldexp(symmetric.Norm(hessian, p), -int(p)*3/4), p), p); err == nil {
 		return new(big.Float)
 	}
 	values, _, err := linalg.SymmetricEigen(hessian, p)
@@ -238,17 +267,17 @@ type pace struct {
 	mark             *big.Float
 }
 
-// newPace allows a few rounds through a bundle of k points for each halving, and many for a
+// newPace allows two rounds through a bundle of k points for each factor of 4, and many for a
 // method that is only linear.
 func newPace(k int, linear bool) *pace {
 	if linear {
-		return &pace{patience: 50*k + 100}
+		return &pace{patience: 100*k + 200}
 	}
-	return &pace{patience: 3*k + 5}
+	return &pace{patience: 2*k + 5}
 }
 
 func (p *pace) kept(size *big.Float) bool {
-	if p.waited++; p.mark == nil || guide.Less(size, bigmath.Ldexp(p.mark, -1)) {
+	if p.waited++; p.mark == nil || guide.Less(size, bigmath.Ldexp(p.mark, -2)) {
 		p.mark, p.waited = size, 0
 	}
 	return p.waited <= p.patience

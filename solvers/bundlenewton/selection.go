@@ -3,12 +3,50 @@ package bundlenewton
 import (
 	"cmp"
 	"math"
+	"math/big"
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/linalg"
+	"github.com/crease-opt/crease/multivariate"
+	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/solvers/internal/run"
 )
+
+// sampleAround returns an Ω for a point that is about width from the minimiser along the kinks, and
+// much nearer across them. As in Wolfe's algorithm, each sample lies against the shortest convex
+// combination of the gradients so far, until that is very short or gives a descent.
+//
+// The samples are all well off the kinks. The iterates of a first phase are not, and where the
+// Hessian is unbounded next to a kink, as for eigenvalues, theirs damp the Newton steps.
+func sampleAround(g *guide.Guide, x bigmath.Vector, width *big.Float) ([]guide.Point, error) {
+	p, small := g.P, coarse.Root(bigmath.Min(coarse.Quo(width, guide.Size(x)), bigmath.Pow2(-4)))
+	reach := coarse.Mul(width, small)
+	direction := run.Direction(len(x), 0)
+	var samples []guide.Point
+	var slopes []bigmath.Vector
+	var weights bigmath.Vector
+	for range 4 * (len(x) + 1) {
+		length := p.Norm(direction)
+		s, err := g.At(p.AddScaled(x, p.Quo(reach, length), direction), 1, reach)
+		if run.Undefined(err) || run.StatusOf(err) == solvers.Stalled {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		if len(samples) > 0 && guide.Less(p.Dot(s.Gradient, direction), bigmath.Ldexp(bigmath.Neg(p.Mul(length, length)), -1)) {
+			break
+		}
+		samples, slopes = append(samples, s), append(slopes, s.Gradient)
+		shortest, err := multivariate.ProxFrom(weights, bigmath.Zeros(len(slopes)), slopes, bigmath.Int(1), p)
+		if err != nil || !guide.Less(coarse.Mul(bigmath.Ldexp(small, -4), coarse.Norm(s.Gradient)), coarse.Norm(shortest.Point)) {
+			break
+		}
+		direction, weights = shortest.Point, shortest.Multipliers
+	}
+	return samples, nil
+}
 
 // candidates returns the first bundles that the samples Ω suggest, the likeliest first.
 func (m Method) candidates(samples []guide.Point, p bigmath.Prec) [][]guide.Point {

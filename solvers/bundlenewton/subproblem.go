@@ -45,33 +45,40 @@ func (it *iteration) solve(centre bigmath.Vector) (bigmath.Vector, error) {
 	for j, u := range active.along {
 		images[j] = p.MulVec(hessian, u)
 	}
-	factor, err := it.factorise(symmetric.Build(len(images), func(i, j int) *big.Float { return p.Dot(active.along[i], images[j]) }), hessian)
+	solve, err := it.factorise(symmetric.Build(len(images), func(i, j int) *big.Float { return p.Dot(active.along[i], images[j]) }), hessian)
 	if err != nil {
 		return nil, err
 	}
-	move := factor.Solve(p.MulVec(active.along, p.Combine(it.weights, slopes)))
+	move := solve(p.MulVec(active.along, p.Combine(it.weights, slopes)))
 	return p.SubVec(base, p.Combine(move, active.along)), nil
 }
 
-// factorise factorises the reduced Hessian. It adds a curvature of the square root of the rounding
-// error if that is not clearly positive definite, which holds x still along a line of minimisers.
-func (it *iteration) factorise(reduced, hessian bigmath.Matrix) (*linalg.Cholesky, error) {
+// factorise returns the solver of systems with the reduced Hessian. If that is singular, it adds a
+// curvature of the square root of the rounding error, which holds x still along a line of minimisers.
+//
+// If it has a negative eigenvalue, the subproblem is unbounded. That ends Algorithm 7.1, but after a
+// first phase its stationary point is taken, as in the paper's experiments: where more than k pieces
+// meet, those of the bundle may have a saddle at the minimiser.
+func (it *iteration) factorise(reduced, hessian bigmath.Matrix) (func(bigmath.Vector) bigmath.Vector, error) {
 	p := it.g.P
 	scale := symmetric.Norm(hessian, coarse)
 	if factor, err := linalg.NewCholesky(reduced, p); err == nil {
 		least := slices.MinFunc(factor.Diagonal(), (*big.Float).Cmp)
 		if guide.Less(bigmath.Ldexp(scale, -int(p)*7/8), coarse.Mul(least, least)) {
-			return factor, nil
+			return factor.Solve, nil
 		}
 	}
 	for _, s := range it.bundle {
 		scale = bigmath.Max(scale, coarse.Quo(coarse.Norm(s.Gradient), guide.Size(s.X)))
 	}
-	factor, err := linalg.NewCholesky(symmetric.Shift(reduced, bigmath.Ldexp(scale, -int(p)/2), p), p)
-	if err != nil {
+	if factor, err := linalg.NewCholesky(symmetric.Shift(reduced, bigmath.Ldexp(scale, -int(p)/2), p), p); err == nil {
+		return factor.Solve, nil
+	}
+	factor, err := linalg.NewLDL(reduced, p)
+	if err != nil || len(it.Bundle) > 0 || len(it.bundle) == 1 {
 		return nil, unbounded
 	}
-	return factor, nil
+	return factor.Solve, nil
 }
 
 // activeSubspace finds where the tangents of f + η/2·‖· − centre‖² are equal. They differ from the

@@ -75,15 +75,20 @@ type PPG struct {
 
 	// Reach is μ_u ≥ 1: the steps end once they are that many radii from x. The default is 2.
 	Reach expr.Number
+
+	// Regrow doubles γ before each subproblem. In the paper γ only falls, so that a start where f is
+	// strongly curved slows the whole run.
+	Regrow bool
 }
 
 type projected struct {
 	iterations             int
 	step, backtrack, reach *big.Float
+	regrow                 bool
 }
 
 func (o PPG) solver(p bigmath.Prec) (_ subproblemSolver, err error) {
-	s := &projected{iterations: cmp.Or(o.Iterations, 50)}
+	s := &projected{iterations: cmp.Or(o.Iterations, 50), regrow: o.Regrow}
 	if o.Step.IsSet() {
 		if s.step, err = run.Positive("the step size gamma", o.Step, "", p); err != nil {
 			return nil, err
@@ -103,6 +108,8 @@ func (s *projected) solve(m *model) (bigmath.Vector, error) {
 	p := m.g.P
 	if s.step == nil {
 		s.step = firstStep(m)
+	} else if s.regrow {
+		s.step = bigmath.Ldexp(s.step, 1)
 	}
 	for range maxBacktracks {
 		if y, err := s.attempt(m); y != nil || err != nil {

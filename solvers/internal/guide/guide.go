@@ -120,6 +120,9 @@ func (g *Guide) Begin(s Stepper, x bigmath.Vector) error {
 	return err
 }
 
+// Resume notes that other steps have come between those of a method.
+func (g *Guide) Resume() { g.calls = g.Calls() }
+
 // Advance takes one step, and adds the iterate that it began at to the trace.
 func (g *Guide) Advance(s Stepper) (Outcome, error) {
 	from := s.Entry()

@@ -133,15 +133,8 @@ func (g *Guide) End(reason error) (*solvers.Result, error) {
 	if !ok || stop.Answer != nil || stop.Status == solvers.Unbounded || stop.Status == solvers.Interrupted {
 		return g.Finish(reason)
 	}
-	const leastBits = 8
 	x := g.Best().X
-	for bits := run.Bits(bigmath.Int(1), g.Tol); bits >= leastBits && stop.Answer == nil; bits /= 2 {
-		finding, err := g.Check(x, bigmath.Max(g.Tol, bigmath.Exp2(-bits)))
-		if err != nil {
-			break // the run has its status already
-		}
-		stop.Answer = finding.Checked
-	}
+	stop.Answer = g.locate(x)
 	switch {
 	case stop.Answer == nil:
 	case !Less(g.Tol, stop.Answer.ErrorBound):
@@ -152,4 +145,27 @@ func (g *Guide) End(reason error) (*solvers.Result, error) {
 		stop.Answer = answer
 	}
 	return g.Finish(stop)
+}
+
+// locate returns x with its distance from a minimiser, or nil. It checks at a loose tolerance first,
+// and then at the bound that gave, because a check that succeeds is much cheaper than one that fails.
+func (g *Guide) locate(x bigmath.Vector) (located *run.Answer) {
+	const loosestBits, tries = 10, 3
+	for tol, failures := bigmath.Pow2(-loosestBits), 0; failures < tries; {
+		finding, err := g.Check(x, bigmath.Max(tol, g.Tol))
+		switch {
+		case err != nil: // the run has its status already
+			return located
+		case finding.Checked == nil && located == nil && Less(g.Tol, tol):
+			tol, failures = coarse.Mul(tol, tol), failures+1
+			continue
+		case finding.Checked == nil, located != nil && !Less(bigmath.Ldexp(finding.Checked.ErrorBound, 1), located.ErrorBound):
+			return located
+		}
+		located, tol = finding.Checked, finding.Checked.ErrorBound
+		if finding.Minimiser == nil || !Less(g.Tol, tol) || Less(bigmath.Ldexp(finding.Minimiser.ErrorBound, 3), tol) {
+			break
+		}
+	}
+	return located
 }

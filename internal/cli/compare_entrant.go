@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// An entrant is an item of --methods: NAME, or NAME:FLAG=VALUE:.. with flags for it alone.
+type entrant struct {
+	label  string
+	method method
+	flags  *cobra.Command // holds the command's flags and its own
+}
+
+// runFlags apply to every method.
+var runFlags = []flag{tolFlag, precisionFlag, maxCallsFlag, maxStepsFlag}
+
+func readEntrants(cmd *cobra.Command) ([]entrant, error) {
+	r := readFlags(cmd)
+	if r.given(methodsFlag) && strings.TrimSpace(r.text(methodsFlag)) == "" {
+		return nil, errors.New("--methods: the list is empty")
+	}
+	var entrants []entrant
+	var chosen []method
+	for item := range strings.SplitSeq(cmp.Or(r.text(methodsFlag), defaultMethods), ",") {
+		e, err := newEntrant(r, strings.TrimSpace(item))
+		if err == nil && slices.ContainsFunc(entrants, func(other entrant) bool { return other.label == e.label }) {
+			err = fmt.Errorf("%s is listed twice", e.label)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("--methods: %w", err)
+		}
+		entrants, chosen = append(entrants, e), append(chosen, e.method)
+	}
+	return entrants, checkParameters(cmd, chosen...)
+}
+
+func newEntrant(shared *flagReader, item string) (entrant, error) {
+	words := strings.Split(item, ":")
+	m, err := findMethod(words[0])
+	if err != nil {
+		return entrant{}, err
+	}
+	own := slices.DeleteFunc(slices.Concat(runFlags, m.flags), func(f flag) bool { return f.name == hFlag.name })
+	e := entrant{strings.Join(append([]string{m.name}, words[1:]...), ":"), m, &cobra.Command{}}
+	addFlags(e.flags, own...)
+	for _, f := range own {
+		if shared.given(f) {
+			if err := e.flags.Flags().Set(f.name, shared.text(f)); err != nil {
+				return e, err
+			}
+		}
+	}
+	for _, word := range words[1:] {
+		name, value, hasValue := strings.Cut(word, "=")
+		at := slices.IndexFunc(own, func(f flag) bool { return f.name == name })
+		switch {
+		case at < 0:
+			return e, fmt.Errorf("%s: the method %s has no flag %q", item, m.name, name)
+		case !hasValue && !own[at].boolean:
+			return e, fmt.Errorf("%s: %s needs a value, as in %s=..", item, name, name)
+		case !hasValue:
+			value = "true"
+		}
+		if err := e.flags.Flags().Set(name, value); err != nil {
+			return e, fmt.Errorf("%s: %w", item, err)
+		}
+	}
+	return e, nil
+}

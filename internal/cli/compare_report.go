@@ -1,0 +1,207 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/table"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/verify"
+)
+
+// A comparison is the outcome of crease compare, to be reported.
+type comparison struct {
+	out      *report
+	profiles report // whose plot is that of the profiles
+	criteria []verify.Criterion
+	results  []verify.TrialResult
+}
+
+// failedStatus is shown for a run that gave no result.
+const failedStatus = "failed"
+
+type compareDocument struct {
+	Schema   int             `json:"schema"`
+	Runs     []compareRun    `json:"runs"`
+	Profiles []profileRecord `json:"profiles"`
+}
+
+type compareRun struct {
+	Problem     string   `json:"problem"`
+	Method      string   `json:"method"`
+	Status      string   `json:"status"`
+	Message     string   `json:"message"`
+	Digits      *int     `json:"digits"`
+	ErrorBound  *string  `json:"error_bound"`
+	X           []string `json:"x"`
+	F           *string  `json:"f"`
+	Steps       int      `json:"steps"`
+	OracleCalls int      `json:"oracle_calls"`
+	CheckCalls  int      `json:"check_calls"`
+	Costs       []*int   `json:"costs"` // one for each profile
+}
+
+type profileRecord struct {
+	Level    string          `json:"level"`
+	SolvedBy string          `json:"solved_by"`
+	Cost     string          `json:"cost"`
+	Methods  []profileMethod `json:"methods"`
+}
+
+type profileMethod struct {
+	Method      string       `json:"method"`
+	Data        [][2]float64 `json:"data"` // α, and the share from there on
+	Performance [][2]float64 `json:"performance"`
+}
+
+func (c comparison) write() error {
+	if c.out.json {
+		return c.out.writeJSON(c.document())
+	}
+	tables := []*table.Table{c.runTable()}
+	if len(c.criteria) > 0 && c.out.format != table.CSV {
+		tables = append(tables, c.profileTable())
+	}
+	c.out.writeTables(tables...)
+	return nil
+}
+
+func (c comparison) document() compareDocument {
+	doc := compareDocument{Schema: schemaVersion, Profiles: []profileRecord{}}
+	for _, r := range c.results {
+		doc.Runs = append(doc.Runs, c.record(r, 0))
+	}
+	pairs := func(p verify.Profile) [][2]float64 {
+		steps := [][2]float64{}
+		for _, step := range p.Steps {
+			steps = append(steps, [2]float64{step.Alpha, step.Share})
+		}
+		return steps
+	}
+	for _, criterion := range c.criteria {
+		record := profileRecord{Level: criterion.Level.String(), SolvedBy: solvedBy(criterion), Cost: costUnit(criterion)}
+		performance := verify.PerformanceProfiles(c.results, criterion)
+		for i, data := range verify.DataProfiles(c.results, criterion) {
+			record.Methods = append(record.Methods, profileMethod{data.Method, pairs(data), pairs(performance[i])})
+		}
+		doc.Profiles = append(doc.Profiles, record)
+	}
+	return doc
+}
+
+func solvedBy(c verify.Criterion) string {
+	if c.ByError {
+		return "error"
+	}
+	return "measure"
+}
+
+func costUnit(c verify.Criterion) string {
+	if c.InCalls {
+		return "calls"
+	}
+	return "steps"
+}
+
+// record describes a run, with at most the given digits of f unless that is 0. One that did not
+// converge gets the first digits of its best point.
+func (c comparison) record(r verify.TrialResult, digits int) compareRun {
+	run := compareRun{Problem: r.Problem, Method: r.Method, Status: failedStatus, Costs: make([]*int, len(c.criteria))}
+	if r.Err != nil {
+		run.Message = message(r.Err)
+		return run
+	}
+	result := r.Result
+	run.Status, run.Message, run.ErrorBound = string(result.Status), result.Message, orNull(upperBound(r.Error))
+	run.Steps, run.OracleCalls, run.CheckCalls = max(0, len(r.Trace)-1), result.OracleCalls, result.CheckCalls
+	run.X, run.F = iterate(result.X, nil, glanceDigits), orNull(decimal(result.F, nil, cmp.Or(digits, glanceDigits)))
+	if result.Status == solvers.Converged {
+		run.F = orNull(decimal(result.F, result.ValueBound, digits))
+		for i, x := range result.X {
+			run.X[i] = decimal(x, result.ErrorBound, 0)
+		}
+	}
+	if r.Error != nil {
+		places := precisionDigits(result.F)
+		if r.Error.Sign() > 0 {
+			places = int(max(0, math.Floor(-bigmath.Log10(r.Error))))
+		}
+		run.Digits = &places
+	}
+	for i, criterion := range c.criteria {
+		if cost, solved := r.Cost(criterion); solved {
+			run.Costs[i] = &cost
+		}
+	}
+	return run
+}
+
+// runTable has a row for each run. Only CSV has room for the costs and the reasons.
+func (c comparison) runTable() *table.Table {
+	const valueDigits = 10
+	csv, digits := c.out.format == table.CSV, valueDigits
+	t := table.New(table.Left("problem"), table.Left("method"), table.Left("status"),
+		table.Right("digits"), table.Right("calls"), table.Right("steps"), table.Right("f"))
+	if csv {
+		for _, criterion := range c.criteria {
+			t.Columns = append(t.Columns, table.Right(fmt.Sprintf("%s to %s %s", costUnit(criterion), solvedBy(criterion), criterion.Level)))
+		}
+		t.Columns, digits = append(t.Columns, table.Left("reason")), 0
+	}
+	for _, r := range c.results {
+		run := c.record(r, digits)
+		row := []string{run.Problem, run.Method, run.Status, whole(run.Digits), "", "", orEmpty(run.F)}
+		if r.Err == nil {
+			row[4], row[5] = strconv.Itoa(run.OracleCalls), strconv.Itoa(run.Steps)
+		}
+		if csv {
+			for _, cost := range run.Costs {
+				row = append(row, whole(cost))
+			}
+			row = append(row, run.Message)
+		}
+		if t.Add(row...); r.Err != nil || r.Result.Status != solvers.Converged && r.Result.Status != solvers.OutOfBudget {
+			t.Notes = append(t.Notes, fmt.Sprintf("%s, %s: %s.", run.Problem, run.Method, run.Message))
+		}
+	}
+	return t
+}
+
+func whole(n *int) string {
+	if n == nil {
+		return ""
+	}
+	return strconv.Itoa(*n)
+}
+
+// profileTable reads the profiles at a few points.
+func (c comparison) profileTable() *table.Table {
+	first := c.criteria[0]
+	t := table.New(table.Left("level"), table.Left("method"), table.Right("solved"), table.Right("median "+costUnit(first)),
+		table.Right("fastest"), table.Right("within 2x"), table.Right("within 10x"))
+	var problems []string
+	for _, r := range c.results {
+		problems = append(problems, r.Problem)
+	}
+	total := len(slices.Compact(problems))
+	t.Title = fmt.Sprintf("Profiles over %s: the %s before the %s is at most the level", count(total, "problem"), costUnit(first), solvedBy(first))
+	share := func(p verify.Profile, alpha float64) string {
+		return strconv.Itoa(int(math.Round(p.At(alpha) * float64(total))))
+	}
+	for _, criterion := range c.criteria {
+		performance := verify.PerformanceProfiles(c.results, criterion)
+		for i, data := range verify.DataProfiles(c.results, criterion) {
+			median := ""
+			if at := slices.IndexFunc(data.Steps, func(step verify.ProfileStep) bool { return step.Share >= 0.5 }); at >= 0 {
+				median = strconv.Itoa(int(data.Steps[at].Alpha))
+			}
+			t.Add(criterion.Level.String(), data.Method, share(data, math.Inf(1)), median,
+				share(performance[i], 1), share(performance[i], 2), share(performance[i], 10))
+		}
+	}
+	return t
+}
