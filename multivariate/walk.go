@@ -51,7 +51,9 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 	if less(gap, w.enough(current)) && (w.hasty(current) || !fast || less(residual, bigmath.Ldexp(w.noise, 4))) {
 		return nil, gap, nil
 	}
-	for shrink := 2; move.length.Sign() > 0; shrink += (shrink + 2) / 3 {
+	// A slow Newton step that gains nothing would only leave the kink again.
+	worthwhile := move.length.Sign() > 0 && (fast || !less(move.gain, w.tolerance))
+	for shrink := 2; worthwhile; shrink += (shrink + 2) / 3 {
 		next, err := w.attempt(current, face, move)
 		if next != nil || err != nil {
 			w.final = shrink == 2 && fast && w.lands(next, move, gap, last)
@@ -62,6 +64,7 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 		}
 		w.radius, w.streak = bigmath.Ldexp(move.length, -shrink), 0
 		move = face.newton(w.radius)
+		worthwhile = move.length.Sign() > 0
 	}
 	if less(descent, w.enough(current)) {
 		return nil, coarse.Add(descent, move.gain), nil

@@ -2,6 +2,7 @@ package verify
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -33,37 +34,50 @@ func closingIn(entries []Entry) bool {
 	return margin(last)+lookAheadSteps*(margin(last)-margin(before)) < 1
 }
 
-// observedOrder returns the factor by which the number of right digits grows in a step, or nil. It
-// is fitted to the last unbroken run of errors that are measurements. Early errors are left out:
-// in them the constant of the convergence weighs as much as its order. If the run was cut short by
-// the floor, it counts only if it is regular.
+// observedOrder returns the factor by which the number of right digits grows in a step, fitted to
+// the errors that are measurements, or nil.
+//
+// Where the last three errors are regular, the fit takes only late ones: in the early ones the
+// constant of the convergence weighs as much as its order. Irregular errors need a long fit, and
+// give none if the floor cut them short.
 func observedOrder(entries []Entry) *float64 {
-	const leastDigits, span, irregular = 3, 8, 0.15
-	end := len(entries) - 1
-	for end >= 0 && (entries[end].Error == nil || entries[end].Bound) {
-		end--
-	}
-	var steps, logDigits []float64
-	for j := end; j >= 0 && !entries[j].Bound && len(steps) < span; j-- {
-		digits := -bigmath.Log10(entries[j].Error)
-		early := len(steps) >= 2 && math.Log(digits*span) < logDigits[0]
-		if digits < leastDigits || early && (end == len(entries)-1 || len(steps) > 2) {
-			break
+	const leastDigits, shortSpan, longSpan, irregular = 3, 8, 100, 0.1
+	var steps, logDigits []float64 // the last first
+	for j, e := range slices.Backward(entries) {
+		if e.Error != nil && !e.Bound && -bigmath.Log10(e.Error) >= leastDigits {
+			steps, logDigits = append(steps, float64(j)), append(logDigits, math.Log(-bigmath.Log10(e.Error)))
 		}
-		steps, logDigits = append(steps, float64(j)), append(logDigits, math.Log(digits))
 	}
 	if len(steps) < 2 {
 		return nil
 	}
-	// The last step may be beyond the reference; a run that ends earlier has met the floor.
-	short := end < len(entries)-2 || logDigits[0] < math.Log(100) && end < len(entries)-1
-	if short && (len(steps) < 3 || math.Abs(logDigits[0]-2*logDigits[1]+logDigits[2]) > irregular) {
+	regular := len(steps) > 2 && steps[0]-steps[2] == 2 && math.Abs(logDigits[0]-2*logDigits[1]+logDigits[2]) < irregular
+	toTheEnd := int(steps[0]) >= len(entries)-2 && (len(steps) > 2 || int(steps[0]) == len(entries)-1)
+	if !regular && !toTheEnd {
 		return nil
 	}
-	if len(steps) == 3 && math.Log(span) < logDigits[0]-logDigits[2] {
-		steps, logDigits = steps[:2], logDigits[:2]
+	within := func(factor float64) int {
+		count := 2
+		for count < len(steps) && logDigits[0]-logDigits[count] <= math.Log(factor) {
+			count++
+		}
+		return count
 	}
-	_, slope := stat.LinearRegression(steps, logDigits, nil, false)
+	count := within(shortSpan)
+	if !regular || scatter(steps[:count], logDigits[:count]) > irregular/2 {
+		count = within(longSpan)
+	}
+	_, slope := stat.LinearRegression(steps[:count], logDigits[:count], nil, false)
 	order := math.Round(1000*math.Exp(slope)) / 1000
 	return &order
+}
+
+// scatter returns the largest distance of a point from the line that fits them all.
+func scatter(x, y []float64) float64 {
+	intercept, slope := stat.LinearRegression(x, y, nil, false)
+	largest := 0.0
+	for i := range x {
+		largest = max(largest, math.Abs(y[i]-intercept-slope*x[i]))
+	}
+	return largest
 }
