@@ -3,7 +3,9 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"encoding/json"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"strings"
@@ -38,6 +40,23 @@ func TestClosedPipe(t *testing.T) {
 	cmd.Stdout, cmd.Stderr = writer, &stderr
 	require.NoError(t, cmd.Run())
 	require.Empty(t, stderr.String())
+}
+
+// The report is larger than a pipe holds, so the signal comes while it is being written.
+func TestCtrlCAfterTheRunLosesNoReport(t *testing.T) {
+	cmd := command(t, "verify ex61 --tol 1e-20000 --json")
+	stdout, err := cmd.StdoutPipe()
+	require.NoError(t, err)
+	require.NoError(t, cmd.Start())
+	reader := bufio.NewReader(stdout)
+	_, err = reader.Peek(1)
+	require.NoError(t, err)
+	require.NoError(t, cmd.Process.Signal(os.Interrupt))
+	report, err := io.ReadAll(reader)
+	require.NoError(t, err)
+	require.NoError(t, cmd.Wait())
+	require.Greater(t, len(report), 1<<17)
+	require.True(t, json.Valid(report))
 }
 
 // terminal returns the two ends of a new pseudo-terminal.

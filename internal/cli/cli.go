@@ -54,6 +54,8 @@ type unmetError struct{ error }
 
 // Run runs the command line args, without the program's name, and returns the exit status.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
 	out := &checkedWriter{w: stdout}
 	root := rootCommand()
 	root.SetArgs(append([]string{}, args...)) // cobra reads os.Args in place of nil

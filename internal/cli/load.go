@@ -12,6 +12,8 @@ import (
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/input"
 	"github.com/crease-opt/crease/problems"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/ppg"
 )
 
 // addProblemFlags lets a command take a PROBLEM, for loadProblem.
@@ -113,6 +115,18 @@ func findProblem(cmd *cobra.Command, name string) (*problems.Problem, error) {
 	return p, nil
 }
 
+// objective returns the oracle of f + h. It fails where h is a constraint.
+func objective(p *problems.Problem) (solvers.Oracle, error) {
+	if p.H == "" {
+		return p.Oracle, nil
+	}
+	h, err := ppg.ParseTerm(p.H, p.Definitions)
+	if err != nil {
+		return nil, err
+	}
+	return ppg.Sum(p.Oracle, h)
+}
+
 // problemTitle returns the name of a problem, or else the start of its formula.
 func problemTitle(p *problems.Problem) string {
 	const longest = 60
@@ -124,6 +138,14 @@ func problemTitle(p *problems.Problem) string {
 		return string(formula[:longest-3]) + "..."
 	}
 	return string(formula)
+}
+
+// objectiveTitle is problemTitle with the convex term, if there is one.
+func objectiveTitle(p *problems.Problem) string {
+	if p.H == "" {
+		return problemTitle(p)
+	}
+	return problemTitle(p) + " with h = " + p.H
 }
 
 // count returns "1 thing" or "2 things".

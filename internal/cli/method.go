@@ -176,10 +176,6 @@ func newJob(cmd *cobra.Command, problem *problems.Problem, m method) (*job, erro
 }
 
 func newParameters(cmd *cobra.Command, problem *problems.Problem, m method) (*parameters, error) {
-	if problem.H != "" && !m.takes(hFlag) {
-		return nil, fmt.Errorf("the method %s cannot take the convex term h = %s; write it into f, or solve with --method %s",
-			m.name, problem.H, either(methodNames(hFlag)))
-	}
 	p := &parameters{readFlags(cmd), problem.Settings, problem, problem.Start}
 	if m.name == localName {
 		p.Settings = problem.Local

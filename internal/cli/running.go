@@ -38,19 +38,21 @@ func supervise[T any](cmd *cobra.Command, settings *solvers.Settings, run func(c
 }
 
 // runContext returns a context that Ctrl-C, SIGTERM and --timeout cancel, and the function that releases it.
+// The signals stay caught until the command ends, so that one which comes just after the run loses no report.
 func runContext(cmd *cobra.Command) (context.Context, context.CancelFunc, error) {
 	r := readFlags(cmd)
 	timeout := parseFlag(r, timeoutFlag, parseTimeout)
 	if r.err != nil {
 		return nil, nil, r.err
 	}
-	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, func() { time.AfterFunc(grace, stop) })
+	signalled, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(signalled, func() { time.AfterFunc(grace, stop) })
 	if timeout == 0 {
-		return ctx, stop, nil
+		ctx, cancel := context.WithCancel(signalled)
+		return ctx, cancel, nil
 	}
-	timed, cancel := context.WithTimeout(ctx, timeout)
-	return timed, func() { cancel(); stop() }, nil
+	ctx, cancel := context.WithTimeout(signalled, timeout)
+	return ctx, cancel, nil
 }
 
 // parseTimeout takes a bare number as seconds.

@@ -99,7 +99,7 @@ func (s solveOutcome) summary() *table.Table {
 			t.Add(name, value)
 		}
 	}
-	add("problem", problemTitle(s.job.problem))
+	add("problem", objectiveTitle(s.job.problem))
 	add("method", doc.Method)
 	add("status", string(doc.Status))
 	add("reason", doc.Message)
@@ -196,7 +196,7 @@ func (s solveOutcome) charts() []plot.Chart {
 		addLogPoint(&radii, step, step.Radius, false)
 		addLogPoint(&measures, step, step.Measure, false)
 	}
-	chart := stepChart(problemTitle(s.job.problem)+", "+s.job.method+": "+string(s.result.Status), "")
+	chart := stepChart(objectiveTitle(s.job.problem)+", "+s.job.method+": "+string(s.result.Status), "")
 	for _, series := range []plot.Series{progress, radii, measures} {
 		if len(series.Points) > 0 {
 			chart.Series = append(chart.Series, series)

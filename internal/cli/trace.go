@@ -67,7 +67,7 @@ func (w traceWriter) size(x, accuracy *big.Float) string {
 // A noiseGauge measures the rounding errors in values of f, which cancellation can make far larger
 // than their precision suggests, by evaluating f again with more bits.
 type noiseGauge struct {
-	problem       *problems.Problem
+	oracle        solvers.Oracle
 	stride, count int
 	scale         *big.Float // the last error measured, in units of the rounding of 1
 }
@@ -75,15 +75,19 @@ type noiseGauge struct {
 // newNoiseGauge measures every value of a short trace, and a sample of a long one.
 func newNoiseGauge(p *problems.Problem, values int) *noiseGauge {
 	const mostSamples = 200
-	return &noiseGauge{problem: p, stride: 1 + values/mostSamples, scale: new(big.Float)}
+	oracle, err := objective(p)
+	if err != nil {
+		oracle = p.Oracle // h is a constraint, which adds nothing at an iterate
+	}
+	return &noiseGauge{oracle: oracle, stride: 1 + values/mostSamples, scale: new(big.Float)}
 }
 
 // next returns the size of the rounding errors in f, the value at x.
 func (g *noiseGauge) next(x bigmath.Vector, f *big.Float) *big.Float {
 	const moreBits = 64
 	bits := int(f.Prec())
-	if g.count%g.stride == 0 && g.problem.H == "" { // the oracle does not know h
-		if model, err := g.problem.Oracle.Taylor(x, 0, bigmath.Prec(bits+moreBits)); err == nil {
+	if g.count%g.stride == 0 {
+		if model, err := g.oracle.Taylor(x, 0, bigmath.Prec(bits+moreBits)); err == nil {
 			g.scale = bigmath.Ldexp(bigmath.Abs(sizeBits.Sub(model.Value(), f)), bits+1)
 		}
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -45,8 +46,12 @@ func runVerify(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	f, err := objective(problem)
+	if err != nil {
+		return fmt.Errorf("verify cannot take h = %s: %w", problem.H, err)
+	}
 	result, err := supervise(cmd, &claim.Settings, func(ctx context.Context) (*verify.Report, error) {
-		return verify.Orders(ctx, problem.Oracle, claim)
+		return verify.Orders(ctx, f, claim)
 	})
 	if err != nil {
 		return err

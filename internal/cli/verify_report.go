@@ -102,6 +102,7 @@ func (v verifyOutcome) command() []string {
 	}
 	add(fFlag, r.text(fFlag))
 	add(x0Flag, strings.Join(typed(claim.Settings.Start), ","))
+	add(hFlag, r.text(hFlag))
 	add(xstarFlag, r.text(xstarFlag))
 	add(ordersFlag, joinInts(claim.Orders, ","))
 	add(growthFlag, claim.Method.Growth.String())
@@ -192,7 +193,7 @@ func (v verifyOutcome) summary() *table.Table {
 
 func (v verifyOutcome) title() string {
 	claim := v.result.Claim
-	title := fmt.Sprintf("%s: %s, tolerance %s", problemTitle(v.problem), v.result.Verdict, claim.Settings.Tol)
+	title := fmt.Sprintf("%s: %s, tolerance %s", objectiveTitle(v.problem), v.result.Verdict, claim.Settings.Tol)
 	if claim.Method.Growth.IsSet() && claim.Method.Radius.IsSet() {
 		title += fmt.Sprintf(", growth %s, radius %s", claim.Method.Growth, claim.Method.Radius)
 	}
@@ -259,7 +260,7 @@ func (v verifyOutcome) joinedTraces() *table.Table {
 
 // charts draws the errors of each order against its radii.
 func (v verifyOutcome) charts() []plot.Chart {
-	chart := stepChart(problemTitle(v.problem), errorLabel(v.result.Claim.Method.Norm))
+	chart := stepChart(objectiveTitle(v.problem), errorLabel(v.result.Claim.Method.Norm))
 	for i, run := range v.result.Runs {
 		errs := plot.Series{Name: plot.Italic("q") + " = " + strconv.Itoa(run.Order), Group: i}
 		if run.Verdict != verify.Confirmed {

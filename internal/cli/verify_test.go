@@ -74,6 +74,14 @@ func TestThePrintedCommandRepeatsATunedRun(t *testing.T) {
 	require.Equal(t, tuned, again)
 }
 
+func TestVerifyAddsANormToF(t *testing.T) {
+	doc := creaseJSON[verifyDocument](t, exitOK, shellWords("verify --f exp(x)-3*x --h l1(1) --x0 2 --orders 2 --tol 1e-60")...)
+	require.Contains(t, doc.Command, "--h 'l1(1)'")
+	trace := doc.Runs[0].Trace
+	requireRightDigits(t, "log(2)", trace[len(trace)-1].X[0][:62], -60)
+	requireRightDigits(t, "2-2*log(2)", trace[len(trace)-1].F[:62], -60)
+}
+
 func TestAShellReadsWrappedCommandsBack(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("there is no POSIX shell")
