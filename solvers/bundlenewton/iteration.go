@@ -150,11 +150,17 @@ func (it *iteration) judge(x bigmath.Vector, step, diameter *big.Float) error {
 	if !resting && (guide.Less(it.g.Threshold, length) || it.Theta.IsSet() && !guide.Less(it.theta, it.Theta.At(coarse))) {
 		return nil
 	}
-	err := it.g.Ask(x, length)
-	if resting && err == nil {
+	finding, err := it.g.Check(x, it.g.Tol)
+	switch {
+	case err != nil:
+		return err
+	case finding.Converged:
+		return finding.Stop()
+	case resting || finding.Checked == nil && !guide.Less(it.g.Tol, length):
 		return misled
 	}
-	return err
+	it.g.Tighten(finding, length)
+	return nil
 }
 
 func (it *iteration) evaluate(x bigmath.Vector, step *big.Float) (reference, error) {

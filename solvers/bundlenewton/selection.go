@@ -63,6 +63,9 @@ func (m Method) candidates(samples []guide.Point, p bigmath.Prec) [][]guide.Poin
 	sizes := []int{m.Size}
 	if m.Size == 0 {
 		sizes = likelySizes(qr.Diagonal()[:qr.Rank()], len(last.X), len(samples))
+		if vanishing(samples) {
+			sizes = slices.Insert(slices.DeleteFunc(sizes, func(k int) bool { return k == 1 }), 0, 1)
+		}
 	}
 	var bundles [][]guide.Point
 	basis := transpose(qr.Q())
@@ -72,6 +75,13 @@ func (m Method) candidates(samples []guide.Point, p bigmath.Prec) [][]guide.Poin
 		}
 	}
 	return bundles
+}
+
+// vanishing reports whether the last gradient is far shorter than an earlier one, as at a smooth minimiser.
+func vanishing(samples []guide.Point) bool {
+	const fallBits = 6
+	last := bigmath.Ldexp(coarse.Norm(samples[len(samples)-1].Gradient), fallBits)
+	return slices.ContainsFunc(samples, func(s guide.Point) bool { return guide.Less(last, coarse.Norm(s.Gradient)) })
 }
 
 // likelySizes returns bundle sizes from the pivots of the differences of the gradients. Those

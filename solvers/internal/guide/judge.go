@@ -12,7 +12,7 @@ import (
 
 const (
 	// maxRefusals is how many failed checks show that tightening a method's test does not help.
-	maxRefusals = 16
+	maxRefusals = 4
 	// maxRestarts bounds the escapes from saddles and kinks and the rises of the precision.
 	maxRestarts = 40
 	// precisionReserve is how many times the sufficient precision a run may use. That covers
@@ -29,29 +29,25 @@ func (g *Guide) Judge(s Stepper, outcome Outcome) error {
 	if Less(g.Threshold, outcome.Length) {
 		return nil
 	}
-	if err := g.Ask(s.Entry().X, outcome.Length); err != nil {
-		return g.leave(s, err)
+	if g.refusals++; g.refusals > maxRefusals {
+		return g.revive(s, Stalled("the steps have become very short"))
 	}
+	finding, err := g.Check(s.Entry().X, g.Tol)
+	switch {
+	case err != nil:
+		return g.leave(s, err)
+	case finding.Converged:
+		return g.leave(s, finding.Stop())
+	}
+	g.Tighten(finding, outcome.Length)
 	return nil
 }
 
-// Ask checks a point at which a method's own test was met with the given length. It returns the
-// end of the run, or tightens the test: by the factor that is missing where that is known, and
-// otherwise by more each time.
-func (g *Guide) Ask(x bigmath.Vector, length *big.Float) error {
-	const leastBits, mostBits = 4, 32
-	finding, err := g.Check(x, g.Tol)
-	if err != nil {
-		return err
-	}
-	if g.refusals++; finding.Converged || g.refusals >= maxRefusals {
-		stop := finding.Stop()
-		if !finding.Converged {
-			stop.Message = "the steps have become very short, but " + stop.Message
-		}
-		return stop
-	}
-	bits := min(leastBits<<g.refusals, mostBits)
+// Tighten lowers the threshold after a check failed at the given length: by the factor that is
+// missing where that is known, and otherwise by more each time.
+func (g *Guide) Tighten(finding evidence.Finding, length *big.Float) {
+	const leastBits = 4
+	bits := leastBits << g.refusals
 	if finding.Checked != nil {
 		bits = leastBits + int(run.Bits(finding.Checked.ErrorBound, g.Tol))
 	}
@@ -59,7 +55,6 @@ func (g *Guide) Ask(x bigmath.Vector, length *big.Float) error {
 		g.Threshold = bigmath.Min(g.Threshold, length)
 	}
 	g.Threshold = bigmath.Ldexp(g.Threshold, -bits)
-	return nil
 }
 
 // revive deals with a method that is stuck. It may be at a minimiser, short of precision, or at a
@@ -84,6 +79,7 @@ func (g *Guide) revive(s Stepper, outcome Outcome) error {
 			return g.leave(s, err)
 		}
 		if lower != nil {
+			g.refusals, g.Threshold = 0, bigmath.Ldexp(g.Tol, -cautionBits)
 			return g.Begin(s, lower)
 		}
 		if most := min(precisionReserve*sufficient, bigmath.MaxPrec); !g.Fixed() && g.P < most {
@@ -99,29 +95,40 @@ func (g *Guide) revive(s Stepper, outcome Outcome) error {
 }
 
 // escape follows the ray from an iterate through a lower point next to it, for as long as f falls.
-// It returns the lowest point, or nil if the working precision shows no clear decrease.
+// It returns a point beside the lowest, since the ray may well run along a kink. It returns nil if
+// the working precision shows no clear decrease.
 func (g *Guide) escape(from solvers.Step, lower bigmath.Vector) (bigmath.Vector, error) {
 	if lower == nil {
 		return nil, nil
 	}
-	const strideBits = 4
-	ray := g.P.SubVec(lower, from.X)
+	const strideBits, asideBits = 4, 10
+	p, ray := g.P, g.P.SubVec(lower, from.X)
 	reach := int(run.Bits(Size(from.X), coarse.Norm(ray)))
-	noise := bigmath.Ldexp(bigmath.Abs(from.F), -int(g.P)*3/4)
-	best, least := bigmath.Vector(nil), g.P.Sub(from.F, noise)
-	for e := max(0, reach-int(g.P)/2); e <= reach; e += strideBits {
-		x := g.P.AddScaled(from.X, bigmath.Pow2(e), ray)
-		value, err := g.Objective(g.Run, x, g.P)
-		switch {
-		case run.Undefined(err):
-			return best, nil
-		case err != nil:
+	noise := bigmath.Ldexp(bigmath.Abs(from.F), -int(p)*3/4)
+	best, ceiling := bigmath.Vector(nil), p.Sub(from.F, noise)
+	least := ceiling
+	for e := max(0, reach-int(p)/2); e <= reach; e += strideBits {
+		x := p.AddScaled(from.X, bigmath.Pow2(e), ray)
+		value, err := g.Objective(g.Run, x, p)
+		if err != nil && !run.Undefined(err) {
 			return nil, err
-		case Less(value, least):
-			best, least = x, value
-		case best != nil || Less(g.P.Add(from.F, noise), value):
-			return best, nil
 		}
+		if err == nil && Less(value, least) {
+			best, least = x, value
+		} else if err != nil || best != nil || Less(p.Add(from.F, noise), value) {
+			break
+		}
+	}
+	if best == nil {
+		return nil, nil
+	}
+	aside := p.AddScaled(best, bigmath.Ldexp(Distance(best, from.X), -asideBits), run.Direction(len(best), g.restarts))
+	value, err := g.Objective(g.Run, aside, p)
+	switch {
+	case err != nil && !run.Undefined(err):
+		return nil, err
+	case err == nil && Less(value, ceiling):
+		return aside, nil
 	}
 	return best, nil
 }

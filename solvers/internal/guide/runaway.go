@@ -1,6 +1,8 @@
 package guide
 
 import (
+	"errors"
+	"math/big"
 	"math/bits"
 
 	"github.com/crease-opt/crease/bigmath"
@@ -14,6 +16,9 @@ const firstProbe = 128
 
 // observe returns a Stop if a step shows that f has no minimiser.
 func (g *Guide) observe(from, to solvers.Step) error {
+	if g.steps == 0 { // so that even the first step can run away
+		_ = g.watch.Observe(from.X, from.F, new(big.Float)) // no step, so no verdict
+	}
 	if gain := coarse.Sub(from.F, to.F); gain.Sign() > 0 {
 		if err := g.watch.Observe(to.X, to.F, gain); err != nil {
 			return err
@@ -42,8 +47,11 @@ func (g *Guide) probe(from solvers.Step, ray bigmath.Vector) error {
 		if err == nil {
 			err = watch.Observe(x, value, coarse.Sub(last, value))
 		}
-		if run.StatusOf(err) == solvers.Stalled {
+		switch stop, _ := errors.AsType[*run.Stop](err); run.StatusOf(err) {
+		case solvers.Stalled:
 			return nil // f levels off along this ray, which says nothing of the method's path
+		case solvers.Unbounded:
+			stop.Message = "farther along the line of the last steps, " + stop.Message
 		}
 		if err != nil {
 			return err
