@@ -9,13 +9,13 @@ import (
 // walk is the state that the Newton steps of one search share.
 type walk struct {
 	*search
-	radius   *big.Float
-	previous vector     // the last Newton step, if it was taken in full
-	length   *big.Float // the length of the last iteration, or nil
-	slow     int        // iterations that did not shrink fast
-	streak   int        // Newton steps accepted in a row
-	final    bool       // the last step has reached the solution
-	curved   bool       // a whole jump has failed
+	radius *big.Float
+	trail  []vector   // the last three points, or fewer after a jump
+	length *big.Float // the length of the last iteration, or nil
+	slow   int        // iterations that did not shrink fast
+	streak int        // Newton steps accepted in a row
+	final  bool       // the last step has reached the solution
+	curved bool       // a whole jump has failed
 }
 
 const (
@@ -29,6 +29,7 @@ const (
 
 // advance returns the next step, or nil if current is final, and the decrease still in sight.
 func (w *walk) advance(current *step) (*step, *big.Float, error) {
+	w.trail = append(w.trail[max(0, len(w.trail)-2):], current.to)
 	face := w.newFace(current, nil)
 	move := face.newton(w.radius)
 	if move.bounded && less(move.gain, w.enough(current)) { // the radius must not hide a decrease
@@ -52,25 +53,58 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 		return nil, gap, nil
 	}
 	// A slow Newton step that gains nothing would only leave the kink again.
-	worthwhile := move.length.Sign() > 0 && (fast || !less(move.gain, w.tolerance))
-	for shrink := 2; worthwhile; shrink += (shrink + 2) / 3 {
-		next, err := w.attempt(current, face, move)
-		if next != nil || err != nil {
-			w.final = shrink == 2 && fast && w.lands(next, move, gap, last)
+	left := move.gain
+	if move.length.Sign() > 0 && (fast || !less(move.gain, w.tolerance)) {
+		if next, err := w.jump(current, move); next != nil || err != nil {
 			return next, gap, err
 		}
-		if less(move.gain, w.enough(current)) {
-			break
+		next, err := w.attempt(current, face, move)
+		w.final = fast && w.lands(next, move, gap, last)
+		if next == nil && err == nil && !less(move.gain, w.enough(current)) {
+			next, err = w.backtrack(current, face, move.length)
+			left = w.enough(current)
 		}
-		w.radius, w.streak = bigmath.Ldexp(move.length, -shrink), 0
-		move = face.newton(w.radius)
-		worthwhile = move.length.Sign() > 0
+		if next != nil || err != nil {
+			return next, gap, err
+		}
 	}
 	if less(descent, w.enough(current)) {
-		return nil, coarse.Add(descent, move.gain), nil
+		return nil, coarse.Add(descent, left), nil
 	}
 	next, err := w.proximal(current.to, current.program.multipliers())
 	return next, gap, err
+}
+
+// backtrack returns about the longest Newton step shorter than tooLong that descends enough, or nil
+// if all that would gain enough fail. A cut with a tiny gradient can block a step at any scale,
+// unseen by its linearisation, so after a few quarterings this bisects the radius's exponent.
+func (w *walk) backtrack(current *step, face *face, tooLong *big.Float) (*step, error) {
+	const closeBits, maxTrials = 4, 64
+	var best *step
+	var short *big.Float // a radius that works or gains too little
+	for trial := range maxTrials {
+		radius := bigmath.Ldexp(tooLong, -(2 << min(max(trial-2, 0), 24)))
+		if short != nil {
+			radius = coarse.Root(coarse.Mul(short, tooLong))
+		}
+		if move := face.newton(radius); less(move.gain, w.enough(current)) {
+			short = radius
+		} else if next, err := w.attempt(current, face, move); err != nil {
+			return nil, err
+		} else if next == nil {
+			tooLong = bigmath.Min(radius, move.length)
+		} else {
+			best, short = next, radius
+		}
+		if short != nil && tooLong.Cmp(bigmath.Ldexp(short, closeBits)) <= 0 {
+			break
+		}
+	}
+	w.radius, w.streak = tooLong, 0
+	if best != nil {
+		w.radius, w.stiffness = bigmath.Ldexp(short, 1), best.stiffness
+	}
+	return best, nil
 }
 
 // lands reports whether a Newton step from within the tolerance has, at its rate of convergence,
@@ -100,19 +134,9 @@ func (w *walk) enough(current *step) *big.Float {
 
 // attempt tries a Newton step and its variants, and returns the first that descends enough.
 func (w *walk) attempt(current *step, face *face, move *move) (*step, error) {
-	previous := w.previous
-	w.previous = nil
 	blocked, clearly := face.blocks(move.step)
 	if !clearly {
-		if far := extrapolate(previous, move, w.p); far != nil {
-			if next, err := w.jump(current, far, move.gain); next != nil || err != nil {
-				return next, err
-			}
-		}
 		if next, err := w.try(current, move.step, move.gain); next != nil || err != nil {
-			if !move.bounded {
-				w.previous = move.step
-			}
 			w.radius = bigmath.Max(w.radius, bigmath.Min(bigmath.Ldexp(move.length, 2+w.streak), w.diameter()))
 			w.streak++
 			return next, err
@@ -131,16 +155,22 @@ func (w *walk) attempt(current *step, face *face, move *move) (*step, error) {
 	return nil, nil
 }
 
-// jump tries an extrapolated move. Where the valley is too curved for the whole of it, the jumps
-// stop an eighth short, which leaves enough of the valley to settle into.
-func (w *walk) jump(current *step, far vector, gain *big.Float) (*step, error) {
+// jump tries the limit of the last iterates, if they form a geometric series, as those of Newton's
+// method do where the KKT equations are singular. Where the valley is too curved for the whole way,
+// the jumps stop an eighth short, which leaves enough of the valley to settle into.
+func (w *walk) jump(current *step, move *move) (*step, error) {
+	far := extrapolate(w.trail, w.p)
+	if far == nil || move.bounded {
+		return nil, nil
+	}
+	w.trail = nil
 	if !w.curved {
-		if next, err := w.try(current, far, gain); next != nil || err != nil {
+		if next, err := w.try(current, far, move.gain); next != nil || err != nil {
 			return next, err
 		}
 		w.curved = w.slow >= patience
 	}
-	return w.try(current, w.p.Scale(big.NewFloat(0.875), far), gain)
+	return w.try(current, w.p.Scale(big.NewFloat(0.875), far), move.gain)
 }
 
 // try returns the proximal step from the end of a move, if that brings enough of the gain. A
@@ -171,6 +201,7 @@ func (w *walk) try(current *step, move vector, gain *big.Float) (*step, error) {
 func (w *walk) settle(next *step, move vector, goal *big.Float) (*step, error) {
 	reach := coarse.Norm(move)
 	best, recent := next, vector{reach, reach, reach} // one wall after another may need a longer step
+	missing := coarse.Sub(next.after, goal)
 	for k := range maxCorrections {
 		back := w.newFace(next, move).newton(reach)
 		length := coarse.Add(back.length, next.length())
@@ -187,6 +218,10 @@ func (w *walk) settle(next *step, move vector, goal *big.Float) (*step, error) {
 		if next, err = w.proximal(u, next.program.multipliers()); err != nil {
 			return nil, err
 		}
+		before := missing
+		if missing = coarse.Sub(next.after, goal); k > 1 && before.Sign() > 0 && less(half(before), missing) {
+			break // the goal is out of reach
+		}
 		if recent[k%len(recent)] = length; next.after.Cmp(bigmath.Max(goal, best.after)) <= 0 {
 			best = next
 		}
@@ -194,16 +229,21 @@ func (w *walk) settle(next *step, move vector, goal *big.Float) (*step, error) {
 	return best, nil
 }
 
-// extrapolate returns the sum of the geometric series that two parallel Newton steps begin, or
-// nil. At a minimiser with a singular Hessian, Newton's method walks such a series.
-func extrapolate(previous vector, move *move, p bigmath.Prec) vector {
-	if previous == nil || move.bounded {
+// extrapolate returns the rest of the geometric series that three points begin, or nil.
+func extrapolate(trail []vector, p bigmath.Prec) vector {
+	const parallelBits, leastRatio, mostRatio = 6, 0.2, 0.99
+	if len(trail) < 3 {
 		return nil
 	}
-	ratio := p.Quo(p.Dot(previous, move.step), p.Dot(previous, previous))
-	aside := coarse.Norm(p.AddScaled(move.step, bigmath.Neg(ratio), previous))
-	if less(ratio, big.NewFloat(0.4)) || less(big.NewFloat(0.99), ratio) || less(move.length, bigmath.Ldexp(aside, 6)) {
+	first, second := p.SubVec(trail[1], trail[0]), p.SubVec(trail[2], trail[1])
+	square := p.Dot(first, first)
+	if square.Sign() == 0 {
 		return nil
 	}
-	return p.Scale(p.Quo(one(), p.Sub(one(), ratio)), move.step)
+	ratio := p.Quo(p.Dot(first, second), square)
+	aside := coarse.Norm(p.AddScaled(second, bigmath.Neg(ratio), first))
+	if less(ratio, big.NewFloat(leastRatio)) || less(big.NewFloat(mostRatio), ratio) || less(coarse.Norm(second), bigmath.Ldexp(aside, parallelBits)) {
+		return nil
+	}
+	return p.Scale(p.Quo(ratio, p.Sub(one(), ratio)), second)
 }

@@ -31,6 +31,8 @@ type Descent struct {
 	resolution     *big.Float // the least decrease looked for; nil before the first step
 	streak         int        // good steps to the boundary in a row
 	last           Move
+	fallBits       float64    // by which the last move shrank the radius
+	widest         *big.Float // the largest radius so far
 	memory, active []run.Cut
 }
 
@@ -62,6 +64,9 @@ const (
 	MaxGrowth = 12
 	// recallRadii is how far from the centre, in radii, earlier cuts are still used.
 	recallRadii = 3
+	// cliffBits: a trial point where f towers that far over the model gives no cut, which would
+	// take as many more bits.
+	cliffBits = 512
 	// maxShrinks bounds the shrinkings of the region in one step. They come ever faster.
 	maxShrinks = 40
 )
@@ -71,7 +76,7 @@ const (
 func NewDescent(r *run.Run, x bigmath.Vector, order int, radius, length, tol *big.Float) *Descent {
 	const leastBits = 100
 	return &Descent{
-		Point: x, Radius: radius, maxDepth: MaxGrowth * max(leastBits, run.Bits(length, tol)),
+		Point: x, Radius: radius, widest: radius, maxDepth: MaxGrowth * max(leastBits, run.Bits(length, tol)),
 		stepper: NewStepper(r, order, solvers.Euclidean, 0, length),
 	}
 }
@@ -102,6 +107,9 @@ func (d *Descent) Step() (Move, error) {
 		d.keep(m, t)
 		switch {
 		case err == nil:
+			if move.Stationary && !d.last.Stationary {
+				d.doubt()
+			}
 			d.last = move
 			return move, nil
 		case errors.Is(err, errImprecise):
@@ -176,6 +184,12 @@ func (d *Descent) lower(m *model, cut run.Cut) (*tensor.Model, *big.Float, error
 	return zoomed.AddConst(bigmath.Neg(shift)), coarse.Mul(shift, m.radius), nil
 }
 
+// doubt forgets the curved cuts. A point that minimises a model stays its minimiser when the errors
+// of its cuts are all that is left, so the first time it does not move, they are taken afresh.
+func (d *Descent) doubt() {
+	d.memory = slices.DeleteFunc(d.memory, func(c run.Cut) bool { return c.Model.Degree() > 1 })
+}
+
 // keep remembers the cuts that were active at the last trial point, and the newest of the others.
 func (d *Descent) keep(m *model, t trial) {
 	d.active = m.activeCuts(t)
@@ -222,6 +236,9 @@ func (d *Descent) search(m *model) (Move, trial, error) {
 		if less(bigmath.Ldexp(predicted, -acceptBits), gain) {
 			return d.accept(m, t, value, gain), t, nil
 		}
+		if less(bigmath.Ldexp(m.variation(), cliffBits), bigmath.Neg(gain)) {
+			return Move{}, t, errShrink
+		}
 		cut, err := s.run.Cut(t.point, s.order, m.p, bigmath.Ldexp(t.length, -4))
 		if err != nil {
 			return Move{}, t, err
@@ -260,6 +277,9 @@ func (d *Descent) stand(m *model) Move {
 	depth := run.Bits(size, d.resolution)
 	move.Stationary = true
 	move.Final = depth >= d.maxDepth-1 || size.Sign() == 0 || d.stepper.run.Fixed() && depth >= float64(m.p)
+	if size.Sign() == 0 { // f is exactly 0 all around
+		move.Noise = size
+	}
 	if !move.Final {
 		d.resolution = bigmath.Ldexp(size, -int(min(d.maxDepth, 2*depth+2*lookBits)))
 	}
@@ -278,15 +298,23 @@ func (d *Descent) accept(m *model, t trial, value, gain *big.Float) Move {
 	case move.Interior && move.Affine: // a smaller region would make the cuts no more accurate
 		d.streak = 0
 	case move.Interior:
-		d.Radius, d.streak = bigmath.Min(d.Radius, bigmath.Ldexp(t.length, 2)), 0
+		// One very short step may only have mended an error of the model, so the radius follows
+		// the steps down no faster than it has been falling.
+		const leastFallBits = 24
+		fall := leastFallBits + 2*int(d.fallBits)
+		d.Radius, d.streak = bigmath.Min(d.Radius, bigmath.Max(bigmath.Ldexp(t.length, 2), bigmath.Ldexp(d.Radius, -fall))), 0
 	case t.idle && !move.Affine && d.Order() == 2: // f has not been seen to fall the way the step went
 		d.Radius, d.streak = bigmath.Ldexp(d.Radius, -1), 0
 	case move.Faithful: // double the radius, and after a few such steps its exponent
 		d.Radius = bigmath.Ldexp(d.Radius, 1<<min(max(d.streak-3, 0), 10))
+		if less(m.radius, d.widest) && less(d.widest, d.Radius) { // beyond lies new ground
+			d.Radius, d.streak = d.widest, 0
+		}
 		d.streak++
 	default:
 		d.streak = 0
 	}
+	d.fallBits, d.widest = run.Bits(m.radius, d.Radius), bigmath.Max(d.widest, m.radius)
 	expected := gain
 	if d.last.Gain != nil && less(gain, d.last.Gain) {
 		expected = coarse.Mul(gain, coarse.Quo(gain, d.last.Gain))

@@ -99,7 +99,8 @@ func (s *Stepper) Shrink(x bigmath.Vector, schedule Schedule, tol *big.Float) (A
 		if schedule.Impatient && j > 1 && out.Activity > Boundary {
 			return at, Lost(at.Radius)
 		}
-		arrived = schedule.Impatient && less(bigmath.Max(out.Length, out.Floor), bigmath.Ldexp(tol, -arrivalBits))
+		// A remembered cut that overshoots f can hold the point still anywhere.
+		arrived = schedule.Impatient && s.capacity == 0 && less(bigmath.Max(out.Length, out.Floor), bigmath.Ldexp(tol, -arrivalBits))
 	}
 	return at, &run.Stop{
 		Status:  solvers.OutOfBudget,

@@ -98,7 +98,9 @@ func (s *Stepper) Step(q Request) (*Outcome, error) {
 		case errors.Is(err, errUnfinished):
 			return nil, Starved(m.p, q.Radius)
 		case errors.Is(err, errImprecise):
-			extra += s.gauge.precision(s.run, q.Radius, q.Resolution) - m.p
+			if extra += s.gauge.precision(s.run, q.Radius, q.Resolution) - m.p; extra > 4*m.p+8*cliffBits {
+				return nil, tooSteep(q.Radius)
+			}
 		default:
 			s.remember(m.cuts)
 			return outcome, err

@@ -33,3 +33,11 @@ func unfinished(radius *big.Float) *run.Stop {
 		Advice:  "try another order or radius",
 	}
 }
+
+func tooSteep(radius *big.Float) *run.Stop {
+	return &run.Stop{
+		Status:  solvers.Lost,
+		Message: fmt.Sprintf("f varies by a factor of more than 1e1000 over the region of radius %s", bigmath.Format(radius, 3)),
+		Advice:  "try a smaller radius",
+	}
+}

@@ -28,6 +28,8 @@ const (
 	quietSteps = 5
 	// maxLandingSteps bounds a descent.
 	maxLandingSteps = 1500
+	// insideBits: the displacement is 2^−insideBits of the tolerance, and so is about the error bound.
+	insideBits = 8
 	// wideBits: flat directions are looked for over 2^−wideBits of the length scale.
 	wideBits = 10
 )
@@ -35,7 +37,7 @@ const (
 // descend is the check for minimisers at which f grows more slowly than quadratically, or not at
 // all. It runs a whole descent, with models of a high order, from each side of x.
 func (c checker) descend(x bigmath.Vector, tol *big.Float) (Finding, error) {
-	reach := bigmath.Min(bigmath.Ldexp(tol, -3), bigmath.Ldexp(c.length, -2*wideBits))
+	reach := bigmath.Min(bigmath.Ldexp(tol, -insideBits), bigmath.Ldexp(c.length, -2*wideBits))
 	var ends [2]*landing
 	for side := range ends {
 		end, err := c.land(x, reach, side, bigmath.Ldexp(tol, 1), bigmath.Ldexp(reach, -restBits))

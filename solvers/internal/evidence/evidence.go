@@ -93,11 +93,11 @@ func (c checker) check(x bigmath.Vector, tol *big.Float) (Finding, error) {
 	return finding, nil
 }
 
-// Nearest says what a run that missed its tolerance did reach. It checks x at ever looser
-// tolerances, each with half the digits of the last, and returns x with its bounds, or nil.
+// Nearest says what a run that missed its tolerance did reach. It checks x at that and ever
+// looser tolerances, each with half the digits of the last, and returns x with its bounds, or nil.
 func Nearest(r *run.Run, x bigmath.Vector, length *big.Float) (*run.Answer, error) {
 	const leastBits = 8
-	for bits := run.Bits(length, r.Tol) / 2; bits >= leastBits; bits /= 2 {
+	for bits := run.Bits(length, r.Tol); bits >= leastBits; bits /= 2 {
 		finding, err := CheckAt(r, x, coarse.Mul(length, bigmath.Exp2(-bits)), length)
 		if finding.Checked != nil || err != nil {
 			return finding.Checked, err

@@ -62,6 +62,9 @@ func Converged(r *run.Run, finding evidence.Finding) error {
 		return finding.Stop()
 	}
 	at := *finding.Minimiser
+	if checked := finding.Checked; at.NotIsolated && finding.Converged && checked.F.Cmp(at.F) <= 0 {
+		at.X, at.F = checked.X, checked.F // it is as good a minimiser, and the one the method found
+	}
 	if least := bigmath.Ldexp(r.Tol, -spareBits); less(at.ErrorBound, least) {
 		at.ValueBound, at.ErrorBound = coarse.Mul(at.ValueBound, coarse.Quo(least, at.ErrorBound)), least
 	}
