@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -26,6 +28,9 @@ var (
 	derivativesFlag = flag{name: "derivatives", usage: "add the derivative tensors of the active pieces, up to order `Q`"}
 	notUniqueFlag   = flag{name: "not-unique", usage: "mark the minimiser as not unique, so that only f is compared", boolean: true}
 )
+
+// catalogueTimeout keeps the few problems that the method auto cannot finish from holding up --all.
+const catalogueTimeout = 2 * time.Minute
 
 func goldenCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -47,7 +52,8 @@ another solver against the file. Several problems go to a folder, one file each.
 		traceFlag.saying("add the iterates of the problem's method; --method implies it"))
 	addMethodFlag(cmd)
 	addFlags(cmd, tolFlag.saying("end those iterates at this `DISTANCE` from the minimiser (default 1e-N)"),
-		maxStepsFlag.saying("end those iterates after `N` steps"), maxCallsFlag, timeoutFlag.saying("give up after this `TIME`, such as 30s"),
+		maxStepsFlag.saying("end those iterates after `N` steps"), maxCallsFlag,
+		timeoutFlag.saying("give up on a problem after this `TIME`, such as 30s (default none, but 2m with --all)"),
 		jsonFlag.saying("print the file, or for a folder a summary, as JSON"))
 	addParameterFlags(cmd)
 	return cmd
@@ -58,6 +64,7 @@ type goldenJob struct {
 	problem  *problems.Problem
 	settings verify.GoldenSettings
 	path     string // "" for standard output
+	timeout  time.Duration
 }
 
 func runGolden(cmd *cobra.Command, args []string) error {
@@ -78,11 +85,7 @@ func runGolden(cmd *cobra.Command, args []string) error {
 			return err
 		}
 	}
-	ctx, release, err := runContext(cmd)
-	if err != nil {
-		return err
-	}
-	defer release()
+	ctx := interruptContext(cmd)
 	path := r.text(outputFlag)
 	if info, err := os.Stat(path); len(jobs) > 1 || err == nil && info.IsDir() || path != "" && os.IsPathSeparator(path[len(path)-1]) {
 		return writeGoldenFolder(ctx, out, jobs, path)
@@ -106,12 +109,16 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 		Start: p.Start, Digits: out.digits, Derivatives: r.integer(derivativesFlag, 1), NotUnique: r.boolean(notUniqueFlag),
 		MaxCalls: r.integer(maxCallsFlag, 1), Name: p.Name, Source: p.Source, Definitions: p.Definitions,
 	}
+	timeout := parseFlag(r, timeoutFlag, parseTimeout)
+	if r.boolean(allFlag) {
+		timeout = cmp.Or(timeout, catalogueTimeout)
+	}
 	parameters := givenParameters(cmd)
 	if !out.trace && !r.given(methodFlag) {
 		for _, name := range slices.Sorted(maps.Keys(parameters)) {
 			r.fail(flag{name: name}, errors.New("it shapes only a method's iterates; ask for those with --trace or --method"))
 		}
-		return goldenJob{problem: p, settings: settings}, r.err
+		return goldenJob{problem: p, settings: settings, timeout: timeout}, r.err
 	}
 	j, err := chooseOwnJob(cmd, p)
 	if err != nil {
@@ -121,7 +128,7 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 		Method: j.solver, Tol: j.settings.Tol, MaxSteps: j.settings.MaxSteps, Name: j.method, Parameters: inheritedParameters(p, j.method),
 	}
 	maps.Copy(settings.Trace.Parameters, parameters)
-	return goldenJob{problem: p, settings: settings}, r.err
+	return goldenJob{problem: p, settings: settings, timeout: timeout}, r.err
 }
 
 // givenParameters returns the flags that shape a method's run, as they were typed.
@@ -154,6 +161,11 @@ func inheritedParameters(p *problems.Problem, name string) map[string]string {
 
 // make computes the file, and writes it if the job has a path.
 func (j goldenJob) make(ctx context.Context) (*golden.File, []byte, error) {
+	if j.timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, j.timeout)
+		defer cancel()
+	}
 	file, err := verify.Golden(ctx, j.problem.Oracle, j.settings)
 	if err != nil {
 		return nil, nil, err

@@ -45,14 +45,20 @@ func runContext(cmd *cobra.Command) (context.Context, context.CancelFunc, error)
 	if r.err != nil {
 		return nil, nil, r.err
 	}
-	signalled, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(signalled, func() { time.AfterFunc(grace, stop) })
+	signalled := interruptContext(cmd)
 	if timeout == 0 {
 		ctx, cancel := context.WithCancel(signalled)
 		return ctx, cancel, nil
 	}
 	ctx, cancel := context.WithTimeout(signalled, timeout)
 	return ctx, cancel, nil
+}
+
+// interruptContext is runContext without --timeout.
+func interruptContext(cmd *cobra.Command) context.Context {
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, func() { time.AfterFunc(grace, stop) })
+	return ctx
 }
 
 // parseTimeout takes a bare number as seconds.

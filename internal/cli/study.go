@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"strings"
 
@@ -90,15 +91,9 @@ func runStudy(cmd *cobra.Command, args []string) error {
 	if problem.H != "" {
 		settings.Locator = j.solver
 	}
-	ctx, release, err := runContext(cmd)
-	if err != nil {
-		return err
-	}
-	defer release()
-	var clearBar func()
-	settings.Settings.Progress, clearBar = showProgress(cmd, j.settings.Tol)
-	study, err := verify.Study(ctx, problem.Oracle, settings)
-	clearBar()
+	study, err := supervise(cmd, &settings.Settings, func(ctx context.Context) (*verify.StudyReport, error) {
+		return verify.Study(ctx, problem.Oracle, settings)
+	})
 	if err != nil {
 		return err
 	}

@@ -143,7 +143,16 @@ func (s *search) follow(p pair, i, places, maxCalls int) (pair, error) {
 	return p, nil
 }
 
-func (p pair) together() bool { return distance(p[0].X, p[1].X).Cmp(bigmath.Ldexp(p[0].tol(), 2)) <= 0 }
+func (p pair) isolated() bool { return !p[0].NotIsolated && !p[1].NotIsolated }
+
+// together reports whether the runs are at one minimiser, allowing for some drift along a set of them.
+func (p pair) together() bool {
+	slackBits := 2
+	if !p.isolated() {
+		slackBits = 12
+	}
+	return distance(p[0].X, p[1].X).Cmp(bigmath.Ldexp(p[0].tol(), slackBits)) <= 0
+}
 
 func (p pair) sameValue() bool {
 	return bigmath.Abs(coarse.Sub(p[0].F, p[1].F)).Cmp(coarse.Add(p[0].valueDoubt(), p[1].valueDoubt())) <= 0

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/verify/golden"
@@ -15,6 +16,8 @@ const (
 	tieRounds, tieDigits = 2, 60
 	// zeroPlaces is how deep a zero is probed: below this, the nearest float64 is 0 for certain.
 	zeroPlaces = 326
+	// mostForProbes is the most variables in which that is done on no more than suspicion; it is costly.
+	mostForProbes = 10
 	// probeRounds limits the probes; one may find a tiny number that the next has to place.
 	probeRounds = 2
 )
@@ -27,14 +30,15 @@ type part struct {
 	probe    int // digits by which to go on, to learn more of a zero
 }
 
-func newPart(rough, fine bigmath.Vector, balls []ball, digits int) part {
-	p := part{written: write(balls, digits, atMostOne)}
+func (s *search) newPart(rough, fine bigmath.Vector, doubt *big.Float) part {
+	balls := encloseAll(rough, fine, doubt)
+	p := part{written: write(balls, s.Digits, atMostOne)}
 	for i, b := range balls {
 		nearest, ok := b.nearestFloat64()
 		p.floats = append(p.floats, nearest)
 		switch missing := float64Digits - b.known(); {
 		case b.holdsZero():
-			p.probe = max(p.probe, zeroProbe(b, enclose(rough[i], fine[i], bigmath.Int(0)), digits))
+			p.probe = max(p.probe, s.zeroProbe(b, enclose(rough[i], fine[i], bigmath.Int(0))))
 		case ok:
 		case missing > -guardDigits/2:
 			p.short = max(p.short, int(missing)+guardDigits)
@@ -47,12 +51,12 @@ func newPart(rough, fine bigmath.Vector, balls []ball, digits int) part {
 
 // zeroProbe returns how many more digits a ball around zero calls for. seen is the ball of the two
 // runs' values alone: if they agree on a tiny number, it is worth going down to it.
-func zeroProbe(b, seen ball, digits int) int {
+func (s *search) zeroProbe(b, seen ball) int {
 	const agreedDigits = 3
 	if seen.mid.Sign() != 0 && seen.known() > agreedDigits {
-		return int(float64(max(digits, float64Digits)+guardDigits) - b.known())
+		return int(float64(max(s.Digits, float64Digits)+2*guardDigits) - b.known())
 	}
-	if missing := bigmath.Log10(b.radius) + zeroPlaces; missing > 0 {
+	if missing := bigmath.Log10(b.radius) + zeroPlaces; missing > 0 && len(s.Start) <= mostForProbes {
 		return int(math.Ceil(missing)) + 2
 	}
 	return 0
@@ -65,14 +69,10 @@ type draft struct {
 }
 
 func (s *search) draft(p pair, earlier *draft) *draft {
-	if p[0].NotIsolated || p[1].NotIsolated {
+	d := &draft{runs: p, x: s.newPart(p[0].X, p[1].X, p[1].tol())}
+	d.f = s.newPart(bigmath.Vector{p[0].F}, bigmath.Vector{p[1].F}, p[1].valueDoubt())
+	if !p.isolated() {
 		s.markNotUnique("others lie arbitrarily near")
-	}
-	d := &draft{runs: p}
-	rough, fine := bigmath.Vector{p[0].F}, bigmath.Vector{p[1].F}
-	d.f = newPart(rough, fine, encloseAll(rough, fine, p[1].valueDoubt()), s.Digits)
-	d.x = newPart(p[0].X, p[1].X, encloseAll(p[0].X, p[1].X, p[1].tol()), s.Digits)
-	if p[0].NotIsolated || p[1].NotIsolated {
 		// Any point of the set serves. Going on would only show how the runs drift along it.
 		if earlier != nil && earlier.x.short == 0 {
 			d.x = earlier.x

@@ -52,24 +52,36 @@ func aboveFloor(digits []float64) ([]float64, *float64) {
 	}
 	// Long sequences are tried in strides of 2%, which keeps the search near linear time.
 	for start := 1; start < len(digits)-1; start += 1 + min(start, len(digits)-start)/50 {
-		tail := digits[start:]
-		if level := median(tail); flat(tail, level, best[:start+1]) && !progressing(tail) && !stalledBefore(best, start) {
+		tail := thinned(digits[start:])
+		if level := median(tail); flat(tail, level, best, start) && !progressing(tail) && !stalledBefore(best, start) {
 			return digits[:clearOf(digits, start, level)], &level
 		}
 	}
 	return digits, nil
 }
 
-// flat reports whether tail stays near its median, level, given the best digits so far at each step up to it.
-func flat(tail []float64, level float64, best []float64) bool {
-	start := len(best) - 1
-	gained := best[start] - best[start-max(1, min(len(tail)-1, start/2))]
+// flat reports whether tail stays near its median, level, given the best digits so far at each step.
+func flat(tail []float64, level float64, best []float64, start int) bool {
+	gained := best[start] - best[start-max(1, min(len(best)-1-start, start/2))]
 	spread := flatShare * gained
 	if best[start]-best[0] < clearance {
 		spread /= 10 // mere scatter often looks flat beside so little progress
 	}
 	endsInJump := tail[len(tail)-1]-level > max(clearance, gained/2)
 	return level-slices.Min(tail) < spread && !endsInJump
+}
+
+// thinned returns evenly spaced values from the first to the last, few enough to sort again and again.
+func thinned(values []float64) []float64 {
+	const most = 1000
+	if len(values) <= most {
+		return values
+	}
+	few := make([]float64, most)
+	for i := range few {
+		few[i] = values[i*(len(values)-1)/(most-1)]
+	}
+	return few
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
@@ -99,7 +111,7 @@ func stalledBefore(best []float64, start int) bool {
 // clearOf returns how many leading errors are clear of a floor that begins near start.
 func clearOf(digits []float64, start int, level float64) int {
 	end := start
-	for digits[end] < level-fastClearance && digits[end]-digits[end-1] > clearance {
+	for end < len(digits)-1 && digits[end] < level-fastClearance && digits[end]-digits[end-1] > clearance {
 		end++
 	}
 	for end <= start {

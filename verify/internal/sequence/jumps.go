@@ -8,16 +8,15 @@ import (
 
 // jumpingOrder finds the R-order of a sequence that is superlinear only over several steps.
 func jumpingOrder(digits []float64) (Finding, bool) {
-	order, period, even := orderOfCycles(digits)
-	ok := even
+	order, period, ok := orderOfJumps(digits)
 	if !ok {
-		order, period, ok = orderOfJumps(digits)
+		order, period, ok = orderOfCycles(digits)
 	}
 	if !ok {
 		return Finding{}, false
 	}
 	return Finding{
-		Kind: Superlinear, R: math.Pow(order, 1/period), Rough: !even,
+		Kind: Superlinear, R: math.Pow(order, 1/period), Rough: period != math.Round(period),
 		Note: fmt.Sprintf("the errors stall and jump, so there is no Q-order: order %.2f every %.3g steps", order, period),
 	}, true
 }
@@ -49,7 +48,7 @@ func orderOfCycles(digits []float64) (order, period float64, ok bool) {
 	n := len(digits)
 	for m := 2; 3*m+2 <= n && m <= 1000; m++ {
 		var orders []float64
-		for last := n - 1; last >= max(n-m, n-4, 3*m); last-- {
+		for last := n - 1; last >= max(n-m, 3*m); last-- {
 			cycle := []float64{digits[last-3*m], digits[last-2*m], digits[last-m], digits[last]}
 			q, ok := lastQuotient(cycle)
 			if !ok || q.order < 1.3 || q.doubt > 0.1*(q.order-1) || cycle[3]-cycle[2] < 3 {
@@ -58,7 +57,7 @@ func orderOfCycles(digits []float64) (order, period float64, ok bool) {
 			}
 			orders = append(orders, q.order)
 		}
-		if len(orders) >= 2 && slices.Max(orders) < 1.05*slices.Min(orders) {
+		if len(orders) >= max(2, m/2) && slices.Max(orders) < 1.05*slices.Min(orders) {
 			return orders[0], float64(m), true
 		}
 	}
