@@ -38,6 +38,8 @@ func ExampleStudy() {
 	// 64 digits reach 1e-40: true
 }
 
+var studiedMethod = local.Method{Order: 2, Growth: expr.MustNumber("1")}
+
 func studyOf(t *testing.T, formula, start string, s verify.StudySettings) *verify.StudyReport {
 	t.Helper()
 	s.Settings.Start, s.Settings.Tol = expr.MustVector(start), expr.MustNumber("1e-40")
@@ -49,7 +51,7 @@ func studyOf(t *testing.T, formula, start string, s verify.StudySettings) *verif
 }
 
 func TestStudySearchesToTheDigit(t *testing.T) {
-	s := verify.StudySettings{Method: local.Method{Order: 2, Growth: expr.MustNumber("1")}, Precisions: []bigmath.Prec{53}, Search: true}
+	s := verify.StudySettings{Method: studiedMethod, Precisions: []bigmath.Prec{53}, Search: true}
 	least := studyOf(t, "max(exp(x), 2-x)", "0.4", s).Least
 	require.InDelta(t, 40, least.Digits(), 3)
 
@@ -60,7 +62,7 @@ func TestStudySearchesToTheDigit(t *testing.T) {
 }
 
 func TestStudyShowsTheCostOfCancellation(t *testing.T) {
-	s := verify.StudySettings{Method: auto.Method{}, Precisions: []bigmath.Prec{bigmath.Digits(45), bigmath.Digits(100)}}
+	s := verify.StudySettings{Method: studiedMethod, Precisions: []bigmath.Prec{bigmath.Digits(45), bigmath.Digits(100)}}
 	report := studyOf(t, "max(exp(x)+1e20, 2-x+1e20)", "0.4", s)
 	require.InDelta(t, -25, bigmath.Log10(report.Runs[0].Error), 3)
 	require.Positive(t, report.Runs[0].Departure)
@@ -68,7 +70,7 @@ func TestStudyShowsTheCostOfCancellation(t *testing.T) {
 }
 
 func TestStudyDoesNotTrustAShortMinimiser(t *testing.T) {
-	s := verify.StudySettings{Method: auto.Method{}, Precisions: []bigmath.Prec{bigmath.Digits(30)}, Minimiser: expr.MustVector("0.4428544")}
+	s := verify.StudySettings{Method: studiedMethod, Precisions: []bigmath.Prec{bigmath.Digits(30)}, Minimiser: expr.MustVector("0.4428544")}
 	report := studyOf(t, "max(exp(x), 2-x)", "0.4", s)
 	require.Equal(t, "computed", report.Minimiser)
 	require.Less(t, bigmath.Log10(report.Runs[0].Error), -28.0)
