@@ -3,6 +3,7 @@ package input
 import (
 	"encoding/csv"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -99,22 +100,33 @@ func wholeNumber(cell string) (int, bool) {
 	return int(x), err == nil && x == float64(int32(x)) && (x != 0 || strings.Trim(plain, "-+0.e") == "")
 }
 
-// splitCells splits a line at the strongest separator that it has. free says that spaces did it, so
-// that an empty cell would leave no trace.
+// splitCells splits a line at the separator that lays bare the most numbers; a cell of text may hold
+// another. free says that spaces did it, so that an empty cell would leave no trace.
 func splitCells(l line, decimalComma bool) (cells []string, free bool) {
-	if !l.listed {
-		for _, separator := range "\t;|&," {
-			if !strings.ContainsRune(l.text, separator) || separator == ',' && decimalComma {
-				continue
-			}
-			cells = splitAt(l.text, separator)
-			if !hasLabelledNumber(cells) {
-				return cells, false
-			}
-			break
+	most := -1
+	for _, separator := range "\t;|&," {
+		if l.listed || !strings.ContainsRune(l.text, separator) || separator == ',' && decimalComma {
+			continue
+		}
+		split := splitAt(l.text, separator)
+		if numbers := countNumbers(split); numbers > most {
+			cells, most = split, numbers
 		}
 	}
+	if cells != nil && !slices.ContainsFunc(cells, func(cell string) bool { return hidesNumber(cell, most > 0) }) {
+		return cells, false
+	}
 	return splitFreely(l.text, decimalComma), true
+}
+
+func countNumbers(cells []string) int {
+	count := 0
+	for _, cell := range cells {
+		if isNumber(cell) {
+			count++
+		}
+	}
+	return count
 }
 
 func splitAt(text string, separator rune) []string {
@@ -132,18 +144,18 @@ func splitAt(text string, separator rune) []string {
 	return cells
 }
 
-// hasLabelledNumber reports whether a cell is like "err = 0.5", or is several numbers.
-func hasLabelledNumber(cells []string) bool {
-	for _, cell := range cells {
-		if isNumber(cell) {
-			continue
-		}
-		words := splitFreely(cell, true)
-		if len(words) > 1 && isNumber(words[len(words)-1]) && (strings.ContainsAny(cell, "=:") || isNumber(words[0])) {
-			return true
-		}
+// hidesNumber reports whether a cell is like "err = 0.5", or is several numbers. Beside cells that are
+// plain numbers, only a label with a meaning counts.
+func hidesNumber(cell string, besideNumbers bool) bool {
+	if isNumber(cell) {
+		return false
 	}
-	return false
+	words := splitFreely(cell, true)
+	n := len(words)
+	if n < 2 || !isNumber(words[n-1]) {
+		return false
+	}
+	return countNumbers(words) == n || strings.ContainsAny(cell, "=:") && (!besideNumbers || roleOf(words[n-2]) != unknown)
 }
 
 func splitFreely(text string, decimalComma bool) []string {

@@ -115,7 +115,8 @@ func findData(rows []row) (first, end, width int) {
 		}
 	}
 	for i := first - 1; i >= 0; i-- {
-		if rows[i].wordless() && !isIndexHeader(rows[i].cells) {
+		damaged := i == first-1 && !rows[i].comment && len(rows[i].cells) == best.width && countNumbers(rows[i].cells) >= max(2, best.width-1)
+		if (rows[i].wordless() || damaged && roleOf(rows[i].cells[0]) == unknown) && !isIndexHeader(rows[i].cells) {
 			first = i
 		}
 	}

@@ -118,15 +118,16 @@ func tidyLine(raw string) (line, bool) {
 }
 
 // joinContinued joins a line that has no number to the one before it, and so too the halves of a
-// long number that Mathematica or bc broke with a backslash.
+// long number that Mathematica or bc broke with a backslash, and those of a quoted cell.
 func joinContinued(lines []line) []line {
 	var joined []line
 	for i := 0; i < len(lines); {
 		whole, parts := lines[i], []string{lines[i].text}
+		quoteEnd := closingQuote(lines, i)
 		for i++; i < len(lines) && !whole.comment; i++ {
 			if head, broken := strings.CutSuffix(parts[len(parts)-1], `\`); broken {
 				parts = append(parts[:len(parts)-1], head, strings.TrimSpace(lines[i].text))
-			} else if lines[i].number == 0 {
+			} else if lines[i].number == 0 || i <= quoteEnd {
 				parts = append(parts, " ", lines[i].text)
 			} else {
 				break
@@ -136,4 +137,20 @@ func joinContinued(lines []line) []line {
 		joined = append(joined, whole)
 	}
 	return joined
+}
+
+// closingQuote returns the index of the line that ends a quoted cell begun in lines[first], or first.
+func closingQuote(lines []line, first int) int {
+	const mostLines = 20
+	odd := func(l line) bool { return strings.Count(l.text, `"`)%2 == 1 }
+	text := lines[first].text
+	if at := strings.LastIndexByte(text, '"'); at < 0 || !odd(lines[first]) || at > 0 && strings.IndexByte(",;\t", text[at-1]) < 0 {
+		return first
+	}
+	for i := first + 1; i < min(len(lines), first+mostLines); i++ {
+		if odd(lines[i]) {
+			return i
+		}
+	}
+	return first
 }

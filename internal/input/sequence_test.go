@@ -27,6 +27,7 @@ var spellingsOfErrors = map[string]string{
 	"column":         "0.5\n0.025\n1.5e-30\n",
 	"row":            "0.5, 0.025, 1.5e-30",
 	"final commas":   "0.5,\n0.025,\n1.5e-30\n",
+	"awkward text":   "k,error,note\n1,0.5,a\tb &amp; c\n2,0.025,\"two\nlines\"\n3,1.5e-30,25 µm or 3\n",
 	"comments":       "# run 7\n% more\n\n0.5 # first\n  \n.025\n// c\n1.5E-30\n",
 	"fence":          "```csv\n0.5\n0.025\n1.5e-30\n```\n",
 	"title":          "Newton's method, 2024\n\nK,Error\n0,0.5\n,\n1,0.025\n2,1.5e-30\n,\n",

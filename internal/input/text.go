@@ -19,7 +19,7 @@ import (
 )
 
 // MaxFileSize is the size in bytes of the largest file that is read.
-const MaxFileSize = 64 << 20
+const MaxFileSize = 32 << 20
 
 var errTooLarge = fmt.Errorf("the file is larger than the limit of %d MiB", MaxFileSize>>20)
 
@@ -93,7 +93,10 @@ func decode(data []byte) (string, error) {
 			return "", err
 		}
 	}
-	text := tidy.Replace(string(data))
+	text := string(data)
+	if strings.ContainsAny(text, "\r\ufeff") {
+		text = tidy.Replace(text)
+	}
 	text = strings.TrimPrefix(text, "ï»¿")  // a mark that an editor took for text and saved again
 	text = strings.TrimSuffix(text, "\x1a") // the end-of-file mark of DOS
 	if at := strings.IndexByte(text, 0); at >= 0 {

@@ -45,7 +45,7 @@ func TestReadTextNamesTheFileAndTheCause(t *testing.T) {
 	require.NoError(t, os.Truncate(huge, MaxFileSize+1))
 
 	_, err := ReadText(huge, nil)
-	require.EqualError(t, err, huge+": the file is larger than the limit of 64 MiB")
+	require.EqualError(t, err, huge+": the file is larger than the limit of 32 MiB")
 	_, err = ReadText(filepath.Join(folder, "absent"), nil)
 	require.ErrorIs(t, err, os.ErrNotExist)
 	_, err = ReadText(folder, nil)

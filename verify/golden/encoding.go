@@ -17,7 +17,7 @@ const (
 	// schemaVersion rises only if an older reader would misread a file. Readers pass over unknown keys.
 	schemaVersion = 1
 
-	maxBytes  = 64 << 20
+	maxBytes  = 32 << 20
 	maxValues = 1_000_000
 )
 
