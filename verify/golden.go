@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"slices"
+	"strings"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
@@ -46,6 +48,9 @@ type GoldenSettings struct {
 // GoldenTrace asks for the iterates of a method from the start.
 type GoldenTrace struct {
 	Method solvers.Method
+
+	// Start, if not nil, takes the place of the problem's start.
+	Start []expr.Number
 
 	// Tol and MaxSteps end the method, as in solvers.Settings. The default Tol is 10^−Digits.
 	Tol      expr.Number
@@ -100,15 +105,8 @@ func (s GoldenSettings) check(f solvers.Oracle) error {
 }
 
 func (s GoldenSettings) problem(f solvers.Oracle) golden.Problem {
-	texts := func(xs []expr.Number) []string {
-		typed := make([]string, len(xs))
-		for i, x := range xs {
-			typed[i] = x.String()
-		}
-		return typed
-	}
 	p := golden.Problem{
-		Name: s.Name, Source: s.Source, Start: texts(s.Start),
+		Name: s.Name, Source: s.Source, Start: goldenTexts(s.Start),
 		Constants: map[string]string{}, Vectors: map[string][]string{}, Matrices: map[string][][]string{},
 	}
 	if formula, ok := f.(*expr.Formula); ok {
@@ -122,11 +120,11 @@ func (s GoldenSettings) problem(f solvers.Oracle) golden.Problem {
 		p.Constants[name] = x.String()
 	}
 	for name, xs := range s.Definitions.Vectors {
-		p.Vectors[name] = texts(xs)
+		p.Vectors[name] = goldenTexts(xs)
 	}
 	for name, rows := range s.Definitions.Matrices {
 		for _, row := range rows {
-			p.Matrices[name] = append(p.Matrices[name], texts(row))
+			p.Matrices[name] = append(p.Matrices[name], goldenTexts(row))
 		}
 	}
 	return p
@@ -137,6 +135,9 @@ func (s GoldenSettings) trace(ctx context.Context, f solvers.Oracle) (*golden.Tr
 	if !settings.Tol.IsSet() {
 		settings.Tol = expr.MustNumber(fmt.Sprintf("1e-%d", s.Digits))
 	}
+	if s.Trace.Start != nil {
+		settings.Start = s.Trace.Start
+	}
 	steps, status, err := agree.Trace(ctx, f, s.Trace.Method, settings, s.Digits)
 	if err != nil {
 		return nil, err
@@ -145,6 +146,17 @@ func (s GoldenSettings) trace(ctx context.Context, f solvers.Oracle) (*golden.Tr
 	if settings.MaxSteps != 0 {
 		typed["max-steps"] = fmt.Sprint(settings.MaxSteps)
 	}
+	if start := goldenTexts(settings.Start); !slices.Equal(start, goldenTexts(s.Start)) {
+		typed["x0"] = strings.Join(start, ",")
+	}
 	maps.Copy(typed, s.Trace.Parameters)
 	return &golden.Trace{Method: s.Trace.Name, Settings: typed, Status: string(status), Steps: steps}, nil
+}
+
+func goldenTexts(xs []expr.Number) []string {
+	typed := make([]string, len(xs))
+	for i, x := range xs {
+		typed[i] = x.String()
+	}
+	return typed
 }

@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/crease-opt/crease/internal/output"
 	"github.com/crease-opt/crease/internal/table"
@@ -61,10 +60,11 @@ another solver against the file. Several problems go to a folder, one file each.
 
 // A goldenJob is one golden file to make.
 type goldenJob struct {
-	problem  *problems.Problem
-	settings verify.GoldenSettings
-	path     string // "" for standard output
-	timeout  time.Duration
+	problem   *problems.Problem
+	objective solvers.Oracle // f + h
+	settings  verify.GoldenSettings
+	path      string // "" for standard output
+	timeout   time.Duration
 }
 
 func runGolden(cmd *cobra.Command, args []string) error {
@@ -101,62 +101,27 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 	if err != nil {
 		return goldenJob{}, err
 	}
-	if p.H != "" {
-		return goldenJob{}, fmt.Errorf("golden cannot take the convex term h = %s; write it into f", p.H)
+	f, err := objective(p)
+	if err != nil {
+		return goldenJob{}, fmt.Errorf("golden cannot take h = %s: %w", p.H, err)
 	}
 	r := readFlags(cmd)
 	settings := verify.GoldenSettings{
 		Start: p.Start, Digits: out.digits, Derivatives: r.integer(derivativesFlag, 1), NotUnique: r.boolean(notUniqueFlag),
 		MaxCalls: r.integer(maxCallsFlag, 1), Name: p.Name, Source: p.Source, Definitions: p.Definitions,
 	}
-	timeout := parseFlag(r, timeoutFlag, parseTimeout)
+	j := goldenJob{problem: p, objective: f, settings: settings, timeout: parseFlag(r, timeoutFlag, parseTimeout)}
 	if r.boolean(allFlag) {
-		timeout = cmp.Or(timeout, catalogueTimeout)
+		j.timeout = cmp.Or(j.timeout, catalogueTimeout)
 	}
-	parameters := givenParameters(cmd)
-	if !out.trace && !r.given(methodFlag) {
-		for _, name := range slices.Sorted(maps.Keys(parameters)) {
-			r.fail(flag{name: name}, errors.New("it shapes only a method's iterates; ask for those with --trace or --method"))
-		}
-		return goldenJob{problem: p, settings: settings, timeout: timeout}, r.err
+	if out.trace || r.given(methodFlag) {
+		j.settings.Trace, err = newGoldenTrace(cmd, p)
+		return j, cmp.Or(r.err, err)
 	}
-	j, err := chooseOwnJob(cmd, p)
-	if err != nil {
-		return goldenJob{}, err
+	for _, name := range slices.Sorted(maps.Keys(givenParameters(cmd))) {
+		r.fail(flag{name: name}, errors.New("it shapes only a method's iterates; ask for those with --trace or --method"))
 	}
-	settings.Trace = &verify.GoldenTrace{
-		Method: j.solver, Tol: j.settings.Tol, MaxSteps: j.settings.MaxSteps, Name: j.method, Parameters: inheritedParameters(p, j.method),
-	}
-	maps.Copy(settings.Trace.Parameters, parameters)
-	return goldenJob{problem: p, settings: settings, timeout: timeout}, r.err
-}
-
-// givenParameters returns the flags that shape a method's run, as they were typed.
-func givenParameters(cmd *cobra.Command) map[string]string {
-	given := map[string]string{}
-	cmd.Flags().Visit(func(f *pflag.Flag) {
-		if f.Name == tolFlag.name || f.Name == maxStepsFlag.name || len(methodNames(flag{name: f.Name})) > 0 {
-			given[f.Name] = f.Value.String()
-		}
-	})
-	return given
-}
-
-// inheritedParameters returns those that a method takes from the problem's own settings.
-func inheritedParameters(p *problems.Problem, name string) map[string]string {
-	s := p.Settings
-	if name == localName {
-		s = p.Local
-	}
-	all := map[string]string{
-		orderFlag.name: positive(s.Order), growthFlag.name: s.Growth.String(), radiusFlag.name: s.Radius.String(),
-		kappaFlag.name: s.Kappa.String(), sigmaFlag.name: s.Sigma.String(), scaleFlag.name: s.Scale.String(), memoryFlag.name: positive(s.Memory),
-	}
-	if s.Norm == solvers.Infinity {
-		all[normFlag.name] = "inf"
-	}
-	maps.DeleteFunc(all, func(key, text string) bool { return text == "" || !slices.Contains(methodNames(flag{name: key}), name) })
-	return all
+	return j, r.err
 }
 
 // make computes the file, and writes it if the job has a path.
@@ -166,11 +131,11 @@ func (j goldenJob) make(ctx context.Context) (*golden.File, []byte, error) {
 		ctx, cancel = context.WithTimeout(ctx, j.timeout)
 		defer cancel()
 	}
-	file, err := verify.Golden(ctx, j.problem.Oracle, j.settings)
+	file, err := verify.Golden(ctx, j.objective, j.settings)
 	if err != nil {
 		return nil, nil, err
 	}
-	file.Problem.Formula = j.problem.Formula
+	file.Problem.Formula, file.Problem.Term = j.problem.Formula, j.problem.H
 	data, err := file.Encode()
 	if err == nil && j.path != "" {
 		err = output.Write(j.path, data)
@@ -204,7 +169,7 @@ func writeGoldenFile(ctx context.Context, out *report, j goldenJob) error {
 func goldenTable(j goldenJob, file *golden.File) *table.Table {
 	const mostRows = 12
 	t := table.New(table.Left("quantity"), table.Right("value"))
-	t.Title = fmt.Sprintf("%s, to %s, is in %s", problemTitle(j.problem), count(file.Settings.Digits, "digit"), j.path)
+	t.Title = fmt.Sprintf("%s, to %s, is in %s", objectiveTitle(j.problem), count(file.Settings.Digits, "digit"), j.path)
 	show := func(number, zeroBound string) string {
 		if number == "0" {
 			return "0 within " + zeroBound

@@ -108,6 +108,13 @@ func TestGoldenRecordsTheProblemAsTyped(t *testing.T) {
 	require.Equal(t, []string{"4.59e-1431"}, []string{strings.TrimPrefix(file.Trace.Steps[10].X[0], "-")})
 }
 
+func TestGoldenAddsAConvexTerm(t *testing.T) {
+	_, _, file := makeGolden(t, "--f", "(x1-1)^2+(x2-0.1)^2", "--x0", "2,2", "--h", "l1(0.5)", "--digits", "4", "--method", "ppg")
+	require.Equal(t, "l1(0.5)", file.Problem.Term)
+	require.Equal(t, []string{"0.7500", "0", "0.4475"}, append(file.Solution.X, file.Solution.F))
+	require.Equal(t, file.Solution.F, file.Trace.Steps[len(file.Trace.Steps)-1].F)
+}
+
 func TestAFailedGoldenLeavesTheOldFileWhole(t *testing.T) {
 	path, old, _ := makeGolden(t, "CB3", "--digits", "5")
 	for status, args := range map[int][]string{exitNotMet: {"--f", "x", "--x0", "1"}, exitBadInput: {"--f", "log(x)", "--x0", "-1"}} {

@@ -11,6 +11,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/auto"
 	"github.com/crease-opt/crease/verify"
 )
 
@@ -88,8 +89,10 @@ func runStudy(cmd *cobra.Command, args []string) error {
 	if r.fail(precisionsFlag, err); r.err != nil {
 		return r.err
 	}
-	if problem.H != "" {
+	if f, err := objective(problem); err != nil { // a constraint, which only the job's own method can take
 		settings.Locator = j.solver
+	} else if problem.H != "" {
+		settings.Locator = onOracle{auto.Method{}, f}
 	}
 	study, err := supervise(cmd, &settings.Settings, func(ctx context.Context) (*verify.StudyReport, error) {
 		return verify.Study(ctx, problem.Oracle, settings)

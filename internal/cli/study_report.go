@@ -126,7 +126,7 @@ func (s studyOutcome) record(run verify.StudyRun) studyRecord {
 func (s studyOutcome) summary() *table.Table {
 	t := table.New(table.Left("precision"), table.Left("status"), table.Right("least error"), table.Right("digits"),
 		table.Right("steps"), table.Right("departs at"), table.Right("order"), table.Right("calls"))
-	t.Title = fmt.Sprintf("%s by the method %s, to %s", problemTitle(s.job.problem), s.job.method, s.Tol)
+	t.Title = fmt.Sprintf("%s by the method %s, to %s", objectiveTitle(s.job.problem), s.job.method, s.Tol)
 	for i, run := range s.all() {
 		digits, order := "", ""
 		if reached := digitsReached(run); reached != nil {
@@ -178,7 +178,7 @@ func (s studyOutcome) listing() *table.Table {
 }
 
 func (s studyOutcome) charts() []plot.Chart {
-	chart := stepChart(fmt.Sprintf("%s by the method %s", problemTitle(s.job.problem), s.job.method), errorLabel(solvers.Euclidean))
+	chart := stepChart(fmt.Sprintf("%s by the method %s", objectiveTitle(s.job.problem), s.job.method), errorLabel(solvers.Euclidean))
 	lowest, longest := 0.0, 0
 	for _, run := range s.Runs {
 		longest = max(longest, len(run.Trace))

@@ -31,7 +31,9 @@ type Problem struct {
 	Name   string `json:"name,omitempty"`
 	Source string `json:"source,omitempty"`
 	// Formula is empty for an oracle written in Go.
-	Formula   string                `json:"f,omitempty"`
+	Formula string `json:"f,omitempty"`
+	// Term is a convex term h, such as "l1(0.5)". With it, every value and derivative is that of f + h.
+	Term      string                `json:"h,omitempty"`
 	Constants map[string]string     `json:"constants,omitempty"`
 	Vectors   map[string][]string   `json:"vectors,omitempty"`
 	Matrices  map[string][][]string `json:"matrices,omitempty"`
