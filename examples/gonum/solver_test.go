@@ -27,7 +27,7 @@ var problem = optimize.Problem{
 
 func minimise(t *testing.T, start []float64, method optimize.Method) (x []float64, f float64) {
 	t.Helper()
-	result, err := optimize.Minimize(problem, start, &optimize.Settings{GradientThreshold: 1e-8}, method)
+	result, err := optimize.Minimize(problem, start, &optimize.Settings{GradientThreshold: 1e-8}, method) //nolint:misspell // gonum's name
 	if err != nil {
 		t.Fatal(err)
 	}

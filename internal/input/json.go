@@ -72,9 +72,10 @@ func nextToken(text string) string {
 	switch c := text[0]; {
 	case c == '"' || c == '\'':
 		for i := 1; i < len(text); i++ {
-			if text[i] == c || text[i] == '\n' {
+			switch text[i] {
+			case c, '\n':
 				return text[:i+1]
-			} else if text[i] == '\\' {
+			case '\\':
 				i++
 			}
 		}

@@ -258,13 +258,14 @@ func (s *Sequence) fill(t *table, columns []column) error {
 }
 
 // hasLimitBesideZero reports whether numbers settle at something other than 0, and so are no errors.
-// Errors that settle at a floor are taken for errors if that floor is far below their start.
+// Errors may settle too, at a floor. That is tiny, and far below their start.
 func hasLimitBesideZero(rows []bigmath.Vector) bool {
 	const p bigmath.Prec = 64
 	rows = slices.CompactFunc(slices.Clone(rows), func(a, b bigmath.Vector) bool { return a[0].Cmp(b[0]) == 0 })
 	n := len(rows) - 1
 	last := rows[n][0]
-	if n < 2 || last.Sign() == 0 || bigmath.Log10(last) < bigmath.Log10(rows[0][0])-5 {
+	fallen := bigmath.Log10(last) < bigmath.Log10(rows[0][0])-5
+	if n < 2 || last.Sign() == 0 || fallen && bigmath.Log10(last) < -6 {
 		return false
 	}
 	// Aitken's estimate of the distance that is left, from the last steps and from longer stretches.
@@ -272,7 +273,7 @@ func hasLimitBesideZero(rows []bigmath.Vector) bool {
 		late, early := p.Sub(last, rows[n-stride][0]), p.Sub(rows[n-stride][0], rows[n-2*stride][0])
 		left := 2*bigmath.Log10(late) - bigmath.Log10(p.Sub(early, late))
 		near := max(left, bigmath.Log10(late)) - bigmath.Log10(last)
-		if near < -3 || near < -1 && stride == max(1, n/4) {
+		if near < -3 || near < -1 && stride == max(1, n/4) && !fallen {
 			return true
 		}
 	}

@@ -106,6 +106,7 @@ func TestReadSequenceTellsIteratesFromErrorsByTheirLimit(t *testing.T) {
 	for text, want := range map[string]Content{
 		"1 1.5 1.41667 1.414216 1.41421356237469":                      Iterates,
 		"100 50 25 12.6 6.4 3.3 1.97 1.49 1.4163 1.414215 1.414213562": Iterates,
+		"1e6 5e5 1e3 30 3.3 1.97 1.49 1.4163 1.414215 1.414213562":     Iterates,
 		"3 2.5 2.25 2.125 2.0625 2.03125":                              Iterates,
 		"1 0.5 0.25 0.125 0.0625":                                      Errors,
 		"1 0.5 0.3333 0.25 0.2 0.1667 0.1429 0.125":                    Errors,

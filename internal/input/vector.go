@@ -81,7 +81,7 @@ func unbracket(text string) (list string, bracketed bool) {
 			inner = inner[at[1]-1:]
 		}
 		inner = strings.TrimRight(inner, "';")
-		if inner == "" || !strings.Contains("[]{}()", inner[:1]+inner[len(inner)-1:]) || closing(inner) != len(inner)-1 {
+		if inner == "" || !slices.Contains([]string{"[]", "{}", "()"}, inner[:1]+inner[len(inner)-1:]) || closing(inner) != len(inner)-1 {
 			break
 		}
 		list, bracketed = strings.TrimSpace(inner[1:len(inner)-1]), true
