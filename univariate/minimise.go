@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 )
@@ -87,6 +88,9 @@ func choose(cuts []polynomial, candidates []*Solution, p bigmath.Prec) *Solution
 	var best *Solution
 	var bestNoise *big.Float
 	for _, c := range candidates {
+		if best != nil && slices.ContainsFunc(cuts, func(cut polynomial) bool { return cut.above(c.Point, best.Value, p) }) {
+			continue
+		}
 		levels, top := make(bigmath.Vector, len(cuts)), 0
 		for i, cut := range cuts {
 			if levels[i] = cut.at(c.Point, p); levels[i].Cmp(levels[top]) > 0 {

@@ -57,6 +57,13 @@ func (c polynomial) at(u *big.Float, p bigmath.Prec) *big.Float {
 	return sum[0]
 }
 
+// above reports whether a look at low precision shows the value at u to be far above level.
+func (c polynomial) above(u, level *big.Float, p bigmath.Prec) bool {
+	const farBits = 16
+	p = min(p, 2*coarse)
+	return coarse.Sub(c.at(u, p), level).Cmp(bigmath.Ldexp(c.noise(p), farBits)) > 0
+}
+
 // noise bounds the rounding error of at.
 func (c polynomial) noise(p bigmath.Prec) *big.Float {
 	if len(c.tops) == 0 {

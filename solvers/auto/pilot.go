@@ -1,6 +1,7 @@
 package auto
 
 import (
+	"cmp"
 	"errors"
 	"math/big"
 
@@ -31,6 +32,7 @@ type pilot struct {
 	linearFrom *big.Float // the length of the step before them
 	quiet      int        // steps in a row far below the tolerance
 	quietBar   *big.Float
+	previous   bigmath.Vector // the point before the last move
 	landmark   bigmath.Vector // the point at the last leap
 	faint      bool           // the last long step changed f by next to nothing
 
@@ -48,7 +50,7 @@ const (
 	// linearSteps is how many steps of linear contraction raise the order.
 	linearSteps = 10
 	// leapEvery is the number of steps between two leaps.
-	leapEvery = 32
+	leapEvery = 16
 )
 
 func newPilot(r *run.Run, localOrder int, radius *big.Float) *pilot {
@@ -66,6 +68,7 @@ func (p *pilot) fly() error {
 	defer p.recordLast()
 	for {
 		move, err := p.step()
+		reached := p.descent.Point
 		switch {
 		case err != nil:
 		case p.atRest(move):
@@ -73,6 +76,8 @@ func (p *pilot) fly() error {
 		case move.Stationary:
 		case p.contracts(move):
 			err = p.handOver(move)
+		case p.linear >= linearSteps/2 && p.linear%3 == 0:
+			err = p.extrapolate(move)
 		case p.steps%leapEvery == 0:
 			err = p.leap(move)
 		}
@@ -82,6 +87,7 @@ func (p *pilot) fly() error {
 		if !move.Stationary {
 			p.adaptOrder(move)
 			p.last = move
+			p.last.Interior = move.Interior && p.descent.Point[0] == reached[0] // no contraction is measured across a jump
 		}
 	}
 }
@@ -101,7 +107,7 @@ func (p *pilot) step() (bundle.Move, error) {
 	if err := p.run.Record(entry); err != nil {
 		return move, err
 	}
-	p.steps++
+	p.steps, p.previous = p.steps+1, entry.X
 	p.length = bigmath.Max(p.length, bigmath.Min(move.Length, bigmath.Int(1)))
 	if less(bigmath.Ldexp(p.length, -4), move.Length) {
 		p.faint = less(move.Gain, bigmath.Ldexp(move.Size, -faintBits))
@@ -162,7 +168,14 @@ func (p *pilot) conclude(finding evidence.Finding) error {
 	case finding.Minimiser == nil || p.run.Fixed() && !finding.Converged:
 		return nil
 	case finding.Minimiser.NotIsolated && p.faint:
-		return search.Levelling()
+		// The descent stopped where the slope sank below its precision. A far closer look tells a
+		// flat minimum from a slope that goes on.
+		const closer = 4
+		tol := bigmath.Ldexp(p.length, -closer*int(p.descent.Depth()/bundle.MaxGrowth))
+		deep, err := evidence.CheckAt(p.run, finding.Minimiser.X, tol, p.length)
+		if deep.Minimiser == nil {
+			return cmp.Or(err, error(search.Levelling()))
+		}
 	}
 	p.recordLast()
 	p.descent.Value = nil // the minimiser is the last entry
@@ -172,7 +185,7 @@ func (p *pilot) conclude(finding evidence.Finding) error {
 func (p *pilot) giveUp(reason string) error {
 	d := p.descent
 	switch {
-	case p.watch.Falling() && p.steps > leapEvery:
+	case p.watch.Falling() && p.steps > 2*leapEvery:
 		return search.Unbounded(d.Value)
 	case p.faint:
 		return search.Levelling()
@@ -224,38 +237,15 @@ func (p *pilot) handOver(move bundle.Move) error {
 func (p *pilot) adaptOrder(move bundle.Move) {
 	p.atOrder++
 	p.linear++
-	if !move.Interior || move.Affine || p.linearFrom == nil || less(bigmath.Ldexp(move.Length, 2*linearSteps), p.linearFrom) {
+	if !move.Interior || move.Affine || p.linearFrom == nil || !less(move.Length, p.linearFrom) || less(bigmath.Ldexp(move.Length, 2*linearSteps), p.linearFrom) {
 		p.linear, p.linearFrom = 0, move.Length
 	}
-	if n := p.run.Dim(); p.linear >= linearSteps || p.atOrder >= 60+20*n {
+	if p.linear >= linearSteps/2 {
+		p.descent.Forget() // old cuts of the same piece make the steps shorter and irregular
+	}
+	n := p.run.Dim()
+	if p.descent.Order() < bundle.Affordable(n) && (p.linear >= linearSteps || p.atOrder >= 60+20*n) {
 		p.descent.SetOrder(min(2*p.descent.Order(), bundle.Affordable(n)))
 		p.atOrder, p.linear = 0, 0
 	}
-}
-
-// leap goes on along the way made since the last leap, in ever longer strides, while f falls. It
-// crosses long slopes whose ripples keep the trust radius small.
-func (p *pilot) leap(move bundle.Move) error {
-	const maxStrideBits = 1 << 13
-	d := p.descent
-	from, way := d.Point, coarse.SubVec(d.Point, p.landmark)
-	for bits := 0; bits <= maxStrideBits; bits += max(1, bits/2) {
-		prec := p.run.Prec(float64(move.Precision) + float64(bits))
-		x := prec.AddScaled(from, bigmath.Pow2(bits), way)
-		value, err := p.run.Value(x, prec)
-		if err != nil && !run.Undefined(err) {
-			return err
-		}
-		if err != nil || !less(move.Noise, coarse.Sub(d.Value, value)) {
-			break
-		}
-		gain := coarse.Sub(d.Value, value)
-		d.MoveTo(x, value, d.Radius)
-		p.faint = less(gain, bigmath.Ldexp(move.Size, -faintBits))
-		if err := p.watch.Observe(x, value, gain); err != nil {
-			return err
-		}
-	}
-	p.landmark = d.Point
-	return nil
 }

@@ -84,12 +84,16 @@ func NewDescent(r *run.Run, x bigmath.Vector, order int, radius, length, tol *bi
 // Order returns the order of the models.
 func (d *Descent) Order() int { return d.stepper.order }
 
+// Depth returns the most bits by which the descent looks below the size of f.
+func (d *Descent) Depth() float64 { return d.maxDepth }
+
 // SetOrder changes the order of the models.
 func (d *Descent) SetOrder(order int) { d.stepper.order = order }
 
 // MoveTo goes on from another point.
 func (d *Descent) MoveTo(x bigmath.Vector, value, radius *big.Float) {
-	d.Point, d.Value, d.Radius, d.last, d.streak = x, value, radius, Move{}, 0
+	d.Point, d.Value, d.Radius, d.last, d.streak, d.resolution = x, value, radius, Move{}, 0, nil
+	d.stepper.gauge = newGauge(d.stepper.gauge.length)
 }
 
 var errShrink = errors.New("the region is too large")
@@ -99,16 +103,19 @@ func (d *Descent) Step() (Move, error) {
 	d.Obstacle = nil
 	extra, shrinks := bigmath.Prec(0), 0
 	for range maxShrinks {
+		var move Move
+		var t trial
 		m, err := d.open(extra)
-		if err != nil {
-			return Move{}, err
+		if err == nil {
+			move, t, err = d.search(m)
+			d.keep(m, t)
 		}
-		move, t, err := d.search(m)
-		d.keep(m, t)
 		switch {
 		case err == nil:
+			// The errors of old cuts can hold a point still, so the first time it does not move, they
+			// are taken afresh.
 			if move.Stationary && !d.last.Stationary {
-				d.doubt()
+				d.Forget()
 			}
 			d.last = move
 			return move, nil
@@ -184,9 +191,8 @@ func (d *Descent) lower(m *model, cut run.Cut) (*tensor.Model, *big.Float, error
 	return zoomed.AddConst(bigmath.Neg(shift)), coarse.Mul(shift, m.radius), nil
 }
 
-// doubt forgets the curved cuts. A point that minimises a model stays its minimiser when the errors
-// of its cuts are all that is left, so the first time it does not move, they are taken afresh.
-func (d *Descent) doubt() {
+// Forget drops the curved cuts from the memory.
+func (d *Descent) Forget() {
 	d.memory = slices.DeleteFunc(d.memory, func(c run.Cut) bool { return c.Model.Degree() > 1 })
 }
 
@@ -194,6 +200,9 @@ func (d *Descent) doubt() {
 func (d *Descent) keep(m *model, t trial) {
 	d.active = m.activeCuts(t)
 	spare := 2*len(m.centre) + 10
+	if d.Order() > 2 { // such cuts are dear, and most would repeat one piece
+		spare = len(m.centre) - 1
+	}
 	d.memory = nil
 	for _, cut := range slices.Backward(slices.Concat(m.cuts[1:], m.cuts[:1])) {
 		if active := d.wasActive(cut); active || spare > 0 {

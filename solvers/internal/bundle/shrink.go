@@ -69,6 +69,7 @@ func (s *Stepper) Shrink(x bigmath.Vector, schedule Schedule, tol *big.Float) (A
 	arrived := false
 	for j := 1; j <= maxRadii; j++ {
 		request := radii.next(at.Point)
+		request.Frugal = schedule.Impatient
 		if s.run.Fixed() {
 			request.Radius = s.run.Prec(0).Round(request.Radius)
 		}

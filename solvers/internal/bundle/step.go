@@ -41,6 +41,9 @@ type Request struct {
 	// Guess, if not nil, is where the step is expected to end. Echoes are placed around it.
 	Guess bigmath.Vector
 
+	// Frugal cuts the budget down, for a step that is only an attempt.
+	Frugal bool
+
 	// Gap is how far f may lie above the model at the point returned.
 	Gap *big.Float
 
@@ -222,7 +225,7 @@ func (s *Stepper) remember(cuts []run.Cut) {
 }
 
 // maxCuts is the budget of one step. A sum of n absolute values takes several cuts per variable.
-func maxCuts(n int) int { return 100 + 30*n }
+func maxCuts(n int) int { return min(40*n*n, 100+30*n) }
 
 // refine is the loop of the bundle step.
 //
@@ -235,7 +238,11 @@ func (s *Stepper) refine(m *model, q Request) (*Outcome, error) {
 		rough = 0
 	}
 	nudge := q.Radius
-	for limit := len(m.cuts) + maxCuts(len(m.centre)); len(m.cuts) < limit; {
+	budget := maxCuts(len(m.centre))
+	if q.Frugal {
+		budget /= 4
+	}
+	for limit := len(m.cuts) + budget; len(m.cuts) < limit; {
 		if s.outgrown(m, q.Resolution) {
 			return nil, errImprecise
 		}

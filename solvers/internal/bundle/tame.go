@@ -39,7 +39,11 @@ func (s *Stepper) tame(m *model, cut run.Cut) (*tensor.Model, float64, error) {
 	case s.cone != nil:
 		m.steepness = bigmath.Max(m.steepness, s.cone)
 	case wild() && !m.probed: // next to a smooth minimiser, slopes say nothing of how f rises
-		if err := s.probe(m); err != nil {
+		err := s.probe(m)
+		if run.Undefined(err) { // the region is too large for f, whatever the cut
+			return zoomed, 0, nil
+		}
+		if err != nil {
 			return nil, 0, err
 		}
 		if wild() {
@@ -77,12 +81,9 @@ func (m *model) aside() bigmath.Vector {
 
 // probe raises the model's steepness to what the value of f shows at a point aside.
 func (s *Stepper) probe(m *model) error {
-	m.probed = true
 	value, err := s.run.Value(m.aside(), m.p)
-	if run.Undefined(err) {
-		return nil
-	}
 	if err == nil {
+		m.probed = true
 		m.steepness = bigmath.Max(m.steepness, coarse.Quo(bigmath.Abs(coarse.Sub(value, m.base)), m.radius))
 	}
 	return err

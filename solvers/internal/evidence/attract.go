@@ -9,6 +9,9 @@ import (
 	"github.com/crease-opt/crease/solvers/internal/run"
 )
 
+// leastSmallBits: a reach counts as at most 2^−leastSmallBits of the length scale.
+const leastSmallBits = 8
+
 // safetyBits widens the distance between the two returns into a bound on the error of either. The
 // second side has 3/4 of the displacement and radius, so the two errors differ by a fair share.
 const safetyBits = 6
@@ -22,7 +25,6 @@ const safetyBits = 6
 //
 // The variation is what f is expected to vary by over reach. The gaps of the steps follow from it.
 func (c checker) attract(x bigmath.Vector, reach, variation *big.Float, order int) (*run.Answer, error) {
-	const leastSmallBits = 8
 	small := min(bigmath.Log2(reach)-bigmath.Log2(c.length), -leastSmallBits) // log₂ of reach/length
 	if variation.Sign() <= 0 {
 		return nil, nil

@@ -34,23 +34,28 @@ const (
 	wideBits = 10
 )
 
-// descend is the check for minimisers at which f grows more slowly than quadratically, or not at
-// all. It runs a whole descent, with models of a high order, from each side of x.
-func (c checker) descend(x bigmath.Vector, tol *big.Float) (Finding, error) {
+// descend is the check for minimisers at which f grows more slowly than quadratically or not at
+// all, or has concave kinks. It runs a whole descent from each of several sides of x.
+func (c checker) descend(x bigmath.Vector, tol *big.Float, sides int) (Finding, error) {
 	reach := bigmath.Min(bigmath.Ldexp(tol, -insideBits), bigmath.Ldexp(c.length, -2*wideBits))
-	var ends [2]*landing
-	for side := range ends {
+	c.timid = sides > 2
+	var ends [2]*landing // the first, and the one farthest from it
+	for side := range sides {
 		end, err := c.land(x, reach, side, bigmath.Ldexp(tol, 1), bigmath.Ldexp(reach, -restBits))
 		switch {
+		case run.Undefined(err):
+			return Finding{Reason: "f is undefined next to the point: " + err.Error()}, nil
 		case err != nil:
-			if run.Undefined(err) {
-				return Finding{Reason: "f is undefined next to the point: " + err.Error()}, nil
-			}
 			return Finding{Reason: "a descent from next to the point does not come to rest"}, Fatal(c.run, err)
 		case end.strayed:
 			return c.escaped(x, end)
+		case side < 2:
+			ends[side] = end
+		case less(distance(ends[0].point, ends[1].point), distance(ends[0].point, end.point)):
+			end.cuts, ends[1] = slices.Concat(ends[1].cuts, end.cuts), end
+		default:
+			ends[0].cuts = slices.Concat(ends[0].cuts, end.cuts)
 		}
-		ends[side] = end
 	}
 	end, apart := ends[1], distance(ends[0].point, ends[1].point)
 	pieces := newPieces(slices.Concat(ends[0].cuts, end.cuts), end.last.Precision)
@@ -65,9 +70,27 @@ func (c checker) descend(x bigmath.Vector, tol *big.Float) (Finding, error) {
 			return Finding{Reason: "f is too flat here to tell where its minimiser is"}, err
 		}
 		answer.NotIsolated = true
+	} else if pole, err := c.pole(end, reach); pole || err != nil {
+		return Finding{Reason: "f falls ever faster toward the point, which may be a pole"}, Fatal(c.run, err)
 	}
 	newPieces(end.last.Cuts, end.last.Precision).describe(answer, reach, bigmath.Pow2(-restBits))
 	return Finding{Minimiser: answer}, nil
+}
+
+// pole reports whether f falls toward a landing without slowing down: by about as much from 1/16 of
+// reach to 1/256 as from reach to 1/16. A pole attracts descents just as a minimiser does.
+func (c checker) pole(end *landing, reach *big.Float) (bool, error) {
+	const strideBits, slowing = 4, 0.8
+	var values bigmath.Vector
+	for k := range 3 {
+		value, err := c.run.Value(c.displace(end.point, bigmath.Ldexp(reach, -k*strideBits), 0), c.run.Prec(float64(end.last.Precision)))
+		if err != nil {
+			return true, err
+		}
+		values = append(values, value)
+	}
+	outer, inner := coarse.Sub(values[0], values[1]), coarse.Sub(values[1], values[2])
+	return less(bigmath.Max(coarse.Mul(big.NewFloat(slowing), outer), end.last.Noise), inner), nil
 }
 
 // escaped reports a descent that left the neighbourhood of x.
@@ -83,7 +106,11 @@ func (c checker) escaped(x bigmath.Vector, end *landing) (Finding, error) {
 // land descends from one side of x, until it is back at x, its steps stay below quiet, or it is
 // leash away from x.
 func (c checker) land(x bigmath.Vector, reach *big.Float, side int, leash, quiet *big.Float) (*landing, error) {
-	d := bundle.NewDescent(c.run, c.displace(x, reach, side), bundle.Affordable(len(x)), bigmath.Ldexp(reach, 1), c.length, quiet)
+	radius := bigmath.Ldexp(reach, 1)
+	if c.timid {
+		radius = bigmath.Ldexp(reach, -6)
+	}
+	d := bundle.NewDescent(c.run, c.displace(x, reach, side), bundle.Affordable(len(x)), radius, c.length, quiet)
 	end, short, inside := &landing{drop: new(big.Float)}, 0, 0
 	for step := range maxLandingSteps {
 		move, err := d.Step()

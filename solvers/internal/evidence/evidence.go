@@ -71,15 +71,29 @@ func CheckLike(r *run.Run, x bigmath.Vector, length *big.Float, pattern bundle.P
 	return checker{run: r.Checker(), length: length, pattern: pattern}.check(x, r.Tol)
 }
 
+// concaveSides is how many descents have to come back where f has a concave kink.
+const concaveSides = 12
+
 func (c checker) check(x bigmath.Vector, tol *big.Float) (Finding, error) {
 	variation, err := c.variation(x, tol)
 	if err != nil {
 		return Finding{}, err
 	}
 	found, err := c.attract(x, tol, variation, 2)
+	if err != nil {
+		return Finding{}, err
+	}
+	pieces, sides := len(x), 2
+	if found != nil {
+		pieces = len(found.Gradients)
+	}
+	concave, err := c.concave(x, tol, pieces)
+	if concave {
+		sides = concaveSides
+	}
 	finding := Finding{Minimiser: found}
-	if found == nil && err == nil {
-		finding, err = c.descend(x, tol)
+	if (found == nil || concave) && err == nil {
+		finding, err = c.descend(x, tol, sides)
 	}
 	if finding.Minimiser == nil || err != nil {
 		return finding, err
@@ -110,16 +124,17 @@ type checker struct {
 	run     *run.Run
 	length  *big.Float
 	pattern bundle.Pattern
+	timid   bool // descents start with short steps, so as to find the way down on their own side
 }
 
 // displace returns x moved by distance along a fixed direction in general position: forward for
-// side 0, and three quarters as far backward for side 1.
+// an even side, and three quarters as far backward for the odd one after it.
 func (c checker) displace(x bigmath.Vector, distance *big.Float, side int) bigmath.Vector {
-	if side == 1 {
+	if side%2 == 1 {
 		distance = coarse.Mul(big.NewFloat(-0.75), distance)
 	}
 	p := c.run.Prec(run.Bits(coarse.Norm(x), distance))
-	return p.AddScaled(x, distance, run.Direction(len(x), 0))
+	return p.AddScaled(x, distance, run.Direction(len(x), side/2))
 }
 
 // relate describes x by its distance from a minimiser.

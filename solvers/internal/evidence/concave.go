@@ -1,0 +1,67 @@
+package evidence
+
+import (
+	"errors"
+	"math"
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/solvers/internal/run"
+	"github.com/crease-opt/crease/tensor"
+)
+
+// concave reports whether f has a concave kink, such as that of a minimum or of −|x|, within about
+// reach of x. There, cuts are not lower bounds, and a bundle can close off a way down: (0, −1) looks
+// like a sharp minimiser of |x₁ − 1|/4 + |x₂ − 2|x₁| + 1|, and is none.
+//
+// It walks around x on two circles, and looks for a slope along the way that drops. A circle crosses
+// each kink through x twice. The more pieces meet at x, the shorter the strides, so that few cross
+// a convex kink as well, which could hide a concave one.
+func (c checker) concave(x bigmath.Vector, reach *big.Float, pieces int) (bool, error) {
+	radius := bigmath.Ldexp(reach, 2)
+	small := max(run.Bits(c.length, reach), leastSmallBits)
+	p := c.run.Prec(run.Bits(bigmath.Max(coarse.Norm(x), c.length), reach))
+	strides, circles := 12+4*pieces, 2
+	if len(x) == 1 {
+		strides, circles = 2, 1
+	}
+	for circle := range circles {
+		var offsets, gradients []bigmath.Vector
+		steepest := new(big.Float)
+		for k := range strides {
+			offset := coarse.Scale(radius, onCircle(len(x), circle, (float64(k)+0.3)/float64(strides)))
+			model, err := c.run.Taylor(p.AddVec(x, offset), 1, p)
+			if errors.Is(err, tensor.ErrNotSmooth) || run.Undefined(err) {
+				continue
+			}
+			if err != nil {
+				return false, err
+			}
+			offsets, gradients = append(offsets, offset), append(gradients, model.Gradient())
+			steepest = bigmath.Max(steepest, coarse.Norm(model.Gradient()))
+		}
+		for k := range offsets {
+			next := (k + 1) % len(offsets)
+			stride := coarse.SubVec(offsets[next], offsets[k])
+			bend := coarse.Dot(p.SubVec(gradients[next], gradients[k]), stride)
+			smooth := coarse.Mul(coarse.Mul(steepest, coarse.Norm(stride)), bigmath.Exp2(-min(small/2, 40)))
+			if less(smooth, bigmath.Neg(bend)) {
+				return true, nil
+			}
+		}
+	}
+	return false, nil
+}
+
+// onCircle returns the point at a share of the way around one of a fixed sequence of unit circles.
+func onCircle(n, circle int, share float64) bigmath.Vector {
+	sin, cos := math.Sincos(2 * math.Pi * share)
+	short := func(t float64) *big.Float { return bigmath.Int(int(math.Round(t * 4096))) } // the same on every machine
+	first, second := run.Direction(n, 1+2*circle), run.Direction(n, 2+2*circle)
+	if n > 1 {
+		second = coarse.AddScaled(second, bigmath.Neg(coarse.Dot(first, second)), first)
+		second = coarse.Scale(coarse.Quo(bigmath.Int(1), coarse.Norm(second)), second)
+	}
+	point := coarse.Combine(bigmath.Vector{short(cos), short(sin)}, []bigmath.Vector{first, second})
+	return coarse.Scale(coarse.Quo(bigmath.Int(1), coarse.Norm(point)), point)
+}
