@@ -38,7 +38,9 @@ type pilot struct {
 
 	handOvers   int
 	handOverBar *big.Float // the next hand-over waits for a step shorter than this; nil at first
-	checks      int
+	checks      int        // that failed and showed no way down
+	idleEscapes int
+	checked     bigmath.Vector // the point of the last check
 }
 
 const (
@@ -150,7 +152,13 @@ func (p *pilot) check(move bundle.Move) error {
 		return err
 	}
 	p.quiet = 0
-	if finding.Lower != nil && !p.run.Fixed() && d.Obstacle == nil {
+	// A way down that leads nowhere, again and again, is one that the precision cannot follow.
+	const nearBits = 20
+	if p.checked != nil && less(coarse.Norm(coarse.SubVec(p.checked, d.Point)), bigmath.Ldexp(p.length, -nearBits)) {
+		p.idleEscapes++
+	}
+	p.checked = d.Point
+	if finding.Lower != nil && !p.run.Fixed() && d.Obstacle == nil && p.idleEscapes < maxChecks {
 		d.MoveTo(finding.Lower, finding.LowerValue, bigmath.Ldexp(p.run.Tol, 2))
 		d.SetOrder(bundle.Affordable(p.run.Dim()))
 		return nil

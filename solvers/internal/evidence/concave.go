@@ -26,31 +26,64 @@ func (c checker) concave(x bigmath.Vector, reach *big.Float, pieces int) (bool, 
 		strides, circles = 2, 1
 	}
 	for circle := range circles {
-		var offsets, gradients []bigmath.Vector
+		var samples []sample
 		steepest := new(big.Float)
 		for k := range strides {
-			offset := coarse.Scale(radius, onCircle(len(x), circle, (float64(k)+0.3)/float64(strides)))
-			model, err := c.run.Taylor(p.AddVec(x, offset), 1, p)
-			if errors.Is(err, tensor.ErrNotSmooth) || run.Undefined(err) {
-				continue
-			}
+			s, err := c.sample(x, coarse.Scale(radius, onCircle(len(x), circle, (float64(k)+0.3)/float64(strides))), p)
 			if err != nil {
 				return false, err
 			}
-			offsets, gradients = append(offsets, offset), append(gradients, model.Gradient())
-			steepest = bigmath.Max(steepest, coarse.Norm(model.Gradient()))
+			if s.gradient != nil {
+				samples, steepest = append(samples, s), bigmath.Max(steepest, coarse.Norm(s.gradient))
+			}
 		}
-		for k := range offsets {
-			next := (k + 1) % len(offsets)
-			stride := coarse.SubVec(offsets[next], offsets[k])
-			bend := coarse.Dot(p.SubVec(gradients[next], gradients[k]), stride)
-			smooth := coarse.Mul(coarse.Mul(steepest, coarse.Norm(stride)), bigmath.Exp2(-min(small/2, 40)))
-			if less(smooth, bigmath.Neg(bend)) {
-				return true, nil
+		least := coarse.Mul(steepest, bigmath.Exp2(-min(small/2, 40)))
+		for k, from := range samples {
+			if found, err := c.drops(x, from, samples[(k+1)%len(samples)], least, p); found || err != nil {
+				return found, err
 			}
 		}
 	}
 	return false, nil
+}
+
+// A sample is the gradient at an offset from a point, or nil if there is none.
+type sample struct{ offset, gradient bigmath.Vector }
+
+func (c checker) sample(x, offset bigmath.Vector, p bigmath.Prec) (sample, error) {
+	model, err := c.run.Taylor(p.AddVec(x, offset), 1, p)
+	if errors.Is(err, tensor.ErrNotSmooth) || run.Undefined(err) {
+		return sample{}, nil
+	}
+	if err != nil {
+		return sample{}, err
+	}
+	return sample{offset, model.Gradient()}, nil
+}
+
+// drops reports whether the slope between two samples drops by more than least, and at once. It
+// halves the stride again and again: the drop at a kink stays, and that of a smooth bend halves too.
+func (c checker) drops(x bigmath.Vector, from, to sample, least *big.Float, p bigmath.Prec) (bool, error) {
+	const halvings, keptBits = 16, 6
+	way := coarse.SubVec(to.offset, from.offset)
+	length := coarse.Norm(way)
+	drop := func(a, b sample) *big.Float { return coarse.Dot(p.SubVec(a.gradient, b.gradient), way) }
+	least = bigmath.Max(coarse.Mul(least, length), bigmath.Ldexp(drop(from, to), -keptBits))
+	for range halvings {
+		if !less(least, drop(from, to)) {
+			return false, nil
+		}
+		middle, err := c.sample(x, coarse.Scale(big.NewFloat(0.5), coarse.AddVec(from.offset, to.offset)), p)
+		switch {
+		case middle.gradient == nil:
+			return err == nil, err
+		case less(drop(from, middle), drop(middle, to)):
+			from = middle
+		default:
+			to = middle
+		}
+	}
+	return true, nil
 }
 
 // onCircle returns the point at a share of the way around one of a fixed sequence of unit circles.
