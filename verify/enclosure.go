@@ -37,47 +37,66 @@ func closingIn(entries []Entry) bool {
 // observedOrder returns the factor by which the number of right digits grows in a step, fitted to
 // the errors that are measurements, or nil.
 //
-// Where the last three errors are regular, the fit takes only late ones: in the early ones the
-// constant of the convergence weighs as much as its order. Irregular errors need a long fit, and
-// give none if the floor cut them short.
+// Regular errors are fitted by least squares, and only the late ones: in the early ones the constant
+// of the convergence weighs as much as its order. An R-order bounds errors from above, so irregular
+// ones are fitted by their upper envelope over a longer span.
 func observedOrder(entries []Entry) *float64 {
 	const leastDigits, shortSpan, longSpan, irregular = 3, 8, 100, 0.1
 	var steps, logDigits []float64 // the last first
 	for j, e := range slices.Backward(entries) {
-		if e.Error != nil && !e.Bound && -bigmath.Log10(e.Error) >= leastDigits {
-			steps, logDigits = append(steps, float64(j)), append(logDigits, math.Log(-bigmath.Log10(e.Error)))
+		if e.Error == nil || e.Bound {
+			continue
 		}
+		digits := -bigmath.Log10(e.Error)
+		if digits < leastDigits {
+			break
+		}
+		steps, logDigits = append(steps, float64(j)), append(logDigits, math.Log(digits))
 	}
 	if len(steps) < 2 {
 		return nil
 	}
-	regular := len(steps) > 2 && steps[0]-steps[2] == 2 && math.Abs(logDigits[0]-2*logDigits[1]+logDigits[2]) < irregular
-	toTheEnd := int(steps[0]) >= len(entries)-2 && (len(steps) > 2 || int(steps[0]) == len(entries)-1)
-	if !regular && !toTheEnd {
-		return nil
-	}
-	within := func(factor float64) int {
+	within := func(factor float64) ([]float64, []float64) {
 		count := 2
 		for count < len(steps) && logDigits[0]-logDigits[count] <= math.Log(factor) {
 			count++
 		}
-		return count
+		return steps[:count], logDigits[:count]
 	}
-	count := within(shortSpan)
-	if !regular || scatter(steps[:count], logDigits[:count]) > irregular/2 {
-		count = within(longSpan)
+	x, y := within(shortSpan)
+	slope, scatter := fit(x, y)
+	last := int(steps[0]) == len(entries)-1
+	switch {
+	case len(steps) == 2 && last && steps[0]-steps[1] == 1:
+	case len(steps) > 2 && steps[0]-steps[2] == 2 && math.Abs(logDigits[0]-2*logDigits[1]+logDigits[2]) < irregular && scatter < irregular/2:
+	case int(steps[0]) >= len(entries)-2 && (len(steps) > 3 || last && len(steps) == 3):
+		slope = envelope(within(longSpan))
+	default:
+		return nil
 	}
-	_, slope := stat.LinearRegression(steps[:count], logDigits[:count], nil, false)
 	order := math.Round(1000*math.Exp(slope)) / 1000
 	return &order
 }
 
-// scatter returns the largest distance of a point from the line that fits them all.
-func scatter(x, y []float64) float64 {
+// fit returns the slope of the least-squares line, and the largest distance of a point from it.
+func fit(x, y []float64) (slope, scatter float64) {
 	intercept, slope := stat.LinearRegression(x, y, nil, false)
-	largest := 0.0
 	for i := range x {
-		largest = max(largest, math.Abs(y[i]-intercept-slope*x[i]))
+		scatter = max(scatter, math.Abs(y[i]-intercept-slope*x[i]))
 	}
-	return largest
+	return slope, scatter
+}
+
+// envelope returns the slope of the lower convex hull of points, with x falling, in their middle.
+func envelope(x, y []float64) float64 {
+	middle, lowest, slope := (x[0]+x[len(x)-1])/2, math.Inf(1), 0.0
+	for i := range x {
+		for j := i + 1; j < len(x) && x[i] > middle; j++ {
+			chord := (y[i] - y[j]) / (x[i] - x[j])
+			if height := y[i] + chord*(middle-x[i]); x[j] <= middle && height < lowest {
+				lowest, slope = height, chord
+			}
+		}
+	}
+	return slope
 }

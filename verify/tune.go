@@ -7,6 +7,8 @@ import (
 	"math/big"
 	"strconv"
 
+	"gonum.org/v1/gonum/stat/combin"
+
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/solvers"
@@ -16,7 +18,7 @@ import (
 // tune fills in the growth order and, if there is no radius, a radius, a start and a scale. All are
 // short decimals, so that the run can be repeated. It returns a ruling if it cannot.
 func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*ruling, error) {
-	const foundBits, lookBits, mostGrowth = 200, 64, 12
+	const foundBits, lookBits = 200, 64
 	start := expr.Values(c.Settings.Start, 2*foundBits)
 	from := start
 	if c.Minimiser != nil {
@@ -38,12 +40,9 @@ func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*ruling, error) {
 		return &ruling{Inconclusive, "the minimiser is not isolated, so f has no growth order there", "add a term that singles out one minimiser"}, nil
 	}
 	if !c.Method.Growth.IsSet() {
-		growth, err := auto.Growth(ctx, f, near(found.X, bigmath.Ldexp(length, -lookBits)), mostGrowth)
+		growth, err := leastGrowth(ctx, f, near(found.X, bigmath.Ldexp(length, -lookBits)))
 		if growth == 0 {
-			if ctx.Err() != nil {
-				err = nil
-			}
-			return &ruling{Inconclusive, "no growth order up to 12 was found to fit f at its minimiser", "give the growth order and the radius"}, err
+			return &ruling{Inconclusive, "no growth order was found to fit f at its minimiser", "give the growth order and the radius"}, err
 		}
 		c.Method.Growth = expr.MustNumber(strconv.Itoa(growth))
 	}
@@ -55,6 +54,21 @@ func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*ruling, error) {
 		return nil, err
 	}
 	return nil, c.tuneRadius(ctx, f, found, start, length)
+}
+
+// leastGrowth returns the least order, 1 or even, at which f grows around a minimiser, or 0.
+func leastGrowth(ctx context.Context, f solvers.Oracle, around solvers.Settings) (int, error) {
+	const mostGrowth, mostTerms = 12, 20_000
+	for p := 1; p <= mostGrowth && (p <= 2 || combin.GeneralizedBinomial(float64(f.Dim()+p), float64(p)) <= mostTerms); p += 2 - p%2 {
+		grows, err := auto.Grows(ctx, f, around, p)
+		if grows {
+			return p, nil
+		}
+		if err != nil && ctx.Err() == nil {
+			return 0, err
+		}
+	}
+	return 0, nil
 }
 
 // tuneRadius tries ever smaller radii, each with a start well inside it, until short runs at all

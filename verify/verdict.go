@@ -205,20 +205,22 @@ func (h *hearing) crossExamine() (*ruling, error) {
 		return &ruling{Inconclusive, "the start is the minimiser, so there is no convergence to observe", "start a little way from it"}, nil
 	}
 	look := bigmath.Ldexp(bigmath.Min(first.Radius, bigmath.Int(1)), -lookBits)
-	settings := near(h.ref.x, look)
-	if h.ref.kind == "given" || bigmath.Ldexp(h.ref.accuracy, lookBits/2).Cmp(look) > 0 {
-		found, err := auto.Method{Radius: expr.Exact(bigmath.Ldexp(look, lookBits-8))}.Minimise(h.ctx, h.f, near(h.ref.x, bigmath.Ldexp(look, -lookBits/2)))
-		if err != nil {
+	growth := max(1, int(h.claim.growth())/2*2)
+	if bigmath.Ldexp(h.ref.accuracy, lookBits/2).Cmp(look) <= 0 {
+		if grows, err := auto.Grows(h.ctx, h.f, near(h.ref.x, look), growth); grows || err != nil {
 			return nil, err
 		}
-		if found.Status != solvers.Converged || found.NotIsolated ||
-			ordersPrec.Norm(ordersPrec.SubVec(found.X, h.ref.x)).Cmp(bigmath.Max(look, last.Radius)) > 0 {
-			return &ruling{Inconclusive, "the iterates stay at a point that could not be shown to be an isolated minimiser", "check the minimiser, or try another start"}, nil
-		}
-		settings = near(found.X, look)
 	}
-	growth, err := auto.Growth(h.ctx, h.f, settings, int(h.claim.growth()))
-	if growth > 0 || err != nil || h.exactModels() {
+	// The reference may be too coarse for that look, or no minimiser at all.
+	found, err := auto.Method{Radius: expr.Exact(bigmath.Ldexp(look, lookBits-8))}.Minimise(h.ctx, h.f, near(h.ref.x, bigmath.Ldexp(look, -lookBits/2)))
+	if err != nil {
+		return nil, err
+	}
+	if found.Status != solvers.Converged || found.NotIsolated ||
+		ordersPrec.Norm(ordersPrec.SubVec(found.X, h.ref.x)).Cmp(bigmath.Max(look, last.Radius)) > 0 {
+		return &ruling{Inconclusive, "the iterates stay at a point that could not be shown to be an isolated minimiser", "check the minimiser, or try another start"}, nil
+	}
+	if grows, err := auto.Grows(h.ctx, h.f, near(found.X, look), growth); grows || err != nil || h.exactModels() {
 		return nil, err
 	}
 	return &ruling{

@@ -2,6 +2,7 @@ package auto
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/internal/evidence"
@@ -26,17 +27,20 @@ func Check(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.
 	return r.Finish(finding.Stop())
 }
 
-// Growth measures the order p at which f grows around a minimiser: 1 for a sharp one, 2 in the
-// usual case, or a higher even number up to limit. It looks at distances from s.Tol to 3e14 times
-// that from s.Start, which has to be far nearer to the minimiser. It returns 0 if no such order fits.
-func Growth(ctx context.Context, f solvers.Oracle, s solvers.Settings, limit int) (int, error) {
+// Grows reports whether f grows at order p or faster around a minimiser: p = 1 for a sharp one, 2 in
+// the usual case, or a higher even number. It looks at distances from s.Tol to 3e14 times that from
+// s.Start, which has to be far nearer to the minimiser.
+func Grows(ctx context.Context, f solvers.Oracle, s solvers.Settings, p int) (bool, error) {
 	r, err := run.New(ctx, f, s)
 	if err != nil {
-		return 0, err
+		return false, err
 	}
-	growth, err := evidence.Growth(r, r.StartFor(r.Tol, limit), r.Tol, limit)
+	if p != 1 && (p < 2 || p%2 != 0) {
+		return false, fmt.Errorf("a growth order to test must be 1 or even and positive, not %d", p)
+	}
+	grows, err := evidence.Grows(r, r.StartFor(r.Tol, p), r.Tol, p)
 	if run.StatusOf(err) != "" {
-		return 0, ctx.Err()
+		return false, ctx.Err()
 	}
-	return growth, err
+	return grows, err
 }
