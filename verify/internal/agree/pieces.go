@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"iter"
+	"math"
 	"math/big"
 	"math/rand/v2"
 	"slices"
@@ -98,6 +99,9 @@ func (s *search) commonPieces(p pair) (views [2][]sample, same bool, err error) 
 	if err := cmp.Or(errs[:]...); err != nil {
 		return views, false, err
 	}
+	if atCone(views) {
+		return views, false, unsettled("the curvature grows without bound near the minimiser, as at the kink of a norm")
+	}
 	if views[0] = align(views[1], views[0]); views[0] != nil {
 		return views, true, nil
 	}
@@ -110,6 +114,18 @@ func (s *search) commonPieces(p pair) (views [2][]sample, same bool, err error) 
 		views[0] = append(views[0], sample{model: model, gradient: model.Gradient()})
 	}
 	return views, false, nil
+}
+
+// atCone reports whether the finer run, being nearer, sees far more curvature beside gradients of the same size.
+func atCone(views [2][]sample) bool {
+	var bending, slope [2]float64 // log₁₀ of the largest
+	for i, view := range views {
+		bending[i], slope[i] = math.Inf(-1), math.Inf(-1)
+		for _, s := range view {
+			bending[i], slope[i] = max(bending[i], bigmath.Log10(s.bending)), max(slope[i], bigmath.Log10(coarse.Norm(s.gradient)))
+		}
+	}
+	return bending[1]-bending[0] > guardDigits/2 && !math.IsInf(bending[0], -1) && math.Abs(slope[1]-slope[0]) < 1
 }
 
 // seesOthers looks around the minimiser for a piece that is not among the samples.
