@@ -16,8 +16,6 @@ const (
 	tieRounds, tieDigits = 2, 60
 	// zeroPlaces is how deep a zero is probed: below this, the nearest float64 is 0 for certain.
 	zeroPlaces = 326
-	// mostForProbes is the most variables in which that is done on no more than suspicion; it is costly.
-	mostForProbes = 10
 	// probeRounds limits the probes; one may find a tiny number that the next has to place.
 	probeRounds = 2
 )
@@ -30,7 +28,7 @@ type part struct {
 	probe    int // digits by which to go on, to learn more of a zero
 }
 
-func (s *search) newPart(rough, fine bigmath.Vector, doubt *big.Float) part {
+func (s *search) newPart(rough, fine bigmath.Vector, doubt *big.Float, cheap bool) part {
 	balls := encloseAll(rough, fine, doubt)
 	p := part{written: write(balls, s.Digits, atMostOne)}
 	for i, b := range balls {
@@ -38,7 +36,7 @@ func (s *search) newPart(rough, fine bigmath.Vector, doubt *big.Float) part {
 		p.floats = append(p.floats, nearest)
 		switch missing := float64Digits - b.known(); {
 		case b.holdsZero():
-			p.probe = max(p.probe, s.zeroProbe(b, enclose(rough[i], fine[i], bigmath.Int(0))))
+			p.probe = max(p.probe, s.zeroProbe(b, enclose(rough[i], fine[i], bigmath.Int(0)), cheap))
 		case ok:
 		case missing > -guardDigits/2:
 			p.short = max(p.short, int(missing)+guardDigits)
@@ -50,13 +48,14 @@ func (s *search) newPart(rough, fine bigmath.Vector, doubt *big.Float) part {
 }
 
 // zeroProbe returns how many more digits a ball around zero calls for. seen is the ball of the two
-// runs' values alone: if they agree on a tiny number, it is worth going down to it.
-func (s *search) zeroProbe(b, seen ball) int {
+// runs' values alone: if they agree on a tiny number, it is worth going down to it. Without that, it
+// goes on only if that is cheap.
+func (s *search) zeroProbe(b, seen ball, cheap bool) int {
 	const agreedDigits = 3
 	if seen.mid.Sign() != 0 && seen.known() > agreedDigits {
 		return int(float64(max(s.Digits, float64Digits)+2*guardDigits) - b.known())
 	}
-	if missing := bigmath.Log10(b.radius) + zeroPlaces; missing > 0 && len(s.Start) <= mostForProbes {
+	if missing := bigmath.Log10(b.radius) + zeroPlaces; missing > 0 && cheap {
 		return int(math.Ceil(missing)) + 2
 	}
 	return 0
@@ -69,8 +68,8 @@ type draft struct {
 }
 
 func (s *search) draft(p pair, earlier *draft) *draft {
-	d := &draft{runs: p, x: s.newPart(p[0].X, p[1].X, p[1].tol())}
-	d.f = s.newPart(bigmath.Vector{p[0].F}, bigmath.Vector{p[1].F}, p[1].valueDoubt())
+	d := &draft{runs: p, x: s.newPart(p[0].X, p[1].X, p[1].tol(), p.cheap())}
+	d.f = s.newPart(bigmath.Vector{p[0].F}, bigmath.Vector{p[1].F}, p[1].valueDoubt(), p.cheap())
 	if !p.isolated() {
 		s.markNotUnique("others lie arbitrarily near")
 		// Any point of the set serves. Going on would only show how the runs drift along it.
