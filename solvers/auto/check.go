@@ -28,7 +28,7 @@ func Check(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.
 }
 
 // Grows reports whether f grows at order p or faster around a minimiser: p = 1 for a sharp one, 2 in
-// the usual case, or a higher even number. It looks at distances from s.Tol to 3e14 times that from
+// the usual case, or a higher even number. It looks at distances from s.Tol to 1e18 times that from
 // s.Start, which has to be far nearer to the minimiser.
 func Grows(ctx context.Context, f solvers.Oracle, s solvers.Settings, p int) (bool, error) {
 	r, err := run.New(ctx, f, s)

@@ -14,7 +14,7 @@ import (
 // set by how f rises much farther out, times radius^(q+1/2), so it pins the minimiser down only
 // where f grows at order q or faster.
 func Grows(r *run.Run, x bigmath.Vector, radius *big.Float, order int) (bool, error) {
-	const fartherBits = 48
+	const fartherBits = 60
 	length := bigmath.Ldexp(radius, fartherBits)
 	c := checker{run: r.Checker(), length: length}
 	p := c.run.Prec(float64(order) * run.Bits(bigmath.Max(coarse.Norm(x), bigmath.Int(1)), length))

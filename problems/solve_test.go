@@ -1,0 +1,84 @@
+package problems_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/problems"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/auto"
+	"github.com/crease-opt/crease/solvers/local"
+	"github.com/crease-opt/crease/verify"
+)
+
+const solvePrec bigmath.Prec = 1000
+
+type knownSolution struct {
+	Name, Fstar string
+	Xstar       []string
+}
+
+func knownSolutions(t *testing.T) map[string]knownSolution {
+	t.Helper()
+	data, err := os.ReadFile("testdata/solutions.json")
+	require.NoError(t, err)
+	var list []knownSolution
+	require.NoError(t, json.Unmarshal(data, &list))
+	known := map[string]knownSolution{}
+	for _, s := range list {
+		known[s.Name] = s
+	}
+	return known
+}
+
+// solveCatalogue checks auto on the test problems that pass the filter: f to 95 digits where a
+// solution is known, and otherwise to the digits of the published value.
+func solveCatalogue(t *testing.T, filter func(*problems.Problem) bool) {
+	known := knownSolutions(t)
+	for _, name := range problems.Names() {
+		problem, err := problems.Lookup(name)
+		require.NoError(t, err)
+		if problem.Set == "examples" || !filter(problem) {
+			continue
+		}
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			result, err := auto.Method{}.Minimise(t.Context(), problem.Oracle, solvers.Settings{Start: problem.Start})
+			require.NoError(t, err)
+			require.Equal(t, solvers.Converged, result.Status, result.Message)
+			want, allowed := problem.PublishedValue, expr.MustNumber("1e-99").At(64)
+			if fstar := known[name].Fstar; fstar != "" {
+				want = expr.MustNumber(fstar)
+			} else if !want.At(64).IsInt() {
+				allowed = want.Resolution()
+			}
+			require.LessOrEqual(t, bigmath.Abs(solvePrec.Sub(result.F, want.At(solvePrec))).Cmp(allowed), 0, "f = %s", bigmath.Format(result.F, 20))
+		})
+	}
+}
+
+func quickToSolve(p *problems.Problem) bool { return len(p.Start) < 15 && p.Name != "DENSCHND" }
+
+func TestAutoSolvesTheCatalogue(t *testing.T) { solveCatalogue(t, quickToSolve) }
+
+func TestOrdersNearKnownMinimisers(t *testing.T) {
+	known := knownSolutions(t)
+	for _, name := range []string{"CB2", "CB3", "Rosen-Suzuki", "Wong2"} {
+		problem, err := problems.Lookup(name)
+		require.NoError(t, err)
+		claim := verify.Claim{Method: local.Method{Growth: expr.MustNumber("2"), Radius: expr.MustNumber("0.25")}}
+		for i, x := range known[name].Xstar {
+			claim.Settings.Start = append(claim.Settings.Start, expr.MustNumber(fmt.Sprintf("%s+(-1)^%d*0.02/sqrt(%d)", x, i, len(problem.Start))))
+		}
+		report, err := verify.Orders(t.Context(), problem.Oracle, claim)
+		require.NoError(t, err)
+		require.Len(t, report.Runs, 4)
+		require.Equal(t, verify.Confirmed, report.Verdict, name)
+	}
+}
