@@ -31,8 +31,10 @@ type Query struct {
 	// Earlier holds the cutting planes of the earlier null steps from this centre, oldest first.
 	Earlier []Plane
 
-	// Proximity is τ_k.
-	Proximity *big.Float
+	// Shift is a c > 0 that suits f here, for planes that are lowered by c·‖y⁺ − x‖². It is τ/128,
+	// which costs less than a hundredth of the predicted decrease, plus the concavity of f that
+	// recent points have shown.
+	Shift *big.Float
 
 	// Precision is the working precision.
 	Precision bigmath.Prec
@@ -60,11 +62,6 @@ func (q Query) square() *big.Float { return q.Precision.Dot(q.step(), q.step()) 
 // tangent returns the plane with the given value and slope at the trial point.
 func (q Query) tangent(value *big.Float, slope bigmath.Vector) Plane {
 	return Plane{q.Precision.SubDot(value, slope, q.step()), slope}
-}
-
-// excess returns how far a plane passes above f at the centre, or 0.
-func (q Query) excess(m Plane) *big.Float {
-	return bigmath.Max(q.Precision.Sub(m.Value, q.Centre.F), new(big.Float))
 }
 
 // highest returns the first of the planes that are highest at the trial point.
@@ -101,11 +98,10 @@ func ask(oracle PlaneOracle, q Query) ([]Plane, error) {
 	return planes, q.validate(planes)
 }
 
-// shiftConstant returns c: the given one, or else τ/128. That scales with f, and lowers a plane by
-// less than a hundredth of the predicted decrease.
-func shiftConstant(given expr.Number, proximity *big.Float, p bigmath.Prec) (*big.Float, error) {
+// shiftConstant returns c: the given one, or else the suggested one.
+func shiftConstant(given expr.Number, suggested *big.Float, p bigmath.Prec) (*big.Float, error) {
 	if !given.IsSet() {
-		return bigmath.Ldexp(proximity, -7), nil
+		return suggested, nil
 	}
 	return run.Positive("the downshift constant c", given, "", p)
 }
@@ -144,61 +140,40 @@ func (Standard) Planes(q Query) ([]Plane, error) {
 
 // LowerC2 draws the tangent of f + μ·‖· − x‖² at the trial point (Example 2).
 type LowerC2 struct {
-	// Mu is a μ > 0 that makes that function convex. By default each plane has its own: twice the
-	// least that keeps it below f at the centre, plus τ/128.
+	// Mu is a μ > 0 that makes that function convex. The default is the query's Shift.
 	Mu expr.Number
 }
 
 // Planes implements [PlaneOracle].
 func (o LowerC2) Planes(q Query) ([]Plane, error) {
-	p, square := q.Precision, q.square()
-	mu, err := run.Positive("the convexifying constant mu", o.Mu, "1", p)
-	if !o.Mu.IsSet() {
-		mu, err = shiftConstant(o.Mu, q.Proximity, p)
-		if square.Sign() > 0 {
-			mu = p.Add(mu, bigmath.Ldexp(p.Quo(q.excess(q.tangent(q.Trial.F, q.Trial.Gradient)), square), 1))
+	p, mu := q.Precision, q.Shift
+	if o.Mu.IsSet() {
+		var err error
+		if mu, err = run.Positive("the convexifying constant mu", o.Mu, "", p); err != nil {
+			return nil, err
 		}
 	}
-	if err != nil {
-		return nil, err
-	}
 	slope := p.AddScaled(q.Trial.Gradient, bigmath.Ldexp(mu, 1), q.step())
-	return []Plane{q.tangent(p.Add(q.Trial.F, p.Mul(mu, square)), slope)}, nil
+	return []Plane{q.tangent(p.Add(q.Trial.F, p.Mul(mu, q.square())), slope)}, nil
 }
 
 // Downshift draws the tangent of f at the trial point, and lowers it until it passes at least
 // c·‖y⁺ − x‖² below f at the centre (Example 3). It suits every lower-C¹ function.
 type Downshift struct {
-	// C is c > 0. By default each plane has its own: τ/128, plus so much that a tangent which passes
-	// above f at the centre ends as far below.
+	// C is c > 0. The default is the query's Shift.
 	C expr.Number
 }
 
 // Planes implements [PlaneOracle].
 func (o Downshift) Planes(q Query) ([]Plane, error) {
-	p, m := q.Precision, q.tangent(q.Trial.F, q.Trial.Gradient)
-	lower, err := downshift(o.C, q.Proximity, q.square(), p)
+	p := q.Precision
+	c, err := shiftConstant(o.C, q.Shift, p)
 	if err != nil {
 		return nil, err
 	}
-	m.Value = p.Add(q.Centre.F, lower(p.Sub(m.Value, q.Centre.F)))
+	m := q.tangent(q.Trial.F, q.Trial.Gradient)
+	m.Value = p.Sub(bigmath.Min(m.Value, q.Centre.F), p.Mul(c, q.square()))
 	return []Plane{m}, nil
-}
-
-// downshift returns the function that takes the height of a plane above f at the centre to its
-// height after the shift, for a step of the given squared length.
-func downshift(given expr.Number, proximity, square *big.Float, p bigmath.Prec) (func(*big.Float) *big.Float, error) {
-	c, err := shiftConstant(given, proximity, p)
-	if err != nil {
-		return nil, err
-	}
-	shift := p.Mul(c, square)
-	return func(height *big.Float) *big.Float {
-		if given.IsSet() {
-			return p.Sub(bigmath.Min(height, new(big.Float)), shift)
-		}
-		return p.Sub(bigmath.Neg(bigmath.Abs(height)), shift)
-	}, nil
 }
 
 // Memory adds to another oracle's planes the highest at the trial point of the last cutting
@@ -247,7 +222,7 @@ type Heuristic struct {
 	// Extra returns any number of planes.
 	Extra func(q Query) ([]Plane, error)
 
-	// C is c > 0. The default is τ/128, for the τ of the step.
+	// C is c > 0. The default is the query's Shift.
 	C expr.Number
 }
 
@@ -258,7 +233,7 @@ func (o Heuristic) Planes(q Query) ([]Plane, error) {
 		return planes, err
 	}
 	p := q.Precision
-	c, err := shiftConstant(o.C, q.Proximity, p)
+	c, err := shiftConstant(o.C, q.Shift, p)
 	if err != nil {
 		return nil, err
 	}

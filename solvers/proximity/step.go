@@ -22,6 +22,7 @@ type stepper struct {
 	model     planes.Model // its pinned plane is the exactness plane
 	tau       *big.Float   // between inner loops, the memory element τ♯
 	curvature curvature
+	concavity concavity
 }
 
 // Restart is step 1 of the algorithm.
@@ -39,7 +40,7 @@ func (s *stepper) Restart(x bigmath.Vector) (err error) {
 	case s.tau.Sign() == 0:
 		s.tau = bigmath.Int(1)
 	}
-	s.model, s.curvature = nil, curvature{}
+	s.model, s.curvature, s.concavity = nil, curvature{}, concavity{new(big.Float), []guide.Point{s.centre}}
 	s.addExactnessPlane()
 	return s.updateCurvature(nil)
 }
@@ -73,6 +74,7 @@ func (s *stepper) Step() (guide.Outcome, error) {
 		} else if err != nil {
 			return outcome, err
 		}
+		s.concavity.observe(s.g, trial, s.centre)
 		actual := p.Sub(s.centre.F, trial.F)
 		if grade := s.tests.primary(actual, t.predicted, p); grade != bad {
 			return outcome, s.accept(trial, grade)
@@ -94,7 +96,7 @@ func (s *stepper) Step() (guide.Outcome, error) {
 func (s *stepper) query(trial guide.Point, k int, earlier []Plane) Query {
 	point := func(at guide.Point) Point { return Point{at.X, at.F, at.Gradient} }
 	return Query{
-		Centre: point(s.centre), Trial: point(trial), Counter: k, Earlier: earlier, Proximity: s.tau, Precision: s.g.P,
+		Centre: point(s.centre), Trial: point(trial), Counter: k, Earlier: earlier, Shift: s.shift(), Precision: s.g.P,
 	}
 }
 
@@ -118,10 +120,11 @@ func (s *stepper) reject(q Query) (Plane, error) {
 // accept makes the trial point the serious iterate: recycling, and step 8.
 func (s *stepper) accept(trial guide.Point, grade quality) error {
 	p, from := s.g.P, s.centre
-	if err := s.recycle(p.SubVec(trial.X, from.X), p.Sub(trial.F, from.F)); err != nil {
+	if err := s.recycle(trial); err != nil {
 		return err
 	}
 	s.centre = trial
+	s.concavity.fade(p)
 	s.addExactnessPlane()
 	if grade == good {
 		s.tau = bigmath.Ldexp(s.tau, -1)
@@ -132,33 +135,41 @@ func (s *stepper) accept(trial guide.Point, grade quality) error {
 	return s.updateCurvature(&from)
 }
 
-// staleBits: a plane that held back a step 2^staleBits times shorter than the distance to where it
-// was drawn is not recycled. If f is not convex, such a plane can pass above it just beyond the
-// iterate, and the shifts of ever shorter steps never lower it enough.
-const staleBits = 8
-
-// recycle carries the planes over a serious step d, each lowered by [m(x⁺) − f(x⁺)]₊ + c·‖d‖².
-func (s *stepper) recycle(d bigmath.Vector, change *big.Float) error {
+// recycle carries the planes over to the trial point, each lowered by [m(x⁺) − f(x⁺)]₊ + c·‖x⁺ − x‖².
+//
+// A plane from a concave piece can pass above f just beyond the iterate, and the shifts of ever
+// shorter steps never lower it enough. So each is also kept below f(x⁺) by the concavity times its
+// squared distance from where it was drawn, and one that held back a step far shorter than that
+// distance is dropped.
+func (s *stepper) recycle(trial guide.Point) error {
+	const staleBits = 6
 	p := s.g.P
 	if s.NoRecycling {
 		s.model = nil
 		return nil
 	}
-	lower, err := downshift(s.RecyclingShift, s.tau, p.Dot(d, d), p)
+	c, err := shiftConstant(s.RecyclingShift, s.shift(), p)
 	if err != nil {
 		return err
 	}
+	d := p.SubVec(trial.X, s.centre.X)
 	reach := bigmath.Ldexp(run.Coarse.Norm(d), staleBits)
 	s.model = slices.DeleteFunc(s.model, func(plane *planes.Plane) bool {
 		return plane.Weight.Sign() > 0 && guide.Less(reach, guide.Distance(plane.Source, s.centre.X))
 	})
-	s.model.Recentre(d, change, p)
+	s.model.Recentre(d, p.Sub(trial.F, s.centre.F), p)
+	shift := p.Mul(c, p.Dot(d, d))
 	for _, plane := range s.model {
-		plane.Offset, plane.Pinned = lower(plane.Offset), false
+		away := p.SubVec(plane.Source, trial.X)
+		ceiling := bigmath.Neg(p.Mul(s.concavity.value, p.Dot(away, away)))
+		plane.Offset, plane.Pinned = bigmath.Min(p.Sub(bigmath.Min(plane.Offset, new(big.Float)), shift), ceiling), false
 	}
 	s.model.Trim(s.MaxPlanes-1, p)
 	return nil
 }
+
+// shift returns the default c, which Query.Shift describes.
+func (s *stepper) shift() *big.Float { return s.g.P.Add(bigmath.Ldexp(s.tau, -7), s.concavity.value) }
 
 func (s *stepper) addExactnessPlane() {
 	s.model.Add(planes.Plane{Offset: new(big.Float), Slope: s.centre.Gradient, Source: s.centre.X, Pinned: true})
