@@ -22,7 +22,7 @@ var (
 
 	firstPhaseFlag = flag{name: "first-phase", usage: "the first `METHOD`: bfgs or, for a convex f, proximal-bundle (default bfgs)",
 		choices: []string{"bfgs", "proximal-bundle"}}
-	handoverFlag     = flag{name: "handover", usage: "the step `LENGTH` that ends the first phase (default 1e-5; proximal-bundle 1e-3)"}
+	handoverFlag     = flag{name: "handover", usage: "end the first phase once it has closed in to this `LENGTH` (default 1e-3)"}
 	bundleSizeFlag   = flag{name: "bundle-size", usage: "the number `K` of reference points (default from the numerical rank)"}
 	bundleFlag       = flag{name: "bundle", usage: "the first bundle `A,B;C,D;..`, in place of a first phase"}
 	etaFlag          = flag{name: "eta", usage: "the weak convexity parameter `E`; 0 for a convex f (default from the Hessians)"}

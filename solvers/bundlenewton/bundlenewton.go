@@ -35,8 +35,8 @@ type Method struct {
 	// whenever the Newton steps fail, so the method converges wherever its first phase does.
 	FirstPhase solvers.Method
 
-	// Handover is the step length at which the first phase ends. The default for the proximal
-	// bundle method is 1e-3, which at ρ = 1 is the paper's predicted decrease of 1e-6, and for BFGS 1e-5.
+	// Handover ends the first phase: BFGS once its last 2n iterates are that near, and the proximal
+	// bundle method at a predicted decrease of ρ·Handover². The default is 1e-3, the paper's 1e-6.
 	Handover expr.Number
 
 	// Size is k. The default is one more than the numerical rank of the differences of the
@@ -99,7 +99,7 @@ func (m Method) check(n int) error {
 		name  string
 		value expr.Number
 	}{
-		{"the handover length", m.Handover}, {"the curvature", m.Curvature}, {"the limit on the diameter", m.Diameter},
+		{"the curvature", m.Curvature}, {"the limit on the diameter", m.Diameter},
 		{"the limit on theta", m.Theta}, {"the limit on affine independence", m.Independence},
 	} {
 		_, err := run.Positive(parameter.name, parameter.value, "1", coarse)

@@ -11,13 +11,14 @@ import (
 	"github.com/crease-opt/crease/solvers/internal/symmetric"
 )
 
-// measure returns Θ, the length of the shortest convex combination of the gradients, and its weights.
-func measure(gradients []bigmath.Vector, p bigmath.Prec) (*big.Float, bigmath.Vector, error) {
-	shortest, weights, err := multivariate.MinNorm(gradients, p)
+// measure returns Θ, the length of the shortest convex combination of the gradients, and its
+// weights. The guess of those may be short, or nil.
+func measure(gradients []bigmath.Vector, guess bigmath.Vector, p bigmath.Prec) (*big.Float, bigmath.Vector, error) {
+	shortest, err := multivariate.ProxFrom(guess, bigmath.Zeros(len(gradients)), gradients, bigmath.Int(1), p)
 	if err != nil {
 		return nil, nil, unsolved
 	}
-	return p.Norm(shortest), weights, nil
+	return p.Norm(shortest.Point), shortest.Multipliers, nil
 }
 
 // admit lets a new point into the bundle. If k was only estimated, and the point shows a piece that
@@ -27,7 +28,7 @@ func (it *iteration) admit(joined reference) (err error) {
 		return it.exchange(joined)
 	}
 	it.bundle = append(it.bundle, joined)
-	it.theta, it.weights, err = measure(gradients(it.bundle), it.g.P)
+	it.theta, it.weights, err = measure(gradients(it.bundle), it.weights, it.g.P)
 	return err
 }
 
@@ -59,39 +60,61 @@ func (it *iteration) showsNewPiece(joined reference) bool {
 	return guide.Less(bigmath.Ldexp(explained, -2), guide.Distance(change, p.Combine(shares, differences)))
 }
 
-// exchange puts a new point in place of the reference point that leaves Θ least; of several, the
-// one farthest from it. Lower bounds spare all but one or two of the k quadratic programs.
+// exchange puts a new point in place of the reference point that leaves Θ least.
 func (it *iteration) exchange(joined reference) error {
-	all := gradients(it.bundle)
-	bounds := lowerBounds(append(all, joined.Gradient), min(it.g.P, 2*coarse))
-	order := make([]int, len(all))
+	all := append(gradients(it.bundle), joined.Gradient)
+	theta, weights, err := measure(all, it.weights, it.g.P)
+	if err != nil {
+		return err
+	}
+	// A point with no weight among all k + 1 costs nothing. Of several, the farthest goes.
+	leaving, farthest := -1, bigmath.Int(-1)
+	for i, s := range it.bundle {
+		if distance := guide.Distance(s.X, joined.X); weights[i].Sign() == 0 && guide.Less(farthest, distance) {
+			leaving, farthest = i, distance
+		}
+	}
+	if leaving >= 0 {
+		it.theta, it.weights = theta, lastInPlaceOf(weights, leaving)
+	} else if leaving, err = it.leastLoss(all); err != nil {
+		return err
+	}
+	if it.FirstOrder {
+		it.guessCurvature(&joined, &it.bundle[leaving])
+	}
+	it.bundle[leaving] = joined
+	return nil
+}
+
+// leastLoss returns the gradient whose replacement by the last leaves Θ least, and sets Θ and the
+// weights for that. Lower bounds spare all but one or two of the k quadratic programs.
+func (it *iteration) leastLoss(all []bigmath.Vector) (int, error) {
+	bounds, order := lowerBounds(all, min(it.g.P, 2*coarse)), make([]int, len(all)-1)
 	for i := range order {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(i, j int) int { return bounds[i].Cmp(bounds[j]) })
-	farther := func(i, j int) bool {
-		return guide.Less(guide.Distance(it.bundle[j].X, joined.X), guide.Distance(it.bundle[i].X, joined.X))
-	}
-	best := -1
+	best, guess := -1, it.weights
 	for _, i := range order {
-		if best >= 0 && guide.Less(it.theta, bounds[i]) {
+		if best >= 0 && !guide.Less(bounds[i], it.theta) {
 			break
 		}
-		swapped := slices.Clone(all)
-		swapped[i] = joined.Gradient
-		theta, weights, err := measure(swapped, it.g.P)
+		theta, weights, err := measure(lastInPlaceOf(all, i), guess, it.g.P)
 		if err != nil {
-			return err
+			return 0, err
 		}
-		if best < 0 || guide.Less(theta, it.theta) || theta.Cmp(it.theta) == 0 && farther(i, best) {
+		if best < 0 || guide.Less(theta, it.theta) {
 			best, it.theta, it.weights = i, theta, weights
 		}
 	}
-	if it.FirstOrder {
-		it.guessCurvature(&joined, &it.bundle[best])
-	}
-	it.bundle[best] = joined
-	return nil
+	return best, nil
+}
+
+// lastInPlaceOf returns the list without its entry i, whose place its last entry takes.
+func lastInPlaceOf[T any](list []T, i int) []T {
+	shorter := slices.Clone(list[:len(list)-1])
+	shorter[i] = list[len(list)-1]
+	return shorter
 }
 
 // lowerBounds returns, for each of the gradients, a lower bound on Θ of all the others.

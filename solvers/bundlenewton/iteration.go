@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
-	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/linalg"
@@ -111,17 +110,14 @@ func (it *iteration) run(first []guide.Point) error {
 
 // begin evaluates the first bundle at the working precision.
 func (it *iteration) begin(first []guide.Point) (err error) {
-	spread := it.g.Threshold
-	for _, s := range first {
-		spread = bigmath.Max(spread, guide.Distance(s.X, first[0].X))
-	}
+	spread := bigmath.Max(it.g.Threshold, guide.Spread(first, first[0].X))
 	it.bundle = make([]reference, len(first))
 	for i, s := range first {
 		if it.bundle[i], err = it.evaluate(s.X, spread); err != nil {
 			return err
 		}
 	}
-	it.theta, it.weights, err = measure(gradients(it.bundle), it.g.P)
+	it.theta, it.weights, err = measure(gradients(it.bundle), nil, it.g.P)
 	return err
 }
 
@@ -260,11 +256,11 @@ func (it *iteration) diameter() *big.Float {
 }
 
 func gradients(bundle []reference) []bigmath.Vector {
-	all := make([]bigmath.Vector, 0, len(bundle)+1)
-	for _, s := range bundle {
-		all = append(all, s.Gradient)
+	all := make([]bigmath.Vector, len(bundle))
+	for i, s := range bundle {
+		all[i] = s.Gradient
 	}
-	return slices.Clip(all)
+	return all
 }
 
 // A pace watches that the bundle keeps shrinking.

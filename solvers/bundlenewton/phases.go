@@ -20,53 +20,56 @@ type firstPhase interface {
 	Samples() []guide.Point
 }
 
-// firstPhase returns the first phase, and the length at which it hands over.
-func (m Method) firstPhase(g *guide.Guide) (phase firstPhase, handover *big.Float, err error) {
-	fallback := "1e-5"
+func (m Method) firstPhase(g *guide.Guide) (firstPhase, error) {
 	switch first := m.FirstPhase.(type) {
 	case nil:
-		phase, err = quasinewton.New(g, quasinewton.Parameters{})
+		return quasinewton.New(g, quasinewton.Parameters{})
 	case bfgs.Method:
-		phase, err = quasinewton.New(g, quasinewton.Parameters(first))
+		return quasinewton.New(g, quasinewton.Parameters(first))
 	case proxbundle.Method:
-		phase, err = multicut.New(g, multicut.Parameters(first))
-		fallback = "1e-3"
+		return multicut.New(g, multicut.Parameters(first))
 	default:
-		err = fmt.Errorf("the first phase must be a bfgs.Method or a proxbundle.Method, not a %T", first)
+		return nil, fmt.Errorf("the first phase must be a bfgs.Method or a proxbundle.Method, not a %T", first)
 	}
-	if err != nil {
-		return nil, nil, err
+}
+
+// remoteness returns the length that Handover limits, after a step that was not stuck.
+func remoteness(phase firstPhase, outcome guide.Outcome) *big.Float {
+	if _, proximal := phase.(*multicut.Stepper); proximal {
+		return outcome.Length
 	}
-	handover, err = run.Positive("the handover length", m.Handover, fallback, coarse)
-	return phase, handover, err
+	return guide.Spread(phase.Samples(), phase.Entry().X)
 }
 
 // fromStart runs the first phase, and tries Newton steps whenever that has gained enough.
 func (m Method) fromStart(g *guide.Guide) error {
 	const (
-		leastGainBits = 4  // between the first two tries; it doubles with each
-		mostGainBits  = 64 //
+		firstPhaseBits = 64 // it seldom has to resolve more, and doubles its precision if so
+		leastGainBits  = 4  // between the first two tries; it doubles with each
+		mostGainBits   = 64
 	)
-	g.P = min(g.P, g.Prec(mostGainBits)) // the first phase seldom needs more, and doubles it if so
-	phase, handover, err := m.firstPhase(g)
+	g.P = min(g.P, g.Prec(firstPhaseBits))
+	phase, err := m.firstPhase(g)
 	if err != nil {
 		return err
 	}
-	err = g.Begin(phase, g.Start(g.P))
+	handover, err := run.Positive("the handover length", m.Handover, "1e-3", coarse)
+	if err == nil {
+		err = g.Begin(phase, g.Start(g.P))
+	}
 	for gain := leastGainBits; err == nil; {
 		var outcome guide.Outcome
-		if outcome, err = g.Advance(phase); err != nil {
-			break
+		switch outcome, err = g.Advance(phase); {
+		case err != nil:
+		case outcome.Stuck != nil:
+			err = m.try(g, phase)
+		case !guide.Less(handover, remoteness(phase, outcome)):
+			handover, gain = bigmath.Ldexp(remoteness(phase, outcome), -gain), min(2*gain, mostGainBits)
+			err = m.try(g, phase)
 		}
-		if outcome.Stuck != nil || !guide.Less(handover, outcome.Length) {
-			if err = m.try(g, phase); err != nil {
-				break
-			}
-			if outcome.Stuck == nil {
-				handover, gain = bigmath.Ldexp(outcome.Length, -gain), min(2*gain, mostGainBits)
-			}
+		if err == nil {
+			err = g.Judge(phase, outcome)
 		}
-		err = g.Judge(phase, outcome)
 	}
 	return err
 }
@@ -84,10 +87,7 @@ func (m Method) try(g *guide.Guide, phase firstPhase) error {
 	low, entry, samples := g.P, phase.Entry(), phase.Samples()
 	defer func() { g.P = low; g.Resume() }()
 	g.P = max(low, g.Sufficient(entry.X))
-	best := &lead{entry.X, entry.F, new(big.Float)}
-	for _, s := range samples {
-		best.width = bigmath.Max(best.width, guide.Distance(s.X, entry.X))
-	}
+	best := &lead{entry.X, entry.F, guide.Spread(samples, entry.X)}
 	var widths bigmath.Vector
 	for round := 0; ; round++ { // the width has to fall, and does so only down to the threshold
 		for _, bundle := range m.candidates(samples, low) {

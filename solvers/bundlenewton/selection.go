@@ -124,7 +124,7 @@ func choose(samples []guide.Point, across []bigmath.Vector, p bigmath.Prec) []gu
 		parts[i] = p.MulVec(across, s.Gradient)
 	}
 	size := bigmath.NormInf(slices.Concat(parts...))
-	_, weights, err := measure(parts, p)
+	_, weights, err := measure(parts, nil, p)
 	for i := range parts {
 		if parts[i] = append(parts[i], size); err == nil && weights[i].Sign() > 0 {
 			parts[i] = p.Scale(bigmath.Pow2(preferenceBits), parts[i])

@@ -34,6 +34,15 @@ func (g *Guide) At(x bigmath.Vector, order int, step *big.Float) (Point, error) 
 	return at, nil
 }
 
+// Spread returns the largest distance of the points from x.
+func Spread(points []Point, x bigmath.Vector) *big.Float {
+	largest := new(big.Float)
+	for _, at := range points {
+		largest = bigmath.Max(largest, Distance(at.X, x))
+	}
+	return largest
+}
+
 // Entry returns the entry of a trace for a point.
 func (g *Guide) Entry(at Point) solvers.Step { return solvers.Step{X: at.X, F: at.F, Precision: g.P} }
 

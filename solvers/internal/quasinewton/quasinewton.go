@@ -91,10 +91,7 @@ func (s *Stepper) Step() (guide.Outcome, error) {
 	}
 	s.update(p.SubVec(to.X, from.X), p.SubVec(to.Gradient, from.Gradient))
 	s.iterates = append(s.iterates[max(0, len(s.iterates)-2*s.g.Dim()-lengthSteps):], *to)
-	length := new(big.Float)
-	for _, at := range s.iterates[max(0, len(s.iterates)-1-lengthSteps):] {
-		length = bigmath.Max(length, guide.Distance(at.X, to.X))
-	}
+	length := guide.Spread(s.iterates[max(0, len(s.iterates)-1-lengthSteps):], to.X)
 	return guide.Outcome{Length: length, Measure: bigmath.Neg(slope)}, nil
 }
 
