@@ -48,7 +48,7 @@ type Method struct {
 	Bundle [][]expr.Number
 
 	// Eta is the weak convexity parameter η ≥ 0: the tangents are those of f + η/2·‖x‖². Zero gives
-	// Algorithm 2.2. The default is the least η that makes all Hessians of the bundle semidefinite.
+	// Algorithm 2.2. The default is 9/8 of the least η that makes all Hessians of the bundle semidefinite.
 	Eta expr.Number
 
 	// Smooth is a smooth part r of the function that is minimised. The tangents are then those of

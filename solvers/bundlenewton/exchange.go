@@ -42,7 +42,7 @@ func (it *iteration) showsNewPiece(joined reference) bool {
 	}
 	change := p.SubVec(joined.Gradient, first.Gradient)
 	least := bigmath.Max(bigmath.Ldexp(coarse.Norm(joined.Gradient), -int(p)/2), bigmath.Max(drift[0], drift...))
-	if it.FirstOrder || !guide.Less(least, coarse.Norm(coarse.MulVec(it.along, change))) {
+	if !guide.Less(least, coarse.Norm(coarse.MulVec(it.along, change))) {
 		return false
 	}
 	if len(it.bundle) == 1 {

@@ -39,7 +39,7 @@ type reference struct {
 	// eta is the least η ≥ 0 that makes the Hessian of that function semidefinite.
 	eta *big.Float
 
-	// curvature is the norm of the Hessian of f.
+	// curvature is the norm of the Hessian of f, or a generous guess of it.
 	curvature *big.Float
 }
 
@@ -65,7 +65,7 @@ func (it *iteration) run(first []guide.Point) error {
 	}
 	p, x := it.g.P, it.mean()
 	origin, pace := x, newPace(len(first), it.FirstOrder)
-	curved := len(it.Bundle) == 0 && it.curved()
+	curved := len(it.Bundle) == 0 && !it.FirstOrder && it.curved()
 	once := curved && it.fresh
 	it.Reduced = it.Reduced || curved && !once
 	var leash *big.Float
@@ -230,7 +230,8 @@ func (it *iteration) guessCurvature(s, earlier *reference) {
 	if it.Curvature.IsSet() {
 		curvature = it.Curvature.At(p)
 	}
-	s.Hessian = symmetric.Scalar(len(s.X), curvature)
+	const doubtBits = 5 // a secant sees one direction only
+	s.Hessian, s.curvature = symmetric.Scalar(len(s.X), curvature), bigmath.Ldexp(curvature, doubtBits)
 }
 
 // mean returns Σ λ_s·s.
@@ -273,7 +274,7 @@ type pace struct {
 // method that is only linear.
 func newPace(k int, linear bool) *pace {
 	if linear {
-		return &pace{patience: 100*k + 200}
+		return &pace{patience: 30*k + 50}
 	}
 	return &pace{patience: 2*k + 5}
 }

@@ -114,6 +114,8 @@ func (it *iteration) activeSubspace(centre bigmath.Vector) (subspace, error) {
 	return subspace{p.Combine(coordinates, across), basis[k-1:]}, nil
 }
 
+// eta returns η. The default is an eighth above that of §8.2, because Corollary 7.2 needs strong
+// convexity: without it the rate on the Crescent function is only linear.
 func (it *iteration) eta() *big.Float {
 	if it.Eta.IsSet() {
 		return it.Eta.At(it.g.P)
@@ -122,7 +124,7 @@ func (it *iteration) eta() *big.Float {
 	for _, s := range it.bundle {
 		eta = bigmath.Max(eta, s.eta)
 	}
-	return eta
+	return it.g.P.Mul(eta, big.NewFloat(1.125))
 }
 
 // independent is the test of §3.4: the Gram matrix of the (∇f(s), 1) has no eigenvalue below σ².

@@ -234,8 +234,9 @@ func (c checker) relate(r *run.Run, x bigmath.Vector, t *splitting, near *big.Fl
 	// The slope of f within near of t.x is below 2·Size/γ, and so is that of h along the way.
 	slack := coarse.Quo(coarse.Mul(bigmath.Ldexp(near, 2), guide.Size(x)), t.gamma)
 	slack = coarse.Add(slack, bigmath.Ldexp(bigmath.Abs(value), smallBits-int(t.p)))
+	roundUp := big.NewFloat(1 + 0x1p-50)
 	return &run.Answer{
-		X: x, F: value, ErrorBound: coarse.Add(guide.Distance(x, t.x), near),
-		ValueBound: coarse.Add(bigmath.Abs(coarse.Sub(value, least)), slack),
+		X: x, F: value, ErrorBound: coarse.Mul(coarse.Add(guide.Distance(x, t.x), near), roundUp),
+		ValueBound: coarse.Mul(coarse.Add(bigmath.Abs(coarse.Sub(value, least)), slack), roundUp),
 	}, nil
 }

@@ -1,0 +1,7 @@
+//go:build long
+
+package main
+
+import "testing"
+
+func TestFullExperiment(t *testing.T) { requireExperiment(t, 50, false) }
