@@ -63,7 +63,7 @@ func newEntrant(shared *flagReader, item string) (entrant, error) {
 		case at < 0:
 			return e, fmt.Errorf("%s: the method %s has no flag %q", item, m.name, name)
 		case !hasValue && !own[at].boolean:
-			return e, fmt.Errorf("%s: %s needs a value, as in %s=..", item, name, name)
+			return e, fmt.Errorf("%s: %s needs a value, as in %s=VALUE", item, name, name)
 		case !hasValue:
 			value = "true"
 		}

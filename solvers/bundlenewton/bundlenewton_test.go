@@ -152,8 +152,8 @@ func TestFamiliesFromAPlainStart(t *testing.T) {
 		{"lw84:n=8,k=5", Method{Size: 5}, 600},
 		{"lw84:n=4,k=3", Method{FirstOrder: true}, 2000},
 		{"lw85:n=8,k=5", Method{}, 600},
-		{"lw87:n=7,m=5", Method{}, 800},
-		{"lw87:n=7,m=5", Method{Reduced: true}, 1000},
+		{"lw87:n=6,m=7", Method{}, 800},
+		{"lw87:n=6,m=7", Method{Reduced: true}, 1000},
 	} {
 		for seed := 1; seed <= 3; seed++ {
 			name := fmt.Sprintf("%s,seed=%d", c.name, seed)

@@ -41,6 +41,9 @@ func (it *iteration) solve(centre bigmath.Vector) (bigmath.Vector, error) {
 		slopes[i], hessians[i] = p.AddVec(s.Gradient, p.MulVec(s.Hessian, d)), s.Hessian
 	}
 	hessian := symmetric.Combine(it.weights, hessians, p)
+	if it.cancels(hessian) {
+		return base, nil
+	}
 	images := make([]bigmath.Vector, len(active.along))
 	for j, u := range active.along {
 		images[j] = p.MulVec(hessian, u)
@@ -51,6 +54,17 @@ func (it *iteration) solve(centre bigmath.Vector) (bigmath.Vector, error) {
 	}
 	move := solve(p.MulVec(active.along, p.Combine(it.weights, slopes)))
 	return p.SubVec(base, p.Combine(move, active.along)), nil
+}
+
+// cancels reports whether the Hessians of the bundle all but cancel in their weighted sum. Pieces
+// such as u and −u of |u| do: they locate the kink, but say nothing of where to go along it.
+func (it *iteration) cancels(sum bigmath.Matrix) bool {
+	const lossBits = 7
+	sizes := make(bigmath.Vector, len(it.bundle))
+	for i, s := range it.bundle {
+		sizes[i] = s.curvature
+	}
+	return len(it.Bundle) == 0 && !it.FirstOrder && guide.Less(bigmath.Ldexp(symmetric.Norm(sum, coarse), lossBits), coarse.Dot(it.weights, sizes))
 }
 
 // factorise returns the solver of systems with the reduced Hessian. If that is singular, it adds a

@@ -53,6 +53,9 @@ type Guide struct {
 	// Threshold is the Length at which the iterate is next checked.
 	Threshold *big.Float
 
+	// Stride is the length of a first step, for a method that has to guess one.
+	Stride *big.Float
+
 	// Objective returns the value that is minimised, and Check the evidence for a point at a
 	// tolerance. A method whose objective is more than its oracle replaces them.
 	Objective func(r *run.Run, x bigmath.Vector, p bigmath.Prec) (*big.Float, error)
@@ -76,7 +79,7 @@ const (
 
 // New returns the guide of a run.
 func New(r *run.Run) *Guide {
-	g := &Guide{Run: r, Threshold: bigmath.Ldexp(r.Tol, -cautionBits), Objective: (*run.Run).Value}
+	g := &Guide{Run: r, Threshold: bigmath.Ldexp(r.Tol, -cautionBits), Stride: bigmath.Int(1), Objective: (*run.Run).Value}
 	g.Check = func(x bigmath.Vector, tol *big.Float) (evidence.Finding, error) {
 		return evidence.CheckAt(r, x, tol, bigmath.Int(1))
 	}

@@ -26,6 +26,10 @@ func (g *Guide) Judge(s Stepper, outcome Outcome) error {
 	if outcome.Stuck != nil {
 		return g.revive(s, outcome)
 	}
+	if g.outgrown(s.Entry().X, outcome.Length) {
+		g.Stride = outcome.Length
+		return g.revive(s, g.Blurred())
+	}
 	if Less(g.Threshold, outcome.Length) {
 		return nil
 	}
@@ -41,6 +45,12 @@ func (g *Guide) Judge(s Stepper, outcome Outcome) error {
 	}
 	g.Tighten(finding, outcome.Length)
 	return nil
+}
+
+// outgrown reports whether steps of this length have used up half the guard bits of a precision
+// that is still below the sufficient one. Where x and f tend to 0, no noise would show that.
+func (g *Guide) outgrown(x bigmath.Vector, length *big.Float) bool {
+	return length.Sign() > 0 && 2*run.Bits(Size(x), length)+g.Guard()/2 > float64(g.P) && g.P < g.Sufficient(x)
 }
 
 // Tighten lowers the threshold after a check failed at the given length: by the factor that is
@@ -79,7 +89,7 @@ func (g *Guide) revive(s Stepper, outcome Outcome) error {
 			return g.leave(s, err)
 		}
 		if lower != nil {
-			g.refusals, g.Threshold = 0, bigmath.Ldexp(g.Tol, -cautionBits)
+			g.refusals, g.Threshold, g.Stride = 0, bigmath.Ldexp(g.Tol, -cautionBits), Distance(lower, at.X)
 			return g.Begin(s, lower)
 		}
 		if most := min(precisionReserve*sufficient, bigmath.MaxPrec); !g.Fixed() && g.P < most {

@@ -77,7 +77,7 @@ func (s *Stepper) Step() (guide.Outcome, error) {
 	if size.Sign() == 0 {
 		return guide.Stalled("the gradient is zero"), nil
 	}
-	direction := p.Scale(p.Quo(bigmath.Int(-1), size), from.Gradient)
+	direction := p.Scale(p.Quo(bigmath.Neg(s.g.Stride), size), from.Gradient)
 	if s.inverse != nil {
 		direction = p.Scale(bigmath.Int(-1), p.MulVec(s.inverse, from.Gradient))
 	}
