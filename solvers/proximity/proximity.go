@@ -7,6 +7,8 @@
 //
 // where the working model φ_k is a maximum of planes. Three ratios decide whether y is accepted
 // and whether τ is doubled, kept or halved. A [PlaneOracle] supplies the planes.
+//
+//nolint:misspell // the title of the paper
 package proximity
 
 import (
