@@ -163,12 +163,14 @@ func TestClaimsThatAreNotConfirmed(t *testing.T) {
 	}
 }
 
-// At 1e-400 this run of order 2 is still within the radii of order 2.5.
-func TestEnclosureAloneDoesNotConfirm(t *testing.T) {
-	run := trial{formula: "exp(x)-2*x", start: "0.6", growth: "1", radius: "0.25", tol: "1e-400", orders: []int{2}}.judge(t).Runs[0]
+// At 1e-80 this run of order 2 is still within the radii of order 2.5.
+func TestLookAheadExposesAHeadStart(t *testing.T) {
+	run := trial{formula: "exp(x)-2*x", start: "0.5", growth: "1", radius: "0.25", tol: "1e-80", orders: []int{2}}.judge(t).Runs[0]
 	last := run.Trace[len(run.Trace)-1]
 	require.Negative(t, last.Error.Cmp(last.Radius))
-	require.NotEqual(t, verify.Confirmed, run.Verdict)
+	require.NotEmpty(t, run.LookAhead)
+	require.Equal(t, verify.Refuted, run.Verdict)
+	require.InDelta(t, 2, *run.Observed, 0.05)
 }
 
 func TestTunedClaimsCanBeRepeated(t *testing.T) {

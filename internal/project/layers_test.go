@@ -1,0 +1,61 @@
+package project
+
+import (
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+const module = "github.com/crease-opt/crease/"
+
+// layers lists the top-level folders from the bottom up. A package imports only from its own
+// folder and from lower layers.
+var layers = [][]string{
+	{"bigmath"}, {"tensor"}, {"expr"}, {"univariate", "multivariate"}, {"solvers"}, {"verify"}, {"problems"}, {"internal"}, {"cmd", "examples"},
+}
+
+func folder(path string) string { return strings.Split(strings.TrimPrefix(path, module), "/")[0] }
+
+func layer(path string) int {
+	return slices.IndexFunc(layers, func(l []string) bool { return slices.Contains(l, folder(path)) })
+}
+
+// list returns, for each package, the packages in one field of "go list".
+func list(t *testing.T, field string) map[string][]string {
+	t.Helper()
+	out, err := exec.CommandContext(t.Context(), "go", "list", "-f", "{{.ImportPath}} {{join ."+field+" \" \"}}", module+"...").Output()
+	require.NoError(t, err)
+	packages := map[string][]string{}
+	for line := range strings.Lines(string(out)) {
+		words := strings.Fields(line)
+		packages[words[0]] = words[1:]
+	}
+	require.Contains(t, packages, module+"solvers/auto")
+	return packages
+}
+
+func TestImportsFollowTheLayers(t *testing.T) {
+	for path, imports := range list(t, "Imports") {
+		require.GreaterOrEqual(t, layer(path), 0, "%s is in no layer", path)
+		for _, imported := range imports {
+			if strings.HasPrefix(imported, module) && folder(imported) != folder(path) {
+				require.Less(t, layer(imported), layer(path), "%s imports %s", path, imported)
+				require.False(t, folder(path) == "examples" && folder(imported) == "internal", "%s is not on the public API", path)
+			}
+		}
+	}
+}
+
+func TestTheLibraryNeedsNoPlotsOrCommandLine(t *testing.T) {
+	for path, dependencies := range list(t, "Deps") {
+		if layer(path) >= layer("internal") {
+			continue
+		}
+		for _, unwanted := range []string{"gonum.org/v1/plot", "spf13/", "progressbar"} {
+			require.NotContains(t, strings.Join(dependencies, " "), unwanted, path)
+		}
+	}
+}
