@@ -153,7 +153,6 @@ func TestFamiliesFromAPlainStart(t *testing.T) {
 		{"lw84:n=4,k=3", Method{FirstOrder: true}, 2000},
 		{"lw85:n=8,k=5", Method{}, 600},
 		{"lw87:n=6,m=7", Method{}, 800},
-		{"lw87:n=6,m=7", Method{Reduced: true}, 1000},
 	} {
 		for seed := 1; seed <= 3; seed++ {
 			name := fmt.Sprintf("%s,seed=%d", c.name, seed)

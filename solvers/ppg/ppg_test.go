@@ -172,6 +172,16 @@ func TestTheFirstStepsAreThePapers(t *testing.T) {
 	}
 }
 
+func TestAKinkInFIsNamed(t *testing.T) {
+	f, s := problem(t, "max(x1^2+x2^4,(2-x1)^2+(2-x2)^2,2*exp(x2-x1))", "1,-0.1")
+	for _, s.Precision = range []bigmath.Prec{0, 53} {
+		result, err := Method{}.Minimise(t.Context(), f, s)
+		require.NoError(t, err)
+		require.Equal(t, solvers.Stalled, result.Status)
+		require.Contains(t, result.Message, "not smooth")
+	}
+}
+
 func TestTheRadiusRule(t *testing.T) {
 	for _, c := range []string{ // radius, ratio, length, next radius
 		"4, 0.75, 4, 8", "4, 0.9, 3.99997, 8", "4, 0.9, 3.9999, 4", "4, 0.7, 4, 4", "4, 0.25, 4, 4", "4, 0.24, 1, 2", "8e9, 1, 8e9, 1e10",
