@@ -82,3 +82,14 @@ func TestOrdersNearKnownMinimisers(t *testing.T) {
 		require.Equal(t, verify.Confirmed, report.Verdict, name)
 	}
 }
+
+// At this tolerance the check falls back on descents, which once ended with too few gradients.
+func TestAutoAtALooseTolerance(t *testing.T) {
+	problem, err := problems.Lookup("Spiral")
+	require.NoError(t, err)
+	settings := solvers.Settings{Start: expr.MustVector("1.13831, -4.72462"), Tol: expr.MustNumber("0.01")}
+	result, err := auto.Method{}.Minimise(t.Context(), problem.Oracle, settings)
+	require.NoError(t, err)
+	require.Equal(t, solvers.Converged, result.Status, result.Message)
+	require.LessOrEqual(t, solvePrec.Norm(result.X).Cmp(result.ErrorBound), 0)
+}

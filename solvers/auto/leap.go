@@ -24,7 +24,7 @@ func (p *pilot) leap(move bundle.Move) error {
 		needed = max(needed, d.Depth())
 	}
 	last := move.Gain
-	for bits, stride := 0, 1; bits <= maxStrideBits; bits += stride {
+	for bits := 0; bits <= maxStrideBits; {
 		prec := p.run.Prec(needed + float64(bits))
 		gain, err := p.offer(prec.AddScaled(from, bigmath.Pow2(bits), way), prec, d.Radius)
 		switch {
@@ -36,9 +36,11 @@ func (p *pilot) leap(move bundle.Move) error {
 			return nil
 		}
 		// Strides grow fast only while the gains fade no faster than a power of the distance.
-		if stride = 1; less(bigmath.Ldexp(last, -powerLaw*max(1, bits/2)), gain) {
-			stride = max(1, bits/2)
+		stride := max(1, bits/2)
+		if !less(bigmath.Ldexp(last, -powerLaw*stride), gain) {
+			stride = 1
 		}
+		bits += stride
 		last, p.faint = gain, less(gain, bigmath.Ldexp(move.Size, -faintBits))
 	}
 	return nil

@@ -7,7 +7,7 @@
 //
 // It departs from the paper so as to need no scale: Δ is measured in first radii, and f in its
 // variation over the region. A radius grows after many full steps in a row, and shrinks when a step
-// leaves the domain of f.
+// leaves the domain of f. A step that gains too little is tried once more without the memory.
 package global
 
 import (
@@ -47,6 +47,9 @@ const (
 	memory          = 100
 )
 
+// belowTolBits is how far below the tolerance the radii go. They can grow again from there.
+const belowTolBits = 20
+
 // fullSteps is how many steps to the boundary in a row make the radius grow.
 const fullSteps = 8
 
@@ -58,7 +61,7 @@ func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settin
 	if err != nil {
 		return nil, err
 	}
-	w := walker{run: r, order: cmp.Or(m.Order, 2), norm: m.Norm, variation: bigmath.Int(1)}
+	w := walker{run: r, order: cmp.Or(m.Order, 2), norm: m.Norm, variation: bigmath.Int(1), fall: bigmath.Int(1)}
 	w.schedule = bundle.Schedule{Kappa: big.NewFloat(kappa), Sigma: big.NewFloat(sigma)}
 	if w.schedule.Growth, err = run.Positive("the growth order", m.Growth, "2", coarse); err != nil {
 		return nil, err
@@ -88,6 +91,7 @@ type walker struct {
 	radius, unit *big.Float
 	length       *big.Float // over which f looks different
 	variation    *big.Float // of f over the region
+	fall         *big.Float // the part of it that is due to the slope
 }
 
 // maxRadii bounds the radii tried. The local method fails at all of them at a minimiser whose
@@ -95,7 +99,7 @@ type walker struct {
 const maxRadii = 40
 
 func (w *walker) iterate() error {
-	for j := 0; j < maxRadii && w.radius.Cmp(w.run.Tol) >= 0; j++ {
+	for j := 0; j < maxRadii && w.radius.Cmp(bigmath.Ldexp(w.run.Tol, -belowTolBits)) >= 0; j++ {
 		err := w.descend()
 		if err == nil {
 			err = w.finish()
@@ -124,12 +128,12 @@ func (w *walker) iterate() error {
 // descend takes bundle steps for as long as they lower f enough.
 func (w *walker) descend() error {
 	growth, _ := w.schedule.Growth.Float64() // only sets a threshold
-	for full := 0; ; {
+	for full, fresh := 0, false; ; {
 		gap, err := w.gap()
 		if err != nil {
 			return err
 		}
-		least := coarse.Mul(big.NewFloat(tau), w.scaled(growth))
+		least := coarse.Mul(big.NewFloat(tau), w.scaled(w.fall, growth))
 		calls := max(1, w.run.Calls())
 		out, err := w.stepper.Step(bundle.Request{Centre: w.x, Radius: w.radius, Gap: gap, Resolution: bigmath.Min(gap, least)})
 		if err != nil {
@@ -138,10 +142,15 @@ func (w *walker) descend() error {
 		w.value = out.CentreValue
 		gain := coarse.Sub(w.value, out.Value)
 		if gain.Cmp(bigmath.Max(least, out.Noise)) < 0 {
+			if !fresh { // a remembered cut that overshoots f may be in the way
+				w.stepper.Forget()
+				fresh = true
+				continue
+			}
 			return nil
 		}
 		entry := solvers.Step{X: w.x, F: w.value, Radius: w.radius, Cuts: len(out.Cuts), Precision: out.Precision, Calls: calls}
-		w.x, w.value = out.Point, out.Value
+		w.x, w.value, fresh = out.Point, out.Value, false
 		if err := cmp.Or(w.run.Record(entry), w.watch.Observe(w.x, w.value, gain)); err != nil {
 			w.run.RecordLast(w.x, w.value)
 			return err
@@ -161,15 +170,20 @@ func (w *walker) gap() (*big.Float, error) {
 	if err != nil {
 		return nil, err
 	}
-	if variation.Sign() > 0 {
-		w.variation = variation
+	fall, err := bundle.Variation(w.run, w.x, 1, w.radius, w.unit)
+	if err != nil {
+		return nil, err
 	}
-	return bigmath.Min(coarse.Mul(big.NewFloat(largestGap), w.variation), w.scaled(float64(w.order)+sigma)), nil
+	if variation.Sign() > 0 {
+		const leastBits = 64
+		w.variation, w.fall = variation, bigmath.Max(fall, bigmath.Ldexp(variation, -leastBits))
+	}
+	return bigmath.Min(coarse.Mul(big.NewFloat(largestGap), w.variation), w.scaled(w.variation, float64(w.order)+sigma)), nil
 }
 
-// scaled returns Δ^power in the units of f, in which the variation over the region is Δ.
-func (w *walker) scaled(power float64) *big.Float {
-	return coarse.Mul(w.variation, bigmath.Exp2(-(power-1)*run.Bits(w.unit, w.radius)))
+// scaled returns Δ^power in the units of f in which the given change over the region is Δ.
+func (w *walker) scaled(change *big.Float, power float64) *big.Float {
+	return coarse.Mul(change, bigmath.Exp2(-(power-1)*run.Bits(w.unit, w.radius)))
 }
 
 // finish tries the local method, and returns nil if that fails.
@@ -180,9 +194,12 @@ func (w *walker) finish() error {
 	}
 	schedule := w.schedule
 	schedule.Radius, schedule.Unit, schedule.Scale = w.radius, w.radius, gap
-	_, finding, err := search.HandOver(w.run, w.stepper, w.x, w.value, schedule, w.length)
+	at, finding, err := search.HandOver(w.run, w.stepper, w.x, w.value, schedule, w.length)
 	if err == nil && finding.Converged {
 		return search.Converged(w.run, finding)
+	}
+	if at.Value != nil && at.Value.Cmp(w.value) < 0 {
+		w.x, w.value = at.Point, at.Value
 	}
 	return err
 }

@@ -27,6 +27,7 @@ func TestMinimise(t *testing.T) {
 		{global.Method{}, "1e-200*" + cb3, "2, 2", "1, 1", solvers.Converged},
 		{global.Method{}, "100*(x2-x1^2)^2+(x1-1)^2", "-1.2, 1", "1, 1", solvers.Converged},
 		{global.Method{}, "exp(x)-2*x", "0.6", "log(2)", solvers.Converged}, // a remembered cut overshoots f
+		{global.Method{}, "(x1-1e6)^2+(x2-2e-6)^2+(x1*x2-2)^2", "1, 1", "1e6, 2e-6", solvers.Converged},
 		{global.Method{}, "x-2*sqrt(x)", "100", "1", solvers.Converged},
 		{global.Method{}, "abs(x-1e12)", "0", "1e12", solvers.Converged},
 		{global.Method{Order: 4, Growth: expr.MustNumber("4")}, "(x-1/3)^4", "2", "1/3", solvers.Converged},

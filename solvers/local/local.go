@@ -76,7 +76,7 @@ func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settin
 // Iterate runs the method without that check, for callers that judge the trace themselves. If the
 // radius falls below the tolerance, the status is Unchecked and X is the last iterate.
 func (m Method) Iterate(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
-	return m.run(ctx, f, s, func(r *run.Run, at bundle.Arrival, _ bundle.Schedule) error {
+	return m.run(ctx, f, s, func(_ *run.Run, at bundle.Arrival, _ bundle.Schedule) error {
 		stop := &run.Stop{Status: solvers.Unchecked, Message: "the radius fell below the tolerance"}
 		if at.Value != nil {
 			stop.Answer = &run.Answer{X: at.Point, F: at.Value}

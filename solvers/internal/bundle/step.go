@@ -224,6 +224,9 @@ func (s *Stepper) remember(cuts []run.Cut) {
 	s.memory = s.memory[max(0, len(s.memory)-s.capacity):]
 }
 
+// Forget empties the memory.
+func (s *Stepper) Forget() { s.memory = nil }
+
 // maxCuts is the budget of one step. A sum of n absolute values takes several cuts per variable.
 func maxCuts(n int) int { return min(40*n*n, 100+30*n) }
 

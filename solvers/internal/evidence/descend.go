@@ -30,6 +30,8 @@ const (
 	maxLandingSteps = 1500
 	// insideBits: the displacement is 2^−insideBits of the tolerance, and so is about the error bound.
 	insideBits = 8
+	// balanceBits: the gradients met have to cancel to 2^−balanceBits of the longest.
+	balanceBits = 8
 	// wideBits: flat directions are looked for over 2^−wideBits of the length scale.
 	wideBits = 10
 )
@@ -58,10 +60,14 @@ func (c checker) descend(x bigmath.Vector, tol *big.Float, sides int) (Finding, 
 		}
 	}
 	end, apart := ends[1], distance(ends[0].point, ends[1].point)
-	pieces := newPieces(slices.Concat(ends[0].cuts, end.cuts), end.last.Precision)
+	there, err := c.run.Cut(end.point, 1, end.last.Precision, bigmath.Ldexp(reach, -restBits))
+	if err != nil {
+		return Finding{Reason: "f has no gradient next to the point"}, Fatal(c.run, err)
+	}
+	pieces := newPieces(slices.Concat(ends[0].cuts, end.cuts, []run.Cut{there}), end.last.Precision)
 	answer := &run.Answer{X: end.point, F: end.value, ErrorBound: bigmath.Ldexp(reach, -2)}
 	answer.ValueBound = coarse.AddDot(end.last.Noise, bigmath.Vector{pieces.steepest()}, bigmath.Vector{answer.ErrorBound})
-	if !pieces.balanced(new(big.Float), bigmath.Pow2(-restBits)) {
+	if !pieces.balanced(new(big.Float), bigmath.Pow2(-balanceBits)) {
 		return Finding{Reason: "the gradients next to the point do not cancel"}, nil
 	}
 	if less(bigmath.Ldexp(reach, -restBits/2), apart) {
