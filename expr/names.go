@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hbollon/go-edlib"
+
 	"github.com/crease-opt/crease/expr/internal/graph"
 	"github.com/crease-opt/crease/expr/internal/syntax"
 	"github.com/crease-opt/crease/tensor"
@@ -238,30 +240,9 @@ func nearest(name string, known []string) string {
 			continue
 		}
 		plain := strings.NewReplacer("[", "", "]", "").Replace(strings.ToLower(candidate))
-		if d := editDistance(typed, []rune(plain)); d < least {
+		if d := edlib.OSADamerauLevenshteinDistance(string(typed), plain); d < least {
 			best, least = candidate, d
 		}
 	}
 	return best
-}
-
-// editDistance counts insertions, deletions, substitutions and swaps of neighbours.
-func editDistance(a, b []rune) int {
-	d := make([][]int, len(a)+1)
-	for i := range d {
-		d[i] = make([]int, len(b)+1)
-		for j := range d[i] {
-			if i == 0 || j == 0 {
-				d[i][j] = i + j
-				continue
-			}
-			d[i][j] = min(d[i-1][j], d[i][j-1], d[i-1][j-1]) + 1
-			if a[i-1] == b[j-1] {
-				d[i][j] = d[i-1][j-1]
-			} else if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
-				d[i][j] = min(d[i][j], d[i-2][j-2]+1)
-			}
-		}
-	}
-	return d[len(a)][len(b)]
 }

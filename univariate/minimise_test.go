@@ -86,6 +86,14 @@ func TestNoRationalPointIsLower(t *testing.T) {
 	})
 }
 
+func TestRootsThatAreNearlyMultiple(t *testing.T) {
+	for cut, want := range map[string]string{"0, -1e-300, 0, 0, 1/4": "1e-100", "0, 1e-250, 0, 0, 0, 0, 1/6": "-1e-50"} {
+		solution, err := univariate.Minimise([]bigmath.Vector{numbers(cut)}, bigmath.Int(-1), bigmath.Int(1), p)
+		require.NoError(t, err)
+		require.Less(t, bigmath.Log10(p.Sub(solution.Point, numbers(want)[0])), -350.0)
+	}
+}
+
 func TestBadInput(t *testing.T) {
 	_, err := univariate.Minimise(nil, bigmath.Int(0), bigmath.Int(1), p)
 	require.ErrorContains(t, err, "no cuts")

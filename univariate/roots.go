@@ -1,6 +1,7 @@
 package univariate
 
 import (
+	"cmp"
 	"math/big"
 	"slices"
 
@@ -55,6 +56,24 @@ func (c polynomial) resolve(u *big.Float, w, p bigmath.Prec) (*big.Float, bigmat
 	}
 }
 
+// patience is how many slowly shrinking steps suggest a root that is nearly multiple.
+const patience = 6
+
+// towardEnd bisects the exponent of the distance to an end of the first bracket, if the present
+// bracket lies close to one, and otherwise returns nil. A nearly multiple root is next to a root of
+// the derivative, and Newton's method gains only a bit or so per step on the way there.
+func towardEnd(ends [2]*big.Float, low, high *big.Float, p bigmath.Prec) *big.Float {
+	end, near, far := ends[0], p.Sub(low, ends[0]), p.Sub(high, ends[0])
+	if other := p.Sub(low, ends[1]); bigmath.Abs(other).Cmp(far) < 0 {
+		end, near, far = ends[1], p.Sub(high, ends[1]), other
+	}
+	nearBits, farBits := max(bigmath.Log2(near), -float64(p)), bigmath.Log2(far)
+	if farBits-nearBits < 4 {
+		return nil
+	}
+	return p.Add(end, bigmath.Ldexp(far, int(nearBits-farBits)/2))
+}
+
 // refine finds the root between low, where the sign is lowSign, and high. It takes Newton steps
 // while they stay in the bracket and shrink, and bisects otherwise. The precision doubles whenever
 // the value is lost in the noise.
@@ -64,6 +83,7 @@ func (c polynomial) refine(slope polynomial, low, high *big.Float, lowSign int, 
 		u = bigmath.Ldexp(p.Add(low, high), -1)
 	}
 	last, beforeLast := bigmath.Int(4), bigmath.Int(4)
+	ends, crawled := [2]*big.Float{low, high}, 0
 	for range 3*int(p) + 64 { // the step halves at least every other time
 		var value *big.Float
 		if value, w = c.resolve(u, w, p); value == nil {
@@ -83,6 +103,12 @@ func (c polynomial) refine(slope polynomial, low, high *big.Float, lowSign int, 
 			if newton.Cmp(low) >= 0 && newton.Cmp(high) <= 0 && bigmath.Ldexp(bigmath.Abs(step), 1).Cmp(beforeLast) < 0 {
 				next = newton
 			}
+		}
+		if crawled++; bigmath.Ldexp(bigmath.Abs(coarse.Sub(next, u)), 2).Cmp(last) < 0 {
+			crawled = 0
+		}
+		if crawled > patience {
+			next = cmp.Or(towardEnd(ends, low, high, p), next)
 		}
 		if next.Cmp(u) == 0 {
 			if w == p {

@@ -52,20 +52,18 @@ func (g *gauge) read(m *model, cut *tensor.Model) error {
 		}
 	}
 	sizes := sizesByDegree(cut)
-	slope, curvature := sizes[1], coarse.Quo(sizes[2], radius)
 	g.reach = bigmath.Max(coarse.Norm(x), g.length, radius)
 	steepness := bigmath.Max(sizes[1], sizes[2:]...)
 	g.size = bigmath.Max(bigmath.Abs(value), g.hidden, coarse.Mul(steepness, g.reach))
 	// A large value hides small moves: those shorter than it takes f to change by its own size.
-	var spans bigmath.Vector
-	if slope.Sign() > 0 {
-		spans = append(spans, coarse.Quo(g.size, slope))
+	span := math.Inf(1)
+	for k := 1; k < len(sizes); k++ {
+		if sizes[k].Sign() > 0 {
+			span = min(span, bigmath.Log2(radius)+(bigmath.Log2(g.size)-bigmath.Log2(radius)-bigmath.Log2(sizes[k]))/float64(k))
+		}
 	}
-	if curvature.Sign() > 0 {
-		spans = append(spans, coarse.Root(coarse.Quo(g.size, curvature)))
-	}
-	if len(spans) > 0 && cut.Order() > 1 {
-		g.reach = bigmath.Max(g.reach, bigmath.Min(spans[0], spans...))
+	if !math.IsInf(span, 0) && cut.Order() > 1 {
+		g.reach = bigmath.Max(g.reach, bigmath.Exp2(math.Ceil(span)))
 	}
 	return nil
 }
