@@ -78,6 +78,10 @@ type Step struct {
 	// Cuts is the bundle size that the step from X ended with, and 0 if none was taken.
 	Cuts int
 
+	// Clipped reports that the step from X met derivatives too large to use, as at the tip of a
+	// cone, and clipped them. Such a step is of order 2 at best.
+	Clipped bool
+
 	// Calls counts the oracle calls up to this entry.
 	Calls int
 

@@ -41,7 +41,7 @@ func closingIn(entries []Entry) bool {
 // of the convergence weighs as much as its order. An R-order bounds errors from above, so irregular
 // ones are fitted by their upper envelope over a longer span.
 func observedOrder(entries []Entry) *float64 {
-	const leastDigits, shortSpan, longSpan, irregular = 3, 8, 100, 0.1
+	const leastDigits, shortSpan, longSpan, irregular, leastIrregular = 3, 8, 100, 0.1, 5
 	var steps, logDigits []float64 // the last first
 	for j, e := range slices.Backward(entries) {
 		if e.Error == nil || e.Bound {
@@ -69,9 +69,14 @@ func observedOrder(entries []Entry) *float64 {
 	switch {
 	case len(steps) == 2 && last && steps[0]-steps[1] == 1:
 	case len(steps) > 2 && steps[0]-steps[2] == 2 && math.Abs(logDigits[0]-2*logDigits[1]+logDigits[2]) < irregular && scatter < irregular/2:
-	case int(steps[0]) >= len(entries)-2 && (len(steps) > 3 || last && len(steps) == 3):
+	case int(steps[0]) >= len(entries)-2 && len(steps) >= leastIrregular:
 		slope = envelope(within(longSpan))
 	default:
+		return nil
+	}
+	// A later bound far below what the fit predicts shows that the measured errors were not typical.
+	const slack = 0.2
+	if end := entries[len(entries)-1]; end.Bound && math.Log(-bigmath.Log10(end.Error)) > logDigits[0]+slope*(float64(len(entries)-1)-steps[0])+slack+scatter {
 		return nil
 	}
 	order := math.Round(1000*math.Exp(slope)) / 1000

@@ -205,7 +205,7 @@ func (c *Claim) judgeAll(ctx context.Context, f solvers.Oracle) ([]Run, error) {
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, order := range slices.Backward(c.Orders) {
 		group.Go(func() error {
-			runs[i], errs[i] = newHearing(ctx, f, claim, order).judge()
+			runs[i], errs[i] = claim.judge(ctx, f, order)
 			return nil
 		})
 	}
@@ -216,6 +216,25 @@ func (c *Claim) judgeAll(ctx context.Context, f solvers.Oracle) ([]Run, error) {
 		}
 	}
 	return runs, nil
+}
+
+// judge judges one order. Errors that fall faster than the precision rises soon reach its floor and
+// show no order. In a few variables it is cheap to run again with enough digits to see one.
+func (c *Claim) judge(ctx context.Context, f solvers.Oracle, order int) (Run, error) {
+	const fewVariables, digits = 4, 500
+	first := newHearing(ctx, f, *c, order)
+	run, err := first.judge()
+	if err != nil || run.Verdict != Confirmed || run.Observed != nil ||
+		f.Dim() > fewVariables || c.Settings.Precision != 0 || c.Settings.ExtraDigits >= digits || first.exactModels() {
+		return run, err
+	}
+	finer := *c
+	finer.Settings.ExtraDigits = digits
+	again, err := newHearing(ctx, f, finer, order).judge()
+	if ctx.Err() != nil {
+		return run, nil
+	}
+	return again, err
 }
 
 func overall(runs []Run) Verdict {

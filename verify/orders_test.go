@@ -140,6 +140,7 @@ func TestClaimsThatAreNotConfirmed(t *testing.T) {
 		"start at inflection":   {trial{formula: "x^7", start: "0", minimiser: "0", growth: "2", orders: two}, verify.Inconclusive, "start"},
 		"flat":                  {trial{formula: "max(abs(x)-1, 0)", start: "1.1", growth: "1"}, verify.Inconclusive, "singles out"},
 		"concave kink":          {trial{formula: "abs(x1-1)/4+abs(x2-2*abs(x1)+1)", start: "-0.02, -1.01", minimiser: "0, -1", growth: "1", orders: two}, "", ""},
+		"not smooth at the tip": {trial{formula: "abs(x1)^(x2^2+1)+abs(x2)^(x1^2+1)", start: "0.01, 0.02", growth: "1", orders: []int{5}}, verify.Inconclusive, "order 2"},
 		"nothing to tune it to": {trial{formula: "exp(x)", start: "0", radius: "-"}, verify.Inconclusive, "another start"},
 	} {
 		t.Run(name, func(t *testing.T) {

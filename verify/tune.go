@@ -53,7 +53,15 @@ func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*ruling, error) {
 	if err := c.check(f); err != nil {
 		return nil, err
 	}
-	return nil, c.tuneRadius(ctx, f, found, start, length)
+	tuned := *c
+	if ok, err := tuned.tuneRadius(ctx, f, found, start, length); !ok || err != nil {
+		return &ruling{
+			Inconclusive, fmt.Sprintf("at growth order %s, no radius was found that keeps the iterates of all orders enclosed", c.Method.Growth),
+			"try fewer orders or a higher growth order, or give the radius",
+		}, err
+	}
+	*c = tuned
+	return nil, nil
 }
 
 // leastGrowth returns the least order, 1 or even, at which f grows around a minimiser, or 0.
@@ -72,8 +80,8 @@ func leastGrowth(ctx context.Context, f solvers.Oracle, around solvers.Settings)
 }
 
 // tuneRadius tries ever smaller radii, each with a start well inside it, until short runs at all
-// orders are enclosed. If none does, it leaves the last, whose verdict will say why.
-func (c *Claim) tuneRadius(ctx context.Context, f solvers.Oracle, found *solvers.Result, start bigmath.Vector, length *big.Float) error {
+// orders are enclosed. It reports whether one is.
+func (c *Claim) tuneRadius(ctx context.Context, f solvers.Oracle, found *solvers.Result, start bigmath.Vector, length *big.Float) (bool, error) {
 	const trialDigits = 30
 	first, scaled := int(math.Floor(bigmath.Log10(length))), c.Method.Scale.IsSet()
 	for _, fall := range []int{0, 1, 2, 3, 5, 8, 12} {
@@ -90,10 +98,10 @@ func (c *Claim) tuneRadius(ctx context.Context, f solvers.Oracle, found *solvers
 		}
 		trial := solvers.Settings{Start: c.Settings.Start, Tol: decimal(big.NewInt(1), exponent-trialDigits), MaxCalls: searchCalls}
 		if ok, err := c.encloses(ctx, f, trial, found); ok || err != nil {
-			return err
+			return ok, err
 		}
 	}
-	return nil
+	return false, nil
 }
 
 // encloses reports whether a run at each order keeps all its iterates within their radii.
@@ -133,17 +141,21 @@ func startNear(minimiser, start bigmath.Vector, exponent int) []expr.Number {
 }
 
 // unitOfValues returns a power of ten for the scale of an f that rises by the given amount over a
-// distance, or nothing if the paper's unit of 1 will do.
+// distance, or nothing if the paper's unit of 1 will do. It errs on the small side, which only costs
+// cuts: f counts as large only by its slope, and as small also allowing for its growth order.
 func unitOfValues(rise, distance *big.Float, growth float64) expr.Number {
 	const least, most = -4, 6
 	if rise.Sign() <= 0 {
 		return expr.Number{}
 	}
-	exponent := int(math.Floor(bigmath.Log10(rise) - max(1, growth-1)*bigmath.Log10(distance)))
-	if least <= exponent && exponent <= most {
-		return expr.Number{}
+	exponent := func(power float64) int { return int(math.Floor(bigmath.Log10(rise) - power*bigmath.Log10(distance))) }
+	if large := exponent(1); large > most {
+		return decimal(big.NewInt(1), large)
 	}
-	return decimal(big.NewInt(1), exponent)
+	if small := exponent(max(1, growth-1)); small < least {
+		return decimal(big.NewInt(1), small)
+	}
+	return expr.Number{}
 }
 
 // decimal returns digits·10^exponent, written as people write it.

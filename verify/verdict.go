@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
@@ -51,6 +52,12 @@ func (h *hearing) judge() (Run, error) {
 	}
 	if err != nil {
 		return Run{}, err
+	}
+	if against != nil && against.verdict == Refuted && slices.ContainsFunc(h.entries, func(e Entry) bool { return e.Clipped }) {
+		against = &ruling{
+			Inconclusive, against.reason + "; but some derivatives were too large to use, as at the tip of a cone, and were clipped",
+			"try order 2 with growth 2, or a smaller radius; f may not be a maximum of finitely many smooth functions",
+		}
 	}
 	h.run.Verdict, h.run.Observed = Confirmed, observedOrder(h.entries)
 	if against != nil {
@@ -224,7 +231,7 @@ func (h *hearing) crossExamine() (*ruling, error) {
 		return nil, err
 	}
 	return &ruling{
-		Inconclusive, fmt.Sprintf("the errors are within their radii, but do not show order %g, and f was not found to grow at order %g", h.run.Claimed, h.claim.growth()),
+		Inconclusive, fmt.Sprintf("the errors are within their radii, but do not show order %.4g to the end, and f was not found to grow at order %g", h.run.Claimed, h.claim.growth()),
 		"try a higher growth order, or a smaller tolerance",
 	}, nil
 }

@@ -91,7 +91,7 @@ func (s *Stepper) Shrink(x bigmath.Vector, schedule Schedule, tol *big.Float) (A
 		if err != nil {
 			return at, s.recordLast(entry, err)
 		}
-		entry.F, entry.Cuts, entry.Precision = out.CentreValue, len(out.Cuts), out.Precision
+		entry.F, entry.Cuts, entry.Precision, entry.Clipped = out.CentreValue, len(out.Cuts), out.Precision, out.Tamed
 		if err := s.run.Record(entry); err != nil {
 			return at, err
 		}

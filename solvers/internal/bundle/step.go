@@ -61,6 +61,7 @@ type Outcome struct {
 	Activity    float64    // Length/Radius
 	Cuts        []run.Cut
 	Pattern     Pattern
+	Tamed       bool // some cut was
 	Precision   bigmath.Prec
 	Floor       *big.Float // the size of the rounding errors in Point
 	Noise       *big.Float // and in Value
@@ -269,8 +270,8 @@ func (s *Stepper) outcome(m *model, t trial, value *big.Float) *Outcome {
 		s.Echo(pattern)
 	}
 	return &Outcome{
-		Pattern: pattern,
-		Point:   t.point, Value: value, CentreValue: m.base, Length: t.length, Activity: t.activity,
+		Pattern: pattern, Tamed: m.tamed,
+		Point: t.point, Value: value, CentreValue: m.base, Length: t.length, Activity: t.activity,
 		Cuts: m.cuts, Precision: m.p,
 		Floor: bigmath.Ldexp(s.gauge.reach, floorBits-int(m.p)), Noise: s.gauge.noise(m.p),
 	}

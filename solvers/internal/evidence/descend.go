@@ -110,7 +110,7 @@ func (c checker) escaped(x bigmath.Vector, end *landing) (Finding, error) {
 }
 
 // land descends from one side of x, until it is back at x, its steps stay below quiet, or it is
-// leash away from x.
+// leash away from x and no higher.
 func (c checker) land(x bigmath.Vector, reach *big.Float, side int, leash, quiet *big.Float) (*landing, error) {
 	radius := bigmath.Ldexp(reach, 1)
 	if c.timid {
@@ -137,7 +137,14 @@ func (c checker) land(x bigmath.Vector, reach *big.Float, side int, leash, quiet
 			short, inside = short+1, 0
 		}
 		away := distance(x, d.Point)
-		end.strayed, end.rested = less(leash, away), move.Final || inside >= quietSteps
+		end.rested = move.Final || inside >= quietSteps
+		if less(leash, away) { // along a narrow valley, the way back may first lead away
+			there, err := c.run.Value(x, move.Precision)
+			if err != nil {
+				return nil, err
+			}
+			end.strayed = end.rested || !less(move.Noise, coarse.Sub(d.Value, there)) || less(bigmath.Ldexp(c.length, -wideBits), away)
+		}
 		if back := less(away, bigmath.Ldexp(reach, -restBits)); back || end.strayed || end.rested || short >= 4*quietSteps {
 			end.cuts = slices.Concat(end.cuts, move.Cuts)
 			return end, nil

@@ -145,10 +145,13 @@ func (c checker) relate(x bigmath.Vector, minimiser *run.Answer) (*run.Answer, e
 	}
 	at := *minimiser
 	at.X, at.F = x, value
-	at.ErrorBound = coarse.Add(distance(x, minimiser.X), minimiser.ErrorBound)
-	at.ValueBound = coarse.Add(bigmath.Abs(coarse.Sub(value, minimiser.F)), minimiser.ValueBound)
+	at.ErrorBound = roundUp(coarse.Add(distance(x, minimiser.X), minimiser.ErrorBound))
+	at.ValueBound = roundUp(coarse.Add(bigmath.Abs(coarse.Sub(value, minimiser.F)), minimiser.ValueBound))
 	return &at, nil
 }
+
+// roundUp makes a bound that was computed at the coarse precision safe from its rounding errors.
+func roundUp(bound *big.Float) *big.Float { return coarse.Add(bound, bigmath.Ldexp(bound, 8-int(coarse))) }
 
 func distance(x, y bigmath.Vector) *big.Float { return coarse.Norm(coarse.SubVec(x, y)) }
 

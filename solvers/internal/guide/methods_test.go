@@ -73,11 +73,9 @@ func distance(x bigmath.Vector, point string) *big.Float {
 	return p.Norm(p.SubVec(sizes, expr.Values(expr.MustVector(point), p)))
 }
 
-// requireBounded allows for the rounding of the bound, which is a 64-bit number.
 func requireBounded(t *testing.T, result *solvers.Result, minimiser string) {
 	t.Helper()
-	bound := bigmath.Prec(128).Add(result.ErrorBound, bigmath.Ldexp(result.ErrorBound, -60))
-	require.LessOrEqual(t, distance(result.X, minimiser).Cmp(bound), 0)
+	require.LessOrEqual(t, distance(result.X, minimiser).Cmp(result.ErrorBound), 0)
 }
 
 func TestConvergedMeansWithinTheTolerance(t *testing.T) {
