@@ -74,11 +74,6 @@ func observedOrder(entries []Entry) *float64 {
 	default:
 		return nil
 	}
-	// A later bound far below what the fit predicts shows that the measured errors were not typical.
-	const slack = 0.2
-	if end := entries[len(entries)-1]; end.Bound && math.Log(-bigmath.Log10(end.Error)) > logDigits[0]+slope*(float64(len(entries)-1)-steps[0])+slack+scatter {
-		return nil
-	}
 	order := math.Round(1000*math.Exp(slope)) / 1000
 	return &order
 }

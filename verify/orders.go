@@ -189,7 +189,7 @@ func (c *Claim) fillOrders() {
 	}
 }
 
-// judgeAll judges the orders in parallel, the dearest first.
+// judgeAll judges the orders in parallel, the highest first.
 func (c *Claim) judgeAll(ctx context.Context, f solvers.Oracle) ([]Run, error) {
 	claim := *c
 	if progress := c.Settings.Progress; progress != nil {
@@ -202,7 +202,7 @@ func (c *Claim) judgeAll(ctx context.Context, f solvers.Oracle) ([]Run, error) {
 	}
 	runs, errs := make([]Run, len(c.Orders)), make([]error, len(c.Orders))
 	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
+	group.SetLimit(2*runtime.GOMAXPROCS(0) + 1) // the costs are hard to foresee, and sharing the cores evens them out
 	for i, order := range slices.Backward(c.Orders) {
 		group.Go(func() error {
 			runs[i], errs[i] = claim.judge(ctx, f, order)

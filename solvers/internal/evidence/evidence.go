@@ -151,7 +151,9 @@ func (c checker) relate(x bigmath.Vector, minimiser *run.Answer) (*run.Answer, e
 }
 
 // roundUp makes a bound that was computed at the coarse precision safe from its rounding errors.
-func roundUp(bound *big.Float) *big.Float { return coarse.Add(bound, bigmath.Ldexp(bound, 8-int(coarse))) }
+func roundUp(bound *big.Float) *big.Float {
+	return coarse.Add(bound, bigmath.Ldexp(bound, 8-int(coarse)))
+}
 
 func distance(x, y bigmath.Vector) *big.Float { return coarse.Norm(coarse.SubVec(x, y)) }
 
