@@ -84,12 +84,13 @@ func leastGrowth(ctx context.Context, f solvers.Oracle, around solvers.Settings)
 func (c *Claim) tuneRadius(ctx context.Context, f solvers.Oracle, found *solvers.Result, start bigmath.Vector, length *big.Float) (bool, error) {
 	const trialDigits = 30
 	first, scaled := int(math.Floor(bigmath.Log10(length))), c.Method.Scale.IsSet()
+	p := max(ordersPrec, bigmath.Prec(found.F.Prec()))
 	for _, fall := range []int{0, 1, 2, 3, 5, 8, 12} {
 		exponent := first - fall // the radius is a quarter of this power of ten
 		c.Method.Radius = decimal(big.NewInt(25), exponent-2)
 		c.Settings.Start = startNear(found.X, start, exponent)
-		x := expr.Values(c.Settings.Start, bigmath.Prec(found.F.Prec()))
-		there, err := f.Taylor(x, 0, bigmath.Prec(found.F.Prec()))
+		x := expr.Values(c.Settings.Start, p)
+		there, err := f.Taylor(x, 0, p)
 		if err != nil {
 			continue
 		}

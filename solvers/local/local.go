@@ -67,7 +67,7 @@ func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settin
 		case at.Activity > bundle.Boundary:
 			stop = bundle.Lost(at.Radius)
 		default:
-			stop.Advice = "try a higher growth order or a smaller radius, or the method auto"
+			stop.Advice = "try a higher growth order or another radius, or the method auto"
 		}
 		return stop
 	})

@@ -146,7 +146,7 @@ func (s *Stepper) centre(x bigmath.Vector, radius *big.Float, p bigmath.Prec) (*
 	if err != nil {
 		return nil, nil, cut, err
 	}
-	value := cut.Model.Value()
+	value := new(big.Float).SetPrec(uint(p)).Set(cut.Model.Value())
 	if !equal(cut.At, x) {
 		if value, err = s.run.Value(x, p); err != nil {
 			return nil, nil, cut, err

@@ -34,13 +34,13 @@ func (r *Run) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model
 	return r.ask(x, order, p)
 }
 
-// Value returns f(x).
+// Value returns f(x), as a number of precision p even if it is zero.
 func (r *Run) Value(x bigmath.Vector, p bigmath.Prec) (*big.Float, error) {
 	model, err := r.Taylor(x, 0, p)
 	if err != nil {
 		return nil, err
 	}
-	return model.Value(), nil
+	return new(big.Float).SetPrec(uint(p)).Set(model.Value()), nil
 }
 
 // ask calls the oracle and checks the shape of its answer.
