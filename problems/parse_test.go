@@ -123,11 +123,12 @@ var faults = [][2]string{
 	{valid + "tol = true", "expected a number"},
 	{valid + "order = 2.5", "whole number"},
 	{valid + "orders = '1..1000000000'", "limit of 100"},
-	{valid + "radius = 1/3", `line 3, column 11`},
-	{valid + "radius = 0,5", `line 3, column 11`},
+	{valid + "radius = 2*pi", `line 3, column 11`},
+	{valid + "radius = 0,5,5", `line 3, column 11`},
 	{"f = “x”", "straight quotes"},
-	{"x0 = [1,5; 2,5]", "decimal points"},
-	{"My problem\n" + valid, "starts with #"},
+	{"x0 = [1,5; 2.5]", "decimal points"},
+	{valid + "My problem", "starts with #"},
+	{"tol 1e-5\n" + valid, "key = value"},
 	{"f = 'x'\nx0 = [1, '2x']", "line 2: x0: entry 2:"},
 	{"f = 'x'\nx0 = []", "at least one"},
 	{"x0 = 1\nf = 'x +* 2'", "line 2: f: column 4"},
@@ -153,6 +154,7 @@ func TestFaultsNameThePlaceAndTheCause(t *testing.T) {
 // FuzzParse requires that whatever is read can be written and read again, to the same problem.
 func FuzzParse(f *testing.F) {
 	f.Add(fit)
+	f.Add("Title\nf = 'A[1,2]*x1'\nx0 = [1,5;\n2]\n[constants]\nA = [1 2; 3 4D0]")
 	for _, c := range faults {
 		f.Add(c[0][:min(len(c[0]), 200)])
 	}

@@ -2,6 +2,7 @@ package problems
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -34,8 +35,30 @@ type flattener struct {
 }
 
 // flatten returns the entries of a document in their order. A table's header is an entry with no key.
+// It repairs lines that are not TOML, as long as reading the document again for each stays cheap.
 func flatten(data []byte) ([]entry, error) {
-	f := &flattener{line: 1}
+	const largestRepaired, mostBytesRead, leastCost = 1 << 20, 8 << 20, 8 << 10
+	for read := 0; ; read += max(len(data), leastCost) {
+		f := &flattener{line: 1}
+		if err := cmp.Or(checkCommas(data), f.read(data)); err != nil {
+			return nil, err
+		}
+		line, syntaxErr := f.syntaxError()
+		if syntaxErr == nil || line == 0 || len(data) > largestRepaired || read > mostBytesRead {
+			return f.entries, syntaxErr
+		}
+		repaired, err := repair(data, line-1, len(f.entries) == 0)
+		if err != nil {
+			return nil, fmt.Errorf("line %d: %w", line, err)
+		}
+		if data = repaired; data == nil {
+			return nil, syntaxErr
+		}
+	}
+}
+
+// read lists the entries up to the first syntax error.
+func (f *flattener) read(data []byte) error {
 	f.parser.Reset(data)
 	table := ""
 	for f.parser.NextExpression() {
@@ -53,10 +76,10 @@ func flatten(data []byte) ([]entry, error) {
 			err = fmt.Errorf("there are more keys than the limit of %d; put data into vectors", mostKeys)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("line %d: %w", f.line, err)
+			return fmt.Errorf("line %d: %w", f.line, err)
 		}
 	}
-	return f.entries, f.syntaxError()
+	return nil
 }
 
 // path returns the parts of a dotted key, and moves on to its line.
@@ -119,18 +142,19 @@ func readValue(node *unstable.Node, depth int) (value, error) {
 	return list, nil
 }
 
-// syntaxError adds the place to the parser's error, and the likely remedy.
-func (f *flattener) syntaxError() error {
+// syntaxError adds the place to the parser's error, and the likely remedy. It also returns the line, or 0.
+func (f *flattener) syntaxError() (int, error) {
 	parserErr, ok := errors.AsType[*unstable.ParserError](f.parser.Error())
 	if !ok {
-		return f.parser.Error()
+		return 0, f.parser.Error()
 	}
 	data := f.parser.Data()
 	offset := min(max(cap(data)-cap(parserErr.Highlight), 0), len(data))
 	start := bytes.LastIndexByte(data[:offset], '\n') + 1
 	line, _, _ := strings.Cut(string(data[start:]), "\n")
-	return fmt.Errorf("line %d, column %d: %s; %s",
-		1+bytes.Count(data[:offset], []byte("\n")), 1+len(bytes.Runes(data[start:offset])), parserErr.Message, remedy(line))
+	number := 1 + bytes.Count(data[:offset], []byte("\n"))
+	return number, fmt.Errorf("line %d, column %d: %s; %s",
+		number, 1+len(bytes.Runes(data[start:offset])), parserErr.Message, remedy(line))
 }
 
 func remedy(line string) string {

@@ -44,7 +44,11 @@ func (v value) number(defs expr.Definitions) (expr.Number, error) {
 	case isDecimal(v.text): // it uses no name, so the names need no check
 		return expr.ParseNumber(v.text)
 	}
-	return defs.ParseNumber(v.text)
+	text, err := withPoint(v.text)
+	if err != nil {
+		return expr.Number{}, err
+	}
+	return defs.ParseNumber(text)
 }
 
 func isDecimal(text string) bool {
@@ -53,12 +57,19 @@ func isDecimal(text string) bool {
 	return digits(mantissa) && (!scaled || digits(strings.TrimLeft(exponent, "+-")))
 }
 
-// point reads a vector, which may also be written as on the command line: one number, or "1, 2".
+// point reads a vector, which may also be written as on the command line: one number, "1, 2" or "1,5; 2".
 func (v value) point(defs expr.Definitions) ([]expr.Number, error) {
 	if v.isList {
 		return v.vector(defs)
 	}
-	if number, err := v.number(defs); err == nil {
+	if strings.Contains(v.text, ";") {
+		list := value{isList: true}
+		for entry := range strings.SplitSeq(v.text, ";") {
+			list.items = append(list.items, value{text: strings.TrimSpace(entry)})
+		}
+		return list.vector(defs)
+	}
+	if number, err := v.number(defs); err == nil && !decimalComma.MatchString(v.text) {
 		return []expr.Number{number}, nil
 	}
 	return expr.ParseVector(v.text)

@@ -1,0 +1,156 @@
+package problems
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// People bring lines that are not TOML but have one meaning: a title, decimal commas, lists with
+// semicolons, tabs or spaces, and numbers as other tools print them. Such a line is rewritten.
+
+var (
+	assignment   = regexp.MustCompile(`^(\s*([\pL\d_.-]+)\s*=)(.*)$`)
+	decimalComma = regexp.MustCompile(`^[-+−]?\d+,\d+([eEdD][-+−]?\d+)?$`)
+	thousands    = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2},\d{3}$`)
+	// plainEntry is one number, in any spelling. Nothing that it matches can be two entries or half of one.
+	plainEntry = regexp.MustCompile(`^([-+−]?[\d.]+(([eEdD]|\*\^)[-+−]?\d+|/\d+)?|[\w.]+\('?[-+.\deE]+'?\))$`)
+	// lostEquals is a word and a value, which is more likely a setting than a title.
+	lostEquals = regexp.MustCompile(`^\s*\S+\s+[-+\d."']\S*\s*$`)
+	// pairedCommas is a list such as [1,5, 2,5], which is valid TOML.
+	pairedCommas = regexp.MustCompile(`(?m)^[^#"'\n]*=\s*\[\s*(-?\d+,\d+,\s+)+-?\d+,\d+\s*\]`)
+)
+
+// checkCommas refuses a list whose spacing says decimal commas while TOML reads whole numbers.
+func checkCommas(data []byte) error {
+	at := pairedCommas.FindIndex(data)
+	if at == nil {
+		return nil
+	}
+	return fmt.Errorf("line %d: the commas of this list could be decimal commas; write decimal points, or space all entries alike",
+		1+strings.Count(string(data[:at[0]]), "\n"))
+}
+
+// repair rewrites the statement around a line, counted from 0, that is not TOML. It keeps the line
+// numbers. It returns nil if there is no one meaning, with an error if there are two.
+func repair(data []byte, line int, beforeKeys bool) ([]byte, error) {
+	lines := strings.Split(string(data), "\n")
+	if beforeKeys && !strings.ContainsAny(lines[line], "=[]:{") && !strings.HasPrefix(lines[line], "#") && !lostEquals.MatchString(lines[line]) {
+		lines[line] = "#" + lines[line]
+		return []byte(strings.Join(lines, "\n")), nil
+	}
+	first := line
+	for first > 0 && !assignment.MatchString(lines[first]) {
+		first--
+	}
+	parts := assignment.FindStringSubmatch(lines[first])
+	if parts == nil {
+		return nil, nil
+	}
+	var text []string
+	last, depth := first, 0
+	for rest := parts[3]; ; rest = lines[last] {
+		rest, _, _ = strings.Cut(rest, "#")
+		text, depth = append(text, rest), depth+strings.Count(rest, "[")-strings.Count(rest, "]")
+		if depth <= 0 || last+1 == len(lines) {
+			break
+		}
+		last++
+	}
+	key := fold(parts[2])
+	value, err := rewrite(strings.TrimSpace(strings.Join(text, "\n")), key == "x0" || key == "xstar")
+	if value == "" || last < line {
+		return nil, err
+	}
+	clear(lines[first : last+1])
+	lines[first] = parts[1] + value
+	return []byte(strings.Join(lines, "\n")), nil
+}
+
+// rewrite returns a number, a list or MATLAB's form of a matrix as TOML, or "".
+func rewrite(text string, point bool) (string, error) {
+	inner, open := strings.CutPrefix(text, "[")
+	inner, closed := strings.CutSuffix(inner, "]")
+	if !open || !closed {
+		if point && decimalComma.MatchString(text) {
+			return "", fmt.Errorf("%s could be one number or two; write a decimal point, or a list in brackets", text)
+		}
+		return quoteNumber(text)
+	}
+	var rows [][]string
+	commas, width := false, 0
+	for _, row := range strings.Split(inner, ";") {
+		var entries []string
+		for _, word := range strings.Fields(row) {
+			word = strings.TrimSuffix(word, ",")
+			if commas = commas || decimalComma.MatchString(word); decimalComma.MatchString(word) {
+				entries = append(entries, word)
+			} else if word != "" {
+				entries = append(entries, strings.Split(word, ",")...)
+			}
+		}
+		if len(entries) > 0 {
+			rows, width = append(rows, entries), max(width, len(entries))
+		}
+	}
+	switch {
+	case len(rows) == 0 || len(rows) == 1 && width > 1 && strings.Contains(inner, "\n") && !strings.Contains(inner, ","):
+		return "", nil // lines without separators could be the rows of a matrix
+	case commas && (len(rows) == 1 && width == 1 || strings.Contains(inner, ".")):
+		return "", errors.New("a comma in this list could be a decimal comma or a separator; write decimal points, and a space after each separator")
+	case commas && !point && width == 1 && !strings.Contains(inner, "\t") && allCommas(rows):
+		return "", errors.New("this could be a vector with decimal commas or a matrix of two columns; write [1.5, 2.5] or [[1, 5], [2, 5]]")
+	}
+	return joinRows(rows, len(rows) > 1 && width > 1)
+}
+
+func allCommas(rows [][]string) bool {
+	for _, row := range rows {
+		if !decimalComma.MatchString(row[0]) {
+			return false
+		}
+	}
+	return true
+}
+
+// joinRows writes rows as a matrix, or all their entries as a vector.
+func joinRows(rows [][]string, matrix bool) (string, error) {
+	var written []string
+	for _, row := range rows {
+		quoted := make([]string, len(row))
+		for i, entry := range row {
+			var err error
+			if quoted[i], err = quoteNumber(entry); quoted[i] == "" {
+				return "", err
+			}
+		}
+		if text := strings.Join(quoted, ", "); matrix {
+			written = append(written, "["+text+"]")
+		} else {
+			written = append(written, text)
+		}
+	}
+	return "[" + strings.Join(written, ", ") + "]", nil
+}
+
+// quoteNumber returns one number as a TOML string, or "".
+func quoteNumber(entry string) (string, error) {
+	entry, err := withPoint(entry)
+	if err != nil || !plainEntry.MatchString(entry) {
+		return "", err
+	}
+	return strconv.Quote(entry), nil
+}
+
+// withPoint turns the decimal comma of a single number into a point.
+func withPoint(text string) (string, error) {
+	switch {
+	case thousands.MatchString(text):
+		return "", fmt.Errorf("the comma in %s could mark decimals or thousands; write a decimal point or no comma", text)
+	case decimalComma.MatchString(text):
+		return strings.Replace(text, ",", ".", 1), nil
+	}
+	return text, nil
+}
