@@ -129,10 +129,10 @@ func (w *walker) iterate() error {
 func (w *walker) descend() error {
 	growth, _ := w.schedule.Growth.Float64() // only sets a threshold
 	for full, fresh := 0, false; ; {
-		gap, err := w.gap()
-		if err != nil {
+		if err := w.measure(); err != nil {
 			return err
 		}
+		gap := w.gap()
 		least := coarse.Mul(big.NewFloat(tau), w.scaled(w.fall, growth))
 		calls := max(1, w.run.Calls())
 		out, err := w.stepper.Step(bundle.Request{Centre: w.x, Radius: w.radius, Gap: gap, Resolution: bigmath.Min(gap, least)})
@@ -164,21 +164,26 @@ func (w *walker) descend() error {
 	}
 }
 
-// gap measures the variation of f at x, and returns min(c, Δ^(q+σ)) in the units of f.
-func (w *walker) gap() (*big.Float, error) {
+// measure updates the variation of f over the region.
+func (w *walker) measure() error {
 	variation, err := bundle.Variation(w.run, w.x, w.order, w.radius, w.unit)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	fall, err := bundle.Variation(w.run, w.x, 1, w.radius, w.unit)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if variation.Sign() > 0 {
 		const leastBits = 64
 		w.variation, w.fall = variation, bigmath.Max(fall, bigmath.Ldexp(variation, -leastBits))
 	}
-	return bigmath.Min(coarse.Mul(big.NewFloat(largestGap), w.variation), w.scaled(w.variation, float64(w.order)+sigma)), nil
+	return nil
+}
+
+// gap returns min(c, Δ^(q+σ)) in the units of f.
+func (w *walker) gap() *big.Float {
+	return bigmath.Min(coarse.Mul(big.NewFloat(largestGap), w.variation), w.scaled(w.variation, float64(w.order)+sigma))
 }
 
 // scaled returns Δ^power in the units of f in which the given change over the region is Δ.
@@ -186,14 +191,10 @@ func (w *walker) scaled(change *big.Float, power float64) *big.Float {
 	return coarse.Mul(change, bigmath.Exp2(-(power-1)*run.Bits(w.unit, w.radius)))
 }
 
-// finish tries the local method, and returns nil if that fails.
+// finish tries the local method in the region where descend ended, and returns nil if that fails.
 func (w *walker) finish() error {
-	gap, err := w.gap()
-	if err != nil {
-		return err
-	}
 	schedule := w.schedule
-	schedule.Radius, schedule.Unit, schedule.Scale = w.radius, w.radius, gap
+	schedule.Radius, schedule.Unit, schedule.Scale = w.radius, w.radius, w.gap()
 	at, finding, err := search.HandOver(w.run, w.stepper, w.x, w.value, schedule, w.length)
 	if err == nil && finding.Converged {
 		return search.Converged(w.run, finding)
