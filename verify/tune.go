@@ -37,7 +37,7 @@ func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*ruling, error) {
 	case found.Status != solvers.Converged:
 		return &ruling{Inconclusive, "no minimiser was found from the start: " + found.Message, found.Advice}, nil
 	case found.NotIsolated:
-		return &ruling{Inconclusive, "the minimiser is not isolated, so f has no growth order there", "add a term that singles out one minimiser"}, nil
+		return notIsolated(), nil
 	}
 	if !c.Method.Growth.IsSet() {
 		growth, err := leastGrowth(ctx, f, near(found.X, bigmath.Ldexp(length, -lookBits)))

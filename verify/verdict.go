@@ -30,6 +30,10 @@ type ruling struct {
 	reason, advice string
 }
 
+func notIsolated() *ruling {
+	return &ruling{Inconclusive, "the minimiser is not isolated, so f has no growth order there", "add a term that singles out one minimiser"}
+}
+
 // enclosedSteps is how many errors at the end of a run have to be within their radii.
 const enclosedSteps = 3
 
@@ -148,7 +152,7 @@ func (h *hearing) enclose(trace solvers.Trace) (*ruling, error) {
 	case enclosedRun(h.entries) == 0:
 		return h.outside(), nil
 	case !computed.isolated:
-		return &ruling{Inconclusive, "the minimiser is not isolated, so f has no growth order there", "add a term that singles out one minimiser"}, nil
+		return notIsolated(), nil
 	case given == nil:
 		return h.tooShort(), nil
 	}

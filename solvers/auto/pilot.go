@@ -154,7 +154,7 @@ func (p *pilot) check(move bundle.Move) error {
 	p.quiet = 0
 	// A way down that leads nowhere, again and again, is one that the precision cannot follow.
 	const nearBits = 20
-	if p.checked != nil && less(coarse.Norm(coarse.SubVec(p.checked, d.Point)), bigmath.Ldexp(p.length, -nearBits)) {
+	if p.checked != nil && less(run.Distance(p.checked, d.Point), bigmath.Ldexp(p.length, -nearBits)) {
 		p.idleEscapes++
 	}
 	p.checked = d.Point

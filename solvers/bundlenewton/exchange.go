@@ -8,6 +8,7 @@ import (
 	"github.com/crease-opt/crease/bigmath/linalg"
 	"github.com/crease-opt/crease/multivariate"
 	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/solvers/internal/run"
 	"github.com/crease-opt/crease/solvers/internal/symmetric"
 )
 
@@ -38,7 +39,7 @@ func (it *iteration) showsNewPiece(joined reference) bool {
 	p, first := min(it.g.P, 2*coarse), it.bundle[0]
 	drift := make(bigmath.Vector, len(it.bundle)) // of each gradient, between its point and the new one
 	for i, s := range it.bundle {
-		drift[i] = coarse.Mul(bigmath.Ldexp(s.curvature, 1), guide.Distance(s.X, joined.X))
+		drift[i] = coarse.Mul(bigmath.Ldexp(s.curvature, 1), run.Distance(s.X, joined.X))
 	}
 	change := p.SubVec(joined.Gradient, first.Gradient)
 	least := bigmath.Max(bigmath.Ldexp(coarse.Norm(joined.Gradient), -int(p)/2), bigmath.Max(drift[0], drift...))
@@ -57,7 +58,7 @@ func (it *iteration) showsNewPiece(joined reference) bool {
 	for i, share := range shares {
 		explained = coarse.Add(explained, coarse.Mul(bigmath.Abs(share), coarse.Add(drift[i+1], drift[0])))
 	}
-	return guide.Less(bigmath.Ldexp(explained, -2), guide.Distance(change, p.Combine(shares, differences)))
+	return guide.Less(bigmath.Ldexp(explained, -2), run.Distance(change, p.Combine(shares, differences)))
 }
 
 // exchange puts a new point in place of the reference point that leaves Θ least.
@@ -70,7 +71,7 @@ func (it *iteration) exchange(joined reference) error {
 	// A point with no weight among all k + 1 costs nothing. Of several, the farthest goes.
 	leaving, farthest := -1, bigmath.Int(-1)
 	for i, s := range it.bundle {
-		if distance := guide.Distance(s.X, joined.X); weights[i].Sign() == 0 && guide.Less(farthest, distance) {
+		if distance := run.Distance(s.X, joined.X); weights[i].Sign() == 0 && guide.Less(farthest, distance) {
 			leaving, farthest = i, distance
 		}
 	}

@@ -74,11 +74,11 @@ func (it *iteration) run(first []guide.Point) error {
 		if err != nil {
 			return err
 		}
-		step := guide.Distance(next, x)
+		step := run.Distance(next, x)
 		if leash == nil {
 			leash = bigmath.Ldexp(bigmath.Max(it.diameter(), bigmath.Min(step, bigmath.Ldexp(guide.Size(x), -leashBits))), leashBits)
 		}
-		if len(it.Bundle) == 0 && guide.Less(leash, guide.Distance(next, origin)) {
+		if len(it.Bundle) == 0 && guide.Less(leash, run.Distance(next, origin)) {
 			return diverging
 		}
 		joined, err := it.evaluate(next, bigmath.Max(step, it.g.Threshold))

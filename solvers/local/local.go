@@ -63,7 +63,7 @@ func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settin
 		switch {
 		case finding.Converged:
 		case r.Fixed() && at.Activity <= bundle.Boundary:
-			stop.Status, stop.Advice = solvers.OutOfPrecision, "fix a higher precision, or leave it automatic"
+			stop.Status, stop.Advice = solvers.OutOfPrecision, run.MorePrecision
 		case at.Activity > bundle.Boundary:
 			stop = bundle.Lost(at.Radius)
 		default:

@@ -189,10 +189,10 @@ func (t *splitting) hessianVariation(r *run.Run, near *big.Float) (*big.Float, e
 		if err != nil {
 			return nil, err
 		}
-		if jump := guide.Distance(there.Gradient(), t.f.Gradient()); guide.Less(bigmath.Ldexp(near, 1), coarse.Mul(t.gamma, jump)) {
+		if jump := run.Distance(there.Gradient(), t.f.Gradient()); guide.Less(bigmath.Ldexp(near, 1), coarse.Mul(t.gamma, jump)) {
 			return nil, nil
 		}
-		largest = bigmath.Max(largest, guide.Distance(slices.Concat(there.Hessian()...), slices.Concat(hessian...)))
+		largest = bigmath.Max(largest, run.Distance(slices.Concat(there.Hessian()...), slices.Concat(hessian...)))
 	}
 	return largest, nil
 }
@@ -236,7 +236,7 @@ func (c checker) relate(r *run.Run, x bigmath.Vector, t *splitting, near *big.Fl
 	slack = coarse.Add(slack, bigmath.Ldexp(bigmath.Abs(value), smallBits-int(t.p)))
 	roundUp := big.NewFloat(1 + 0x1p-50)
 	return &run.Answer{
-		X: x, F: value, ErrorBound: coarse.Mul(coarse.Add(guide.Distance(x, t.x), near), roundUp),
+		X: x, F: value, ErrorBound: coarse.Mul(coarse.Add(run.Distance(x, t.x), near), roundUp),
 		ValueBound: coarse.Mul(coarse.Add(bigmath.Abs(coarse.Sub(value, least)), slack), roundUp),
 	}, nil
 }

@@ -120,7 +120,7 @@ func (s *stepper) Step() (guide.Outcome, error) {
 // crossesKink reports whether the gradient changes over a short step by far more than the Hessians explain.
 func crossesKink(from, to guide.Point) bool {
 	const shortBits, marginBits = 16, 10
-	length, jump := guide.Distance(from.X, to.X), guide.Distance(from.Gradient, to.Gradient)
+	length, jump := run.Distance(from.X, to.X), run.Distance(from.Gradient, to.Gradient)
 	curvature := bigmath.Max(symmetric.Norm(from.Hessian, coarse), symmetric.Norm(to.Hessian, coarse))
 	return guide.Less(bigmath.Ldexp(length, shortBits), guide.Size(from.X)) &&
 		guide.Less(bigmath.Ldexp(coarse.Mul(curvature, length), marginBits), jump) &&

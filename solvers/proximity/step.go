@@ -60,7 +60,7 @@ func (s *stepper) Step() (guide.Outcome, error) {
 			return guide.Outcome{}, err
 		}
 		y := p.AddVec(s.centre.X, t.step)
-		if s.g.Hidden(s.centre, t.predicted) || last != nil && guide.Distance(y, last).Sign() == 0 {
+		if s.g.Hidden(s.centre, t.predicted) || last != nil && run.Distance(y, last).Sign() == 0 {
 			break
 		}
 		outcome := guide.Outcome{Measure: p.Norm(t.aggregate), Cuts: len(s.model), Length: t.length()}
@@ -155,7 +155,7 @@ func (s *stepper) recycle(trial guide.Point) error {
 	d := p.SubVec(trial.X, s.centre.X)
 	reach := bigmath.Ldexp(run.Coarse.Norm(d), staleBits)
 	s.model = slices.DeleteFunc(s.model, func(plane *planes.Plane) bool {
-		return plane.Weight.Sign() > 0 && guide.Less(reach, guide.Distance(plane.Source, s.centre.X))
+		return plane.Weight.Sign() > 0 && guide.Less(reach, run.Distance(plane.Source, s.centre.X))
 	})
 	s.model.Recentre(d, p.Sub(trial.F, s.centre.F), p)
 	shift := p.Mul(c, p.Dot(d, d))

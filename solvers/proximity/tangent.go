@@ -11,7 +11,6 @@ import (
 	"github.com/crease-opt/crease/solvers/internal/guide"
 	"github.com/crease-opt/crease/solvers/internal/run"
 	"github.com/crease-opt/crease/solvers/internal/symmetric"
-	"github.com/crease-opt/crease/tensor"
 )
 
 // curvature holds the matrices of the tangent programs at one serious iterate.
@@ -98,7 +97,7 @@ func (s *stepper) updateCurvature(from *guide.Point) error {
 		model, err := s.g.Taylor(s.centre.X, 2, p)
 		if c.q = nil; err == nil {
 			c.q = c.limited(model.Hessian(), p)
-		} else if !errors.Is(err, tensor.ErrNotSmooth) && !run.Undefined(err) {
+		} else if !run.NoDerivatives(err) {
 			return err
 		}
 	case s.SecondOrder == QuasiNewton && from != nil:

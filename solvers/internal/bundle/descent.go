@@ -180,7 +180,7 @@ func (d *Descent) search(m *model) (Move, trial, error) {
 		if cut.Model.Degree() > 1 {
 			curved++
 		}
-		repeated := slices.ContainsFunc(m.cuts, func(c run.Cut) bool { return equal(c.At, cut.At) })
+		repeated := hasCutAt(m.cuts, cut.At)
 		if repeated || curved > 4+2*n || less(bigmath.Ldexp(predicted, -1), coarse.Add(gain, shift)) {
 			return Move{}, t, errShrink
 		}

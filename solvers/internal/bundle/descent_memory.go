@@ -84,5 +84,5 @@ func (d *Descent) keep(m *model, t trial) {
 }
 
 func (d *Descent) wasActive(cut run.Cut) bool {
-	return slices.ContainsFunc(d.active, func(c run.Cut) bool { return equal(c.At, cut.At) })
+	return hasCutAt(d.active, cut.At)
 }

@@ -1,12 +1,9 @@
 package bundle
 
 import (
-	"errors"
-
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/internal/run"
-	"github.com/crease-opt/crease/tensor"
 )
 
 // A Pattern holds where the active cuts of a step were taken, relative to the point that it reached
@@ -52,7 +49,7 @@ func (s *Stepper) echo(m *model, around bigmath.Vector) error {
 			err = s.add(m, run.Cut{At: at, Model: taylor})
 			m.subproblem.Expect()
 		}
-		if err != nil && !errors.Is(err, tensor.ErrNotSmooth) && !run.Undefined(err) {
+		if err != nil && !run.NoDerivatives(err) {
 			return err
 		}
 	}

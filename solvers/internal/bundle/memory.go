@@ -1,11 +1,9 @@
 package bundle
 
 import (
-	"errors"
 	"slices"
 
 	"github.com/crease-opt/crease/solvers/internal/run"
-	"github.com/crease-opt/crease/tensor"
 )
 
 // recall adds the known cuts that lie in the region, evaluated again if the precision has risen.
@@ -35,7 +33,7 @@ func (s *Stepper) refresh(m *model, cut run.Cut) (run.Cut, bool, error) {
 	}
 	var err error
 	cut.Model, err = s.run.Taylor(cut.At, s.order, m.p)
-	if errors.Is(err, tensor.ErrNotSmooth) || run.Undefined(err) {
+	if run.NoDerivatives(err) {
 		return cut, false, nil
 	}
 	return cut, err == nil, err
@@ -47,7 +45,7 @@ func (s *Stepper) remember(cuts []run.Cut) {
 		return
 	}
 	older := slices.DeleteFunc(slices.Clone(s.memory), func(old run.Cut) bool {
-		return slices.ContainsFunc(cuts, func(c run.Cut) bool { return equal(c.At, old.At) })
+		return hasCutAt(cuts, old.At)
 	})
 	s.memory = slices.Concat(older, cuts[1:], cuts[:1])
 	s.memory = s.memory[max(0, len(s.memory)-s.capacity):]

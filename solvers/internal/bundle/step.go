@@ -220,7 +220,7 @@ func (s *Stepper) refine(m *model, q Request) (*Outcome, error) {
 		if !equal(cut.At, t.point) {
 			nudge = bigmath.Ldexp(nudge, -4)
 		}
-		if slices.ContainsFunc(m.cuts, func(c run.Cut) bool { return equal(c.At, cut.At) }) {
+		if hasCutAt(m.cuts, cut.At) {
 			if s.run.Fixed() { // the gap that is left is rounding error
 				return s.outcome(m, t, value), nil
 			}
@@ -275,6 +275,11 @@ func (s *Stepper) outcome(m *model, t trial, value *big.Float) *Outcome {
 		Cuts: m.cuts, Precision: m.p,
 		Floor: bigmath.Ldexp(s.gauge.reach, floorBits-int(m.p)), Noise: s.gauge.noise(m.p),
 	}
+}
+
+// hasCutAt reports whether one of the cuts was taken at x.
+func hasCutAt(cuts []run.Cut, x bigmath.Vector) bool {
+	return slices.ContainsFunc(cuts, func(c run.Cut) bool { return equal(c.At, x) })
 }
 
 func equal(x, y bigmath.Vector) bool {

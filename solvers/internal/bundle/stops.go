@@ -14,7 +14,7 @@ func Starved(p bigmath.Prec, radius *big.Float) *run.Stop {
 	return &run.Stop{
 		Status:  solvers.OutOfPrecision,
 		Message: fmt.Sprintf("%d digits cannot resolve a step of radius %s", p.Digits(), bigmath.Format(radius, 3)),
-		Advice:  "fix a higher precision, or leave it automatic",
+		Advice:  run.MorePrecision,
 	}
 }
 

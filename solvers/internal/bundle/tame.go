@@ -11,7 +11,7 @@ import (
 
 // Near the tip of a cone, such as a norm or a multiple eigenvalue, the k-th derivatives grow like
 // 1/distance^(k−1). A cut from there is exact at the tip, but its higher terms tower over f in
-// nearly all of the region. Such a cut is wild. A maximum of finitely many smooth pieces has none.
+// nearly all of the region. Such a cut is wild.
 const (
 	// wildBits: a cut is wild if a term of degree 2 or more exceeds the steepness of f by that much.
 	wildBits = 12

@@ -48,7 +48,7 @@ func (c checker) attract(x bigmath.Vector, reach, variation *big.Float, order in
 		guess, pattern = ends[side].Point, ends[side].Pattern
 	}
 	// The gap bounds each error by about reach·(reach/length)^(1/4). Ask for half that exponent.
-	apart, end := distance(ends[0].Point, ends[1].Point), ends[1]
+	apart, end := run.Distance(ends[0].Point, ends[1].Point), ends[1]
 	if less(coarse.Mul(reach, bigmath.Exp2(min(small/8, -4))), apart) {
 		return nil, nil
 	}

@@ -1,13 +1,11 @@
 package evidence
 
 import (
-	"errors"
 	"math"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/solvers/internal/run"
-	"github.com/crease-opt/crease/tensor"
 )
 
 // concave reports whether f has a concave kink, such as that of a minimum or of −|x|, within about
@@ -52,7 +50,7 @@ type sample struct{ offset, gradient bigmath.Vector }
 
 func (c checker) sample(x, offset bigmath.Vector, p bigmath.Prec) (sample, error) {
 	model, err := c.run.Taylor(p.AddVec(x, offset), 1, p)
-	if errors.Is(err, tensor.ErrNotSmooth) || run.Undefined(err) {
+	if run.NoDerivatives(err) {
 		return sample{}, nil
 	}
 	if err != nil {

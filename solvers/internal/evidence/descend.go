@@ -53,13 +53,13 @@ func (c checker) descend(x bigmath.Vector, tol *big.Float, sides int) (Finding, 
 			return c.escaped(x, end)
 		case side < 2:
 			ends[side] = end
-		case less(distance(ends[0].point, ends[1].point), distance(ends[0].point, end.point)):
+		case less(run.Distance(ends[0].point, ends[1].point), run.Distance(ends[0].point, end.point)):
 			end.cuts, ends[1] = slices.Concat(ends[1].cuts, end.cuts), end
 		default:
 			ends[0].cuts = slices.Concat(ends[0].cuts, end.cuts)
 		}
 	}
-	end, apart := ends[1], distance(ends[0].point, ends[1].point)
+	end, apart := ends[1], run.Distance(ends[0].point, ends[1].point)
 	there, err := c.run.Cut(end.point, 1, end.last.Precision, bigmath.Ldexp(reach, -restBits))
 	if err != nil {
 		return Finding{Reason: "f has no gradient next to the point"}, Fatal(c.run, err)
@@ -136,7 +136,7 @@ func (c checker) land(x bigmath.Vector, reach *big.Float, side int, leash, quiet
 		default:
 			short, inside = short+1, 0
 		}
-		away := distance(x, d.Point)
+		away := run.Distance(x, d.Point)
 		end.rested = move.Final || inside >= quietSteps
 		if less(leash, away) { // along a narrow valley, the way back may first lead away
 			there, err := c.run.Value(x, move.Precision)
@@ -174,7 +174,7 @@ func (c checker) flat(ends [2]*landing, tol *big.Float) (bool, error) {
 			continue
 		}
 		same := bigmath.Abs(coarse.Sub(far.value, ends[1].value)).Cmp(bigmath.Max(doubt, far.last.Noise)) <= 0
-		if far.rested && same && less(bigmath.Ldexp(wide, -restBits/2), distance(x, far.point)) {
+		if far.rested && same && less(bigmath.Ldexp(wide, -restBits/2), run.Distance(x, far.point)) {
 			return true, nil
 		}
 	}

@@ -145,7 +145,7 @@ func (c checker) relate(x bigmath.Vector, minimiser *run.Answer) (*run.Answer, e
 	}
 	at := *minimiser
 	at.X, at.F = x, value
-	at.ErrorBound = roundUp(coarse.Add(distance(x, minimiser.X), minimiser.ErrorBound))
+	at.ErrorBound = roundUp(coarse.Add(run.Distance(x, minimiser.X), minimiser.ErrorBound))
 	at.ValueBound = roundUp(coarse.Add(bigmath.Abs(coarse.Sub(value, minimiser.F)), minimiser.ValueBound))
 	return &at, nil
 }
@@ -154,8 +154,6 @@ func (c checker) relate(x bigmath.Vector, minimiser *run.Answer) (*run.Answer, e
 func roundUp(bound *big.Float) *big.Float {
 	return coarse.Add(bound, bigmath.Ldexp(bound, 8-int(coarse)))
 }
-
-func distance(x, y bigmath.Vector) *big.Float { return coarse.Norm(coarse.SubVec(x, y)) }
 
 func less(x, y *big.Float) bool { return x.Cmp(y) < 0 }
 

@@ -64,7 +64,7 @@ func (s pieces) describe(answer *run.Answer, reach, share *big.Float) {
 		value, g, _ := cut.Model.Zoom(s.p.SubVec(answer.X, cut.At), reach, answer.F, s.p).At(bigmath.Zeros(len(cut.At)), 1, s.p)
 		doubt := coarse.Mul(share, steepest)
 		inactive := less(doubt, bigmath.Neg(value))
-		if !inactive && !slices.ContainsFunc(gradients, func(h bigmath.Vector) bool { return distance(g, h).Cmp(doubt) <= 0 }) {
+		if !inactive && !slices.ContainsFunc(gradients, func(h bigmath.Vector) bool { return run.Distance(g, h).Cmp(doubt) <= 0 }) {
 			gradients, points = append(gradients, g), append(points, cut.At)
 		}
 	}

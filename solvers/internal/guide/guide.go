@@ -98,9 +98,6 @@ func (g *Guide) Sufficient(x bigmath.Vector) bigmath.Prec {
 // Size returns the length of x, or 1 if that is more.
 func Size(x bigmath.Vector) *big.Float { return bigmath.Max(coarse.Norm(x), bigmath.Int(1)) }
 
-// Distance returns ‖x − y‖ to the precision of a size.
-func Distance(x, y bigmath.Vector) *big.Float { return coarse.Norm(coarse.SubVec(x, y)) }
-
 // Less reports whether x < y.
 func Less(x, y *big.Float) bool { return x.Cmp(y) < 0 }
 

@@ -89,7 +89,7 @@ func (g *Guide) revive(s Stepper, outcome Outcome) error {
 			return g.leave(s, err)
 		}
 		if lower != nil {
-			g.refusals, g.Threshold, g.Stride = 0, bigmath.Ldexp(g.Tol, -cautionBits), Distance(lower, at.X)
+			g.refusals, g.Threshold, g.Stride = 0, bigmath.Ldexp(g.Tol, -cautionBits), run.Distance(lower, at.X)
 			return g.Begin(s, lower)
 		}
 		if most := min(precisionReserve*sufficient, bigmath.MaxPrec); !g.Fixed() && g.P < most {
@@ -132,7 +132,7 @@ func (g *Guide) escape(from solvers.Step, lower bigmath.Vector) (bigmath.Vector,
 	if best == nil {
 		return nil, nil
 	}
-	aside := p.AddScaled(best, bigmath.Ldexp(Distance(best, from.X), -asideBits), run.Direction(len(best), g.restarts))
+	aside := p.AddScaled(best, bigmath.Ldexp(run.Distance(best, from.X), -asideBits), run.Direction(len(best), g.restarts))
 	value, err := g.Objective(g.Run, aside, p)
 	switch {
 	case err != nil && !run.Undefined(err):

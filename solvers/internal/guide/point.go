@@ -38,7 +38,7 @@ func (g *Guide) At(x bigmath.Vector, order int, step *big.Float) (Point, error) 
 func Spread(points []Point, x bigmath.Vector) *big.Float {
 	largest := new(big.Float)
 	for _, at := range points {
-		largest = bigmath.Max(largest, Distance(at.X, x))
+		largest = bigmath.Max(largest, run.Distance(at.X, x))
 	}
 	return largest
 }
@@ -69,7 +69,7 @@ func (g *Guide) Blurred() Outcome {
 		stop = &run.Stop{
 			Status:  solvers.OutOfPrecision,
 			Message: fmt.Sprintf("%d digits show no further decrease of f", g.P.Digits()),
-			Advice:  "fix a higher precision, or leave it automatic",
+			Advice:  run.MorePrecision,
 		}
 	}
 	return Outcome{Stuck: stop}

@@ -80,7 +80,7 @@ func (s *Stepper) Step() (guide.Outcome, error) {
 			return guide.Outcome{}, err
 		}
 		predicted, x := bigmath.Neg(level), p.AddVec(s.centre.X, d)
-		if s.g.Hidden(s.centre, predicted) || last != nil && guide.Distance(x, last).Sign() == 0 {
+		if s.g.Hidden(s.centre, predicted) || last != nil && run.Distance(x, last).Sign() == 0 {
 			return s.stuck(), nil
 		}
 		outcome := guide.Outcome{

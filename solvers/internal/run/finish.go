@@ -19,6 +19,9 @@ type Stop struct {
 
 func (s *Stop) Error() string { return string(s.Status) + ": " + s.Message }
 
+// MorePrecision is the advice for a run whose fixed precision is too low.
+const MorePrecision = "fix a higher precision, or leave it automatic"
+
 // An Answer is a point with what is known of it. Its fields are those of solvers.Result.
 type Answer struct {
 	X                      bigmath.Vector

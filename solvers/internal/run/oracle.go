@@ -18,6 +18,9 @@ func Undefined(err error) bool {
 	return errors.Is(err, bigmath.ErrDomain) || errors.Is(err, bigmath.ErrRange)
 }
 
+// NoDerivatives reports whether err says that f has no value at a point, or no derivatives.
+func NoDerivatives(err error) bool { return Undefined(err) || errors.Is(err, tensor.ErrNotSmooth) }
+
 // Taylor calls the oracle and counts the point. It returns a Stop when the run is interrupted or
 // out of calls.
 func (r *Run) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error) {
@@ -83,7 +86,7 @@ func (r *Run) Cut(x bigmath.Vector, order int, p bigmath.Prec, reach *big.Float)
 		}
 		near := p.AddScaled(x, length, Direction(len(x), try/2))
 		model, err = r.Taylor(near, order, p)
-		if !errors.Is(err, tensor.ErrNotSmooth) && !Undefined(err) {
+		if !NoDerivatives(err) {
 			return Cut{near, model}, err
 		}
 	}
@@ -142,6 +145,9 @@ func (s *points) admit(x bigmath.Vector, checking bool, budget int) bool {
 	s.hashes[key] = struct{}{}
 	return true
 }
+
+// Distance returns ‖x − y‖ at Coarse precision.
+func Distance(x, y bigmath.Vector) *big.Float { return Coarse.Norm(Coarse.SubVec(x, y)) }
 
 // Bits returns log₂(large/small), or 0 where that is negative or large is zero. It is the
 // precision at which small can be seen beside large.

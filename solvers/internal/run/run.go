@@ -188,7 +188,7 @@ func (r *Run) Record(step solvers.Step) error {
 // ending, unless it is that already or the trace is full.
 func (r *Run) RecordLast(x bigmath.Vector, value *big.Float) {
 	n := len(r.trace)
-	if n < r.settings.MaxSteps && (n == 0 || Coarse.Norm(Coarse.SubVec(r.trace[n-1].X, x)).Sign() > 0) {
+	if n < r.settings.MaxSteps && (n == 0 || Distance(r.trace[n-1].X, x).Sign() > 0) {
 		_ = r.Record(solvers.Step{X: x, F: value, Precision: bigmath.Prec(value.Prec())}) // the run has its status
 	}
 }

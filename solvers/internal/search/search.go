@@ -89,7 +89,7 @@ func FallShort(r *run.Run, x bigmath.Vector, length *big.Float, reason string) e
 	stop.Message = fmt.Sprintf("a local minimiser lies within %s, which is short of the tolerance", bound)
 	stop.Advice = "ask for a tolerance above " + bound
 	if r.Fixed() {
-		stop.Status, stop.Advice = solvers.OutOfPrecision, "fix a higher precision, or leave it automatic"
+		stop.Status, stop.Advice = solvers.OutOfPrecision, run.MorePrecision
 	}
 	return stop
 }
