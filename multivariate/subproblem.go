@@ -50,7 +50,7 @@ func NewSubproblem(n int, region Region) *Subproblem {
 	return &Subproblem{n: n, region: region, top: math.MinInt, point: bigmath.Zeros(n), stiffness: new(big.Float), curvature: new(big.Float)}
 }
 
-// Add adds a cut.
+// Add adds a cut, in time and memory proportional to its non-zero terms.
 func (s *Subproblem) Add(cut *tensor.Model) error {
 	if err := cut.Err(); err != nil {
 		return err
@@ -63,15 +63,8 @@ func (s *Subproblem) Add(cut *tensor.Model) error {
 	}
 	s.cuts, s.degree = append(s.cuts, cut), max(s.degree, cut.Degree())
 	var weights, sizes vector // the term c·u^α of degree k bends by at most k(k − 1)·|c|
-	for powers, c := range cut.Terms() {
-		if c.Sign() == 0 {
-			continue
-		}
+	for degree, c := range cut.Coefficients() {
 		s.top = max(s.top, c.MantExp(nil))
-		degree := 0
-		for _, k := range powers {
-			degree += k
-		}
 		if degree > 1 {
 			weights, sizes = append(weights, bigmath.Int(c.Sign()*degree*(degree-1))), append(sizes, c)
 		}

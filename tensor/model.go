@@ -228,6 +228,18 @@ func (m *Model) Terms() iter.Seq2[[]int, *big.Float] {
 	}
 }
 
+// Coefficients yields the degree and the coefficient of each term that is not 0, in the graded order.
+// Unlike [Model.Terms] it takes no time for the others.
+func (m *Model) Coefficients() iter.Seq2[int, *big.Float] {
+	return func(yield func(int, *big.Float) bool) {
+		for k, a := range m.parts {
+			if slices.ContainsFunc(a.values, func(v *big.Float) bool { return !yield(k, copyOf(v)) }) {
+				return
+			}
+		}
+	}
+}
+
 // valuation returns the lowest degree with a non-zero coefficient, or the first beyond the order.
 func (m *Model) valuation() int {
 	if k := slices.IndexFunc(m.parts, func(a part) bool { return !a.empty() }); k >= 0 {

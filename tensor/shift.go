@@ -3,6 +3,7 @@ package tensor
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/big"
 	"math/bits"
 	"slices"
@@ -92,24 +93,27 @@ func (m *Model) Zoom(offset bigmath.Vector, radius, base *big.Float, p bigmath.P
 	return r.shift(wide.Scale(inverse, offset), precs)
 }
 
-// shift moves the centre of the new model m by h, one variable after the other, and rounds it to its precision.
-// Degree k is computed at precs[k]. That takes |α| products for the term h^α, against Π(α_i + 1) for all variables at once.
+// shift moves the centre of the new model m by h, and rounds it to its precision. Degree k is computed at precs[k].
+// One variable after the other takes |α| products for the term h^α, but visits the zero terms too. All variables
+// at once take Π(α_i + 1) products.
 func (m *Model) shift(h bigmath.Vector, precs []bigmath.Prec) *Model {
 	degree := len(precs) - 1
 	if reach := exponentAbove(h); reach*degree > maxShiftExponent {
 		return m.fail(fmt.Errorf("an offset of 2^%d at degree %d: %w", reach, degree, bigmath.ErrRange))
 	}
-	if degree > 0 && !isZero(h) {
+	switch {
+	case degree == 0 || isZero(h):
+	case degree <= 2:
+		m.shiftQuadratic(h, precs)
+	case m.isSparse():
+		m.shiftTerms(h, precs)
+	default:
 		dense := make([]bigmath.Vector, degree+1)
 		for k := range dense {
 			dense[k] = slices.Clone(m.parts[k].dense(m.layout.levels[k].size()))
 		}
-		if degree <= 2 {
-			m.layout.shiftQuadratic(dense, h, precs)
-		} else {
-			for v := range h {
-				m.layout.shiftVariable(dense, v, h[v], precs)
-			}
+		for v := range h {
+			m.layout.shiftVariable(dense, v, h[v], precs)
 		}
 		for k := range degree {
 			m.parts[k] = sparsePart(dense[k])
@@ -128,25 +132,70 @@ const maxShiftExponent = 1 << 29
 
 // shiftQuadratic shifts a polynomial of degree 1 or 2 in long dot products: the new gradient is g + H·h, and
 // the value grows by the mean of the two gradients times h.
-func (l *layout) shiftQuadratic(dense []bigmath.Vector, h bigmath.Vector, precs []bigmath.Prec) {
-	var rise, sum dot
-	for i, slope := range dense[1] {
+func (m *Model) shiftQuadratic(h bigmath.Vector, precs []bigmath.Prec) {
+	var rise dot
+	gradient := slices.Clone(m.parts[1].dense(m.Dim()))
+	for i, slope := range gradient {
 		rise.add(slope, h[i])
-		if len(dense) == 2 {
-			continue
+	}
+	if len(precs) > 2 {
+		c := newCollector(m.layout, precs[2])
+		defer c.release()
+		c.begin(1)
+		for t, rank := range m.parts[2].ranks {
+			factors := m.layout.levels[2].monomial(rank)
+			i, j := factors[0].variable, factors[len(factors)-1].variable
+			c.add(i, m.parts[2].values[t], h[j])
+			c.add(j, m.parts[2].values[t], h[i])
 		}
-		for j, rank := range l.raise(1)[i*l.n : (i+1)*l.n] {
-			sum.add(dense[2][rank], h[j])
-			if i == j {
-				sum.add(dense[2][rank], h[j])
-			}
-		}
-		if change := sum.take(precs[2]); change != nil {
-			dense[1][i] = precs[1].Add(orZero(slope), change)
-			rise.add(bigmath.Ldexp(change, -1), h[i])
+		change := c.reduce(precs[2])
+		for t, i := range change.ranks {
+			gradient[i] = precs[1].Add(orZero(gradient[i]), change.values[t])
+			rise.add(bigmath.Ldexp(change.values[t], -1), h[i])
 		}
 	}
-	dense[0][0] = rise.takeAdding(orZero(dense[0][0]), precs[0])
+	m.parts[0], m.parts[1] = constantPart(rise.takeAdding(m.value(), precs[0])), sparsePart(gradient)
+}
+
+// isSparse reports whether shiftTerms takes fewer products than a dense model has terms of the top degree.
+func (m *Model) isSparse() bool {
+	products := 0.0
+	for k, a := range m.parts {
+		products += math.Ldexp(float64(len(a.values)), k) // Π(α_i + 1) ≤ 2^|α|
+	}
+	return products < float64(m.layout.levels[m.Degree()].size())
+}
+
+// shiftTerms multiplies out each term c·(h + u)^α, for one degree of the result after the other.
+func (m *Model) shiftTerms(h bigmath.Vector, precs []bigmath.Prec) {
+	c := newCollector(m.layout, m.prec)
+	defer c.release()
+	var expand func(v *big.Float, kept, rest monomial, missing int32)
+	expand = func(v *big.Float, kept, rest monomial, missing int32) {
+		if len(rest) == 0 {
+			if missing == 0 {
+				c.add(m.layout.rank(kept, nil, c.degree), v, one)
+			}
+			return
+		}
+		f, p := rest[0], precs[c.degree]
+		for k := f.power; k > 0; k-- { // v has the factor C(α, k)·h^(α−k), for u^k
+			if k <= missing {
+				expand(v, append(kept, factor{f.variable, k}), rest[1:], missing-k)
+			}
+			v = over(p.Mul(p.Mul(v, h[f.variable]), integer(int(k))), int(f.power-k+1), p)
+		}
+		expand(v, kept, rest[1:], missing)
+	}
+	for k := range len(precs) - 1 {
+		c.begin(k)
+		for degree := k; degree < len(precs); degree++ {
+			for t, rank := range m.parts[degree].ranks {
+				expand(m.parts[degree].values[t], nil, m.layout.levels[degree].monomial(rank), int32(k))
+			}
+		}
+		m.parts[k] = c.reduce(precs[k])
+	}
 }
 
 // shiftVariable replaces variable v by t + v in place: c_γ gains Σ_j C(γ_v + j, j)·t^j·c_{γ + j·e_v}.

@@ -3,7 +3,6 @@ package bundle
 import (
 	"math"
 	"math/big"
-	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/solvers/internal/run"
@@ -76,23 +75,12 @@ func (g *gauge) include(m *model) {
 // noise returns the rounding error in f at precision p.
 func (g *gauge) noise(p bigmath.Prec) *big.Float { return bigmath.Ldexp(g.size, 2-int(p)) }
 
-// sizesByDegree returns, to a factor of 2, the largest coefficient of each degree from 0 to at
-// least 2.
+// sizesByDegree returns, to a factor of 2, the largest coefficient of each degree from 0 to at least 2.
 func sizesByDegree(m *tensor.Model) bigmath.Vector {
-	exponents := slices.Repeat([]int{math.MinInt}, max(3, m.Order()+1))
-	for powers, c := range m.Terms() {
-		if c.Sign() != 0 {
-			degree := 0
-			for _, k := range powers {
-				degree += k
-			}
-			exponents[degree] = max(exponents[degree], c.MantExp(nil))
-		}
-	}
-	sizes := bigmath.Zeros(len(exponents))
-	for k, e := range exponents {
-		if e != math.MinInt {
-			sizes[k] = bigmath.Pow2(e)
+	sizes := bigmath.Zeros(max(3, m.Order()+1))
+	for k, c := range m.Coefficients() {
+		if sizes[k].Sign() == 0 || c.MantExp(nil) >= sizes[k].MantExp(nil) {
+			sizes[k] = bigmath.Pow2(c.MantExp(nil))
 		}
 	}
 	return sizes
