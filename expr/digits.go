@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/crease-opt/crease/bigmath"
-	"github.com/crease-opt/crease/expr/internal/ball"
+	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr/internal/graph"
 	"github.com/crease-opt/crease/tensor"
 )
@@ -25,7 +25,7 @@ type Term struct {
 // Digits returns every term of the Taylor series at a point up to an order, in the graded order of package
 // tensor, correctly rounded to this many significant digits. Exact halves round to even.
 //
-// It computes with error bounds, and raises the precision until they settle each digit and each branch, so
+// It computes with intervals, and raises the precision until they settle each digit and each branch, so
 // cancellation does no harm and the point 1/3 lies on the kink of abs(3*x-1). Numbers that still agree far beyond
 // the digits and the exponents involved, and in at least 600 digits, count as equal; so sin(x) at pi is "0".
 // Where neither is reached within the limit on precision, the result is an error.
@@ -48,7 +48,7 @@ func (f *Formula) Digits(ctx context.Context, at []Number, order, digits int) ([
 	if err != nil {
 		return nil, err
 	}
-	err = f.program.Enclose(ctx, point, order, wanted, func(field ball.Field, s ball.Series) error {
+	err = f.program.Refine(ctx, point, order, wanted, func(field graph.Decider, s graph.Series) error {
 		for i := range terms {
 			if err := ctx.Err(); err != nil {
 				return err
@@ -78,7 +78,7 @@ func blankTerms(n, order int) ([]Term, error) {
 }
 
 // fill writes the digits of t, unless an earlier attempt has.
-func (t *Term) fill(f ball.Field, s ball.Series, digits int) (err error) {
+func (t *Term) fill(f graph.Decider, s graph.Series, digits int) (err error) {
 	if t.Derivative != "" {
 		return nil
 	}
@@ -96,12 +96,13 @@ func (t *Term) fill(f ball.Field, s ball.Series, digits int) (err error) {
 		t.Derivative = t.Coefficient
 		return nil
 	}
-	t.Derivative, err = decimal(f, f.Mul(coefficient, ball.Exact(new(big.Float).SetInt(factorial))), digits)
+	exact := f.Literal(interval.Point(new(big.Float).SetInt(factorial)), factorial.BitLen())
+	t.Derivative, err = decimal(f, f.Mul(coefficient, exact), digits)
 	return err
 }
 
-// decimal rounds b to this many digits, or returns ball.ErrUndecided.
-func decimal(f ball.Field, b ball.Ball, digits int) (string, error) {
+// decimal rounds b to this many digits, or returns graph.ErrUndecided.
+func decimal(f graph.Decider, b graph.Real, digits int) (string, error) {
 	sign, err := f.Sign(b)
 	switch {
 	case err != nil:
@@ -109,13 +110,13 @@ func decimal(f ball.Field, b ball.Ball, digits int) (string, error) {
 	case sign == 0:
 		return "0", nil
 	}
-	low, high := b.Bounds()
+	low, high := b.Ends()
 	below, above := bigmath.Format(low, digits), bigmath.Format(high, digits)
 	switch {
 	case below == above:
 		return below, nil
 	case !f.Settled(b):
-		return "", ball.ErrUndecided
+		return "", graph.ErrUndecided
 	}
 	// b is the half between two neighbours. Below a power of ten, the inner one ends in 9.
 	inner, outer := below, above

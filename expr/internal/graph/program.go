@@ -1,5 +1,5 @@
 // Package graph holds a compiled formula, in which every distinct subexpression is one node, and evaluates it:
-// quickly at a fixed precision, or with error bounds.
+// quickly at a fixed precision, to digits that are right, or over a box.
 package graph
 
 import (
@@ -194,9 +194,12 @@ func FunctionNamed(name string) (tensor.Function, bool) {
 	return 0, false
 }
 
+// shownDigits is how many digits of an operand a message has.
+const shownDigits = 4
+
 // fault places err at the node, and says in the user's terms what failed. operand gives the arguments' values.
-func (n *node) fault(err error, operand func(Ref) *big.Float) error {
-	shown := func(i int) string { return bigmath.Format(operand(n.args[i]), 4) }
+func (n *node) fault(err error, operand func(Ref) string) error {
+	shown := func(i int) string { return operand(n.args[i]) }
 	var what string
 	switch n.op {
 	case opFunction:

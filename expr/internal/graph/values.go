@@ -53,7 +53,7 @@ func (g *Program) evaluate(x bigmath.Vector, p bigmath.Prec) (*evaluation, error
 }
 
 func (e *evaluation) fault(r Ref, err error) error {
-	return e.nodes[r].fault(err, func(arg Ref) *big.Float { return e.values[arg] })
+	return e.nodes[r].fault(err, func(arg Ref) string { return bigmath.Format(e.values[arg], shownDigits) })
 }
 
 // sum returns the value of an opSum, and the scratch space for the next one.
