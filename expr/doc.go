@@ -3,6 +3,9 @@
 // A [Formula] is a function of x, or of x1..xn, and serves the solvers as an oracle. A [Number] is a formula
 // without variables, such as 0.1, 1/3 or sqrt(2), and is evaluated afresh at each precision.
 //
+// [Formula.Lift] gives the structure of a formula over a box: its ties, and the smooth functions that meet there,
+// with interval enclosures of their derivatives.
+//
 // The language has + - * / ^, sqrt exp log sin cos tan atan sinh cosh tanh abs max min, pi, and indexed forms
 // such as sum(i=1..n-1, abs(x[i+1]-x[i])). Literals are exact decimals. docs/formulas.md describes it in full,
 // with the notations of other tools that it accepts and with its limits.

@@ -1,14 +1,17 @@
 package solvers
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/interval"
+	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/tensor"
 )
 
-// An Oracle is all that a method knows of a function f. An *expr.Formula is one; [FromFunc] and
+// An Oracle is all that a published method knows of a function f. An *expr.Formula is one; [FromFunc] and
 // [FromTensors] make others. Runs that go in parallel call it from several goroutines.
 type Oracle interface {
 	// Dim returns the number of variables.
@@ -22,6 +25,18 @@ type Oracle interface {
 	// around such points. Any other error ends the run.
 	Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error)
 }
+
+// Structured is an [Oracle] that can also say which pieces meet in a box, as a formula can. Ask for it with a type
+// assertion: no oracle has to be one. A type that embeds a formula and changes its Taylor has to hide its Lift,
+// by embedding it as an Oracle.
+type Structured interface {
+	Oracle
+
+	// Lift returns the lifted form of f over a box, as [expr.Formula.Lift] does.
+	Lift(ctx context.Context, box []interval.Interval, p interval.Prec) (*expr.Lifted, error)
+}
+
+var _ Structured = (*expr.Formula)(nil)
 
 // FromFunc returns the oracle of a function of n variables written in Taylor arithmetic.
 func FromFunc(n int, f func(x []*tensor.Model) *tensor.Model) Oracle {

@@ -108,13 +108,17 @@ func (b *Builder) Variable(i int) Ref { return b.operation(opVariable, int32(i))
 func (b *Builder) Import(g *Program) Ref {
 	moved := make([]Ref, len(g.nodes))
 	for r, n := range g.nodes {
-		if n.op == opLiteral {
-			moved[r] = b.literal(n.literal)
-		} else {
-			moved[r] = b.operation(n.op, n.n, renamed(n.args, moved)...)
-		}
+		moved[r] = b.copied(n, moved)
 	}
 	return moved[g.root()]
+}
+
+// copied returns a node of another program, whose arguments have been moved here.
+func (b *Builder) copied(n node, moved []Ref) Ref {
+	if n.op == opLiteral {
+		return b.literal(n.literal)
+	}
+	return b.operation(n.op, n.n, renamed(n.args, moved)...)
 }
 
 // RationalOf returns the value of r if it is a folded constant, and nil otherwise. The caller leaves it alone.
@@ -315,5 +319,6 @@ func (b *Builder) Extreme(side int, args []Ref) Ref {
 
 // Binary returns the program of the constant x, which the caller leaves alone from now on.
 func Binary(x *big.Float) *Program {
-	return &Program{nodes: []node{{op: opLiteral, constant: true, literal: &literal{binary: x}}}, constants: []Ref{0}, algebraic: true}
+	nodes := []node{{op: opLiteral, constant: true, literal: &literal{binary: x}}}
+	return &Program{nodes: nodes, outputs: []Ref{0}, constants: []Ref{0}, algebraic: true}
 }

@@ -1,11 +1,97 @@
 package graph
 
 import (
+	"context"
+	"fmt"
+
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr/internal/series"
 	"github.com/crease-opt/crease/tensor"
 )
+
+// A Range holds the Taylor coefficients of a function at every point of a box.
+type Range = series.Series[interval.Interval]
+
+// maxRangeBytes bounds the memory of the ranges of all nodes.
+const maxRangeBytes = 4 << 30
+
+// Enclose returns the ranges of the outputs over a box. Above order 0, the only kinks must be constant ones.
+func (g *Program) Enclose(ctx context.Context, box []interval.Interval, order int, p interval.Prec) ([]Range, error) {
+	all, err := g.encloseAll(ctx, box, order, p)
+	if err != nil {
+		return nil, err
+	}
+	ranges := make([]Range, len(g.outputs))
+	for j, r := range g.outputs {
+		ranges[j] = all[r]
+	}
+	return ranges, nil
+}
+
+// encloseAll returns the range of each node. It fails unless all are defined, and smooth to that order.
+func (g *Program) encloseAll(ctx context.Context, box []interval.Interval, order int, p interval.Prec,
+) ([]Range, error) {
+	const termBytes = 200 // beside the digits of the two ends
+	ring, all, bytes := series.NewRing(ctx, series.Intervals{Prec: p}, order), make([]Range, len(g.nodes)), 0
+	var args []Range
+	for r := range g.nodes {
+		n := &g.nodes[r]
+		args = args[:0]
+		for _, arg := range n.args {
+			args = append(args, all[arg])
+		}
+		if n.isKink() {
+			all[r] = ring.Starting(n.oriented(largest(n.branches(all))), n.constant)
+		} else {
+			all[r] = encloseNode(n, ring, p, box, args)
+		}
+		for _, part := range all[r].Parts {
+			bytes += len(part) * (termBytes + int(p)/4)
+		}
+		switch {
+		case ctx.Err() != nil:
+			return nil, ctx.Err()
+		case ring.Err != nil:
+			return nil, n.fault(ring.Err, func(arg Ref) string { return all[arg].Value().String() })
+		case bytes > maxRangeBytes:
+			return nil, fmt.Errorf("the enclosures are %w: the limit is %d MiB", tensor.ErrTooLarge, maxRangeBytes>>20)
+		}
+	}
+	return all, nil
+}
+
+// Every kink is written as a maximum: |a| = max(a, −a), and min(a, b) = −max(−a, −b).
+
+// isMinimum reports whether a kink is the negative of its maximum.
+func (n *node) isMinimum() bool { return n.op == opExtreme && n.n < 0 }
+
+func (n *node) oriented(x interval.Interval) interval.Interval {
+	if n.isMinimum() {
+		return interval.Neg(x)
+	}
+	return x
+}
+
+// branches returns the ranges of the arguments of a kink's maximum.
+func (n *node) branches(all []Range) (values []interval.Interval) {
+	for _, arg := range n.args {
+		values = append(values, n.oriented(all[arg].Value()))
+	}
+	if n.op == opAbs {
+		// The third is never the only largest. It tells the range of the maximum that |a| ≥ 0.
+		return append(values, interval.Neg(values[0]), interval.Interval{})
+	}
+	return values
+}
+
+func largest(values []interval.Interval) interval.Interval {
+	x := values[0]
+	for _, y := range values[1:] {
+		x = interval.Max(x, y)
+	}
+	return x
+}
 
 // encloseNode returns the series of a node that is no kink, from those of its arguments.
 func encloseNode[T series.Number](n *node, ring *series.Ring[T], p interval.Prec, at []T, args []series.Series[T],

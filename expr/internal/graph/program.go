@@ -59,23 +59,27 @@ type wholeSum struct {
 
 // A Program is a compiled formula. It is safe for concurrent use.
 type Program struct {
-	nodes     []node // the last is the result
-	constants []Ref  // those whose values the other nodes read
-	algebraic bool   // no node is an elementary function, so that even a huge precision is affordable
+	nodes     []node
+	outputs   []Ref // a formula has one, and its lifted form several
+	constants []Ref // those whose values the other nodes read
+	algebraic bool  // no node is an elementary function, so that even a huge precision is affordable
 
 	constantCache cache[bigmath.Vector]
 	pointCache    cache[*evaluation]
 }
 
-func (g *Program) root() Ref { return Ref(len(g.nodes) - 1) }
+func (g *Program) root() Ref { return g.outputs[0] }
 
 // Size returns the number of nodes.
 func (g *Program) Size() int { return len(g.nodes) }
 
-// Finish returns the program for root, without the nodes that it does not need.
-func (b *Builder) Finish(root Ref) *Program {
+// Finish returns the program for the outputs, without the nodes that they do not need.
+func (b *Builder) Finish(outputs ...Ref) *Program {
+	root := slices.Max(outputs)
 	needed := make([]bool, root+1)
-	needed[root] = true
+	for _, r := range outputs {
+		needed[r] = true
+	}
 	for r := root; r >= 0; r-- {
 		for _, arg := range b.nodes[r].args {
 			needed[arg] = needed[arg] || needed[r]
@@ -95,6 +99,7 @@ func (b *Builder) Finish(root Ref) *Program {
 		g.nodes = append(g.nodes, n)
 		g.algebraic = g.algebraic && n.op != opFunction && n.op != opPow && n.op != opPi
 	}
+	g.outputs = renamed(outputs, moved)
 	g.findConstants()
 	g.findReused()
 	return g
@@ -110,7 +115,9 @@ func renamed(args, names []Ref) []Ref {
 
 func (g *Program) findConstants() {
 	read := make([]bool, len(g.nodes))
-	read[g.root()] = true
+	for _, r := range g.outputs {
+		read[r] = true
+	}
 	for _, n := range g.nodes {
 		for i, arg := range n.args {
 			read[arg] = read[arg] || !n.constant && (n.whole == nil || i%2 == 0)
@@ -135,7 +142,9 @@ func (g *Program) findReused() {
 }
 
 // isLinear reports whether n is linear in its arguments once the active branches are known.
-func (n *node) isLinear() bool { return n.op == opSum || n.op == opAbs || n.op == opExtreme }
+func (n *node) isLinear() bool { return n.op == opSum || n.isKink() }
+
+func (n *node) isKink() bool { return n.op == opAbs || n.op == opExtreme }
 
 // wholeSum returns the coefficients of a sum over a common denominator, or nil unless all of that fits in a word each.
 func (g *Program) wholeSum(args []Ref) *wholeSum {

@@ -5,11 +5,13 @@ package series
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"math/bits"
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath/interval"
+	"github.com/crease-opt/crease/tensor"
 )
 
 // A monomial is a string of factors by rising variable, five bytes each: the variable, then the complement of
@@ -133,11 +135,17 @@ func (r *Ring[T]) Variable(i int, value T) Series[T] {
 	return s
 }
 
+// maxTerms bounds one part to about a gigabyte. No dense model of package tensor has as many.
+const maxTerms = 1 << 22
+
 // collect adds a·b to the part being collected.
 func (r *Ring[T]) collect(a, b []Term[T]) {
 	for _, s := range a {
 		if r.Err = cmp.Or(r.Err, r.ctx.Err()); r.Err != nil {
 			return
+		}
+		if len(r.sums) > maxTerms {
+			r.Err = fmt.Errorf("a series of over %d terms is %w", maxTerms, tensor.ErrTooLarge)
 		}
 		for _, t := range b {
 			r.key = appendProduct(r.key[:0], s.monomial, t.monomial)
