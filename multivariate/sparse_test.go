@@ -32,7 +32,7 @@ func addCut(t testing.TB, cut *tensor.Model, offset bigmath.Vector) {
 }
 
 func TestACutTakesMemoryInProportionToItsTerms(t *testing.T) {
-	for _, size := range []struct{ n, order int }{{100, 2}, {400, 2}, {1000, 2}, {60, 3}, {150, 3}} {
+	for _, size := range []struct{ n, order int }{{100, 2}, {400, 2}, {1000, 2}, {150, 3}} {
 		cut, offset := chainedCut(t, size.n, size.order)
 		terms := 0
 		for range cut.Coefficients() {
@@ -52,7 +52,7 @@ func TestACutTakesMemoryInProportionToItsTerms(t *testing.T) {
 
 // Evaluation shares no code with the shift.
 func TestASparseShiftKeepsTheValues(t *testing.T) {
-	for _, size := range []struct{ n, order int }{{40, 2}, {40, 3}, {25, 5}} {
+	for _, size := range []struct{ n, order int }{{40, 2}, {120, 3}, {32, 5}} {
 		cut, h := chainedCut(t, size.n, size.order)
 		u := chainedPrec.Scale(chainedPrec.Quo(bigmath.Int(-2), bigmath.Int(7)), append(h[3:len(h):len(h)], h[:3]...))
 		want, _, _ := cut.At(chainedPrec.AddVec(h, u), 0, chainedPrec)

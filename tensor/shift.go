@@ -157,13 +157,14 @@ func (m *Model) shiftQuadratic(h bigmath.Vector, precs []bigmath.Prec) {
 	m.parts[0], m.parts[1] = constantPart(rise.takeAdding(m.value(), precs[0])), sparsePart(gradient)
 }
 
-// isSparse reports whether shiftTerms takes fewer products than a dense model has terms of the top degree.
+// isSparse reports whether shiftTerms is cheaper than a visit to each term of the top degree.
 func (m *Model) isSparse() bool {
+	const visitsPerProduct = 16 // a visit to a zero is a look at a table
 	products := 0.0
 	for k, a := range m.parts {
 		products += math.Ldexp(float64(len(a.values)), k) // Π(α_i + 1) ≤ 2^|α|
 	}
-	return products < float64(m.layout.levels[m.Degree()].size())
+	return visitsPerProduct*products < float64(m.layout.levels[m.Degree()].size())
 }
 
 // shiftTerms multiplies out each term c·(h + u)^α, for one degree of the result after the other.

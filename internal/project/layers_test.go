@@ -11,13 +11,17 @@ import (
 
 const module = "github.com/crease-opt/crease/"
 
-// layers lists the top-level folders from the bottom up. A package imports only from its own
-// folder and from lower layers.
+// layers lists the folders from the bottom up. A package imports only from its own folder and from lower layers.
+// Each package of internal/core is a folder of its own, as low as the library needs it.
 var layers = [][]string{
-	{"bigmath"}, {"tensor"}, {"expr"}, {"univariate", "multivariate"}, {"solvers"}, {"verify"}, {"problems"}, {"internal"}, {"cmd", "examples"},
+	{"numeral"}, {"bigmath"}, {"num"}, {"tensor"}, {"symmetric", "expr"}, {"pieces", "parameter"},
+	{"univariate", "multivariate"}, {"solvers"}, {"reference"}, {"verify"}, {"problems"}, {"internal"},
+	{"cmd", "examples"},
 }
 
-func folder(path string) string { return strings.Split(strings.TrimPrefix(path, module), "/")[0] }
+func folder(path string) string {
+	return strings.Split(strings.TrimPrefix(strings.TrimPrefix(path, module), "internal/core/"), "/")[0]
+}
 
 func layer(path string) int {
 	return slices.IndexFunc(layers, func(l []string) bool { return slices.Contains(l, folder(path)) })
@@ -43,7 +47,8 @@ func TestImportsFollowTheLayers(t *testing.T) {
 		for _, imported := range imports {
 			if strings.HasPrefix(imported, module) && folder(imported) != folder(path) {
 				require.Less(t, layer(imported), layer(path), "%s imports %s", path, imported)
-				require.False(t, folder(path) == "examples" && folder(imported) == "internal", "%s is not on the public API", path)
+				private := strings.HasPrefix(imported, module+"internal")
+				require.False(t, folder(path) == "examples" && private, "%s is not on the public API", path)
 			}
 		}
 	}

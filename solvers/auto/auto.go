@@ -8,13 +8,14 @@
 package auto
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/internal/run"
-	"github.com/crease-opt/crease/solvers/internal/search"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -30,26 +31,17 @@ type Method struct {
 
 // Minimise runs the method.
 func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
-	r, err := run.New(ctx, f, s)
-	if err != nil {
-		return nil, err
-	}
-	const mostForCubic = 12
-	order := m.Order
-	switch {
-	case order == 0 && r.Dim() <= mostForCubic:
-		order = 3
-	case order == 0:
-		order = 2
-	case order < 2:
-		return nil, fmt.Errorf("the method auto takes an order of at least 2, not %d", order)
-	}
-	if err := tensor.CheckSize(r.Dim(), order, r.Prec(0)); err != nil {
-		return nil, err
-	}
-	radius, err := search.FirstRadius(r, m.Radius)
-	if err != nil {
-		return nil, err
-	}
-	return r.Finish(newPilot(r, order, radius).fly())
+	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
+		order := parameter.OrderFor(m.Order, d.Dim())
+		if order < 2 {
+			return fmt.Errorf("the method auto takes an order of at least 2, not %d", order)
+		}
+		far, err := driver.NewFar(d, m.Radius, 2)
+		if err := cmp.Or(tensor.CheckSize(d.Dim(), order, d.Prec(0)), err); err != nil {
+			return err
+		}
+		it := newIteration(far, order)
+		defer it.recordLast()
+		return d.Iterate(it.step)
+	})
 }

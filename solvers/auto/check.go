@@ -1,10 +1,12 @@
 package auto
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/evidence"
 	"github.com/crease-opt/crease/solvers/internal/run"
 )
@@ -13,18 +15,13 @@ import (
 // method, and goes no farther. If it finds one, the status is Converged and X is that minimiser,
 // often to twice the digits of s.Tol. Otherwise the status is Stalled.
 func Check(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
-	r, err := run.New(ctx, f, s)
-	if err != nil {
-		return nil, err
-	}
-	finding, err := evidence.Check(r, r.StartFor(r.Tol, 2))
-	switch {
-	case err != nil:
-		return r.Finish(err)
-	case finding.Converged:
-		return r.Finish(evidence.Converged(finding.Minimiser))
-	}
-	return r.Finish(finding.Stop())
+	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
+		finding, err := d.Check(d.StartFor(d.Tol, 2), d.Tol, nil)
+		if finding.Converged {
+			finding.Checked = finding.Minimiser
+		}
+		return cmp.Or(err, error(finding.Stop()))
+	})
 }
 
 // Grows reports whether f grows at order p or faster around a minimiser: p = 1 for a sharp one, 2 in

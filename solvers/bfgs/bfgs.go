@@ -10,9 +10,8 @@ import (
 
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/quasinewton"
-	"github.com/crease-opt/crease/solvers/internal/run"
 )
 
 // Method is the BFGS method. A step's Measure is gᵀH·g, for the gradient g and the approximation
@@ -25,14 +24,11 @@ type Method struct {
 
 // Minimise implements [solvers.Method].
 func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
-	r, err := run.New(ctx, f, s)
-	if err != nil {
-		return nil, err
-	}
-	g := guide.New(r)
-	stepper, err := quasinewton.New(g, quasinewton.Parameters(m))
-	if err != nil {
-		return nil, err
-	}
-	return g.Minimise(stepper)
+	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
+		method, err := quasinewton.New(driver.NewOuter(d), quasinewton.Parameters(m))
+		if err != nil {
+			return err
+		}
+		return method.Drive(method, nil)
+	})
 }

@@ -18,12 +18,14 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/run"
 )
 
-const coarse = run.Coarse
+const coarse = num.Coarse
 
 // Method is the bundle Newton method. By default it is the paper's Algorithm 7.1 with the η of
 // §8.2, which for a convex f is Algorithm 2.2.
@@ -76,38 +78,21 @@ type Method struct {
 
 // Minimise implements [solvers.Method].
 func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
-	r, err := run.New(ctx, f, s)
-	if err != nil {
-		return nil, err
-	}
-	if err := m.check(r.Dim()); err != nil {
-		return nil, err
-	}
-	g := guide.New(r)
-	if m.Diameter.IsSet() {
-		g.Threshold = m.Diameter.At(coarse)
-	}
-	if len(m.Bundle) > 0 {
-		return g.End(m.fromBundle(g))
-	}
-	return g.End(m.fromStart(g))
+	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
+		if err := m.check(d.Dim()); err != nil {
+			return err
+		}
+		outer := driver.NewOuter(d)
+		outer.Threshold = cmp.Or(parameter.Diameter.At(m.Diameter, coarse), outer.Threshold)
+		if len(m.Bundle) > 0 {
+			return outer.End(m.fromBundle(outer))
+		}
+		return m.fromStart(outer)
+	})
 }
 
 func (m Method) check(n int) error {
-	var errs []error
-	for _, parameter := range []struct {
-		name  string
-		value expr.Number
-	}{
-		{"the curvature", m.Curvature}, {"the limit on the diameter", m.Diameter},
-		{"the limit on theta", m.Theta}, {"the limit on affine independence", m.Independence},
-	} {
-		_, err := run.Positive(parameter.name, parameter.value, "1", coarse)
-		errs = append(errs, err)
-	}
-	malformed := func(s []expr.Number) bool {
-		return len(s) != n || slices.ContainsFunc(s, func(a expr.Number) bool { return !a.IsSet() })
-	}
+	malformed := func(s []expr.Number) bool { return len(s) != n || slices.Contains(s, expr.Number{}) }
 	switch k := cmp.Or(m.Size, len(m.Bundle)); {
 	case k < 0 || k > n+1:
 		return fmt.Errorf("the bundle size must be from 1 to n + 1 = %d, not %d", n+1, k)
@@ -115,27 +100,22 @@ func (m Method) check(n int) error {
 		return fmt.Errorf("the bundle size is %d, but the bundle has %d points", k, len(m.Bundle))
 	case slices.ContainsFunc(m.Bundle, malformed):
 		return fmt.Errorf("each point of the bundle needs %d numbers", n)
-	case m.Eta.IsSet() && m.Eta.At(coarse).Sign() < 0:
-		return fmt.Errorf("eta cannot be negative, as %s is", m.Eta)
 	case m.Smooth != nil && m.Smooth.Dim() != n:
 		return fmt.Errorf("the smooth part has %d variables, but f has %d", m.Smooth.Dim(), n)
 	case m.Curvature.IsSet() && !m.FirstOrder:
 		return errors.New("a curvature is for the first-order analogue alone")
 	}
-	return cmp.Or(errs...)
+	return cmp.Or(parameter.Eta.Check(m.Eta), parameter.Curvature.Check(m.Curvature), parameter.Theta.Check(m.Theta),
+		parameter.Diameter.Check(m.Diameter), parameter.Independence.Check(m.Independence), parameter.Handover.Check(m.Handover))
 }
 
 // fromBundle runs the paper's algorithm alone.
-func (m Method) fromBundle(g *guide.Guide) error {
-	samples := make([]guide.Point, len(m.Bundle))
-	g.P = g.Sufficient(expr.Values(m.Bundle[0], coarse))
-	for i, s := range m.Bundle {
-		samples[i].X = expr.Values(s, g.P)
-	}
-	newton := &iteration{Method: m, g: g, best: &lead{}}
-	err := newton.run(samples)
-	if failure, ok := errors.AsType[setback](err); ok {
-		return &run.Stop{Status: solvers.Stalled, Message: string(failure), Advice: "give another bundle, or none so that a first phase finds one"}
+func (m Method) fromBundle(outer *driver.Outer) error {
+	outer.P = outer.Sufficient(expr.Values(m.Bundle[0], coarse))
+	samples := num.Map(m.Bundle, func(s []expr.Number) driver.Point { return driver.Point{X: expr.Values(s, outer.P)} })
+	err := (&iteration{Method: m, Outer: outer, best: &bestPoint{}}).run(samples)
+	if _, failed := errors.AsType[failure](err); failed {
+		return run.Stopf(solvers.Stalled, "%v", err).Advise("give another bundle, or none so that a first phase finds one")
 	}
 	return err
 }

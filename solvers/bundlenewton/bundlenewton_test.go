@@ -10,11 +10,11 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/linalg"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/symmetric"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/run"
-	"github.com/crease-opt/crease/solvers/internal/symmetric"
 	"github.com/crease-opt/crease/solvers/proximity"
 )
 
@@ -98,7 +98,7 @@ func TestEveryVariantSolvesANonconvexMaximum(t *testing.T) {
 }
 
 func TestThePapersStoppingTests(t *testing.T) {
-	for want, result := range map[setback]*solvers.Result{
+	for want, result := range map[failure]*solvers.Result{
 		dependent: fromBundle(t, Method{}, "abs(x1)+0*x2", "1,0", "2,1"),
 		unbounded: fromBundle(t, Method{}, "abs(x1)-x2^2", "0.1,0.1", "-0.1,0.1"),
 		undefined: fromBundle(t, Method{}, "x-log(x)", "3"),
@@ -127,7 +127,7 @@ func TestTheExchangeLeavesThetaLeast(t *testing.T) {
 			}
 		}
 		k, slopes := len(all)-1, gradients(all)
-		it, bounds := &iteration{g: guide.New(r), bundle: all[:k]}, lowerBounds(slopes, 128)
+		it, bounds := &iteration{Outer: driver.NewOuter(driver.New(r)), bundle: all[:k]}, lowerBounds(slopes, 128)
 		require.NoError(t, it.exchange(all[k]))
 		kept, _, err := measure(gradients(it.bundle), nil, prec)
 		require.NoError(t, err)

@@ -6,8 +6,8 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/linalg"
-	"github.com/crease-opt/crease/solvers/internal/guide"
-	"github.com/crease-opt/crease/solvers/internal/symmetric"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/symmetric"
 )
 
 // A subspace is the set of offsets d at which all tangents are equal: shift + span(along).
@@ -19,7 +19,7 @@ type subspace struct {
 // solve returns the minimiser of Σ λ_s·q_s over the active subspace. It works in offsets from a
 // centre, and where the minimiser is not unique takes the one nearest to that.
 func (it *iteration) solve(centre bigmath.Vector) (bigmath.Vector, error) {
-	p := it.g.P
+	p := it.P
 	if !it.independent() {
 		return nil, dependent
 	}
@@ -44,11 +44,9 @@ func (it *iteration) solve(centre bigmath.Vector) (bigmath.Vector, error) {
 	if it.cancels(hessian) {
 		return base, nil
 	}
-	images := make([]bigmath.Vector, len(active.along))
-	for j, u := range active.along {
-		images[j] = p.MulVec(hessian, u)
-	}
-	solve, err := it.factorise(symmetric.Build(len(images), func(i, j int) *big.Float { return p.Dot(active.along[i], images[j]) }), hessian)
+	images := num.Map(active.along, func(u bigmath.Vector) bigmath.Vector { return p.MulVec(hessian, u) })
+	reduced := symmetric.Build(len(images), func(i, j int) *big.Float { return p.Dot(active.along[i], images[j]) })
+	solve, err := it.factorise(reduced, hessian)
 	if err != nil {
 		return nil, err
 	}
@@ -59,12 +57,9 @@ func (it *iteration) solve(centre bigmath.Vector) (bigmath.Vector, error) {
 // cancels reports whether the Hessians of the bundle all but cancel in their weighted sum. Pieces
 // such as u and −u of |u| do: they locate the kink, but say nothing of where to go along it.
 func (it *iteration) cancels(sum bigmath.Matrix) bool {
-	const lossBits = 7
-	sizes := make(bigmath.Vector, len(it.bundle))
-	for i, s := range it.bundle {
-		sizes[i] = s.curvature
-	}
-	return len(it.Bundle) == 0 && !it.FirstOrder && guide.Less(bigmath.Ldexp(symmetric.Norm(sum, coarse), lossBits), coarse.Dot(it.weights, sizes))
+	const lossBits = 7 // under 1% is left
+	mean := coarse.Dot(it.weights, num.Map(it.bundle, reference.bending))
+	return len(it.Bundle) == 0 && !it.FirstOrder && num.Less(bigmath.Ldexp(symmetric.Norm(sum, coarse), lossBits), mean)
 }
 
 // factorise returns the solver of systems with the reduced Hessian. If that is singular, it adds a
@@ -74,16 +69,16 @@ func (it *iteration) cancels(sum bigmath.Matrix) bool {
 // first phase its stationary point is taken, as in the paper's experiments: where more than k pieces
 // meet, those of the bundle may have a saddle at the minimiser.
 func (it *iteration) factorise(reduced, hessian bigmath.Matrix) (func(bigmath.Vector) bigmath.Vector, error) {
-	p := it.g.P
+	p := it.P
 	scale := symmetric.Norm(hessian, coarse)
 	if factor, err := linalg.NewCholesky(reduced, p); err == nil {
 		least := slices.MinFunc(factor.Diagonal(), (*big.Float).Cmp)
-		if guide.Less(bigmath.Ldexp(scale, -int(p)*7/8), coarse.Mul(least, least)) {
+		if num.Less(bigmath.Ldexp(scale, -int(p)*7/8), coarse.Mul(least, least)) {
 			return factor.Solve, nil
 		}
 	}
 	for _, s := range it.bundle {
-		scale = bigmath.Max(scale, coarse.Quo(coarse.Norm(s.Gradient), guide.Size(s.X)))
+		scale = bigmath.Max(scale, coarse.Quo(coarse.Norm(s.Gradient), num.Size(s.X)))
 	}
 	if factor, err := linalg.NewCholesky(symmetric.Shift(reduced, bigmath.Ldexp(scale, -int(p)/2), p), p); err == nil {
 		return factor.Solve, nil
@@ -98,7 +93,7 @@ func (it *iteration) factorise(reduced, hessian bigmath.Matrix) (func(bigmath.Ve
 // activeSubspace finds where the tangents of f + η/2·‖· − centre‖² are equal. They differ from the
 // paper's, for f + η/2·‖·‖², by an affine function that is common to all.
 func (it *iteration) activeSubspace(centre bigmath.Vector) (subspace, error) {
-	p, n, k, eta := it.g.P, len(centre), len(it.bundle), it.eta()
+	p, n, k, eta := it.P, len(centre), len(it.bundle), it.eta()
 	if k == 1 {
 		return subspace{bigmath.Zeros(n), symmetric.Scalar(n, bigmath.Int(1))}, nil
 	}
@@ -132,13 +127,9 @@ func (it *iteration) activeSubspace(centre bigmath.Vector) (subspace, error) {
 // convexity: without it the rate on the Crescent function is only linear.
 func (it *iteration) eta() *big.Float {
 	if it.Eta.IsSet() {
-		return it.Eta.At(it.g.P)
+		return it.Eta.At(it.P)
 	}
-	eta := new(big.Float)
-	for _, s := range it.bundle {
-		eta = bigmath.Max(eta, s.eta)
-	}
-	return it.g.P.Mul(eta, big.NewFloat(1.125))
+	return it.P.Mul(num.Largest(it.bundle, func(s reference) *big.Float { return s.eta }), big.NewFloat(1.125))
 }
 
 // independent is the test of §3.4: the Gram matrix of the (∇f(s), 1) has no eigenvalue below σ².
@@ -146,24 +137,18 @@ func (it *iteration) independent() bool {
 	if !it.Independence.IsSet() {
 		return true
 	}
-	p := it.g.P
+	p := it.P
 	sigma := it.Independence.At(p)
 	_, err := linalg.NewCholesky(symmetric.Shift(gram(gradients(it.bundle), p), bigmath.Neg(p.Mul(sigma, sigma)), p), p)
 	return err == nil
 }
 
-// gram returns the inner products of the vectors (g, 1).
+// gram returns the inner products of the vectors (outer, 1).
 func gram(vectors []bigmath.Vector, p bigmath.Prec) bigmath.Matrix {
 	one := bigmath.Int(1)
 	return symmetric.Build(len(vectors), func(i, j int) *big.Float { return p.AddDot(one, vectors[i], vectors[j]) })
 }
 
 func transpose(a bigmath.Matrix) bigmath.Matrix {
-	columns := make(bigmath.Matrix, len(a[0]))
-	for _, row := range a {
-		for j, entry := range row {
-			columns[j] = append(columns[j], entry)
-		}
-	}
-	return columns
+	return num.Build(len(a[0]), func(j int) bigmath.Vector { return num.Build(len(a), func(i int) *big.Float { return a[i][j] }) })
 }

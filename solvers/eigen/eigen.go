@@ -8,6 +8,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
 )
@@ -101,7 +102,7 @@ func (o *oracle) check(x bigmath.Vector, order int, p bigmath.Prec) error {
 }
 
 func (o *oracle) sampleAt(x bigmath.Vector, p bigmath.Prec) (*sample, error) {
-	if s := o.sample.Load(); s != nil && s.prec == p && bigmath.NormInf(p.SubVec(s.x, x)).Sign() == 0 {
+	if s := o.sample.Load(); s != nil && s.prec == p && num.Equal(s.x, x) {
 		return s, nil
 	}
 	a := o.pencil.Load()

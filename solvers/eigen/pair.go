@@ -6,6 +6,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/linalg"
+	"github.com/crease-opt/crease/internal/core/symmetric"
 )
 
 const (
@@ -75,14 +76,7 @@ func (e *pair) iterate(factors *linalg.Cholesky, p bigmath.Prec) *big.Float {
 
 // subtractedFrom returns shift·I − a.
 func subtractedFrom(shift *big.Float, a bigmath.Matrix, p bigmath.Prec) bigmath.Matrix {
-	var triangle bigmath.Vector
-	for r, row := range a {
-		for _, entry := range row[:r] {
-			triangle = append(triangle, bigmath.Neg(entry))
-		}
-		triangle = append(triangle, p.Sub(shift, row[r]))
-	}
-	return mirrored(triangle, len(a))
+	return symmetric.Shift(symmetric.Build(len(a), func(i, j int) *big.Float { return bigmath.Neg(a[i][j]) }), shift, p)
 }
 
 // deflated factorises (λ − gap)·I − A + 2·norm·v·vᵀ. That succeeds if all other eigenvalues lie more than gap below λ.

@@ -6,6 +6,8 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/symmetric"
 )
 
 const (
@@ -60,37 +62,20 @@ func newPencil(triangles [][]expr.Number, size int, p bigmath.Prec) *pencil {
 	for _, numbers := range triangles {
 		triangle := expr.Values(numbers, p)
 		a.triangles = append(a.triangles, triangle)
-		a.matrices = append(a.matrices, mirrored(triangle, size))
+		a.matrices = append(a.matrices, symmetric.Mirrored(triangle, size))
 		a.norms = append(a.norms, roughPrec.Mul(bigmath.NormInf(triangle), bigmath.Int(size)))
 	}
 	return a
 }
 
-// mirrored returns the symmetric matrix with this lower triangle.
-func mirrored(triangle bigmath.Vector, size int) bigmath.Matrix {
-	matrix := make(bigmath.Matrix, size)
-	for r := range matrix {
-		matrix[r] = make(bigmath.Vector, size)
-		for c := range r + 1 {
-			matrix[r][c], matrix[c][r] = triangle[c], triangle[c]
-		}
-		triangle = triangle[r+1:]
-	}
-	return matrix
-}
-
 // at returns A0 + Σ x[i]·A_(i+1).
 func (a *pencil) at(x bigmath.Vector) bigmath.Matrix {
-	return mirrored(a.prec.Combine(append(bigmath.Vector{bigmath.Int(1)}, x...), a.triangles), a.size)
+	return symmetric.Mirrored(a.prec.Combine(append(bigmath.Vector{bigmath.Int(1)}, x...), a.triangles), a.size)
 }
 
 // bound returns an upper bound on the sum of the norms of the terms at x.
 func (a *pencil) bound(x bigmath.Vector) *big.Float {
-	sizes := make(bigmath.Vector, len(x))
-	for i, v := range x {
-		sizes[i] = bigmath.Abs(v)
-	}
-	return roughPrec.AddDot(a.norms[0], sizes, a.norms[1:])
+	return roughPrec.AddDot(a.norms[0], num.Map(x, bigmath.Abs), a.norms[1:])
 }
 
 // forms returns vᵀ·A_i·v for i from 1, as products of the triangles with that of v·vᵀ.

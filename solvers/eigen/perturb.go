@@ -8,6 +8,8 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/linalg"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/symmetric"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -32,12 +34,9 @@ type term struct {
 
 // derivatives returns the derivatives of the largest eigenvalue, which is simple if the order is positive.
 func (s *sample) derivatives(order int) ([]*tensor.Symmetric, error) {
-	derivatives := make([]*tensor.Symmetric, order+1)
-	for k := range derivatives {
-		var err error
-		if derivatives[k], err = tensor.NewSymmetric(len(s.x), k); err != nil {
-			return nil, err
-		}
+	derivatives, err := symmetric.Tensors(len(s.x), order)
+	if err != nil {
+		return nil, err
 	}
 	derivatives[0].Set(s.value)
 	switch {
@@ -75,7 +74,7 @@ func (t *perturbation) resolve(b bigmath.Vector) bigmath.Vector {
 // fill sets the derivatives from order 1 on.
 func (t *perturbation) fill(derivatives []*tensor.Symmetric) error {
 	for k := 1; k < len(derivatives); k++ {
-		for alpha := range multisets(len(t.x), k) {
+		for alpha := range num.Multisets(len(t.x), k) {
 			next := term{value: t.valueTerm(alpha)}
 			if err := bigmath.CheckRange(next.value); err != nil {
 				return err
@@ -154,24 +153,6 @@ func factorial(alpha []int) *big.Float {
 		product.Mul(product, big.NewInt(run))
 	}
 	return new(big.Float).SetInt(product)
-}
-
-// multisets yields those of k out of n variables, in one slice that it keeps changing.
-func multisets(n, k int) iter.Seq[[]int] {
-	return func(yield func([]int) bool) {
-		for alpha := make([]int, k); yield(alpha); {
-			at := slices.Index(alpha, n-1)
-			if at == 0 {
-				return
-			} else if at < 0 {
-				at = k
-			}
-			alpha[at-1]++
-			for ; at < k; at++ {
-				alpha[at] = alpha[at-1]
-			}
-		}
-	}
 }
 
 // splits calls visit once for each way to share alpha out between the ends of left and right.

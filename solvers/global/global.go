@@ -17,12 +17,13 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/internal/bundle"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/evidence"
 	"github.com/crease-opt/crease/solvers/internal/run"
-	"github.com/crease-opt/crease/solvers/internal/search"
-	"github.com/crease-opt/crease/tensor"
 )
 
 // Method holds the parameters. The zero value has the defaults.
@@ -38,169 +39,148 @@ type Method struct {
 
 	// Norm is that of the trust regions.
 	Norm solvers.Norm
+
+	// NoClipping uses every cut as it is, as for the local method.
+	NoClipping bool
 }
 
-// The authors' parameters.
 const (
-	tau, largestGap = 1e-5, 0.1
-	kappa, sigma    = 0.75, 0.5
-	memory          = 100
+	// τ, c and the number of points remembered are the authors'.
+	tau, largestGap, memory = 1e-5, 0.1, 100
+	// belowTolBits is how far below the tolerance the radii go: six more of them, from which they can grow again.
+	belowTolBits = 20
+	// maxRadii bounds the radii tried. The local method fails at all of them where the growth is not the one given.
+	maxRadii = 40
+	// fullSteps to the boundary in a row make the radius grow, ever faster; fewer are usual at a radius that fits.
+	fullSteps, fastestGrowth = 8, 10
+
+	coarse = num.Coarse
 )
-
-// belowTolBits is how far below the tolerance the radii go. They can grow again from there.
-const belowTolBits = 20
-
-// fullSteps is how many steps to the boundary in a row make the radius grow.
-const fullSteps = 8
-
-const coarse = run.Coarse
 
 // Minimise runs the method.
 func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
-	r, err := run.New(ctx, f, s)
-	if err != nil {
-		return nil, err
-	}
-	w := walker{run: r, order: cmp.Or(m.Order, 2), norm: m.Norm, variation: bigmath.Int(1), fall: bigmath.Int(1)}
-	w.schedule = bundle.Schedule{Kappa: big.NewFloat(kappa), Sigma: big.NewFloat(sigma)}
-	if w.schedule.Growth, err = run.Positive("the growth order", m.Growth, "2", coarse); err != nil {
-		return nil, err
-	}
-	if w.unit, err = search.FirstRadius(r, m.Radius); err != nil {
-		return nil, err
-	}
-	if err := cmp.Or(w.schedule.Check(w.order, m.Norm), tensor.CheckSize(r.Dim(), w.order, r.Prec(0))); err != nil {
-		return nil, err
-	}
-	w.x, w.radius, w.length = r.StartFor(w.unit, w.order), w.unit, search.Length(r, w.unit)
-	w.stepper, w.watch = bundle.NewStepper(r, w.order, m.Norm, memory, w.unit), search.NewWatch(w.x, w.unit)
-	return r.Finish(w.iterate())
+	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
+		order := parameter.Order.Int(m.Order)
+		far, err := driver.NewFar(d, m.Radius, order)
+		if err := cmp.Or(parameter.Growth.Check(m.Growth), err); err != nil {
+			return err
+		}
+		it := iteration{Far: far, x: far.Start, radius: far.Radius, variation: bigmath.Int(1), fall: bigmath.Int(1)}
+		it.schedule = bundle.Schedule{
+			Kappa: parameter.Kappa.At(expr.Number{}, coarse), Sigma: parameter.Sigma.At(expr.Number{}, coarse),
+			Growth: parameter.Growth.At(m.Growth, coarse),
+		}
+		it.stepper = bundle.NewStepper(d.Run, order, far.Radius)
+		it.stepper.Norm, it.stepper.Memory, it.stepper.NoClipping = m.Norm, memory, m.NoClipping
+		if err := it.stepper.Check(it.schedule); err != nil {
+			return err
+		}
+		return d.Iterate(it.step)
+	})
 }
 
-// walker is one run.
-type walker struct {
-	run      *run.Run
-	order    int
-	norm     solvers.Norm
+// An iteration is one run.
+type iteration struct {
+	*driver.Far
 	schedule bundle.Schedule
 	stepper  *bundle.Stepper
-	watch    *search.Watch
 
-	x            bigmath.Vector
-	value        *big.Float // f(x), once known
-	radius, unit *big.Float
-	length       *big.Float // over which f looks different
-	variation    *big.Float // of f over the region
-	fall         *big.Float // the part of it that is due to the slope
+	radii     int // tried so far
+	x         bigmath.Vector
+	value     *big.Float // f(x), once known
+	radius    *big.Float
+	variation *big.Float // of f over the region
+	fall      *big.Float // the part of it that is due to the slope
 }
 
-// maxRadii bounds the radii tried. The local method fails at all of them at a minimiser whose
-// growth is not the one given.
-const maxRadii = 40
-
-func (w *walker) iterate() error {
-	for j := 0; j < maxRadii && w.radius.Cmp(bigmath.Ldexp(w.run.Tol, -belowTolBits)) >= 0; j++ {
-		err := w.descend()
-		if err == nil {
-			err = w.finish()
+// step descends at one radius, and tries the local method from there. When the radii have run out, the point that
+// they reached may be a minimiser all the same.
+func (it *iteration) step() (*driver.Candidate, error) {
+	if it.radii++; it.radii > maxRadii || num.Less(it.radius, bigmath.Ldexp(it.Tol, -belowTolBits)) {
+		if it.value != nil {
+			it.RecordLast(it.x, it.value)
 		}
-		if status := run.StatusOf(err); status == solvers.Converged || status == solvers.Unbounded || status == solvers.Stalled {
-			return err
-		}
-		if err := evidence.Fatal(w.run, err); err != nil {
-			return err
-		}
-		w.radius = coarse.Quo(w.radius, bigmath.Int(10))
+		return &driver.Candidate{X: it.x, Rejected: func(evidence.Finding) error {
+			return it.FallShort(it.x, "the local method lost the minimiser at every radius")
+		}}, nil
 	}
-	if w.value != nil {
-		w.run.RecordLast(w.x, w.value)
+	defer func() { it.radius = coarse.Quo(it.radius, bigmath.Int(10)) }()
+	err := it.descend()
+	if status := run.StatusOf(err); status == solvers.Unbounded || status == solvers.Stalled {
+		return nil, err
+	} else if err != nil {
+		return nil, evidence.Fatal(it.Run, err)
 	}
-	finding, err := evidence.CheckAt(w.run, w.x, w.run.Tol, w.length)
-	switch {
-	case err != nil:
-		return err
-	case finding.Converged:
-		return search.Converged(w.run, finding)
+	it.schedule.Radius, it.schedule.Unit, it.schedule.Scale = it.radius, it.radius, it.gap()
+	at, arrived, err := it.HandOver(it.stepper, it.x, it.value, it.schedule)
+	if at.Value != nil && num.Less(at.Value, it.value) {
+		it.x, it.value = at.Point, at.Value
 	}
-	return search.FallShort(w.run, w.x, w.length, "the local method lost the minimiser at every radius")
+	if !arrived {
+		return nil, err
+	}
+	return &driver.Candidate{X: at.Point, Pattern: at.Pattern, Rejected: func(evidence.Finding) error { return nil }}, nil
 }
 
-// descend takes bundle steps for as long as they lower f enough.
-func (w *walker) descend() error {
-	growth, _ := w.schedule.Growth.Float64() // only sets a threshold
+// descend takes bundle steps for as long as each lowers f by τ·Δ^p.
+func (it *iteration) descend() error {
+	growth, _ := it.schedule.Growth.Float64() // only sets a threshold
 	for full, fresh := 0, false; ; {
-		if err := w.measure(); err != nil {
+		if err := it.measure(); err != nil {
 			return err
 		}
-		gap := w.gap()
-		least := coarse.Mul(big.NewFloat(tau), w.scaled(w.fall, growth))
-		calls := max(1, w.run.Calls())
-		out, err := w.stepper.Step(bundle.Request{Centre: w.x, Radius: w.radius, Gap: gap, Resolution: bigmath.Min(gap, least)})
+		gap, least, calls := it.gap(), coarse.Mul(big.NewFloat(tau), it.scaled(it.fall, growth)), max(1, it.Calls())
+		request := bundle.Request{Centre: it.x, Radius: it.radius, Gap: gap, Resolution: bigmath.Min(gap, least)}
+		out, err := it.stepper.Step(request)
 		if err != nil {
 			return err
 		}
-		w.value = out.CentreValue
-		gain := coarse.Sub(w.value, out.Value)
-		if gain.Cmp(bigmath.Max(least, out.Noise)) < 0 {
-			if !fresh { // a remembered cut that overshoots f may be in the way
-				w.stepper.Forget()
-				fresh = true
-				continue
+		it.value = out.Base
+		gain := coarse.Sub(out.Base, out.Value)
+		if num.Less(gain, bigmath.Max(least, out.Noise)) {
+			if fresh {
+				return nil
 			}
-			return nil
+			it.stepper.Forget() // a remembered cut that overshoots f may be in the way
+			fresh = true
+			continue
 		}
-		entry := solvers.Step{X: w.x, F: w.value, Radius: w.radius, Cuts: len(out.Cuts), Precision: out.Precision, Calls: calls}
-		w.x, w.value, fresh = out.Point, out.Value, false
-		if err := cmp.Or(w.run.Record(entry), w.watch.Observe(w.x, w.value, gain)); err != nil {
-			w.run.RecordLast(w.x, w.value)
+		entry := solvers.Step{X: it.x, F: it.value, Radius: it.radius, Cuts: len(out.Cuts), Precision: out.P, Calls: calls}
+		it.x, it.value, fresh = out.Point, out.Value, false
+		if err := cmp.Or(it.Record(entry), it.Watch.Observe(it.x, it.value, gain)); err != nil {
+			it.RecordLast(it.x, it.value)
 			return err
 		}
-		if full++; out.Activity <= bundle.Boundary {
+		if full++; out.Interior {
 			full = 0
-		}
-		if full >= fullSteps {
-			w.radius = bigmath.Ldexp(w.radius, 1<<min(full-fullSteps, 10))
+		} else if full >= fullSteps {
+			it.radius = bigmath.Ldexp(it.radius, 1<<min(full-fullSteps, fastestGrowth))
 		}
 	}
 }
 
 // measure updates the variation of f over the region.
-func (w *walker) measure() error {
-	variation, err := bundle.Variation(w.run, w.x, w.order, w.radius, w.unit)
+func (it *iteration) measure() error {
+	const leastBits = 64 // at a stationary point the slope would ask for no decrease at all
+	variation, err := bundle.Variation(it.Run, it.x, it.stepper.Order, it.radius, it.Radius)
 	if err != nil {
 		return err
 	}
-	fall, err := bundle.Variation(w.run, w.x, 1, w.radius, w.unit)
-	if err != nil {
-		return err
+	fall, err := bundle.Variation(it.Run, it.x, 1, it.radius, it.Radius)
+	if err == nil && variation.Sign() > 0 {
+		it.variation, it.fall = variation, bigmath.Max(fall, bigmath.Ldexp(variation, -leastBits))
 	}
-	if variation.Sign() > 0 {
-		const leastBits = 64
-		w.variation, w.fall = variation, bigmath.Max(fall, bigmath.Ldexp(variation, -leastBits))
-	}
-	return nil
+	return err
 }
 
 // gap returns min(c, Δ^(q+σ)) in the units of f.
-func (w *walker) gap() *big.Float {
-	return bigmath.Min(coarse.Mul(big.NewFloat(largestGap), w.variation), w.scaled(w.variation, float64(w.order)+sigma))
+func (it *iteration) gap() *big.Float {
+	sigma, _ := it.schedule.Sigma.Float64()
+	largest := coarse.Mul(big.NewFloat(largestGap), it.variation)
+	return bigmath.Min(largest, it.scaled(it.variation, float64(it.stepper.Order)+sigma))
 }
 
 // scaled returns Δ^power in the units of f in which the given change over the region is Δ.
-func (w *walker) scaled(change *big.Float, power float64) *big.Float {
-	return coarse.Mul(change, bigmath.Exp2(-(power-1)*run.Bits(w.unit, w.radius)))
-}
-
-// finish tries the local method in the region where descend ended, and returns nil if that fails.
-func (w *walker) finish() error {
-	schedule := w.schedule
-	schedule.Radius, schedule.Unit, schedule.Scale = w.radius, w.radius, w.gap()
-	at, finding, err := search.HandOver(w.run, w.stepper, w.x, w.value, schedule, w.length)
-	if err == nil && finding.Converged {
-		return search.Converged(w.run, finding)
-	}
-	if at.Value != nil && at.Value.Cmp(w.value) < 0 {
-		w.x, w.value = at.Point, at.Value
-	}
-	return err
+func (it *iteration) scaled(change *big.Float, power float64) *big.Float {
+	return coarse.Mul(change, bigmath.Exp2(-(power-1)*num.Bits(it.Radius, it.radius)))
 }

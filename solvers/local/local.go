@@ -13,16 +13,15 @@ package local
 import (
 	"cmp"
 	"context"
-	"errors"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/internal/bundle"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/evidence"
 	"github.com/crease-opt/crease/solvers/internal/run"
-	"github.com/crease-opt/crease/solvers/internal/search"
-	"github.com/crease-opt/crease/tensor"
 )
 
 // Method holds the parameters. The zero value has the defaults.
@@ -49,79 +48,59 @@ type Method struct {
 
 	// Memory is how many earlier points are remembered. Those in a region join its bundle.
 	Memory int
+
+	// NoClipping uses every cut as it is, as the paper does. By default, one whose higher terms tower over f, as
+	// next to the tip of a cone, is clipped to order 2; see solvers.Step.Clipped.
+	NoClipping bool
 }
 
 // Minimise runs the method, and then checks that its last iterate is within the tolerance of a
 // local minimiser. The radii prove nothing by themselves: the iterates always settle somewhere.
 func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
-	return m.run(ctx, f, s, func(r *run.Run, at bundle.Arrival, schedule bundle.Schedule) error {
-		finding, err := evidence.CheckLike(r, at.Point, search.Length(r, schedule.Radius), at.Pattern)
-		if err != nil {
-			return err
-		}
-		stop := finding.Stop()
-		switch {
-		case finding.Converged:
-		case r.Fixed() && at.Activity <= bundle.Boundary:
-			stop.Status, stop.Advice = solvers.OutOfPrecision, run.MorePrecision
-		case at.Activity > bundle.Boundary:
-			stop = bundle.Lost(at.Radius)
-		default:
-			stop.Advice = "try a higher growth order or another radius, or the method auto"
-		}
-		return stop
+	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
+		return d.Iterate(func() (*driver.Candidate, error) {
+			at, err := m.run(d)
+			return &driver.Candidate{X: at.Point, Pattern: at.Pattern, Rejected: func(finding evidence.Finding) error {
+				if at.Boundary {
+					return bundle.Lost(at.Radius)
+				}
+				stop := finding.Stop().Advise("try a higher growth order or another radius, or the method auto")
+				if d.Fixed() {
+					stop.Status, stop.Advice = solvers.OutOfPrecision, run.MorePrecision
+				}
+				return stop
+			}}, err
+		})
 	})
 }
 
 // Iterate runs the method without that check, for callers that judge the trace themselves. If the
 // radius falls below the tolerance, the status is Unchecked and X is the last iterate.
 func (m Method) Iterate(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
-	return m.run(ctx, f, s, func(_ *run.Run, at bundle.Arrival, _ bundle.Schedule) error {
-		stop := &run.Stop{Status: solvers.Unchecked, Message: "the radius fell below the tolerance"}
+	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
+		at, err := m.run(d)
+		stop := run.Stopf(solvers.Unchecked, "the radius fell below the tolerance")
 		if at.Value != nil {
 			stop.Answer = &run.Answer{X: at.Point, F: at.Value}
 		}
-		return stop
+		return cmp.Or(err, error(stop))
 	})
 }
 
-func (m Method) run(ctx context.Context, f solvers.Oracle, s solvers.Settings,
-	judge func(*run.Run, bundle.Arrival, bundle.Schedule) error,
-) (*solvers.Result, error) {
-	r, err := run.New(ctx, f, s)
-	if err != nil {
-		return nil, err
+// run checks the parameters, and takes the steps.
+func (m Method) run(d *driver.Driver) (bundle.Arrival, error) {
+	const powerBits = 128 // κ is raised to powers of up to 1e7, and r to those of thousands of steps
+	p := d.Checker().Prec(powerBits)
+	schedule := bundle.Schedule{
+		Radius: parameter.Radius.At(m.Radius, p), Growth: parameter.Growth.At(m.Growth, p), Unit: bigmath.Int(1),
+		Kappa: parameter.Kappa.At(m.Kappa, p), Sigma: parameter.Sigma.At(m.Sigma, p), Scale: parameter.Scale.At(m.Scale, p),
 	}
-	order := cmp.Or(m.Order, 2)
-	schedule, err := m.schedule(order, r.Checker().Prec(128))
-	if err != nil {
-		return nil, err
+	stepper := bundle.NewStepper(d.Run, parameter.Order.Int(m.Order), schedule.Radius)
+	stepper.Norm, stepper.Memory, stepper.NoClipping = m.Norm, m.Memory, m.NoClipping
+	if err := cmp.Or(parameter.Growth.Check(m.Growth), parameter.Radius.Check(m.Radius), parameter.Kappa.Check(m.Kappa),
+		parameter.Sigma.Check(m.Sigma), parameter.Scale.Check(m.Scale), stepper.Check(schedule)); err != nil {
+		return bundle.Arrival{}, err
 	}
-	if err := tensor.CheckSize(r.Dim(), order, r.Prec(0)); err != nil {
-		return nil, err
-	}
-	stepper := bundle.NewStepper(r, order, m.Norm, m.Memory, schedule.Radius)
-	at, err := stepper.Shrink(r.StartFor(schedule.Radius, order), schedule, r.Tol)
-	if err == nil {
-		err = judge(r, at, schedule)
-	}
-	return r.Finish(err)
-}
-
-// schedule checks the parameters and fills in the defaults.
-func (m Method) schedule(order int, p bigmath.Prec) (bundle.Schedule, error) {
-	s := bundle.Schedule{Unit: bigmath.Int(1)}
-	var errs [5]error
-	s.Growth, errs[0] = run.Positive("the growth order", m.Growth, "2", p)
-	s.Radius, errs[1] = run.Positive("the radius", m.Radius, "0.25", p)
-	s.Kappa, errs[2] = run.Fraction("kappa", m.Kappa, "0.75", p)
-	s.Sigma, errs[3] = run.Fraction("sigma", m.Sigma, "0.5", p)
-	s.Scale, errs[4] = run.Positive("the scale", m.Scale, "1", p)
-	if err := cmp.Or(errs[:]...); err != nil {
-		return s, err
-	}
-	if m.Memory < 0 {
-		return s, errors.New("the memory cannot be negative")
-	}
-	return s, s.Check(order, m.Norm)
+	d.SetLength(schedule.Radius)
+	return stepper.Local(d.StartFor(schedule.Radius, stepper.Order), schedule)
 }

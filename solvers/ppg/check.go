@@ -2,17 +2,18 @@ package ppg
 
 import (
 	"errors"
-	"fmt"
 	"math/big"
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/linalg"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/pieces"
+	"github.com/crease-opt/crease/internal/core/symmetric"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/internal/bundle"
 	"github.com/crease-opt/crease/solvers/internal/evidence"
-	"github.com/crease-opt/crease/solvers/internal/guide"
 	"github.com/crease-opt/crease/solvers/internal/run"
-	"github.com/crease-opt/crease/solvers/internal/symmetric"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -39,15 +40,16 @@ func (c checker) objective(r *run.Run, x bigmath.Vector, p bigmath.Prec) (*big.F
 
 // check first looks for a strong minimiser, which takes nothing of h but its proximity operator.
 // Other points get the evidence of all other methods, if h can be written as an oracle.
-func (c checker) check(x bigmath.Vector, tol *big.Float) (evidence.Finding, error) {
-	checked, err := c.strongMinimiser(x, tol)
-	if checked != nil {
-		return evidence.Finding{
-			Checked: checked, Converged: !guide.Less(tol, checked.ErrorBound),
-			Reason: fmt.Sprintf("the nearest minimiser found is %s away", bigmath.Format(checked.ErrorBound, 2)),
-		}, nil
+func (c checker) check(x bigmath.Vector, tol *big.Float, _ bundle.Pattern) (evidence.Finding, error) {
+	r := c.run.Checker()
+	minimiser, err := c.strongMinimiser(r, x, tol)
+	if minimiser != nil && err == nil {
+		var value *big.Float
+		if value, err = c.objective(r, x, bigmath.Prec(minimiser.F.Prec())); err == nil {
+			return evidence.Relate(x, value, minimiser, tol), nil
+		}
 	}
-	if !errors.Is(err, tensor.ErrNotSmooth) && evidence.Fatal(c.run.Checker(), err) != nil {
+	if !errors.Is(err, tensor.ErrNotSmooth) && evidence.Fatal(r, err) != nil {
 		return evidence.Finding{}, err
 	}
 	term, known := c.h.(builtin)
@@ -55,14 +57,14 @@ func (c checker) check(x bigmath.Vector, tol *big.Float) (evidence.Finding, erro
 		return evidence.Finding{Reason: "f + h is not shown to grow quadratically around the point"}, nil
 	}
 	// A penalty above the slope of f is exact: it leaves the local minimisers where they are.
-	cut, err := c.run.Checker().Cut(x, 2, c.run.Checker().Prec(run.Bits(guide.Size(x), tol)), tol)
+	cut, err := r.Cut(x, 2, r.Prec(num.Bits(num.Size(x), tol)), tol)
 	if err != nil {
-		return evidence.Finding{Reason: "f has no derivatives at the point"}, evidence.Fatal(c.run.Checker(), err)
+		return evidence.Finding{Reason: "f has no derivatives at the point"}, evidence.Fatal(r, err)
 	}
-	const penaltyBits = 4
-	slope := coarse.Add(coarse.Norm(cut.Model.Gradient()), coarse.Mul(symmetric.Norm(cut.Model.Hessian(), coarse), guide.Size(x)))
+	const penaltyBits = 4 // a margin for the slope between here and the minimiser
+	slope := coarse.Add(coarse.Norm(cut.Gradient()), coarse.Mul(cut.Bending(), num.Size(x)))
 	whole := sum{c.f, term, bigmath.Ldexp(bigmath.Max(slope, bigmath.Int(1)), penaltyBits)}
-	finding, err := evidence.CheckAt(c.run.On(whole), x, tol, bigmath.Int(1))
+	finding, err := evidence.Check(c.run.On(whole), x, tol, bigmath.Int(1), nil)
 	if finding.Checked != nil {
 		finding.Checked.Gradients = nil // those of a penalty would mislead
 	}
@@ -70,7 +72,7 @@ func (c checker) check(x bigmath.Vector, tol *big.Float) (evidence.Finding, erro
 }
 
 const (
-	// smallBits: the neighbourhood that is examined is 2^−smallBits of the tolerance and of x.
+	// smallBits: the neighbourhood that is examined is 2^−smallBits of the tolerance and of x, so it adds nothing.
 	smallBits = 64
 	// maxNewtonSteps is far more than quadratic convergence needs from any tolerance.
 	maxNewtonSteps = 30
@@ -88,11 +90,11 @@ type splitting struct {
 }
 
 // strongMinimiser solves T(y) = y by Newton's method from x, to far below the tolerance. If f + h
-// grows quadratically around y, it returns x with its bounds, and otherwise nil.
-func (c checker) strongMinimiser(x bigmath.Vector, tol *big.Float) (*run.Answer, error) {
-	r, size := c.run.Checker(), guide.Size(x)
+// grows quadratically around y, it returns y with its bounds, and otherwise nil.
+func (c checker) strongMinimiser(r *run.Run, x bigmath.Vector, tol *big.Float) (*run.Answer, error) {
+	size := num.Size(x)
 	near := bigmath.Ldexp(bigmath.Min(tol, size), -smallBits)
-	p := r.Prec(2*run.Bits(size, near) + 2*smallBits)
+	p := r.Prec(2*num.Bits(size, near) + 2*smallBits)
 	y, last := x, (*big.Float)(nil)
 	for range maxNewtonSteps {
 		t, err := c.split(r, y, p)
@@ -104,13 +106,20 @@ func (c checker) strongMinimiser(x bigmath.Vector, tol *big.Float) (*run.Answer,
 			return nil, nil
 		}
 		length := coarse.Norm(step)
-		if guide.Less(length, bigmath.Ldexp(near, -smallBits/2)) {
+		if num.Less(length, bigmath.Ldexp(near, -smallBits/2)) {
 			if grows, err := t.grows(r, near); !grows || err != nil {
 				return nil, err
 			}
-			return c.relate(r, x, t, near)
+			least, err := c.objective(r, t.x, p)
+			if err != nil {
+				return nil, err
+			}
+			// The slope of f within near of y is below 2·size/γ, and so is that of h along the way.
+			slack := coarse.Quo(coarse.Mul(bigmath.Ldexp(near, 2), size), t.gamma)
+			slack = coarse.Add(slack, bigmath.Ldexp(bigmath.Abs(least), smallBits-int(p)))
+			return &run.Answer{X: t.x, F: least, ErrorBound: near, ValueBound: slack}, nil
 		}
-		if last != nil && guide.Less(last, length) {
+		if last != nil && num.Less(last, length) {
 			break
 		}
 		y, last = p.AddVec(y, step), length
@@ -126,7 +135,7 @@ func (c checker) split(r *run.Run, x bigmath.Vector, p bigmath.Prec) (*splitting
 		return nil, err
 	}
 	t := &splitting{h: c.h, p: p, gamma: bigmath.Int(1), x: x, f: f}
-	if rate := bigmath.Max(symmetric.Norm(f.Hessian(), coarse), coarse.Quo(coarse.Norm(f.Gradient()), guide.Size(x))); rate.Sign() > 0 {
+	if rate := bigmath.Max(symmetric.Norm(f.Hessian(), coarse), coarse.Quo(coarse.Norm(f.Gradient()), num.Size(x))); rate.Sign() > 0 {
 		t.gamma = coarse.Quo(bigmath.Pow2(-1), rate)
 	}
 	t.z = p.AddScaled(x, bigmath.Neg(t.gamma), f.Gradient())
@@ -154,7 +163,7 @@ func (t *splitting) backward(distance *big.Float) bigmath.Matrix {
 // newtonStep solves (I − P·Q)·step = T(x) − x. It returns nil if that is singular.
 func (t *splitting) newtonStep(distance *big.Float) bigmath.Vector {
 	p, q := t.p, t.forward(new(big.Float))
-	system := mapped(t.backward(distance), func(row bigmath.Vector) bigmath.Vector { return p.MulVec(q, row) }) // P and Q are symmetric
+	system := num.Map(t.backward(distance), func(row bigmath.Vector) bigmath.Vector { return p.MulVec(q, row) }) // P and Q are symmetric
 	step, err := linalg.Solve(symmetric.Shift(system, bigmath.Int(-1), p), p.SubVec(t.x, t.h.Prox(t.z, t.gamma, p)), p)
 	if err != nil {
 		return nil
@@ -172,7 +181,7 @@ func (t *splitting) grows(r *run.Run, near *big.Float) (bool, error) {
 	}
 	free, doubt := t.freest(coarse.Mul(near, bigmath.Int(2*n)))
 	q := t.forward(bigmath.Ldexp(variation, 2))
-	qp := mapped(q, func(row bigmath.Vector) bigmath.Vector { return p.MulVec(free, row) })
+	qp := num.Map(q, func(row bigmath.Vector) bigmath.Vector { return p.MulVec(free, row) })
 	envelope := symmetric.Build(n, func(i, j int) *big.Float { return p.SubDot(q[i][j], qp[i], q[j]) })
 	margin := coarse.Mul(bigmath.Int(-4*n), coarse.Add(doubt, bigmath.Pow2(-int(p)/3)))
 	_, err = linalg.NewCholesky(symmetric.Shift(envelope, margin, p), p)
@@ -184,15 +193,15 @@ func (t *splitting) grows(r *run.Run, near *big.Float) (bool, error) {
 func (t *splitting) hessianVariation(r *run.Run, near *big.Float) (*big.Float, error) {
 	p, hessian, largest := t.p, t.f.Hessian(), new(big.Float)
 	for _, distance := range (bigmath.Vector{near, bigmath.Neg(near)}) {
-		y := intoDomain(t.h, p.AddScaled(t.x, distance, run.Direction(len(t.x), 0)), p)
+		y := intoDomain(t.h, p.AddScaled(t.x, distance, pieces.Direction(len(t.x), 0)), p)
 		there, err := r.Taylor(y, 2, p)
 		if err != nil {
 			return nil, err
 		}
-		if jump := run.Distance(there.Gradient(), t.f.Gradient()); guide.Less(bigmath.Ldexp(near, 1), coarse.Mul(t.gamma, jump)) {
+		if jump := num.Distance(there.Gradient(), t.f.Gradient()); num.Less(bigmath.Ldexp(near, 1), coarse.Mul(t.gamma, jump)) {
 			return nil, nil
 		}
-		largest = bigmath.Max(largest, run.Distance(slices.Concat(there.Hessian()...), slices.Concat(hessian...)))
+		largest = bigmath.Max(largest, num.Distance(slices.Concat(there.Hessian()...), slices.Concat(hessian...)))
 	}
 	return largest, nil
 }
@@ -201,16 +210,16 @@ func (t *splitting) hessianVariation(r *run.Run, near *big.Float) (*big.Float, e
 // its entries. At a kink of the proximity operator, where a multiplier is on its bound, that is
 // the larger side's P if both are diagonal, and otherwise the identity.
 func (t *splitting) freest(distance *big.Float) (free bigmath.Matrix, doubt *big.Float) {
-	const kinkBits = 20
+	const kinkBits = 20 // P jumps by a share of 1 at a kink, and elsewhere by about the distance
 	n, above, below := len(t.z), t.backward(distance), t.backward(bigmath.Neg(distance))
 	doubt = bigmath.NormInf(coarse.SubVec(slices.Concat(above...), slices.Concat(below...)))
-	if guide.Less(doubt, bigmath.Pow2(-kinkBits)) {
+	if num.Less(doubt, bigmath.Pow2(-kinkBits)) {
 		return above, doubt
 	}
 	diagonal := true
 	free = symmetric.Build(n, func(i, j int) *big.Float {
 		diagonal = diagonal && (i == j || bigmath.NormInf(bigmath.Vector{above[i][j], above[j][i], below[i][j], below[j][i]}).Sign() == 0)
-		if guide.Less(bigmath.Pow2(-kinkBits), bigmath.Abs(coarse.Sub(above[i][j], below[i][j]))) {
+		if num.Less(bigmath.Pow2(-kinkBits), bigmath.Abs(coarse.Sub(above[i][j], below[i][j]))) {
 			return bigmath.Int(1)
 		}
 		return bigmath.Max(above[i][j], below[i][j])
@@ -219,24 +228,4 @@ func (t *splitting) freest(distance *big.Float) (free bigmath.Matrix, doubt *big
 		free = symmetric.Scalar(n, bigmath.Int(1))
 	}
 	return free, new(big.Float)
-}
-
-// relate describes x by its distance from the minimiser, which is within near of t.x.
-func (c checker) relate(r *run.Run, x bigmath.Vector, t *splitting, near *big.Float) (*run.Answer, error) {
-	value, err := c.objective(r, x, t.p)
-	if err != nil {
-		return nil, err
-	}
-	least, err := c.objective(r, t.x, t.p)
-	if err != nil {
-		return nil, err
-	}
-	// The slope of f within near of t.x is below 2·Size/γ, and so is that of h along the way.
-	slack := coarse.Quo(coarse.Mul(bigmath.Ldexp(near, 2), guide.Size(x)), t.gamma)
-	slack = coarse.Add(slack, bigmath.Ldexp(bigmath.Abs(value), smallBits-int(t.p)))
-	roundUp := big.NewFloat(1 + 0x1p-50)
-	return &run.Answer{
-		X: x, F: value, ErrorBound: coarse.Mul(coarse.Add(run.Distance(x, t.x), near), roundUp),
-		ValueBound: coarse.Mul(coarse.Add(bigmath.Abs(coarse.Sub(value, least)), slack), roundUp),
-	}, nil
 }

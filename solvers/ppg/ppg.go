@@ -12,15 +12,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/internal/guide"
-	"github.com/crease-opt/crease/solvers/internal/run"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 )
 
-const coarse = run.Coarse
+const coarse = num.Coarse
+
+// fine is the precision at which a start and the bounds of a box are compared: 300 digits, beyond any that are typed.
+const fine bigmath.Prec = 1024
 
 // Method is the paper's Algorithm 1 with the radius rule (90). The oracle is f alone, and every
 // value in the result is one of f + h. The trace has an entry for each iteration, successful or
@@ -60,33 +65,32 @@ func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settin
 		}
 	}
 	s.Start = feasibleStart(m.H, s.Start, f.Dim())
-	r, err := run.New(ctx, f, s)
-	if err != nil {
-		return nil, err
+	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
+		outer := driver.NewOuter(d)
+		if err := cmp.Or(m.check(), checkProx(m.H, d.Start(outer.P), outer.P)); err != nil {
+			return err
+		}
+		if _, none := m.H.(zero); !none {
+			c := checker{run: d.Run, f: f, h: m.H}
+			d.Objective, d.Check = c.objective, c.check
+		}
+		return outer.Drive(&iteration{Method: m, Outer: outer}, nil)
+	})
+}
+
+func (m Method) check() error {
+	if num.Less(bigmath.Pow2(-2), parameter.Accept.At(m.Accept, coarse)) { // a rejected step would keep its radius
+		return fmt.Errorf("the acceptance threshold must be at most 1/4, not %s", m.Accept)
 	}
-	g := guide.New(r)
-	state := &stepper{Method: m, g: g}
-	if err := cmp.Or(state.evaluateParameters(), checkProx(m.H, r.Start(g.P), g.P)); err != nil {
-		return nil, err
-	}
-	if _, none := m.H.(zero); !none {
-		c := checker{run: r, f: f, h: m.H}
-		g.Objective, g.Check = c.objective, c.check
-	}
-	return g.Minimise(state)
+	return cmp.Or(parameter.TrustRadius.Check(m.Radius), parameter.MaxRadius.Check(m.MaxRadius),
+		parameter.Accept.Check(m.Accept), m.Subproblem.check())
 }
 
 // feasibleStart moves the entries of a start that lie outside the domain of h, before f is asked
 // for its value there. It leaves a malformed start for the run to report.
 func feasibleStart(h Term, start []expr.Number, n int) []expr.Number {
-	const fine bigmath.Prec = 1024
-	for _, a := range start {
-		if !a.IsSet() || len(start) != n {
-			return start
-		}
-	}
 	x := expr.Values(start, fine)
-	if checkProx(h, x, fine) != nil {
+	if len(start) != n || slices.Contains(start, expr.Number{}) || checkProx(h, x, fine) != nil {
 		return start
 	}
 	moved := make([]expr.Number, len(start))
@@ -101,15 +105,13 @@ func feasibleStart(h Term, start []expr.Number, n int) []expr.Number {
 // checkProx tries a user's term once, so that a wrong shape is an error and no panic.
 func checkProx(h Term, x bigmath.Vector, p bigmath.Prec) error {
 	y := h.Prox(x, bigmath.Int(1), p)
-	for _, a := range y {
-		if a == nil || a.IsInf() {
-			return errors.New("the proximity operator of h returned an entry that is no finite number")
-		}
+	if slices.ContainsFunc(y, num.Invalid) {
+		return errors.New("the proximity operator of h returned an entry that is no finite number")
 	}
 	if len(y) != len(x) {
 		return fmt.Errorf("the proximity operator of h returned %d entries for %d", len(y), len(x))
 	}
-	if value, finite := h.Value(y, p); !finite || value == nil || value.IsInf() {
+	if value, finite := h.Value(y, p); !finite || num.Invalid(value) {
 		return errors.New("h is not finite at a point that its proximity operator returned")
 	}
 	return nil

@@ -145,7 +145,7 @@ func TestStationaryPointsThatAreNoMinimisersFailTheCheck(t *testing.T) {
 		f, s := problem(t, c.formula, c.at)
 		r, err := run.New(t.Context(), f, s)
 		require.NoError(t, err)
-		finding, err := checker{r, f, term(t, c.h)}.check(vector(c.at), r.Tol)
+		finding, err := checker{r, f, term(t, c.h)}.check(vector(c.at), r.Tol, nil)
 		require.NoError(t, err, c)
 		require.False(t, finding.Converged, c)
 	}

@@ -5,16 +5,17 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
+	"github.com/crease-opt/crease/internal/core/symmetric"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/internal/guide"
-	"github.com/crease-opt/crease/solvers/internal/run"
-	"github.com/crease-opt/crease/solvers/internal/symmetric"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 )
 
-// stepper is the state of the trust-region method.
-type stepper struct {
+// iteration is the state of the trust-region method.
+type iteration struct {
 	Method
-	g                         *guide.Guide
+	*driver.Outer
 	solve                     subproblemSolver
 	radius, maxRadius, accept *big.Float
 	at                        iterate
@@ -23,46 +24,29 @@ type stepper struct {
 
 // An iterate is a point with f's derivatives, but the value of f + h.
 type iterate struct {
-	guide.Point
+	driver.Point
 	h, measure *big.Float
 }
 
-func (s *stepper) evaluateParameters() (err error) {
-	p := s.g.P
-	if s.radius, err = run.Positive("the radius", s.Radius, "1", p); err != nil {
-		return err
-	}
-	if s.maxRadius, err = run.Positive("the largest radius", s.MaxRadius, "1e10", p); err != nil {
-		return err
-	}
-	s.maxRadius = bigmath.Max(s.maxRadius, s.radius)
-	if s.accept, err = run.Positive("the acceptance threshold", s.Accept, "1e-3", p); err != nil {
-		return err
-	}
-	if guide.Less(bigmath.Pow2(-2), s.accept) { // a rejected step would keep its radius, and come again
-		return fmt.Errorf("the acceptance threshold must be at most 1/4, not %s", s.Accept)
-	}
-	s.solve, err = s.Subproblem.solver(p)
-	return err
-}
-
-func (s *stepper) Restart(x bigmath.Vector) (err error) {
-	if s.at, err = s.evaluate(intoDomain(s.H, s.g.P.RoundVec(x), s.g.P), guide.Size(x)); err != nil {
+func (s *iteration) Restart(x bigmath.Vector) (err error) {
+	if s.at, err = s.evaluate(intoDomain(s.H, s.P.RoundVec(x), s.P), num.Size(x)); err != nil {
 		return err
 	}
 	if s.SR1 {
 		s.at.Hessian = symmetric.Scalar(len(x), bigmath.Int(1))
 	}
-	s.kinked = false
-	return s.evaluateParameters()
+	s.radius, s.accept = parameter.TrustRadius.At(s.Radius, s.P), parameter.Accept.At(s.Accept, s.P)
+	s.maxRadius = bigmath.Max(parameter.MaxRadius.At(s.MaxRadius, s.P), s.radius)
+	s.kinked, s.solve = false, s.Subproblem.solver(s.P)
+	return nil
 }
 
-func (s *stepper) evaluate(x bigmath.Vector, step *big.Float) (iterate, error) {
-	p, order := s.g.P, 2
+func (s *iteration) evaluate(x bigmath.Vector, step *big.Float) (iterate, error) {
+	p, order := s.P, 2
 	if s.SR1 {
 		order = 1
 	}
-	at, err := s.g.At(x, order, step)
+	at, err := s.At(x, order, step)
 	if err != nil {
 		return iterate{}, err
 	}
@@ -74,16 +58,16 @@ func (s *stepper) evaluate(x bigmath.Vector, step *big.Float) (iterate, error) {
 	return iterate{at, h, p.Norm(p.SubVec(s.H.Prox(p.SubVec(at.X, at.Gradient), bigmath.Int(1), p), at.X))}, nil
 }
 
-func (s *stepper) Entry() solvers.Step {
-	entry := s.g.Entry(s.at.Point)
+func (s *iteration) Entry() solvers.Step {
+	entry := s.EntryAt(s.at.Point)
 	entry.Radius, entry.Measure = s.radius, s.at.measure
 	return entry
 }
 
 // Step is one iteration. Its length is that of the step that it tries.
-func (s *stepper) Step() (guide.Outcome, error) {
-	p, from := s.g.P, s.at
-	m := &model{g: s.g, iterate: from, term: s.H, radius: s.radius}
+func (s *iteration) Step() (driver.Outcome, error) {
+	p, from := s.P, s.at
+	m := &model{Outer: s.Outer, iterate: from, term: s.H, radius: s.radius}
 	y, err := s.solve(m)
 	if y == nil || err != nil {
 		return s.stuck(), err
@@ -102,37 +86,37 @@ func (s *stepper) Step() (guide.Outcome, error) {
 			trial.Hessian = updateSR1(from.Hessian, p.SubVec(trial.X, from.X), p.SubVec(trial.Gradient, from.Gradient), p)
 			s.at.Hessian = trial.Hessian
 		}
-	case !run.Undefined(err):
-		return guide.Outcome{}, err
+	case !num.Undefined(err):
+		return driver.Outcome{}, err
 	}
-	if !guide.Less(ratio, s.accept) {
+	if !num.Less(ratio, s.accept) {
 		s.at = trial
 	} else if err == nil && !s.SR1 {
 		s.kinked = crossesKink(from.Point, trial.Point)
 	}
-	if s.kinked && !guide.Less(s.g.Threshold, length) {
+	if s.kinked && !num.Less(s.Threshold, length) {
 		return s.stuck(), nil
 	}
 	s.radius = nextRadius(s.radius, s.maxRadius, ratio, length)
-	return guide.Outcome{Length: length}, nil
+	return driver.Outcome{Length: length}, nil
 }
 
 // crossesKink reports whether the gradient changes over a short step by far more than the Hessians explain.
-func crossesKink(from, to guide.Point) bool {
-	const shortBits, marginBits = 16, 10
-	length, jump := run.Distance(from.X, to.X), run.Distance(from.Gradient, to.Gradient)
+func crossesKink(from, to driver.Point) bool {
+	const shortBits, marginBits = 16, 10 // over so short a step, no smooth f changes its Hessian a thousandfold
+	length, jump := num.Distance(from.X, to.X), num.Distance(from.Gradient, to.Gradient)
 	curvature := bigmath.Max(symmetric.Norm(from.Hessian, coarse), symmetric.Norm(to.Hessian, coarse))
-	return guide.Less(bigmath.Ldexp(length, shortBits), guide.Size(from.X)) &&
-		guide.Less(bigmath.Ldexp(coarse.Mul(curvature, length), marginBits), jump) &&
-		guide.Less(coarse.Norm(from.Gradient), bigmath.Ldexp(jump, marginBits))
+	return num.Less(bigmath.Ldexp(length, shortBits), num.Size(from.X)) &&
+		num.Less(bigmath.Ldexp(coarse.Mul(curvature, length), marginBits), jump) &&
+		num.Less(coarse.Norm(from.Gradient), bigmath.Ldexp(jump, marginBits))
 }
 
-func (s *stepper) stuck() guide.Outcome {
+func (s *iteration) stuck() driver.Outcome {
 	if !s.kinked {
-		return s.g.Blurred()
+		return s.Unresolved()
 	}
-	outcome := guide.Stalled("f is not smooth: the steps end at a kink")
-	outcome.Stuck.Advice, outcome.Hopeless = "use the method auto, or write the nonsmooth part as h", true
+	outcome := driver.Stalled("f is not smooth: the steps end at a kink")
+	outcome.Stuck.Advice, outcome.Final = "use the method auto, or write the nonsmooth part as h", true
 	return outcome
 }
 
@@ -140,9 +124,9 @@ func (s *stepper) stuck() guide.Outcome {
 func nextRadius(radius, largest, ratio, length *big.Float) *big.Float {
 	edge := coarse.Mul(radius, big.NewFloat(1-1e-5))
 	switch {
-	case guide.Less(ratio, big.NewFloat(0.25)):
+	case num.Less(ratio, big.NewFloat(0.25)):
 		return bigmath.Ldexp(radius, -1)
-	case !guide.Less(ratio, big.NewFloat(0.75)) && !guide.Less(length, edge):
+	case !num.Less(ratio, big.NewFloat(0.75)) && !num.Less(length, edge):
 		return bigmath.Min(bigmath.Ldexp(radius, 1), largest)
 	}
 	return radius
@@ -153,7 +137,7 @@ func nextRadius(radius, largest, ratio, length *big.Float) *big.Float {
 func updateSR1(hessian bigmath.Matrix, d, y bigmath.Vector, p bigmath.Prec) bigmath.Matrix {
 	rest := p.SubVec(y, p.MulVec(hessian, d))
 	along := p.Dot(rest, d)
-	if !guide.Less(coarse.Mul(big.NewFloat(1e-8), coarse.Mul(coarse.Norm(rest), coarse.Norm(d))), bigmath.Abs(along)) {
+	if !num.Less(coarse.Mul(big.NewFloat(1e-8), coarse.Mul(coarse.Norm(rest), coarse.Norm(d))), bigmath.Abs(along)) {
 		return hessian
 	}
 	return symmetric.Update(hessian, []bigmath.Vector{p.Scale(p.Quo(bigmath.Int(1), along), rest)}, []bigmath.Vector{rest}, p)

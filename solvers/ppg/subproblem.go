@@ -8,14 +8,16 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
-	"github.com/crease-opt/crease/solvers/internal/guide"
-	"github.com/crease-opt/crease/solvers/internal/run"
-	"github.com/crease-opt/crease/solvers/internal/symmetric"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
+	"github.com/crease-opt/crease/internal/core/symmetric"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 )
 
 // A Subproblem is a way to lower the model inside the trust region: [PPG] or [SPG].
 type Subproblem interface {
-	solver(p bigmath.Prec) (subproblemSolver, error)
+	check() error
+	solver(p bigmath.Prec) subproblemSolver
 }
 
 // A subproblemSolver returns x + p, or nil if it cannot lower the model.
@@ -24,14 +26,14 @@ type subproblemSolver func(m *model) (bigmath.Vector, error)
 // model is m around an iterate, with the trust region.
 type model struct {
 	iterate
-	g      *guide.Guide
+	*driver.Outer
 	term   Term
 	radius *big.Float
 }
 
 // decrease returns m(0) − m(d), given y = x + d in the domain of h, and H·d.
 func (m *model) decrease(y, d, hd bigmath.Vector) *big.Float {
-	p := m.g.P
+	p := m.P
 	h, finite := m.term.Value(y, p)
 	if !finite {
 		return new(big.Float)
@@ -43,19 +45,12 @@ func (m *model) decrease(y, d, hd bigmath.Vector) *big.Float {
 func (m *model) hidden(decrease *big.Float) bool {
 	at := m.Point
 	at.F = bigmath.Max(bigmath.Abs(at.F), bigmath.Abs(m.h))
-	return m.g.Hidden(at, decrease)
+	return m.Hidden(at, decrease)
 }
 
 // proximalStep returns Prox_{th}(y − t·gradient).
 func (m *model) proximalStep(y, gradient bigmath.Vector, t *big.Float) bigmath.Vector {
-	return m.term.Prox(m.g.P.AddScaled(y, bigmath.Neg(t), gradient), t, m.g.P)
-}
-
-func checkIterations(n int) error {
-	if n < 0 {
-		return fmt.Errorf("the number of inner iterations cannot be %d", n)
-	}
-	return nil
+	return m.term.Prox(m.P.AddScaled(y, bigmath.Neg(t), gradient), t, m.P)
 }
 
 // PPG is the projected proximal gradient method, the paper's Algorithm 2. It takes proximal
@@ -87,25 +82,28 @@ type projected struct {
 	regrow                 bool
 }
 
-func (o PPG) solver(p bigmath.Prec) (_ subproblemSolver, err error) {
-	s := &projected{iterations: cmp.Or(o.Iterations, 50), regrow: o.Regrow}
-	if o.Step.IsSet() {
-		if s.step, err = run.Positive("the step size gamma", o.Step, "", p); err != nil {
-			return nil, err
-		}
+func (o PPG) check() error {
+	return cmp.Or(parameter.PPGStep.Check(o.Step), parameter.Backtrack.Check(o.Backtrack), parameter.Reach.Check(o.Reach),
+		checkIterations(o.Iterations))
+}
+
+func checkIterations(n int) error {
+	if n < 0 {
+		return fmt.Errorf("the number of inner iterations cannot be %d", n)
 	}
-	if s.backtrack, err = run.Fraction("the backtracking factor", o.Backtrack, "0.9", p); err != nil {
-		return nil, err
-	}
-	if s.reach, err = run.Positive("the reach", o.Reach, "2", p); err != nil || guide.Less(s.reach, bigmath.Int(1)) {
-		return nil, fmt.Errorf("the reach must be at least 1, not %s", o.Reach)
-	}
-	return s.solve, checkIterations(o.Iterations)
+	return nil
+}
+
+func (o PPG) solver(p bigmath.Prec) subproblemSolver {
+	return (&projected{
+		parameter.PPGInner.Int(o.Iterations), parameter.PPGStep.At(o.Step, p), parameter.Backtrack.At(o.Backtrack, p),
+		parameter.Reach.At(o.Reach, p), o.Regrow,
+	}).solve
 }
 
 func (s *projected) solve(m *model) (bigmath.Vector, error) {
-	const maxBacktracks = 100_000
-	p := m.g.P
+	const maxBacktracks = 100_000 // thousands of orders of magnitude at the default factor
+	p := m.P
 	if s.step == nil {
 		s.step = firstStep(m)
 	} else if s.regrow {
@@ -126,7 +124,7 @@ func (s *projected) solve(m *model) (bigmath.Vector, error) {
 }
 
 func firstStep(m *model) *big.Float {
-	p := m.g.P
+	p := m.P
 	slope := p.Norm(m.Gradient)
 	curvature := symmetric.Norm(m.Hessian, p)
 	if along := p.Norm(p.MulVec(m.Hessian, m.Gradient)); along.Sign() > 0 {
@@ -143,11 +141,11 @@ func firstStep(m *model) *big.Float {
 
 // attempt is Algorithm 2. It returns nil as soon as a point does not lie below m(0).
 func (s *projected) attempt(m *model) (bigmath.Vector, error) {
-	p, leash := m.g.P, coarse.Mul(s.reach, m.radius)
+	p, farthest := m.P, coarse.Mul(s.reach, m.radius)
 	u, gradient, length := m.X, m.Gradient, new(big.Float)
 	var d bigmath.Vector
-	for i := 0; i < s.iterations && !guide.Less(leash, length); i++ {
-		if err := m.g.Interrupted(); err != nil {
+	for i := 0; i < s.iterations && !num.Less(farthest, length); i++ {
+		if err := m.Interrupted(); err != nil {
 			return nil, err
 		}
 		u = m.proximalStep(u, gradient, s.step)
@@ -158,7 +156,7 @@ func (s *projected) attempt(m *model) (bigmath.Vector, error) {
 		}
 		gradient, length = p.AddVec(m.Gradient, hd), coarse.Norm(d)
 	}
-	if length = p.Norm(d); !guide.Less(m.radius, length) {
+	if length = p.Norm(d); !num.Less(m.radius, length) {
 		return u, nil
 	}
 	u = intoDomain(m.term, p.AddScaled(m.X, p.Quo(m.radius, length), d), p)
@@ -189,29 +187,29 @@ type spectral struct {
 	first, least, most, absolute, relative *big.Float
 }
 
-func (o SPG) solver(p bigmath.Prec) (subproblemSolver, error) {
-	s, errs := &spectral{iterations: cmp.Or(o.Iterations, 15)}, make([]error, 6)
-	s.first, errs[0] = run.Positive("the first step size", o.Step, "1", p)
-	s.least, errs[1] = run.Positive("the least step size", o.MinStep, "1e-12", p)
-	s.most, errs[2] = run.Positive("the largest step size", o.MaxStep, "1e12", p)
-	s.absolute, errs[3] = run.Positive("the absolute inner tolerance", o.AbsoluteTol, "1e-5", p)
-	s.relative, errs[4] = run.Fraction("the relative inner tolerance", o.RelativeTol, "1e-3", p)
-	errs[5] = checkIterations(o.Iterations)
-	if err := cmp.Or(errs...); err != nil {
-		return nil, err
+func (o SPG) check() error {
+	err := cmp.Or(parameter.SPGStep.Check(o.Step), parameter.MinStep.Check(o.MinStep), parameter.MaxStep.Check(o.MaxStep),
+		parameter.InnerTol.Check(o.AbsoluteTol), parameter.InnerRelativeTol.Check(o.RelativeTol), checkIterations(o.Iterations))
+	if err == nil && num.Less(parameter.MaxStep.At(o.MaxStep, fine), parameter.MinStep.At(o.MinStep, fine)) {
+		return errors.New("the least step size is above the largest")
 	}
-	if guide.Less(s.most, s.least) {
-		return nil, errors.New("the least step size is above the largest")
-	}
-	return s.solve, nil
+	return err
+}
+
+func (o SPG) solver(p bigmath.Prec) subproblemSolver {
+	return (&spectral{
+		parameter.SPGInner.Int(o.Iterations), parameter.SPGStep.At(o.Step, p),
+		parameter.MinStep.At(o.MinStep, p), parameter.MaxStep.At(o.MaxStep, p),
+		parameter.InnerTol.At(o.AbsoluteTol, p), parameter.InnerRelativeTol.At(o.RelativeTol, p),
+	}).solve
 }
 
 func (o *spectral) solve(m *model) (bigmath.Vector, error) {
-	p, one := m.g.P, bigmath.Int(1)
+	p, one := m.P, bigmath.Int(1)
 	y, h, gradient, t := m.X, m.h, m.Gradient, o.first
 	var enough *big.Float
 	for range o.iterations {
-		if err := m.g.Interrupted(); err != nil {
+		if err := m.Interrupted(); err != nil {
 			return nil, err
 		}
 		target := m.proximalStep(y, gradient, t)
@@ -222,7 +220,7 @@ func (o *spectral) solve(m *model) (bigmath.Vector, error) {
 			enough = bigmath.Min(o.absolute, p.Mul(o.relative, residual))
 		}
 		there, finite := m.term.Value(target, p)
-		if !guide.Less(enough, residual) || !finite {
+		if !num.Less(enough, residual) || !finite {
 			break
 		}
 		hs := p.MulVec(m.Hessian, s)
@@ -234,7 +232,7 @@ func (o *spectral) solve(m *model) (bigmath.Vector, error) {
 		if share.Sign() <= 0 {
 			break
 		}
-		if guide.Less(share, one) {
+		if num.Less(share, one) {
 			target = intoDomain(m.term, p.AddScaled(y, share, s), p)
 		}
 		y, gradient = target, p.AddScaled(gradient, share, hs)

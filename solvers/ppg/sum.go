@@ -5,6 +5,7 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
 )
@@ -34,9 +35,9 @@ type sum struct {
 }
 
 func (s sum) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error) {
-	model, err := s.Oracle.Taylor(x, order, p)
-	if err != nil || model == nil || model.Err() != nil || model.Dim() != len(x) || model.Order() != order {
-		return model, err // the run reports a model of the wrong shape
+	model, err := pieces.Ask(s.Oracle.Taylor, x, order, p)
+	if err != nil {
+		return nil, err
 	}
 	model = model.Add(s.h.model(tensor.Variables(x, order, p), s.penalty))
 	return model, model.Err()

@@ -8,7 +8,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
-	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -64,32 +64,19 @@ func (h L1) check(int) error   { return checkWeight(h.Weight) }
 func (h L2) check(int) error   { return checkWeight(h.Weight) }
 func (h LInf) check(int) error { return checkWeight(h.Weight) }
 
-func mapped[S, T any](xs []S, f func(S) T) []T {
-	ys := make([]T, len(xs))
-	for i, x := range xs {
-		ys[i] = f(x)
-	}
-	return ys
-}
-
-// clip returns the point of [−limit, limit] that is nearest to a.
-func clip(a, limit *big.Float) *big.Float {
-	return bigmath.Max(bigmath.Min(a, limit), bigmath.Neg(limit))
-}
-
 // Value implements [Term].
 func (h L1) Value(x bigmath.Vector, p bigmath.Prec) (*big.Float, bool) {
-	return p.Dot(slices.Repeat(bigmath.Vector{weight(h.Weight, p)}, len(x)), mapped(x, bigmath.Abs)), true
+	return p.Dot(slices.Repeat(bigmath.Vector{weight(h.Weight, p)}, len(x)), num.Map(x, bigmath.Abs)), true
 }
 
 // Prox implements [Term]: soft thresholding.
 func (h L1) Prox(x bigmath.Vector, t *big.Float, p bigmath.Prec) bigmath.Vector {
 	limit := p.Mul(t, weight(h.Weight, p))
-	return mapped(x, func(a *big.Float) *big.Float { return p.Sub(a, clip(a, limit)) })
+	return num.Map(x, func(a *big.Float) *big.Float { return p.Sub(a, num.Clip(a, limit)) })
 }
 
 func (h L1) model(x []*tensor.Model, _ *big.Float) *tensor.Model {
-	return total(mapped(x, (*tensor.Model).Abs)).MulConst(weight(h.Weight, x[0].Prec()))
+	return total(num.Map(x, (*tensor.Model).Abs)).MulConst(weight(h.Weight, x[0].Prec()))
 }
 
 // Value implements [Term].
@@ -100,14 +87,14 @@ func (h L2) Value(x bigmath.Vector, p bigmath.Prec) (*big.Float, bool) {
 // Prox implements [Term]: it shortens x by t times the weight.
 func (h L2) Prox(x bigmath.Vector, t *big.Float, p bigmath.Prec) bigmath.Vector {
 	length, cut := p.Norm(x), p.Mul(t, weight(h.Weight, p))
-	if !guide.Less(cut, length) {
+	if !num.Less(cut, length) {
 		return bigmath.Zeros(len(x))
 	}
 	return p.Scale(p.Quo(p.Sub(length, cut), length), x)
 }
 
 func (h L2) model(x []*tensor.Model, _ *big.Float) *tensor.Model {
-	squares := mapped(x, func(a *tensor.Model) *tensor.Model { return a.Mul(a) })
+	squares := num.Map(x, func(a *tensor.Model) *tensor.Model { return a.Mul(a) })
 	return total(squares).Sqrt().MulConst(weight(h.Weight, x[0].Prec()))
 }
 
@@ -118,18 +105,18 @@ func (h LInf) Value(x bigmath.Vector, p bigmath.Prec) (*big.Float, bool) {
 
 // Prox implements [Term]: it clips x at the level above which its entries sum to t times the weight.
 func (h LInf) Prox(x bigmath.Vector, t *big.Float, p bigmath.Prec) bigmath.Vector {
-	sizes := mapped(x, bigmath.Abs)
+	sizes := num.Map(x, bigmath.Abs)
 	slices.SortFunc(sizes, func(a, b *big.Float) int { return b.Cmp(a) })
 	level, sum := new(big.Float), bigmath.Neg(p.Mul(t, weight(h.Weight, p)))
 	for k, size := range sizes {
 		sum = p.Add(sum, size)
 		level = bigmath.Max(level, p.Quo(sum, bigmath.Int(k+1)))
 	}
-	return mapped(x, func(a *big.Float) *big.Float { return p.Round(clip(a, level)) })
+	return num.Map(x, func(a *big.Float) *big.Float { return p.Round(num.Clip(a, level)) })
 }
 
 func (h LInf) model(x []*tensor.Model, _ *big.Float) *tensor.Model {
-	sizes := mapped(x, (*tensor.Model).Abs)
+	sizes := num.Map(x, (*tensor.Model).Abs)
 	return sizes[0].Max(sizes[1:]...).MulConst(weight(h.Weight, x[0].Prec()))
 }
 
@@ -150,9 +137,8 @@ func (h Box) check(n int) error {
 			return fmt.Errorf("the box has a list of %d bounds, but x has %d entries", len(bounds), n)
 		}
 	}
-	const fine bigmath.Prec = 1024
 	for i := range n {
-		if lower, upper := bound(h.Lower, i, fine), bound(h.Upper, i, fine); lower != nil && upper != nil && guide.Less(upper, lower) {
+		if lower, upper := bound(h.Lower, i, fine), bound(h.Upper, i, fine); lower != nil && upper != nil && num.Less(upper, lower) {
 			return fmt.Errorf("the box is empty: the lower bound on x%d is above the upper", i+1)
 		}
 	}

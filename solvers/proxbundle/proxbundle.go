@@ -11,9 +11,8 @@ import (
 
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/multicut"
-	"github.com/crease-opt/crease/solvers/internal/run"
 )
 
 // Method is the proximal bundle method. Its trace lists the centres, and a step's Measure is the
@@ -32,14 +31,11 @@ type Method struct {
 
 // Minimise implements [solvers.Method].
 func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
-	r, err := run.New(ctx, f, s)
-	if err != nil {
-		return nil, err
-	}
-	g := guide.New(r)
-	stepper, err := multicut.New(g, multicut.Parameters(m))
-	if err != nil {
-		return nil, err
-	}
-	return g.Minimise(stepper)
+	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
+		method, err := multicut.New(driver.NewOuter(d), multicut.Parameters(m))
+		if err != nil {
+			return err
+		}
+		return method.Drive(method, nil)
+	})
 }

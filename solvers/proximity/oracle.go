@@ -1,6 +1,7 @@
 package proximity
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/big"
@@ -8,8 +9,8 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
-	"github.com/crease-opt/crease/solvers/internal/guide"
-	"github.com/crease-opt/crease/solvers/internal/run"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
 )
 
 // A PlaneOracle is a cutting plane oracle in the sense of Noll's Definition 6.
@@ -75,8 +76,7 @@ func (q Query) highest(planes []Plane) Plane {
 // validate checks the shape of planes that a user's code made.
 func (q Query) validate(planes []Plane) error {
 	for _, m := range planes {
-		invalid := func(a *big.Float) bool { return a == nil || a.IsInf() }
-		if invalid(m.Value) || len(m.Slope) != len(q.Centre.X) || slices.ContainsFunc(m.Slope, invalid) {
+		if num.Invalid(m.Value) || len(m.Slope) != len(q.Centre.X) || slices.ContainsFunc(m.Slope, num.Invalid) {
 			return fmt.Errorf("a plane needs a finite value and a slope of %d finite entries", len(q.Centre.X))
 		}
 	}
@@ -98,12 +98,9 @@ func ask(oracle PlaneOracle, q Query) ([]Plane, error) {
 	return planes, q.validate(planes)
 }
 
-// shiftConstant returns c: the given one, or else the suggested one.
-func shiftConstant(given expr.Number, suggested *big.Float, p bigmath.Prec) (*big.Float, error) {
-	if !given.IsSet() {
-		return suggested, nil
-	}
-	return run.Positive("the downshift constant c", given, "", p)
+// constant returns the c or the μ of an oracle: the given one, or else the query's Shift.
+func (q Query) constant(kind parameter.Parameter, given expr.Number) (*big.Float, error) {
+	return cmp.Or(kind.At(given, q.Precision), q.Shift), kind.Check(given)
 }
 
 // Tangent draws the tangent of a convex model φ(·, x) of f at the trial point (Example 1).
@@ -119,10 +116,7 @@ func (o Tangent) Planes(q Query) ([]Plane, error) {
 		return []Plane{q.tangent(q.Trial.F, q.Trial.Gradient)}, nil
 	}
 	value, gradient, err := o.Model(q)
-	if err == nil {
-		err = q.validate([]Plane{{value, gradient}})
-	}
-	if err != nil {
+	if err := cmp.Or(err, q.validate([]Plane{{value, gradient}})); err != nil {
 		return nil, err
 	}
 	return []Plane{q.tangent(value, gradient)}, nil
@@ -146,15 +140,10 @@ type LowerC2 struct {
 
 // Planes implements [PlaneOracle].
 func (o LowerC2) Planes(q Query) ([]Plane, error) {
-	p, mu := q.Precision, q.Shift
-	if o.Mu.IsSet() {
-		var err error
-		if mu, err = run.Positive("the convexifying constant mu", o.Mu, "", p); err != nil {
-			return nil, err
-		}
-	}
+	p := q.Precision
+	mu, err := q.constant(parameter.Mu, o.Mu)
 	slope := p.AddScaled(q.Trial.Gradient, bigmath.Ldexp(mu, 1), q.step())
-	return []Plane{q.tangent(p.Add(q.Trial.F, p.Mul(mu, q.square())), slope)}, nil
+	return []Plane{q.tangent(p.Add(q.Trial.F, p.Mul(mu, q.square())), slope)}, err
 }
 
 // Downshift draws the tangent of f at the trial point, and lowers it until it passes at least
@@ -167,13 +156,10 @@ type Downshift struct {
 // Planes implements [PlaneOracle].
 func (o Downshift) Planes(q Query) ([]Plane, error) {
 	p := q.Precision
-	c, err := shiftConstant(o.C, q.Shift, p)
-	if err != nil {
-		return nil, err
-	}
+	c, err := q.constant(parameter.Shift, o.C)
 	m := q.tangent(q.Trial.F, q.Trial.Gradient)
 	m.Value = p.Sub(bigmath.Min(m.Value, q.Centre.F), p.Mul(c, q.square()))
-	return []Plane{m}, nil
+	return []Plane{m}, err
 }
 
 // Memory adds to another oracle's planes the highest at the trial point of the last cutting
@@ -191,14 +177,12 @@ func (o Memory) Planes(q Query) ([]Plane, error) {
 	if o.Length < 0 {
 		return nil, fmt.Errorf("the number of planes remembered cannot be %d", o.Length)
 	}
-	if o.Length == 0 {
-		o.Length = 10
-	}
+	const usual = 10 // the paper gives no t; older planes are seldom the highest
 	planes, err := ask(o.Base, q)
 	if err != nil {
 		return nil, err
 	}
-	return q.withHighest(planes, q.Earlier[max(0, len(q.Earlier)-o.Length):]), nil
+	return q.withHighest(planes, q.Earlier[max(0, len(q.Earlier)-cmp.Or(o.Length, usual)):]), nil
 }
 
 // withHighest appends to planes the highest of the others, if it is higher than all of them.
@@ -207,7 +191,7 @@ func (q Query) withHighest(planes, others []Plane) []Plane {
 		return planes
 	}
 	p, d, own, other := q.Precision, q.step(), q.highest(planes), q.highest(others)
-	if guide.Less(p.AddDot(own.Value, own.Slope, d), p.AddDot(other.Value, other.Slope, d)) {
+	if num.Less(p.AddDot(own.Value, own.Slope, d), p.AddDot(other.Value, other.Slope, d)) {
 		return append(slices.Clone(planes), other)
 	}
 	return planes
@@ -233,18 +217,12 @@ func (o Heuristic) Planes(q Query) ([]Plane, error) {
 		return planes, err
 	}
 	p := q.Precision
-	c, err := shiftConstant(o.C, q.Shift, p)
-	if err != nil {
-		return nil, err
-	}
+	c, invalid := q.constant(parameter.Shift, o.C)
 	extra, err := o.Extra(q)
-	if err == nil {
-		err = q.validate(extra)
-	}
-	if err != nil {
+	if err := cmp.Or(invalid, err, q.validate(extra)); err != nil {
 		return nil, err
 	}
 	ceiling := p.Sub(q.Centre.F, p.Mul(c, q.square()))
-	extra = slices.DeleteFunc(slices.Clone(extra), func(m Plane) bool { return guide.Less(ceiling, m.Value) })
+	extra = slices.DeleteFunc(slices.Clone(extra), func(m Plane) bool { return num.Less(ceiling, m.Value) })
 	return slices.Concat(planes, extra), nil
 }

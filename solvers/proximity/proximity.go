@@ -20,9 +20,10 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/internal/guide"
-	"github.com/crease-opt/crease/solvers/internal/run"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 )
 
 // SecondOrder says what Q is.
@@ -81,16 +82,14 @@ type Method struct {
 
 // Minimise implements [solvers.Method].
 func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
-	r, err := run.New(ctx, f, s)
-	if err != nil {
-		return nil, err
-	}
-	m.MaxPlanes = cmp.Or(m.MaxPlanes, 3*r.Dim()+10)
-	g := guide.New(r)
-	if err := m.check(g.P); err != nil {
-		return nil, err
-	}
-	return g.Minimise(&stepper{Method: m, g: g})
+	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
+		m.MaxPlanes = parameter.CutsFor(m.MaxPlanes, d.Dim())
+		outer := driver.NewOuter(d)
+		if err := m.check(outer.P); err != nil {
+			return err
+		}
+		return outer.Drive(&iteration{Method: m, Outer: outer}, nil)
+	})
 }
 
 func (m Method) check(p bigmath.Prec) error {
@@ -100,12 +99,13 @@ func (m Method) check(p bigmath.Prec) error {
 	case m.MaxPlanes < 3:
 		return fmt.Errorf("the working model must hold at least 3 planes, not %d", m.MaxPlanes)
 	}
-	_, tau := run.Positive("the proximity parameter tau", m.Proximity, "1", p)
-	_, limit := run.Positive("the limit T on tau", m.MaxProximity, "1", p)
-	_, curvature := run.Positive("the limit q on the second-order term", m.MaxCurvature, "1", p)
-	_, shift := shiftConstant(m.RecyclingShift, bigmath.Int(1), p)
-	_, tests := m.thresholds(p)
-	return cmp.Or(tests, tau, limit, curvature, shift)
+	err := cmp.Or(parameter.Serious.Check(m.Accept), parameter.Good.Check(m.Good), parameter.Ternary.Check(m.Ternary),
+		parameter.Tau.Check(m.Proximity), parameter.MaxTau.Check(m.MaxProximity),
+		parameter.MaxCurvature.Check(m.MaxCurvature), parameter.Shift.Check(m.RecyclingShift))
+	if t := m.thresholds(p); err == nil && !(num.Less(t.accept, t.secondary) && num.Less(t.secondary, t.good)) {
+		return errors.New("the thresholds must rise from accept to secondary to good")
+	}
+	return err
 }
 
 // thresholds are γ, γ̃, Γ and γ̂.
@@ -113,27 +113,10 @@ type thresholds struct {
 	accept, secondary, good, ternary *big.Float
 }
 
-func (m Method) thresholds(p bigmath.Prec) (t thresholds, err error) {
-	if t.accept, err = run.Fraction("the acceptance threshold", m.Accept, "1/4", p); err != nil {
-		return t, err
-	}
-	if t.good, err = run.Fraction("the threshold of a good step", m.Good, "3/4", p); err != nil {
-		return t, err
-	}
-	t.secondary, t.ternary = bigmath.Ldexp(p.Add(t.accept, t.good), -1), bigmath.Pow2(-2)
-	if m.Secondary.IsSet() {
-		t.secondary = m.Secondary.At(p)
-	}
-	if m.Ternary.IsSet() {
-		t.ternary = m.Ternary.At(p)
-	}
-	switch {
-	case !guide.Less(t.accept, t.secondary) || !guide.Less(t.secondary, t.good):
-		return t, errors.New("the thresholds must rise from accept to secondary to good")
-	case !guide.Less(t.ternary, bigmath.Int(1)):
-		return t, fmt.Errorf("the ternary threshold must be below 1, not %s", m.Ternary)
-	}
-	return t, nil
+func (m Method) thresholds(p bigmath.Prec) thresholds {
+	accept, good := parameter.Serious.At(m.Accept, p), parameter.Good.At(m.Good, p)
+	secondary := cmp.Or(parameter.Secondary.At(m.Secondary, p), bigmath.Ldexp(p.Add(accept, good), -1))
+	return thresholds{accept, secondary, good, parameter.Ternary.At(m.Ternary, p)}
 }
 
 // A quality is a row of the paper's Table 1.
@@ -150,9 +133,9 @@ const (
 // A step that is bad may still prove too bad.
 func (t thresholds) primary(actual, predicted *big.Float, p bigmath.Prec) quality {
 	switch {
-	case guide.Less(actual, p.Mul(t.accept, predicted)):
+	case num.Less(actual, p.Mul(t.accept, predicted)):
 		return bad
-	case guide.Less(actual, p.Mul(t.good, predicted)):
+	case num.Less(actual, p.Mul(t.good, predicted)):
 		return notBad
 	}
 	return good
@@ -162,9 +145,9 @@ func (t thresholds) primary(actual, predicted *big.Float, p bigmath.Prec) qualit
 // shows: ρ̃ = shown/predicted, and ρ̂ = actual/shown.
 func (t thresholds) null(actual, predicted, shown *big.Float, p bigmath.Prec) quality {
 	switch {
-	case !guide.Less(shown, p.Mul(t.secondary, predicted)):
+	case !num.Less(shown, p.Mul(t.secondary, predicted)):
 		return tooBad
-	case shown.Sign() > 0 && guide.Less(actual, p.Mul(t.ternary, shown)):
+	case shown.Sign() > 0 && num.Less(actual, p.Mul(t.ternary, shown)):
 		return tooBad
 	}
 	return bad

@@ -10,10 +10,10 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/linalg"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/symmetric"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/run"
-	"github.com/crease-opt/crease/solvers/internal/symmetric"
 )
 
 const prec bigmath.Prec = 512
@@ -67,7 +67,7 @@ func TestTableOne(t *testing.T) {
 				}
 				return []Plane{q.tangent(bigmath.Neg(number(c.shown)), vector("3"))}, nil
 			})
-			s := &stepper{Method: Method{Oracle: oracle, Proximity: expr.MustNumber("1"), MaxPlanes: 10}, g: guide.New(r)}
+			s := &iteration{Method: Method{Oracle: oracle, Proximity: expr.MustNumber("1"), MaxPlanes: 10}, Outer: driver.NewOuter(driver.New(r))}
 			require.NoError(t, s.Restart(vector("0")))
 			_, err = s.Step()
 			require.Len(t, s.model, 2) // a recycled plane or the cutting plane, and the exactness plane

@@ -1,24 +1,26 @@
 package proximity
 
 import (
+	"cmp"
 	"errors"
 	"math/big"
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/multivariate"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/internal/guide"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/planes"
-	"github.com/crease-opt/crease/solvers/internal/run"
 )
 
-// stepper is the state of the outer loop.
-type stepper struct {
+// iteration is the state of the outer loop.
+type iteration struct {
 	Method
-	g         *guide.Guide
+	*driver.Outer
 	tests     thresholds
-	centre    guide.Point
+	centre    driver.Point
 	model     planes.Model // its pinned plane is the exactness plane
 	tau       *big.Float   // between inner loops, the memory element τ♯
 	curvature curvature
@@ -26,55 +28,47 @@ type stepper struct {
 }
 
 // Restart is step 1 of the algorithm.
-func (s *stepper) Restart(x bigmath.Vector) (err error) {
-	p := s.g.P
-	if s.tests, err = s.thresholds(p); err != nil {
+func (s *iteration) Restart(x bigmath.Vector) (err error) {
+	p := s.P
+	if s.centre, err = s.At(x, 1, num.Size(x)); err != nil {
 		return err
 	}
-	if s.centre, err = s.g.At(x, 1, guide.Size(x)); err != nil {
-		return err
-	}
-	switch s.tau = p.Norm(s.centre.Gradient); {
-	case s.Proximity.IsSet():
-		s.tau = s.Proximity.At(p)
-	case s.tau.Sign() == 0:
-		s.tau = bigmath.Int(1)
-	}
-	s.model, s.curvature, s.concavity = nil, curvature{}, concavity{new(big.Float), []guide.Point{s.centre}}
+	s.tests, s.tau = s.thresholds(p), cmp.Or(parameter.Tau.At(s.Proximity, p), num.OrOne(p.Norm(s.centre.Gradient)))
+	s.model, s.curvature, s.concavity = nil, curvature{}, concavity{new(big.Float), []driver.Point{s.centre}}
 	s.addExactnessPlane()
 	return s.updateCurvature(nil)
 }
 
-func (s *stepper) Entry() solvers.Step { return s.g.Entry(s.centre) }
+func (s *iteration) Entry() solvers.Step { return s.EntryAt(s.centre) }
 
 // Step is the inner loop, steps 3 to 7. Its length is √(predicted decrease/τ).
-func (s *stepper) Step() (guide.Outcome, error) {
-	p := s.g.P
+func (s *iteration) Step() (driver.Outcome, error) {
+	p := s.P
 	var earlier []Plane
 	var last bigmath.Vector
-	for k := 1; k <= planes.Patience(s.g.Dim()); k++ {
+	for k := 1; k <= planes.Patience(s.Dim()); k++ {
 		t, err := s.solveTangentProgram()
 		if errors.Is(err, multivariate.ErrUnfinished) {
 			break
 		} else if err != nil {
-			return guide.Outcome{}, err
+			return driver.Outcome{}, err
 		}
 		y := p.AddVec(s.centre.X, t.step)
-		if s.g.Hidden(s.centre, t.predicted) || last != nil && run.Distance(y, last).Sign() == 0 {
+		if s.Hidden(s.centre, t.predicted) || last != nil && num.Equal(y, last) {
 			break
 		}
-		outcome := guide.Outcome{Measure: p.Norm(t.aggregate), Cuts: len(s.model), Length: t.length()}
-		if !guide.Less(s.g.Threshold, outcome.Length) {
+		outcome := driver.Outcome{Measure: p.Norm(t.aggregate), Cuts: len(s.model), Length: t.length()}
+		if !num.Less(s.Threshold, outcome.Length) {
 			return outcome, nil
 		}
-		trial, err := s.g.At(y, 1, run.Coarse.Norm(t.step))
-		if run.Undefined(err) {
+		trial, err := s.At(y, 1, num.Coarse.Norm(t.step))
+		if num.Undefined(err) {
 			s.tau = bigmath.Ldexp(s.tau, 1)
 			continue
 		} else if err != nil {
 			return outcome, err
 		}
-		s.concavity.observe(s.g, trial, s.centre)
+		s.concavity.observe(s.Outer, trial, s.centre)
 		actual := p.Sub(s.centre.F, trial.F)
 		if grade := s.tests.primary(actual, t.predicted, p); grade != bad {
 			return outcome, s.accept(trial, grade)
@@ -89,20 +83,18 @@ func (s *stepper) Step() (guide.Outcome, error) {
 		}
 		earlier = append(earlier, cut)
 	}
-	return s.g.Blurred(), nil
+	return s.Unresolved(), nil
 }
 
 // query describes a null step to an oracle.
-func (s *stepper) query(trial guide.Point, k int, earlier []Plane) Query {
-	point := func(at guide.Point) Point { return Point{at.X, at.F, at.Gradient} }
-	return Query{
-		Centre: point(s.centre), Trial: point(trial), Counter: k, Earlier: earlier, Shift: s.shift(), Precision: s.g.P,
-	}
+func (s *iteration) query(trial driver.Point, k int, earlier []Plane) Query {
+	point := func(at driver.Point) Point { return Point{at.X, at.F, at.Gradient} }
+	return Query{point(s.centre), point(trial), k, earlier, s.shift(), s.P}
 }
 
 // reject adds the oracle's planes to the working model, and returns the cutting plane.
-func (s *stepper) reject(q Query) (Plane, error) {
-	p := s.g.P
+func (s *iteration) reject(q Query) (Plane, error) {
+	p := s.P
 	drawn, err := ask(s.Oracle, q)
 	if err != nil {
 		return Plane{}, err
@@ -118,11 +110,9 @@ func (s *stepper) reject(q Query) (Plane, error) {
 }
 
 // accept makes the trial point the serious iterate: recycling, and step 8.
-func (s *stepper) accept(trial guide.Point, grade quality) error {
-	p, from := s.g.P, s.centre
-	if err := s.recycle(trial); err != nil {
-		return err
-	}
+func (s *iteration) accept(trial driver.Point, grade quality) error {
+	p, from := s.P, s.centre
+	s.recycle(trial)
 	s.centre = trial
 	s.concavity.fade(p)
 	s.addExactnessPlane()
@@ -141,21 +131,17 @@ func (s *stepper) accept(trial guide.Point, grade quality) error {
 // shorter steps never lower it enough. So each is also kept below f(x⁺) by the concavity times its
 // squared distance from where it was drawn, and one that held back a step far shorter than that
 // distance is dropped.
-func (s *stepper) recycle(trial guide.Point) error {
-	const staleBits = 6
-	p := s.g.P
+func (s *iteration) recycle(trial driver.Point) {
+	const staleBits = 6 // over 64 steps away, a plane says little about here
+	p := s.P
 	if s.NoRecycling {
 		s.model = nil
-		return nil
+		return
 	}
-	c, err := shiftConstant(s.RecyclingShift, s.shift(), p)
-	if err != nil {
-		return err
-	}
-	d := p.SubVec(trial.X, s.centre.X)
-	reach := bigmath.Ldexp(run.Coarse.Norm(d), staleBits)
+	c, d := cmp.Or(parameter.Shift.At(s.RecyclingShift, p), s.shift()), p.SubVec(trial.X, s.centre.X)
+	reach := bigmath.Ldexp(num.Coarse.Norm(d), staleBits)
 	s.model = slices.DeleteFunc(s.model, func(plane *planes.Plane) bool {
-		return plane.Weight.Sign() > 0 && guide.Less(reach, run.Distance(plane.Source, s.centre.X))
+		return plane.Weight.Sign() > 0 && num.Less(reach, num.Distance(plane.Source, s.centre.X))
 	})
 	s.model.Recentre(d, p.Sub(trial.F, s.centre.F), p)
 	shift := p.Mul(c, p.Dot(d, d))
@@ -165,12 +151,11 @@ func (s *stepper) recycle(trial guide.Point) error {
 		plane.Offset, plane.Pinned = bigmath.Min(p.Sub(bigmath.Min(plane.Offset, new(big.Float)), shift), ceiling), false
 	}
 	s.model.Trim(s.MaxPlanes-1, p)
-	return nil
 }
 
 // shift returns the default c, which Query.Shift describes.
-func (s *stepper) shift() *big.Float { return s.g.P.Add(bigmath.Ldexp(s.tau, -7), s.concavity.value) }
+func (s *iteration) shift() *big.Float { return s.P.Add(bigmath.Ldexp(s.tau, -7), s.concavity.value) }
 
-func (s *stepper) addExactnessPlane() {
+func (s *iteration) addExactnessPlane() {
 	s.model.Add(planes.Plane{Offset: new(big.Float), Slope: s.centre.Gradient, Source: s.centre.X, Pinned: true})
 }

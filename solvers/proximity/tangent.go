@@ -7,10 +7,11 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/linalg"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/pieces"
+	"github.com/crease-opt/crease/internal/core/symmetric"
 	"github.com/crease-opt/crease/multivariate"
-	"github.com/crease-opt/crease/solvers/internal/guide"
-	"github.com/crease-opt/crease/solvers/internal/run"
-	"github.com/crease-opt/crease/solvers/internal/symmetric"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 )
 
 // curvature holds the matrices of the tangent programs at one serious iterate.
@@ -31,13 +32,13 @@ type tangentStep struct {
 
 // length returns the distance over which that curvature accounts for the predicted decrease.
 func (t tangentStep) length() *big.Float {
-	return run.Coarse.Root(run.Coarse.Quo(t.predicted, t.stiffness))
+	return num.Coarse.Root(num.Coarse.Quo(t.predicted, t.stiffness))
 }
 
 // solveTangentProgram is step 4. With Q + τP = L·Lᵀ, it is a proximal step in w = Lᵀ·(y − x).
 // It first doubles τ until there is such an L.
-func (s *stepper) solveTangentProgram() (tangentStep, error) {
-	p, c := s.g.P, s.curvature
+func (s *iteration) solveTangentProgram() (tangentStep, error) {
+	p, c := s.P, s.curvature
 	if c.q == nil && c.metric == nil {
 		d, level, err := s.model.Minimise(s.tau, nil, p)
 		if err != nil {
@@ -66,9 +67,9 @@ func (s *stepper) solveTangentProgram() (tangentStep, error) {
 }
 
 // convexify doubles τ until Q + τP is positive definite, and returns that and its factor.
-func (s *stepper) convexify() (bigmath.Matrix, *linalg.Cholesky, error) {
-	const maxDoublings = 1 << 12
-	p, c, n := s.g.P, s.curvature, s.g.Dim()
+func (s *iteration) convexify() (bigmath.Matrix, *linalg.Cholesky, error) {
+	const maxDoublings = 1 << 12 // from the rounding error of Q to its norm, at over 1000 digits
+	p, c, n := s.P, s.curvature, s.Dim()
 	if c.q == nil {
 		c.q = symmetric.Scalar(n, new(big.Float))
 	}
@@ -87,17 +88,17 @@ func (s *stepper) convexify() (bigmath.Matrix, *linalg.Cholesky, error) {
 }
 
 // updateCurvature sets Q and P for the centre, which was reached from the given point, if any.
-func (s *stepper) updateCurvature(from *guide.Point) error {
-	p, c := s.g.P, &s.curvature
+func (s *iteration) updateCurvature(from *driver.Point) error {
+	p, c := s.P, &s.curvature
 	if s.MaxCurvature.IsSet() {
 		c.limit = s.MaxCurvature.At(p)
 	}
 	switch {
 	case s.SecondOrder == Hessian:
-		model, err := s.g.Taylor(s.centre.X, 2, p)
+		model, err := s.Taylor(s.centre.X, 2, p)
 		if c.q = nil; err == nil {
 			c.q = c.limited(model.Hessian(), p)
-		} else if !run.NoDerivatives(err) {
+		} else if !pieces.NoDerivatives(err) {
 			return err
 		}
 	case s.SecondOrder == QuasiNewton && from != nil:
@@ -107,7 +108,7 @@ func (s *stepper) updateCurvature(from *guide.Point) error {
 		return nil
 	}
 	c.metric = s.Metric(bigmath.Clone(s.centre.X), p)
-	n := s.g.Dim()
+	n := s.Dim()
 	malformed := func(row bigmath.Vector) bool { return len(row) != n || slices.Contains(row, nil) }
 	if len(c.metric) == n && !slices.ContainsFunc(c.metric, malformed) {
 		if _, err := linalg.NewCholesky(c.metric, p); err == nil {
@@ -119,7 +120,7 @@ func (s *stepper) updateCurvature(from *guide.Point) error {
 
 // limited returns q, scaled down to the limit.
 func (c *curvature) limited(q bigmath.Matrix, p bigmath.Prec) bigmath.Matrix {
-	if norm := symmetric.Norm(q, p); c.limit != nil && guide.Less(c.limit, norm) {
+	if norm := symmetric.Norm(q, p); c.limit != nil && num.Less(c.limit, norm) {
 		return symmetric.Combine(bigmath.Vector{p.Quo(c.limit, norm)}, []bigmath.Matrix{q}, p)
 	}
 	return q
@@ -128,7 +129,7 @@ func (c *curvature) limited(q bigmath.Matrix, p bigmath.Prec) bigmath.Matrix {
 // learn makes Q·d = y by the BFGS formula, unless that would take Q past its limit: across a kink
 // y stays large as d shrinks. The first Q is the multiple of I that fits best.
 func (c *curvature) learn(d, y bigmath.Vector, p bigmath.Prec) {
-	const defaultRange = 1_000_000
+	const defaultRange = 1_000_000 // the condition number that a smooth f is allowed
 	along := p.Dot(d, y)
 	if along.Sign() <= 0 {
 		return
@@ -145,7 +146,7 @@ func (c *curvature) learn(d, y bigmath.Vector, p bigmath.Prec) {
 		return
 	}
 	left := []bigmath.Vector{p.Scale(p.Quo(bigmath.Int(1), along), y), p.Scale(p.Quo(bigmath.Int(-1), held), qd)}
-	if q := symmetric.Update(c.q, left, []bigmath.Vector{y, qd}, p); !guide.Less(c.limit, symmetric.Norm(q, p)) {
+	if q := symmetric.Update(c.q, left, []bigmath.Vector{y, qd}, p); !num.Less(c.limit, symmetric.Norm(q, p)) {
 		c.q = q
 	}
 }

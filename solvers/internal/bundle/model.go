@@ -1,131 +1,127 @@
-// Package bundle holds the higher-order trust-region bundle step of Gebken and Ulbrich, and the
-// loops that methods build from it.
 package bundle
 
 import (
-	"errors"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
+	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/multivariate"
-	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/internal/run"
 	"github.com/crease-opt/crease/tensor"
 	"github.com/crease-opt/crease/univariate"
 )
 
-const coarse = run.Coarse
+const coarse = num.Coarse
 
-func less(x, y *big.Float) bool { return x.Cmp(y) < 0 }
+// Model is the maximum T_W of a set of cuts over one region. Inside, it works in u = (z − Centre)/Radius on
+// (T_W − f(Centre))/Radius. Its methods speak of z and f.
+type Model struct {
+	Centre       bigmath.Vector
+	Radius, Base *big.Float // Base is f(Centre)
+	P            bigmath.Prec
+	Cuts         []pieces.Cut // the first is the one at the centre
 
-// model is the maximum T_W of a set of cuts over one region. Inside, it works in
-// u = (z − centre)/radius on (T_W − f(centre))/radius. Its methods speak of z and f.
-type model struct {
-	run          *run.Run
-	norm         solvers.Norm
-	centre       bigmath.Vector
-	radius, base *big.Float // base is f(centre)
-	p            bigmath.Prec
+	// Share, if not nil, is for a trial point that is judged by f: T_W may miss its minimum by that share.
+	Share *big.Float
 
-	steepness     *big.Float // how fast f has been seen to change in the region; see tame
-	probed, tamed bool
-
-	// descending is set where a trial point is judged by f, so that any good decrease will do.
-	descending bool
-
-	cuts        []run.Cut
-	subproblem  *multivariate.Subproblem
-	polynomials []bigmath.Vector // the cuts again, for n = 1
+	stepper         *Stepper
+	resolution      *big.Float
+	steepness       *big.Float // how fast f has been seen to change in the region
+	probed, clipped bool
+	subproblem      *multivariate.Subproblem
+	polynomials     []bigmath.Vector // the cuts again, for n = 1
 }
 
-// A trial is the minimiser of a model.
-type trial struct {
-	point       bigmath.Vector
-	level       *big.Float     // T_W(point) − f(centre)
-	activity    float64        // ‖point − centre‖/radius
-	length      *big.Float     // ‖point − centre‖
-	multipliers bigmath.Vector // nil for n = 1
-	idle        bool           // a larger ball would add next to nothing to the decrease
+// A Minimum is the minimiser of a model.
+type Minimum struct {
+	Point    bigmath.Vector
+	Level    *big.Float   // T_W(Point) − f(Centre)
+	Length   *big.Float   // ‖Point − Centre‖
+	Interior bool         // Length is at most parameter.Boundary·Radius
+	Idle     bool         // a larger ball would add next to nothing to the decrease
+	Active   []pieces.Cut // those with a positive multiplier; nil for n = 1
 }
 
-func newModel(r *run.Run, norm solvers.Norm, centre bigmath.Vector, radius, base *big.Float, p bigmath.Prec) *model {
-	region := multivariate.Ball
-	if norm == solvers.Infinity {
-		region = multivariate.Box
-	}
-	return &model{
-		run: r, norm: norm, centre: centre, radius: radius, base: base, p: p, steepness: new(big.Float),
-		subproblem: multivariate.NewSubproblem(len(centre), region),
-	}
-}
-
-// holds reports whether x lies within so many radii of the centre.
-func (m *model) holds(x bigmath.Vector, radii int) bool {
+// Holds reports whether x lies within so many radii of the centre.
+func (m *Model) Holds(x bigmath.Vector, radii int) bool {
 	const roundingBits = 24 // a point on the boundary may have been rounded to outside it
-	limit := coarse.Mul(bigmath.Int(radii), coarse.Add(m.radius, bigmath.Ldexp(m.radius, -roundingBits)))
-	return less(m.norm.Of(coarse.SubVec(x, m.centre), coarse), limit)
+	limit := coarse.Mul(bigmath.Int(radii), coarse.Add(m.Radius, bigmath.Ldexp(m.Radius, -roundingBits)))
+	return num.Less(m.stepper.Norm.Of(coarse.SubVec(x, m.Centre), coarse), limit)
 }
 
-// add adds a cut, given also in the model's own coordinates.
-func (m *model) add(cut run.Cut, zoomed *tensor.Model) error {
+// Add adds a cut, given also in the model's own coordinates. If it is expected to be active, the subproblem starts so.
+func (m *Model) Add(cut pieces.Cut, zoomed *tensor.Model, expected bool) error {
 	if err := m.subproblem.Add(zoomed); err != nil {
 		return err
 	}
-	m.cuts = append(m.cuts, cut)
-	if len(m.centre) == 1 {
-		var coefficients bigmath.Vector
-		for _, c := range zoomed.Terms() {
-			coefficients = append(coefficients, c)
+	if m.Cuts = append(m.Cuts, cut); expected {
+		m.subproblem.Expect()
+	}
+	if len(m.Centre) == 1 {
+		coefficients := bigmath.Zeros(zoomed.Order() + 1)
+		for k, c := range zoomed.Coefficients() {
+			coefficients[k] = c
 		}
 		m.polynomials = append(m.polynomials, coefficients)
 	}
 	return nil
 }
 
-// variation returns the size of the largest term of any cut over the region.
-func (m *model) variation() *big.Float { return coarse.Mul(m.subproblem.Scale(), m.radius) }
+// add zooms a cut and adds it.
+func (m *Model) add(cut pieces.Cut, expected bool) error {
+	zoomed, _, err := m.Zoom(cut)
+	if err != nil {
+		return err
+	}
+	return m.Add(cut, zoomed, expected)
+}
 
-// errUnfinished reports a subproblem whose solution failed its checks.
-var errUnfinished = errors.New("the subproblem's solution fails the KKT conditions")
+// Variation returns the size of the largest term of any cut over the region.
+func (m *Model) Variation() *big.Float { return coarse.Mul(m.subproblem.Scale(), m.Radius) }
 
-// minimise solves the subproblem at precision p, to within tolerance in the value. The test of the
+// ErrUnfinished reports a subproblem whose solution failed its checks.
+var ErrUnfinished = multivariate.ErrUnfinished
+
+// approach is the solver of subproblems. Tests replace it by one that stops short.
+var approach = (*multivariate.Subproblem).Approach
+
+// Minimise solves the subproblem at precision p, to within tolerance in the value. The test of the
 // bundle step cannot notice an unfinished solution, so this checks it.
-func (m *model) minimise(tolerance *big.Float, p bigmath.Prec) (trial, error) {
-	if len(m.centre) == 1 {
+func (m *Model) Minimise(tolerance *big.Float, p bigmath.Prec) (Minimum, error) {
+	if len(m.Centre) == 1 {
 		solution, err := univariate.Minimise(m.polynomials, bigmath.Int(-1), bigmath.Int(1), p)
 		if err != nil {
-			return trial{}, err
+			return Minimum{}, err
 		}
-		return m.trial(bigmath.Vector{solution.Point}, solution.Value, nil), nil
+		return m.minimum(bigmath.Vector{solution.Point}, solution.Value), nil
 	}
-	tolerance = coarse.Quo(tolerance, m.radius)
-	var share *big.Float
-	if m.descending {
-		const shareBits = 8
-		share = bigmath.Pow2(-shareBits)
-	}
-	solution, err := m.subproblem.Approach(m.run.Context(), tolerance, share, p)
-	if err == nil && m.descending {
-		tolerance = bigmath.Max(tolerance, coarse.Mul(share, bigmath.Neg(solution.Value)))
-	}
-	if errors.Is(err, multivariate.ErrUnfinished) || err == nil && !m.finished(solution, tolerance, p) {
-		err = errUnfinished
-	}
+	tolerance = coarse.Quo(tolerance, m.Radius)
+	solution, err := approach(m.subproblem, m.stepper.Context(), tolerance, m.Share, p)
 	if err != nil {
-		return trial{}, err
+		return Minimum{}, err
 	}
-	const idleBits = 6
-	t := m.trial(solution.Point, solution.Value, solution.Multipliers)
-	t.idle = less(bigmath.Ldexp(solution.BallMultiplier, idleBits), bigmath.Neg(solution.Value))
-	return t, nil
+	decrease := bigmath.Neg(solution.Value)
+	if m.Share != nil {
+		tolerance = bigmath.Max(tolerance, coarse.Mul(m.Share, decrease))
+	}
+	if !m.finished(solution, tolerance, p) {
+		return Minimum{}, ErrUnfinished
+	}
+	const idleBits = 6 // twice the radius would add about the ball's multiplier: under 2% is nothing
+	z := m.minimum(solution.Point, solution.Value)
+	z.Idle = num.Less(bigmath.Ldexp(solution.BallMultiplier, idleBits), decrease)
+	z.Active = num.Map(solution.Active, func(i int) pieces.Cut { return m.Cuts[i] })
+	return z, nil
 }
 
 // finished checks a solution's multipliers, gap and KKT residual. A residual s leaves a decrease of
 // at least s²/curvature, and no curvature is far above the largest coefficient.
-func (m *model) finished(s *multivariate.Solution, tolerance *big.Float, p bigmath.Prec) bool {
-	const slackBits = 4
+func (m *Model) finished(s *multivariate.Solution, tolerance *big.Float, p bigmath.Prec) bool {
+	const slackBits = 4     // the gap and the curvature are estimates
+	const roundingBits = 32 // twice what a well-conditioned subproblem loses
 	scale := m.subproblem.Scale()
-	allowed := bigmath.Ldexp(bigmath.Max(tolerance, bigmath.Ldexp(scale, min(32, int(p)/6)-int(p))), slackBits)
+	allowed := bigmath.Ldexp(bigmath.Max(tolerance, bigmath.Ldexp(scale, min(roundingBits, int(p)/6)-int(p))), slackBits)
 	excess := bigmath.Int(-1)
 	for _, weight := range s.Multipliers {
 		if weight.Sign() < 0 {
@@ -133,21 +129,15 @@ func (m *model) finished(s *multivariate.Solution, tolerance *big.Float, p bigma
 		}
 		excess = p.Add(excess, weight)
 	}
-	curvature := bigmath.Ldexp(coarse.Mul(bigmath.Max(scale, allowed), bigmath.Int(len(m.centre))), 2*slackBits)
-	return less(bigmath.Abs(excess), bigmath.Pow2(-int(p)/4)) && s.Gap.Cmp(allowed) <= 0 &&
+	curvature := bigmath.Ldexp(coarse.Mul(bigmath.Max(scale, allowed), bigmath.Int(len(m.Centre))), 2*slackBits)
+	return num.Less(bigmath.Abs(excess), bigmath.Pow2(-int(p)/4)) && s.Gap.Cmp(allowed) <= 0 &&
 		coarse.Mul(s.Residual, s.Residual).Cmp(coarse.Mul(allowed, curvature)) <= 0
 }
 
-func (m *model) trial(u bigmath.Vector, value *big.Float, multipliers bigmath.Vector) trial {
-	size := m.norm.Of(u, coarse)
-	activity, _ := size.Float64()
-	return trial{
-		point: m.p.AddScaled(m.centre, m.radius, u), level: m.p.Mul(value, m.radius),
-		activity: activity, length: coarse.Mul(size, m.radius), multipliers: multipliers,
+func (m *Model) minimum(u bigmath.Vector, value *big.Float) Minimum {
+	activity := m.stepper.Norm.Of(u, coarse)
+	return Minimum{
+		Point: m.P.AddScaled(m.Centre, m.Radius, u), Level: m.P.Mul(value, m.Radius),
+		Length: coarse.Mul(activity, m.Radius), Interior: activity.Cmp(big.NewFloat(parameter.Boundary)) <= 0,
 	}
-}
-
-// gap returns f − T_W at a trial point, given f there.
-func (m *model) gap(t trial, value *big.Float) *big.Float {
-	return coarse.Sub(m.p.Sub(value, m.base), t.level)
 }

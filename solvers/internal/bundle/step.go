@@ -4,284 +4,209 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
-	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/internal/run"
-	"github.com/crease-opt/crease/tensor"
 )
 
-// Stepper takes bundle steps. It keeps the memory of earlier cuts and its estimate of the rounding
-// errors from one step to the next.
+// A Stepper takes bundle steps. From one to the next it keeps its memory and what it has learnt of f.
 type Stepper struct {
-	run      *run.Run
-	order    int
-	norm     solvers.Norm
-	capacity int
-	memory   []run.Cut
-	gauge    gauge
-	echoes   Pattern // see Echo
-	echoing  bool
-	cone     *big.Float // the steepness of f beside the first wild cut, or nil
-	trusted  *big.Float // a curvature that f is known to have; see tame
+	*run.Run
+	Order      int
+	Norm       solvers.Norm
+	Memory     int  // how many points are remembered
+	NoClipping bool // every cut is used as it is, as published
+
+	Rounding
+	remembered []pieces.Cut
+	seeds      Pattern
+	seeding    bool
+	cone       *big.Float // the steepness of f beside the first cut that was clipped, or nil
+	trusted    *big.Float // a curvature that f is known to have
 }
 
-// NewStepper returns a stepper with models of the given order that remembers up to memory points.
-// The length is a distance over which f looks different, such as the first radius.
-func NewStepper(r *run.Run, order int, norm solvers.Norm, memory int, length *big.Float) *Stepper {
-	return &Stepper{run: r, order: order, norm: norm, capacity: memory, gauge: newGauge(length), trusted: new(big.Float)}
+// NewStepper returns a stepper with models of the given order, in the Euclidean norm and without a memory.
+// The length scale is a distance over which f looks different, such as the first radius.
+func NewStepper(r *run.Run, order int, length *big.Float) *Stepper {
+	return &Stepper{Run: r, Order: order, Rounding: NewRounding(length), trusted: new(big.Float)}
 }
 
 // Request describes one bundle step.
 type Request struct {
 	Centre bigmath.Vector
 	Radius *big.Float
+	Guess  bigmath.Vector // if not nil, where the step is expected to end; seeds are placed around it
+	Frugal bool           // the step is only an attempt, and gets a quarter of the budget
 
-	// Guess, if not nil, is where the step is expected to end. Echoes are placed around it.
-	Guess bigmath.Vector
-
-	// Frugal cuts the budget down, for a step that is only an attempt.
-	Frugal bool
-
-	// Gap is how far f may lie above the model at the point returned.
-	Gap *big.Float
-
-	// Resolution, which is below Gap, is the least change of f that matters. The working precision
-	// keeps the rounding errors its guard bits below that.
-	Resolution *big.Float
+	// Gap is how far f may lie above the model at the point returned. Resolution, which is below that, is the
+	// least change of f that matters: the precision keeps the rounding errors its guard bits below it.
+	Gap, Resolution *big.Float
 }
 
 // Outcome is the result of a bundle step.
 type Outcome struct {
-	Point       bigmath.Vector
-	Value       *big.Float // f(Point)
-	CentreValue *big.Float
-	Length      *big.Float // ‖Point − Centre‖
-	Activity    float64    // Length/Radius
-	Cuts        []run.Cut
-	Pattern     Pattern
-	Tamed       bool // some cut was
-	Precision   bigmath.Prec
-	Floor       *big.Float // the size of the rounding errors in Point
-	Noise       *big.Float // and in Value
+	Minimum
+	*Model
+	Value *big.Float // f(Point)
+	Floor *big.Float // the size of the rounding errors in Point
+	Noise *big.Float // and in Value
 }
 
-// Boundary is the activity above which a step counts as ending on the boundary of its region.
-const Boundary = 0.95
+const (
+	// maxAttempts bounds how often one step starts again at a higher precision. One or two is the rule.
+	maxAttempts = 6
+	// maxUnfinished bounds those that are due to the subproblem: more bits help it at once, or never.
+	maxUnfinished = 2
+	// mostExtraBits, about 1e1233, is the range of f over a region beyond which a smaller one is the better remedy.
+	mostExtraBits = 4096
+)
 
-// maxAttempts bounds how often one step starts again at a higher precision.
-const maxAttempts = 6
-
-var errImprecise = errors.New("the step needs a higher precision")
-
-// Step is Algorithm 4.1 of Gebken and Ulbrich, "Superlinear convergence in nonsmooth optimization
-// via higher-order cutting-plane models": it minimises the model over the region and adds the cut
-// there, until f exceeds the model by no more than the gap. If f is undefined at a trial point, it
+// Step takes the bundle step at the precision that it proves to need. If f is undefined at a trial point, it
 // returns the oracle's error.
 func (s *Stepper) Step(q Request) (*Outcome, error) {
-	known, extra, failures := s.memory, bigmath.Prec(0), 0
-	for attempt := range maxAttempts {
-		m, err := s.open(q.Centre, q.Radius, q.Resolution, extra)
+	known, extra, failures := s.remembered, bigmath.Prec(0), 0
+	for attempt := 0; attempt < maxAttempts && failures <= maxUnfinished; attempt++ {
+		m, err := s.Open(q.Centre, q.Radius, q.Resolution, extra)
 		if err != nil {
 			return nil, err
 		}
-		var outcome *Outcome
-		if err = s.recall(m, known); err == nil && attempt == 0 {
-			err = s.echo(m, q.Guess)
+		var z trial
+		if err = m.recall(known); err == nil && attempt == 0 {
+			err = m.seed(q.Guess)
 		}
 		if err == nil {
-			outcome, err = s.refine(m, q)
+			z, err = bundleStep(newCutSet(m, q), q.Gap)
 		}
-		switch {
-		case errors.Is(err, errUnfinished) && !s.run.Fixed():
-			if failures++; failures > 2 {
-				return nil, unfinished(q.Radius)
-			}
-			extra = 2*extra + bigmath.Prec(s.run.Guard())
-		case errors.Is(err, errUnfinished):
-			return nil, Starved(m.p, q.Radius)
-		case errors.Is(err, errImprecise):
-			if extra += s.gauge.precision(s.run, q.Radius, q.Resolution) - m.p; extra > 4*m.p+8*cliffBits {
-				return nil, tooSteep(q.Radius)
-			}
+		switch unfinished := errors.Is(err, ErrUnfinished); {
+		case err == nil, errors.Is(err, errRepeated) && s.Fixed(): // the gap that is left is rounding error
+			s.remember(m.Cuts)
+			return s.outcome(m, z), nil
+		case unfinished && s.Fixed():
+			return nil, starved(m.P, q.Radius)
+		case unfinished:
+			failures, extra = failures+1, 2*extra+bigmath.Prec(s.Guard())
+		case !errors.Is(err, ErrImprecise):
+			s.remember(m.Cuts)
+			return nil, err
+		case extra+m.Missing() > 4*m.P+mostExtraBits:
+			return nil, run.Stopf(solvers.Lost, "f varies by a factor of more than 1e1000 over the region of radius %s",
+				bigmath.Format(q.Radius, 3)).Advise("try a smaller radius")
 		default:
-			s.remember(m.cuts)
-			return outcome, err
+			extra += m.Missing()
 		}
-		known = m.cuts
+		known = m.Cuts
 	}
-	return nil, unfinished(q.Radius)
+	return nil, run.Stopf(solvers.Unfinished, "the subproblem at radius %s could not be solved to the accuracy "+
+		"that the step needs", bigmath.Format(q.Radius, 3)).Advise("try another order or radius")
 }
 
-// open returns the model that has only the cut at the centre, at the precision that the resolution
-// needs, with extra bits more.
-func (s *Stepper) open(centre bigmath.Vector, radius, resolution *big.Float, extra bigmath.Prec) (*model, error) {
-	s.gauge.reach = bigmath.Max(s.gauge.reach, coarse.Norm(centre))
-	p := s.gauge.precision(s.run, radius, resolution)
-	for attempt := 1; ; attempt++ {
-		if p+extra >= bigmath.MaxPrec || tensor.CheckSize(len(centre), s.order, p+extra) != nil {
-			return nil, tooLarge(p+extra, radius)
-		}
-		m, zoomed, cut, err := s.centre(centre, radius, p+extra)
-		if err != nil {
-			return nil, err
-		}
-		if err := s.gauge.read(m, zoomed); err != nil {
-			return nil, err
-		}
-		needed := s.gauge.precision(s.run, radius, resolution)
-		if needed <= p+spareBits || attempt == maxAttempts {
-			return m, m.add(cut, zoomed)
-		}
-		p = needed
-	}
+// starved is the end of a run whose fixed precision cannot resolve a step.
+func starved(p bigmath.Prec, radius *big.Float) *run.Stop {
+	return run.Stopf(solvers.OutOfPrecision, "%d digits cannot resolve a step of radius %s",
+		p.Digits(), bigmath.Format(radius, 3)).Advise(run.MorePrecision)
 }
 
-// centre returns an empty model and the cut at its centre, also in the model's coordinates. Where
-// f has no derivatives there, or none that survive rounding, the cut is from a nearby point.
-func (s *Stepper) centre(x bigmath.Vector, radius *big.Float, p bigmath.Prec) (*model, *tensor.Model, run.Cut, error) {
-	reach := bigmath.Ldexp(radius, -1)
-	cut, err := s.run.Cut(x, s.order, p, reach)
-	if err != nil {
-		return nil, nil, cut, err
-	}
-	value := new(big.Float).SetPrec(uint(p)).Set(cut.Model.Value())
-	if !equal(cut.At, x) {
-		if value, err = s.run.Value(x, p); err != nil {
-			return nil, nil, cut, err
-		}
-	}
-	m := newModel(s.run, s.norm, x, radius, value, p)
-	zoomed, excess, err := s.tame(m, cut)
-	if err == nil && excess > hopelessBits {
-		if cut, err = s.run.Cut(m.aside(), s.order, p, bigmath.Ldexp(reach, -1)); err == nil {
-			zoomed, _, err = s.tame(m, cut)
-		}
-	}
-	return m, zoomed, cut, err
-}
-
-// add adds a cut to a model.
-func (s *Stepper) add(m *model, cut run.Cut) error {
-	zoomed, _, err := s.tame(m, cut)
-	if err != nil {
-		return err
-	}
-	return m.add(cut, zoomed)
-}
-
-// spareBits is how much of the guard a step gives up rather than start again.
-const spareBits = 64
-
-// outgrown reports whether the model's cuts have become too steep for its precision.
-func (s *Stepper) outgrown(m *model, resolution *big.Float) bool {
-	s.gauge.include(m)
-	return s.gauge.precision(s.run, m.radius, resolution) > m.p+spareBits
-}
-
-// maxCuts is the budget of one step. A sum of n absolute values takes several cuts per variable.
-func maxCuts(n int) int { return min(40*n*n, 100+30*n) }
-
-// refine is the loop of the bundle step.
-//
-// A trial point that only yields a cut need not be known to many digits. So while the gap is plain
-// to see, the subproblem and f are evaluated at a rough precision, which just resolves curvature
-// beside slope. The point returned is always solved for in full.
-func (s *Stepper) refine(m *model, q Request) (*Outcome, error) {
-	rough := s.run.Prec(run.Bits(s.gauge.length, q.Radius))
-	if len(m.centre) == 1 || 3*rough > 2*m.p {
-		rough = 0
-	}
-	nudge := q.Radius
-	budget := maxCuts(len(m.centre))
-	if q.Frugal {
-		budget /= 4
-	}
-	for limit := len(m.cuts) + budget; len(m.cuts) < limit; {
-		if s.outgrown(m, q.Resolution) {
-			return nil, errImprecise
-		}
-		t, value, open, err := s.try(m, q, rough)
-		if rough > 0 && (err == nil && !open || errors.Is(err, errUnfinished)) {
-			rough = 0
-			continue
-		}
-		if err != nil {
-			return nil, err
-		}
-		if !open {
-			return s.outcome(m, t, value), nil
-		}
-		cut, err := s.run.Cut(t.point, s.order, m.p, bigmath.Ldexp(nudge, -2))
-		if err != nil {
-			return nil, err
-		}
-		if !equal(cut.At, t.point) {
-			nudge = bigmath.Ldexp(nudge, -4)
-		}
-		if hasCutAt(m.cuts, cut.At) {
-			if s.run.Fixed() { // the gap that is left is rounding error
-				return s.outcome(m, t, value), nil
-			}
-			return nil, errUnfinished
-		}
-		if err := s.add(m, cut); err != nil {
-			return nil, err
-		}
-	}
-	return nil, &run.Stop{
-		Status:  solvers.OutOfBudget,
-		Message: fmt.Sprintf("the step of radius %s used up its %d cuts", bigmath.Format(q.Radius, 3), len(m.cuts)),
-		Advice:  "try a smaller radius or a lower order; f may not be a maximum of finitely many smooth pieces",
-	}
-}
-
-// try minimises the model, roughly if rough is not 0, and evaluates f there. It reports whether
-// the gap is still open, beyond doubt from rounding.
-func (s *Stepper) try(m *model, q Request, rough bigmath.Prec) (t trial, value *big.Float, open bool, err error) {
-	// Half-way, in the exponent, between the gap and the resolution, and well below the gap.
-	tolerance := bigmath.Ldexp(coarse.Root(coarse.Mul(q.Gap, q.Resolution)), -16)
-	p, valuePrec, doubt := m.p, m.p, s.gauge.noise(m.p)
-	if rough > 0 {
-		const toleranceBits = 96
-		tolerance = bigmath.Max(tolerance, bigmath.Ldexp(m.variation(), toleranceBits-int(rough)))
-		p, doubt = rough, bigmath.Ldexp(tolerance, 16)
-		valuePrec = min(m.p, s.gauge.precision(s.run, q.Radius, tolerance))
-	}
-	if t, err = m.minimise(tolerance, p); err != nil {
-		return t, nil, false, err
-	}
-	if value, err = s.run.Value(t.point, valuePrec); err != nil {
-		return t, nil, false, err
-	}
-	return t, value, less(bigmath.Max(q.Gap, doubt, s.tamedGap(m)), m.gap(t, value)), nil
-}
-
-func (s *Stepper) outcome(m *model, t trial, value *big.Float) *Outcome {
-	// The floor allows for the pull toward the centre and for a condition number. At a fixed
-	// precision there are no guard bits to spend on those.
-	floorBits := 72
-	if s.run.Fixed() {
+func (s *Stepper) outcome(m *Model, z trial) *Outcome {
+	floorBits := 72 // for the pull toward the centre, 48 bits, and a condition number of 1e7
+	if s.Fixed() {  // there are no guard bits to spend on those
 		floorBits = 1
 	}
-	pattern := m.pattern(t)
-	if s.echoing {
-		s.Echo(pattern)
+	if s.seeding {
+		s.seeds = m.Pattern(z.Minimum)
 	}
-	return &Outcome{
-		Pattern: pattern, Tamed: m.tamed,
-		Point: t.point, Value: value, CentreValue: m.base, Length: t.length, Activity: t.activity,
-		Cuts: m.cuts, Precision: m.p,
-		Floor: bigmath.Ldexp(s.gauge.reach, floorBits-int(m.p)), Noise: s.gauge.noise(m.p),
-	}
+	return &Outcome{z.Minimum, m, z.value, bigmath.Ldexp(s.reach, floorBits-int(m.P)), m.Noise()}
 }
 
-// hasCutAt reports whether one of the cuts was taken at x.
-func hasCutAt(cuts []run.Cut, x bigmath.Vector) bool {
-	return slices.ContainsFunc(cuts, func(c run.Cut) bool { return equal(c.At, x) })
+// MaxCuts is the budget of one step. A sum of n absolute values takes several cuts per variable.
+func MaxCuts(n int) int { return min(40*n*n, 100+30*n) }
+
+// A cutSet is W, with what Algorithm 4.1 leaves open: the precision of each trial point, and a budget.
+type cutSet struct {
+	*Model
+	gap   *big.Float
+	rough bigmath.Prec // 0 once trial points are solved for in full
+	nudge *big.Float   // how far a cut may be from a trial point without derivatives
+	limit int
 }
 
-func equal(x, y bigmath.Vector) bool {
-	return slices.EqualFunc(x, y, func(a, b *big.Float) bool { return a.Cmp(b) == 0 })
+func newCutSet(m *Model, q Request) *cutSet {
+	w := &cutSet{m, q.Gap, m.stepper.Prec(num.Bits(m.stepper.Length, q.Radius)), q.Radius, MaxCuts(len(m.Centre))}
+	if len(m.Centre) == 1 || 3*w.rough > 2*m.P { // solving twice would cost more than it saves
+		w.rough = 0
+	}
+	if q.Frugal {
+		w.limit /= 4
+	}
+	w.limit += len(m.Cuts)
+	return w
+}
+
+// A trial is the minimiser of a model, with f there.
+type trial struct {
+	Minimum
+	value, excess *big.Float // f, and f − T_W
+	doubt         *big.Float // an excess that rounding or clipping explains
+}
+
+func (z trial) closes(gap *big.Float) bool { return !num.Less(bigmath.Max(gap, z.doubt), z.excess) }
+
+// minimise returns the trial point. One that only yields a cut need not be known to many digits. So while the gap
+// is plainly open, it is found at a rough precision, which just resolves curvature beside slope.
+func (w *cutSet) minimise() (trial, error) {
+	if w.Outgrown() {
+		return trial{}, ErrImprecise
+	}
+	z, err := w.try()
+	if w.rough > 0 && (err == nil && z.closes(w.gap) || errors.Is(err, ErrUnfinished)) {
+		w.rough = 0
+		return w.try()
+	}
+	return z, err
+}
+
+func (w *cutSet) try() (z trial, err error) {
+	const (
+		belowBits = 16 // the error of a solution must not decide the test of the gap
+		roughBits = 96 // half the guard bits of the rough precision are left to the subproblem
+	)
+	// Half-way, in the exponent, between the gap and the resolution.
+	tolerance := bigmath.Ldexp(coarse.Root(coarse.Mul(w.gap, w.resolution)), -belowBits)
+	s, p, valuePrec, doubt := w.stepper, w.P, w.P, w.Noise()
+	if w.rough > 0 {
+		tolerance = bigmath.Max(tolerance, bigmath.Ldexp(w.Variation(), roughBits-int(w.rough)))
+		p, valuePrec, doubt = w.rough, min(w.P, s.needed(w.Radius, tolerance)), bigmath.Ldexp(tolerance, belowBits)
+	}
+	if z.Minimum, err = w.Minimise(tolerance, p); err != nil {
+		return z, err
+	}
+	if z.value, err = s.Value(z.Point, valuePrec); err != nil {
+		return z, err
+	}
+	z.excess, z.doubt = coarse.Sub(w.P.Sub(z.value, w.Base), z.Level), bigmath.Max(doubt, w.clippedGap())
+	return z, nil
+}
+
+// errRepeated reports a trial point whose cut is in W already, which an exact solution rules out.
+var errRepeated = fmt.Errorf("a cut came again: %w", ErrUnfinished)
+
+// include adds the cut at a trial point.
+func (w *cutSet) include(z trial) error {
+	const closerBits = 4 // each cut from beside its trial point lies that much nearer than the last
+	cut, err := w.stepper.Cut(z.Point, w.stepper.Order, w.P, bigmath.Ldexp(w.nudge, -2))
+	switch {
+	case err != nil:
+		return err
+	case cut.In(w.Cuts):
+		return errRepeated
+	case !num.Equal(cut.At, z.Point):
+		w.nudge = bigmath.Ldexp(w.nudge, -closerBits)
+	}
+	if err := w.add(cut, false); err != nil || len(w.Cuts) < w.limit {
+		return err
+	}
+	return run.Stopf(solvers.OutOfBudget, "the step of radius %s used up its %d cuts", bigmath.Format(w.Radius, 3),
+		w.limit).Advise("try a smaller radius or a lower order; f may not be a maximum of finitely many smooth pieces")
 }

@@ -4,13 +4,10 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
-	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/solvers/internal/bundle"
 	"github.com/crease-opt/crease/solvers/internal/run"
 )
-
-// leastSmallBits: a reach counts as at most 2^−leastSmallBits of the length scale.
-const leastSmallBits = 8
 
 // safetyBits widens the distance between the two returns into a bound on the error of either. The
 // second side has 3/4 of the displacement and radius, so the two errors differ by a fair share.
@@ -25,7 +22,7 @@ const safetyBits = 6
 //
 // The variation is what f is expected to vary by over reach. The gaps of the steps follow from it.
 func (c checker) attract(x bigmath.Vector, reach, variation *big.Float, order int) (*run.Answer, error) {
-	small := min(bigmath.Log2(reach)-bigmath.Log2(c.length), -leastSmallBits) // log₂ of reach/length
+	small := min(bigmath.Log2(reach)-bigmath.Log2(c.length), -bundle.SmallBits) // log₂ of reach/length
 	if variation.Sign() <= 0 {
 		return nil, nil
 	}
@@ -35,45 +32,62 @@ func (c checker) attract(x bigmath.Vector, reach, variation *big.Float, order in
 	guess, pattern := x, c.pattern
 	for side := range ends {
 		request := bundle.Request{
-			Guess:  guess,
-			Centre: c.displace(x, reach, side), Radius: coarse.Mul(bigmath.Int(4-side), reach),
-			Gap:        gap,
-			Resolution: coarse.Mul(variation, bigmath.Exp2(small*float64(order))),
+			Centre: c.displace(x, reach, side), Radius: coarse.Mul(bigmath.Int(4-side), reach), Guess: guess,
+			Gap: gap, Resolution: coarse.Mul(variation, bigmath.Exp2(small*float64(order))),
 		}
-		stepper := bundle.NewStepper(c.run, order, solvers.Euclidean, 0, c.length)
-		stepper.Echo(pattern)
-		if ends[side], err = stepper.Step(request); err != nil || ends[side].Activity > bundle.Boundary {
+		stepper := bundle.NewStepper(c.run, order, c.length)
+		stepper.Seed(pattern)
+		if ends[side], err = stepper.Step(request); err != nil || !ends[side].Interior {
 			return nil, Fatal(c.run, err)
 		}
-		guess, pattern = ends[side].Point, ends[side].Pattern
+		guess, pattern = ends[side].Point, ends[side].Pattern(ends[side].Minimum)
 	}
 	// The gap bounds each error by about reach·(reach/length)^(1/4). Ask for half that exponent.
-	apart, end := run.Distance(ends[0].Point, ends[1].Point), ends[1]
-	if less(coarse.Mul(reach, bigmath.Exp2(min(small/8, -4))), apart) {
+	apart, end := num.Distance(ends[0].Point, ends[1].Point), ends[1]
+	if num.Less(coarse.Mul(reach, bigmath.Exp2(min(small/8, -4))), apart) {
 		return nil, nil
 	}
-	pieces := newPieces(end.Cuts, end.Precision)
-	if !pieces.balanced(coarse.Mul(bigmath.Int(8), reach), bigmath.Exp2(small/2)) {
+	cuts, diameter := cutSet{end.Cuts, end.P}, bigmath.Ldexp(reach, 3)
+	if !cuts.balanced(diameter, bigmath.Exp2(small/2)) {
 		return nil, nil
 	}
 	bound := bigmath.Max(bigmath.Min(bigmath.Ldexp(apart, safetyBits), bigmath.Ldexp(reach, -2)), end.Floor)
 	// The value is off by no more than the slope allows, and by little more than the steps' gaps.
-	byGap := bigmath.Ldexp(coarse.Add(gap, bigmath.Abs(coarse.Sub(ends[0].Value, end.Value))), safetyBits/2)
-	off := coarse.Add(bigmath.Min(coarse.Mul(pieces.steepest(), bound), byGap), bigmath.Ldexp(end.Noise, safetyBits))
+	byGap := bigmath.Ldexp(coarse.Add(gap, num.Gap(ends[0].Value, end.Value)), safetyBits/2)
+	off := coarse.Add(bigmath.Min(coarse.Mul(cuts.steepest(), bound), byGap), bigmath.Ldexp(end.Noise, safetyBits))
 	answer := &run.Answer{X: end.Point, F: end.Value, ErrorBound: bound, ValueBound: off}
-	pieces.describe(answer, reach, bigmath.Exp2(small/2))
+	cuts.describe(answer, reach, bigmath.Exp2(small/2))
 	return answer, nil
 }
 
 // variation returns the larger variation of f over reach at the two sides of x.
 func (c checker) variation(x bigmath.Vector, reach *big.Float) (*big.Float, error) {
-	largest := new(big.Float)
-	for side := range 2 {
-		v, err := bundle.Variation(c.run, c.displace(x, reach, side), 2, reach, c.length)
-		if err != nil {
-			return new(big.Float), Fatal(c.run, err)
-		}
-		largest = bigmath.Max(largest, v)
+	sides, err := num.Collect(2, func(side int) (*big.Float, error) {
+		return bundle.Variation(c.run, c.displace(x, reach, side), 2, reach, c.length)
+	})
+	if err != nil {
+		return new(big.Float), Fatal(c.run, err)
 	}
-	return largest, nil
+	return bigmath.Max(sides[0], sides[1]), nil
+}
+
+// Grows reports whether f grows at the given order q, 1 or even, or faster, around a minimiser that
+// lies well within radius of x.
+//
+// It does if models of that order lead displaced points back in one step. The gap of that step is
+// set by how f rises much farther out, times radius^(q+1/2), so it pins the minimiser down only
+// where f grows at order q or faster.
+func Grows(r *run.Run, x bigmath.Vector, radius *big.Float, order int) (bool, error) {
+	const fartherBits = 60 // so that two orders of growth differ by a factor of 1e18
+	length := bigmath.Ldexp(radius, fartherBits)
+	c := checker{run: r.Checker(), length: length}
+	p := c.run.Prec(float64(order) * num.Bits(num.Size(x), length))
+	points := []bigmath.Vector{x, c.displace(x, length, 0), c.displace(x, length, 1)}
+	values, err := num.Collect(len(points), func(i int) (*big.Float, error) { return c.run.Value(points[i], p) })
+	if err != nil {
+		return false, Fatal(c.run, err)
+	}
+	rise := coarse.Sub(bigmath.Max(values[1], values[2]), values[0])
+	found, err := c.attract(x, radius, coarse.Mul(rise, coarse.Quo(radius, length)), order)
+	return found != nil, err
 }

@@ -11,12 +11,14 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/internal/bundle"
 	"github.com/crease-opt/crease/solvers/internal/run"
 )
 
-const coarse = run.Coarse
+const coarse = num.Coarse
 
 // Finding is what a check found out about a point x.
 type Finding struct {
@@ -33,14 +35,17 @@ type Finding struct {
 	Lower      bigmath.Vector
 	LowerValue *big.Float
 
-	// Reason says why x is not Converged.
+	// Reason says why x is not Converged, if it is not.
 	Reason string
 }
+
+// TryAuto is the advice for a method that has stalled.
+const TryAuto = "go on from this point with the method auto"
 
 // Stop returns the end of a run whose last point was checked: converged or, failing that, stalled.
 func (f Finding) Stop() *run.Stop {
 	if !f.Converged {
-		return &run.Stop{Status: solvers.Stalled, Message: f.Reason, Advice: "go on from this point with the method auto", Answer: f.Checked}
+		return &run.Stop{Status: solvers.Stalled, Message: f.Reason, Advice: TryAuto, Answer: f.Checked}
 	}
 	return Converged(f.Checked)
 }
@@ -54,27 +59,14 @@ func Converged(at *run.Answer) *run.Stop {
 	return &run.Stop{Status: solvers.Converged, Message: message, Answer: at}
 }
 
-// Check finds out whether x is within the run's tolerance of a local minimiser. Its oracle calls
-// are check calls, at a precision of its own. An error is a run.Stop or a failure of the oracle.
-func Check(r *run.Run, x bigmath.Vector) (Finding, error) {
-	return CheckAt(r, x, r.Tol, bigmath.Int(1))
-}
-
-// CheckAt is Check with its own tolerance, for an f that looks different over the given length.
-func CheckAt(r *run.Run, x bigmath.Vector, tol, length *big.Float) (Finding, error) {
-	return checker{run: r.Checker(), length: length}.check(x, tol)
-}
-
-// CheckLike is Check for an f that looks different over the given length, and whose pieces around x
-// are expected in the given pattern, which may be nil. A wrong pattern costs only time.
-func CheckLike(r *run.Run, x bigmath.Vector, length *big.Float, pattern bundle.Pattern) (Finding, error) {
-	return checker{run: r.Checker(), length: length, pattern: pattern}.check(x, r.Tol)
-}
-
-// concaveSides is how many descents have to come back where f has a concave kink.
+// concaveSides is how many descents have to come back where f has a concave kink, whose way down may be narrow.
 const concaveSides = 12
 
-func (c checker) check(x bigmath.Vector, tol *big.Float) (Finding, error) {
+// Check finds out whether x is within tol of a local minimiser, for an f of the given length scale. The pieces
+// around x are expected in the pattern, which may be nil; a wrong one costs only time. The oracle calls are check
+// calls, at a precision of their own. An error is a run.Stop or a failure of the oracle.
+func Check(r *run.Run, x bigmath.Vector, tol, length *big.Float, pattern bundle.Pattern) (Finding, error) {
+	c := checker{run: r.Checker(), length: length, pattern: pattern}
 	variation, err := c.variation(x, tol)
 	if err != nil {
 		return Finding{}, err
@@ -83,11 +75,11 @@ func (c checker) check(x bigmath.Vector, tol *big.Float) (Finding, error) {
 	if err != nil {
 		return Finding{}, err
 	}
-	pieces, sides := len(x), 2
+	active, sides := len(x), 2
 	if found != nil {
-		pieces = len(found.Gradients)
+		active = len(found.Gradients)
 	}
-	concave, err := c.concave(x, tol, pieces)
+	concave, err := c.concave(x, tol, active)
 	if concave {
 		sides = concaveSides
 	}
@@ -98,33 +90,18 @@ func (c checker) check(x bigmath.Vector, tol *big.Float) (Finding, error) {
 	if finding.Minimiser == nil || err != nil {
 		return finding, err
 	}
-	if finding.Checked, err = c.relate(x, finding.Minimiser); err != nil {
+	value, err := c.run.Value(x, c.run.Prec(float64(finding.Minimiser.F.Prec())))
+	if err != nil {
 		return Finding{}, err
 	}
-	if finding.Converged = finding.Checked.ErrorBound.Cmp(tol) <= 0; !finding.Converged {
-		finding.Reason = fmt.Sprintf("the nearest minimiser found is %s away", bigmath.Format(finding.Checked.ErrorBound, 2))
-	}
-	return finding, nil
-}
-
-// Nearest says what a run that missed its tolerance did reach. It checks x at that and ever
-// looser tolerances, each with half the digits of the last, and returns x with its bounds, or nil.
-func Nearest(r *run.Run, x bigmath.Vector, length *big.Float) (*run.Answer, error) {
-	const leastBits = 8
-	for bits := run.Bits(length, r.Tol); bits >= leastBits; bits /= 2 {
-		finding, err := CheckAt(r, x, coarse.Mul(length, bigmath.Exp2(-bits)), length)
-		if finding.Checked != nil || err != nil {
-			return finding.Checked, err
-		}
-	}
-	return nil, nil
+	return Relate(x, value, finding.Minimiser, tol), nil
 }
 
 type checker struct {
-	run     *run.Run
-	length  *big.Float
-	pattern bundle.Pattern
-	timid   bool // descents start with short steps, so as to find the way down on their own side
+	run        *run.Run
+	length     *big.Float
+	pattern    bundle.Pattern
+	shortSteps bool // descents start with short steps, so as to find the way down on their own side
 }
 
 // displace returns x moved by distance along a fixed direction in general position: forward for
@@ -133,21 +110,20 @@ func (c checker) displace(x bigmath.Vector, distance *big.Float, side int) bigma
 	if side%2 == 1 {
 		distance = coarse.Mul(big.NewFloat(-0.75), distance)
 	}
-	p := c.run.Prec(run.Bits(coarse.Norm(x), distance))
-	return p.AddScaled(x, distance, run.Direction(len(x), side/2))
+	p := c.run.Prec(num.Bits(coarse.Norm(x), distance))
+	return p.AddScaled(x, distance, pieces.Direction(len(x), side/2))
 }
 
-// relate describes x by its distance from a minimiser.
-func (c checker) relate(x bigmath.Vector, minimiser *run.Answer) (*run.Answer, error) {
-	value, err := c.run.Value(x, c.run.Prec(float64(minimiser.F.Prec())))
-	if err != nil {
-		return nil, err
-	}
+// Relate returns the finding for a point x, where f has the given value, from a minimiser that was found.
+func Relate(x bigmath.Vector, value *big.Float, minimiser *run.Answer, tol *big.Float) Finding {
 	at := *minimiser
 	at.X, at.F = x, value
-	at.ErrorBound = roundUp(coarse.Add(run.Distance(x, minimiser.X), minimiser.ErrorBound))
-	at.ValueBound = roundUp(coarse.Add(bigmath.Abs(coarse.Sub(value, minimiser.F)), minimiser.ValueBound))
-	return &at, nil
+	at.ErrorBound = roundUp(coarse.Add(num.Distance(x, minimiser.X), minimiser.ErrorBound))
+	at.ValueBound = roundUp(coarse.Add(num.Gap(value, minimiser.F), minimiser.ValueBound))
+	return Finding{
+		Minimiser: minimiser, Checked: &at, Converged: at.ErrorBound.Cmp(tol) <= 0,
+		Reason: fmt.Sprintf("the nearest minimiser found is %s away", bigmath.Format(at.ErrorBound, 2)),
+	}
 }
 
 // roundUp makes a bound that was computed at the coarse precision safe from its rounding errors.
@@ -155,11 +131,9 @@ func roundUp(bound *big.Float) *big.Float {
 	return coarse.Add(bound, bigmath.Ldexp(bound, 8-int(coarse)))
 }
 
-func less(x, y *big.Float) bool { return x.Cmp(y) < 0 }
-
 // Fatal returns err if it has to end the run, and nil if it only means that one attempt failed.
 func Fatal(r *run.Run, err error) error {
-	if run.Undefined(err) || run.StatusOf(err) != "" && r.Interrupted() == nil && !r.Exhausted() {
+	if num.Undefined(err) || run.StatusOf(err) != "" && r.Interrupted() == nil && !r.Exhausted() {
 		return nil
 	}
 	return err

@@ -2,9 +2,11 @@ package run
 
 import (
 	"errors"
+	"fmt"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/solvers"
 )
 
@@ -18,6 +20,17 @@ type Stop struct {
 }
 
 func (s *Stop) Error() string { return string(s.Status) + ": " + s.Message }
+
+// Stopf returns a Stop with a message.
+func Stopf(status solvers.Status, format string, args ...any) *Stop {
+	return &Stop{Status: status, Message: fmt.Sprintf(format, args...)}
+}
+
+// Advise sets what to try, and returns s.
+func (s *Stop) Advise(advice string) *Stop {
+	s.Advice = advice
+	return s
+}
 
 // MorePrecision is the advice for a run whose fixed precision is too low.
 const MorePrecision = "fix a higher precision, or leave it automatic"
@@ -47,9 +60,6 @@ func (r *Run) Finish(err error) (*solvers.Result, error) {
 	}
 	stop, ok := errors.AsType[*Stop](err)
 	if !ok {
-		if err == nil {
-			panic("run: a method ended without a status")
-		}
 		return nil, err
 	}
 	answer := stop.Answer
@@ -81,15 +91,11 @@ func (r *Run) Best() solvers.Step {
 	if len(r.trace) == 0 {
 		return r.start
 	}
-	const slackBits = 8
+	const slackBits = 8 // for the few hundred roundings of a long formula
 	best := r.trace[0]
 	for _, step := range r.trace[1:] {
-		p := min(best.Precision, step.Precision)
-		noise := bigmath.Ldexp(bigmath.Abs(best.F), slackBits-int(p))
-		if p == 0 {
-			noise = new(big.Float)
-		}
-		if Coarse.Sub(step.F, best.F).Cmp(noise) <= 0 {
+		noise := bigmath.Ldexp(bigmath.Abs(best.F), slackBits-int(min(best.Precision, step.Precision)))
+		if num.Coarse.Sub(step.F, best.F).Cmp(noise) <= 0 {
 			best = step
 		}
 	}

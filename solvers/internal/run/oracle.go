@@ -2,24 +2,14 @@ package run
 
 import (
 	"errors"
-	"fmt"
 	"hash/fnv"
-	"math"
 	"math/big"
-	"math/rand/v2"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
 )
-
-// Undefined reports whether err says that f has no value at a point.
-func Undefined(err error) bool {
-	return errors.Is(err, bigmath.ErrDomain) || errors.Is(err, bigmath.ErrRange)
-}
-
-// NoDerivatives reports whether err says that f has no value at a point, or no derivatives.
-func NoDerivatives(err error) bool { return Undefined(err) || errors.Is(err, tensor.ErrNotSmooth) }
 
 // Taylor calls the oracle and counts the point. It returns a Stop when the run is interrupted or
 // out of calls.
@@ -28,13 +18,10 @@ func (r *Run) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model
 		return nil, err
 	}
 	if !r.seen.admit(x, r.checking, r.settings.MaxCalls) {
-		return nil, &Stop{
-			Status:  solvers.OutOfBudget,
-			Message: fmt.Sprintf("the budget of %d oracle calls ran out", r.settings.MaxCalls),
-			Advice:  "allow more calls, or go on from the best point",
-		}
+		return nil, Stopf(solvers.OutOfBudget, "the budget of %d oracle calls ran out", r.settings.MaxCalls).
+			Advise("allow more calls, or go on from the best point")
 	}
-	return r.ask(x, order, p)
+	return pieces.Ask(r.oracle.Taylor, x, order, p)
 }
 
 // Value returns f(x), as a number of precision p even if it is zero.
@@ -46,70 +33,29 @@ func (r *Run) Value(x bigmath.Vector, p bigmath.Prec) (*big.Float, error) {
 	return new(big.Float).SetPrec(uint(p)).Set(model.Value()), nil
 }
 
-// ask calls the oracle and checks the shape of its answer.
-func (r *Run) ask(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error) {
-	model, err := r.oracle.Taylor(bigmath.Clone(x), order, p)
-	switch {
-	case err != nil:
-		return nil, err
-	case model == nil:
-		return nil, errors.New("the oracle returned neither a model nor an error")
-	case model.Err() != nil:
-		return nil, model.Err()
-	case model.Dim() != len(x) || model.Order() != order:
-		return nil, fmt.Errorf("the oracle was asked for order %d in %d variables, but returned order %d in %d",
-			order, len(x), model.Order(), model.Dim())
-	}
-	return model, nil
+// Around returns a sampler of the pieces near x.
+func (r *Run) Around(x bigmath.Vector, order int, p bigmath.Prec) pieces.Sampler {
+	return pieces.Sampler{Oracle: r.Taylor, Centre: x, Order: order, Prec: p}
 }
-
-// A Cut is the Taylor model of the piece active at a point, in the offset from that point.
-type Cut struct {
-	At    bigmath.Vector
-	Model *tensor.Model
-}
-
-// nudges is how many points near one without derivatives are tried.
-const nudges = 8
 
 // Cut returns the cut at x. Where f has a value but no derivatives, it returns the cut at a point
 // within reach of x, chosen deterministically, or a Stop if there is none.
-func (r *Run) Cut(x bigmath.Vector, order int, p bigmath.Prec, reach *big.Float) (Cut, error) {
+func (r *Run) Cut(x bigmath.Vector, order int, p bigmath.Prec, reach *big.Float) (pieces.Cut, error) {
+	const directions = 4 // each is tried both ways; in a domain with a corner, one of them is likely to be inside
 	model, err := r.Taylor(x, order, p)
 	if !errors.Is(err, tensor.ErrNotSmooth) {
-		return Cut{x, model}, err
+		return pieces.Cut{At: x, Model: model}, err
 	}
-	for try := range nudges {
-		length := bigmath.Ldexp(reach, -try/2)
-		if try%2 == 1 {
-			length = bigmath.Neg(length)
-		}
-		near := p.AddScaled(x, length, Direction(len(x), try/2))
-		model, err = r.Taylor(near, order, p)
-		if !NoDerivatives(err) {
-			return Cut{near, model}, err
+	for k := range directions {
+		for _, t := range (bigmath.Vector{reach, bigmath.Neg(reach)}) {
+			cut, err := r.Around(x, order, p).At(bigmath.Ldexp(t, -k), pieces.Direction(len(x), k))
+			if cut.Model != nil || err != nil {
+				return cut, err
+			}
 		}
 	}
-	return Cut{}, &Stop{
-		Status:  solvers.Stalled,
-		Message: "f has no derivatives at or near the last point: " + err.Error(),
-		Advice:  "start elsewhere, or write f so that it is defined on all sides of its minimiser",
-	}
-}
-
-// Direction returns the k-th of a fixed sequence of unit vectors in general position. No entry is
-// below a quarter of the largest.
-func Direction(n, k int) bigmath.Vector {
-	source := rand.NewPCG(uint64(n), uint64(k))
-	d := make(bigmath.Vector, n)
-	for i := range d {
-		bits := source.Uint64()
-		d[i] = bigmath.Int(1<<20 + int(bits>>8%(3<<20)))
-		if bits&1 == 1 {
-			d[i] = bigmath.Neg(d[i])
-		}
-	}
-	return Coarse.Scale(Coarse.Quo(bigmath.Int(1), Coarse.Norm(d)), d)
+	return pieces.Cut{}, Stopf(solvers.Stalled, "f has no derivatives at or near the last point: %v", err).
+		Advise("start elsewhere, or write f so that it is defined on all sides of its minimiser")
 }
 
 // points counts oracle calls. One call is one point, however often it is evaluated. Points are
@@ -118,8 +64,6 @@ type points struct {
 	hashes        map[uint64]struct{}
 	calls, checks int
 }
-
-func newPoints() *points { return &points{hashes: map[uint64]struct{}{}} }
 
 // admit counts x if it is new, and reports whether the budget allows it. The method and its
 // checks each have the whole budget.
@@ -144,18 +88,6 @@ func (s *points) admit(x bigmath.Vector, checking bool, budget int) bool {
 	*count++
 	s.hashes[key] = struct{}{}
 	return true
-}
-
-// Distance returns ‖x − y‖ at Coarse precision.
-func Distance(x, y bigmath.Vector) *big.Float { return Coarse.Norm(Coarse.SubVec(x, y)) }
-
-// Bits returns log₂(large/small), or 0 where that is negative or large is zero. It is the
-// precision at which small can be seen beside large.
-func Bits(large, small *big.Float) float64 {
-	if large.Sign() == 0 {
-		return 0
-	}
-	return math.Max(0, bigmath.Log2(large)-bigmath.Log2(small))
 }
 
 // Exhausted reports whether this view of the run has used up its oracle calls or its steps.

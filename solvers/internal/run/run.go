@@ -1,15 +1,5 @@
 // Package run is the bookkeeping that every method shares: checked settings, a counted oracle,
-// budgets, cancellation, the trace and the result.
-//
-// A method has this shape:
-//
-//	r, err := run.New(ctx, f, s)
-//	if err != nil {
-//		return nil, err
-//	}
-//	return r.Finish(m.iterate(r))
-//
-// where iterate hands back the first error it meets. That is a [Stop] for every regular end.
+// budgets, cancellation, the trace and the result. Every regular end of a run travels up as a [Stop].
 package run
 
 import (
@@ -21,18 +11,18 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
+	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/solvers"
 )
 
 const (
-	defaultMaxCalls = 1_000_000
-	defaultMaxSteps = 100_000
-	leastTolExp     = -1_000_000
-	mostExtraDigits = 1_000_000
-	leastPrecision  = 8
+	// mostDigits limits the tolerance and the extra digits, so that a step of order 5 stays within bigmath.MaxPrec.
+	mostDigits = 1_000_000
 
-	// Coarse is the precision of radii, tolerances and other sizes that only steer a run.
-	Coarse bigmath.Prec = 64
+	// leastPrecision, in bits, is that of the coarsest common format, bfloat16.
+	leastPrecision = 8
 
 	// guardBits is what an automatic precision keeps beyond the accuracy that a step needs. It
 	// absorbs condition numbers up to about 1e20 and leaves 30 digits of each error right.
@@ -55,22 +45,15 @@ type Run struct {
 
 // New checks the settings and that f has a value at the start.
 func New(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*Run, error) {
-	if !s.Tol.IsSet() {
-		s.Tol = expr.MustNumber("1e-100")
-	}
+	s.Tol = parameter.Tol.Or(s.Tol)
 	if err := check(f, s); err != nil {
 		return nil, err
 	}
-	if s.MaxCalls == 0 {
-		s.MaxCalls = defaultMaxCalls
-	}
-	if s.MaxSteps == 0 {
-		s.MaxSteps = defaultMaxSteps
-	}
-	r := &Run{Tol: s.Tol.At(Coarse), ctx: ctx, oracle: f, settings: s, seen: newPoints()}
+	s.MaxCalls, s.MaxSteps = parameter.MaxCalls.Int(s.MaxCalls), parameter.MaxSteps.Int(s.MaxSteps)
+	r := &Run{Tol: s.Tol.At(num.Coarse), ctx: ctx, oracle: f, settings: s, seen: &points{hashes: map[uint64]struct{}{}}}
 	p := r.Prec(0)
 	x := r.Start(p)
-	model, err := r.ask(x, 0, p)
+	model, err := pieces.Ask(f.Taylor, x, 0, p)
 	if err != nil {
 		return nil, fmt.Errorf("f cannot be evaluated at the start: %w", err)
 	}
@@ -79,7 +62,6 @@ func New(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*Run, error
 }
 
 func check(f solvers.Oracle, s solvers.Settings) error {
-	tol := s.Tol.At(Coarse)
 	switch {
 	case f == nil:
 		return errors.New("there is no function")
@@ -87,14 +69,15 @@ func check(f solvers.Oracle, s solvers.Settings) error {
 		return errors.New("there is no start point")
 	case len(s.Start) != f.Dim():
 		return fmt.Errorf("the start has %d entries, but f has %d variables", len(s.Start), f.Dim())
-	case tol.Sign() <= 0:
-		return fmt.Errorf("the tolerance must be positive, not %s", s.Tol)
-	case bigmath.Log10(tol) < leastTolExp-1e-6:
-		return fmt.Errorf("the tolerance %s is below the limit of 1e%d", s.Tol, leastTolExp)
+	case parameter.Tol.Check(s.Tol) != nil:
+		return parameter.Tol.Check(s.Tol)
+	case bigmath.Log10(s.Tol.At(num.Coarse)) < -mostDigits-1e-6:
+		return fmt.Errorf("the tolerance %s is below the limit of 1e-%d", s.Tol, mostDigits)
 	case s.Precision != 0 && (s.Precision < leastPrecision || s.Precision > bigmath.MaxPrec):
-		return fmt.Errorf("a precision of %d bits is outside the limits of %d to %d", s.Precision, leastPrecision, bigmath.MaxPrec)
-	case s.ExtraDigits < 0 || s.ExtraDigits > mostExtraDigits:
-		return fmt.Errorf("%d extra digits are outside the limits of 0 to %d", s.ExtraDigits, mostExtraDigits)
+		return fmt.Errorf("a precision of %d bits is outside the limits of %d to %d",
+			s.Precision, leastPrecision, bigmath.MaxPrec)
+	case s.ExtraDigits < 0 || s.ExtraDigits > mostDigits:
+		return fmt.Errorf("%d extra digits are outside the limits of 0 to %d", s.ExtraDigits, mostDigits)
 	case s.MaxCalls < 0 || s.MaxSteps < 0:
 		return errors.New("a budget cannot be negative")
 	}
@@ -118,8 +101,8 @@ func (r *Run) Start(p bigmath.Prec) bigmath.Vector { return expr.Values(r.settin
 // StartFor returns the first point at a precision that a step of this radius and order cannot
 // tell from exact.
 func (r *Run) StartFor(radius *big.Float, order int) bigmath.Vector {
-	size := bigmath.Max(Coarse.Norm(r.start.X), bigmath.Int(1))
-	return r.Start(r.Prec(float64(order+1) * (Bits(size, radius) + 16)))
+	const fallBits = 16 // the step may end that much nearer to the minimiser than its radius
+	return r.Start(r.Prec(float64(order+1) * (num.Bits(num.Size(r.start.X), radius) + fallBits)))
 }
 
 // Calls returns the oracle calls of the method so far.
@@ -161,11 +144,8 @@ func (r *Run) On(f solvers.Oracle) *Run {
 }
 
 // Record adds a step to the trace, filling in its Number and, if it is 0, its Calls. It returns
-// a Stop when the run is out of steps or interrupted. A checker records nothing.
+// a Stop when the run is out of steps or interrupted.
 func (r *Run) Record(step solvers.Step) error {
-	if r.checking {
-		return r.Interrupted()
-	}
 	step.Number = len(r.trace) + 1
 	if step.Calls == 0 {
 		step.Calls = r.Calls()
@@ -175,11 +155,8 @@ func (r *Run) Record(step solvers.Step) error {
 		r.settings.Progress(detach(step))
 	}
 	if len(r.trace) >= r.settings.MaxSteps {
-		return &Stop{
-			Status:  solvers.OutOfBudget,
-			Message: fmt.Sprintf("the budget of %d steps ran out", r.settings.MaxSteps),
-			Advice:  "allow more steps, or go on from the best point",
-		}
+		return Stopf(solvers.OutOfBudget, "the budget of %d steps ran out", r.settings.MaxSteps).
+			Advise("allow more steps, or go on from the best point")
 	}
 	return r.Interrupted()
 }
@@ -188,7 +165,7 @@ func (r *Run) Record(step solvers.Step) error {
 // ending, unless it is that already or the trace is full.
 func (r *Run) RecordLast(x bigmath.Vector, value *big.Float) {
 	n := len(r.trace)
-	if n < r.settings.MaxSteps && (n == 0 || Distance(r.trace[n-1].X, x).Sign() > 0) {
+	if n < r.settings.MaxSteps && (n == 0 || !num.Equal(r.trace[n-1].X, x)) {
 		_ = r.Record(solvers.Step{X: x, F: value, Precision: bigmath.Prec(value.Prec())}) // the run has its status
 	}
 }
@@ -199,8 +176,8 @@ func (r *Run) Interrupted() error {
 	case err == nil:
 		return nil
 	case errors.Is(err, context.DeadlineExceeded):
-		return &Stop{Status: solvers.Interrupted, Message: "the time ran out", Advice: "allow more time, or go on from the best point"}
+		return Stopf(solvers.Interrupted, "the time ran out").Advise("allow more time, or go on from the best point")
 	default:
-		return &Stop{Status: solvers.Interrupted, Message: "the run was interrupted", Advice: "go on from the best point"}
+		return Stopf(solvers.Interrupted, "the run was interrupted").Advise("go on from the best point")
 	}
 }

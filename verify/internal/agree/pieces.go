@@ -3,13 +3,13 @@ package agree
 import (
 	"cmp"
 	"errors"
-	"iter"
 	"math"
 	"math/big"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -163,7 +163,7 @@ func derivatives(rough, fine sample, order int, tol *big.Float) []ball {
 	a, b, next := rough.model.Derivative(order), fine.model.Derivative(order), fine.model.Derivative(order+1)
 	var balls []ball
 	largest := new(big.Float)
-	for indices := range sortedIndices(b.Dim(), order) {
+	for indices := range num.Multisets(b.Dim(), order) {
 		slope, longer := new(big.Float), append(slices.Clone(indices), 0)
 		for j := range b.Dim() {
 			longer[order] = j
@@ -179,22 +179,4 @@ func derivatives(rough, fine sample, order int, tol *big.Float) []ball {
 		balls[i].radius = coarse.Add(balls[i].radius, coarse.Mul(largest, tol))
 	}
 	return balls
-}
-
-// sortedIndices yields the lists i ≤ j ≤ … of that length in lexicographic order. It reuses the slice.
-func sortedIndices(n, length int) iter.Seq[[]int] {
-	return func(yield func([]int) bool) {
-		indices := make([]int, length)
-		for yield(indices) {
-			at := slices.Index(indices, n-1)
-			if at == 0 {
-				return
-			} else if at < 0 {
-				at = length
-			}
-			for raised, i := indices[at-1]+1, at-1; i < length; i++ {
-				indices[i] = raised
-			}
-		}
-	}
 }

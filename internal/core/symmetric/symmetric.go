@@ -1,4 +1,4 @@
-// Package symmetric builds and updates the dense symmetric matrices of quasi-Newton methods.
+// Package symmetric builds and updates dense symmetric matrices.
 package symmetric
 
 import (
@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/tensor"
 )
 
 // Build returns the symmetric n×n matrix with the given entries. It asks for j ≤ i only.
@@ -66,3 +68,13 @@ func Combine(weights bigmath.Vector, matrices []bigmath.Matrix, p bigmath.Prec) 
 
 // Norm returns the Frobenius norm of a, which bounds its eigenvalues.
 func Norm(a bigmath.Matrix, p bigmath.Prec) *big.Float { return p.Norm(slices.Concat(a...)) }
+
+// Tensors returns zero tensors in n variables, one of each order from 0 to the given one.
+func Tensors(n, order int) ([]*tensor.Symmetric, error) {
+	return num.Collect(order+1, func(k int) (*tensor.Symmetric, error) { return tensor.NewSymmetric(n, k) })
+}
+
+// Mirrored returns the symmetric n×n matrix with this lower triangle, row by row.
+func Mirrored(triangle bigmath.Vector, n int) bigmath.Matrix {
+	return Build(n, func(i, j int) *big.Float { return triangle[i*(i+1)/2+j] })
+}

@@ -1,10 +1,10 @@
-package search
+package driver
 
 import (
-	"fmt"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/internal/run"
 )
@@ -22,7 +22,7 @@ type Watch struct {
 
 // NewWatch starts at x, with the first radius.
 func NewWatch(x bigmath.Vector, radius *big.Float) *Watch {
-	size := bigmath.Max(coarse.Norm(x), radius, bigmath.Int(1))
+	size := bigmath.Max(num.Size(x), radius)
 	return &Watch{farthest: bigmath.Ldexp(size, runawayBits), drop: new(big.Float), gain: new(big.Float)}
 }
 
@@ -34,8 +34,8 @@ func (w *Watch) Observe(x bigmath.Vector, value, gain *big.Float) error {
 	}
 	w.drop, w.gain = coarse.Add(w.drop, gain), gain
 	w.steps++
-	switch far := less(w.farthest, coarse.Norm(x)); {
-	case less(w.deepest, w.drop), far && w.Falling():
+	switch far := num.Less(w.farthest, coarse.Norm(x)); {
+	case num.Less(w.deepest, w.drop), far && w.Falling():
 		return Unbounded(value)
 	case far:
 		return Levelling()
@@ -47,24 +47,18 @@ func (w *Watch) Observe(x bigmath.Vector, value, gain *big.Float) error {
 // runs off, or closes in on one point, that tells a function with no lower bound from one that
 // levels off.
 func (w *Watch) Falling() bool {
-	const shareBits = 6
-	return w.gain.Sign() > 0 && less(w.drop, bigmath.Ldexp(coarse.Mul(w.gain, bigmath.Int(w.steps)), shareBits))
+	const shareBits = 6 // log x keeps its gains, and 1/x soon falls below 1/64 of their mean
+	return w.gain.Sign() > 0 && num.Less(w.drop, bigmath.Ldexp(coarse.Mul(w.gain, bigmath.Int(w.steps)), shareBits))
 }
 
 // Unbounded is the end of a run whose f is still falling fast at the given value.
 func Unbounded(value *big.Float) *run.Stop {
-	return &run.Stop{
-		Status:  solvers.Unbounded,
-		Message: fmt.Sprintf("f has fallen to %s and shows no sign of a lower bound", bigmath.Format(value, 3)),
-		Advice:  "check the formula; to find a local minimiser, start nearer to it or with a smaller radius",
-	}
+	return run.Stopf(solvers.Unbounded, "f has fallen to %s and shows no sign of a lower bound", bigmath.Format(value, 3)).
+		Advise("check the formula; to find a local minimiser, start nearer to it or with a smaller radius")
 }
 
 // Levelling is the end of a run whose x runs off while f hardly changes.
 func Levelling() *run.Stop {
-	return &run.Stop{
-		Status:  solvers.Stalled,
-		Message: "f levels off as x runs away, and appears not to attain its lower bound",
-		Advice:  "check the formula, or try another start",
-	}
+	return run.Stopf(solvers.Stalled, "f levels off as x runs away, and appears not to attain its lower bound").
+		Advise("check the formula, or try another start")
 }

@@ -1,4 +1,4 @@
-package guide_test
+package driver_test
 
 import (
 	"context"

@@ -1,0 +1,65 @@
+package num
+
+import (
+	"iter"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// Map returns f of each item. The result is not nil.
+func Map[S, T any](items []S, f func(S) T) []T {
+	return Build(len(items), func(i int) T { return f(items[i]) })
+}
+
+// Build returns the list of f(0) to f(n − 1).
+func Build[T any](n int, f func(i int) T) []T {
+	list := make([]T, n)
+	for i := range list {
+		list[i] = f(i)
+	}
+	return list
+}
+
+// Collect is Build for an f that can fail. It stops at the first error.
+func Collect[T any](n int, f func(i int) (T, error)) (list []T, err error) {
+	list = make([]T, n)
+	for i := 0; i < n && err == nil; i++ {
+		list[i], err = f(i)
+	}
+	return list, err
+}
+
+// Parallel runs job(0) to job(n − 1), at most limit of them at once. Results and errors come back in that order,
+// so that nothing depends on their timing.
+func Parallel[T any](n, limit int, job func(i int) (T, error)) ([]T, []error) {
+	results, errs := make([]T, n), make([]error, n)
+	var group errgroup.Group
+	group.SetLimit(limit)
+	for i := range n {
+		group.Go(func() error {
+			results[i], errs[i] = job(i)
+			return nil
+		})
+	}
+	_ = group.Wait() // errs has the errors
+	return results, errs
+}
+
+// Multisets yields the lists i ≤ j ≤ … of k out of n indices in lexicographic order, in one slice that it reuses.
+func Multisets(n, k int) iter.Seq[[]int] {
+	return func(yield func([]int) bool) {
+		for alpha := make([]int, k); yield(alpha); {
+			at := slices.Index(alpha, n-1)
+			if at == 0 {
+				return
+			} else if at < 0 {
+				at = k
+			}
+			alpha[at-1]++
+			for ; at < k; at++ {
+				alpha[at] = alpha[at-1]
+			}
+		}
+	}
+}
