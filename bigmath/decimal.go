@@ -4,53 +4,26 @@ import (
 	"fmt"
 	"math"
 	"math/big"
-	"strconv"
-	"strings"
+
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 // Parse returns the decimal number s, such as "-12.5e-300", correctly rounded. A number beyond
 // the limits of [CheckRange] gives an error that wraps [ErrRange].
 func (p Prec) Parse(s string) (*big.Float, error) {
-	negative, digits, power, ok := splitDecimal(s)
+	d, ok := numeral.Plain.Read(s)
 	if !ok {
-		return nil, fmt.Errorf("%q is not a decimal number", abridge(s))
+		return nil, fmt.Errorf("%q is not a decimal number", numeral.Abridge(s))
 	}
-	x, err := p.fromDecimal(digits, power)
+	x, err := p.fromDecimal(d.Trimmed())
 	if err != nil {
-		return nil, fmt.Errorf("%s is %w", abridge(s), err)
+		return nil, fmt.Errorf("%s is %w", numeral.Abridge(s), err)
 	}
-	if negative && x.Sign() != 0 {
+	if d.Sign == "-" && x.Sign() != 0 {
 		x.Neg(x)
 	}
 	return x, nil
 }
-
-// splitDecimal reads s as ±digits·10^power, with no zero at either end of the digits.
-func splitDecimal(s string) (negative bool, digits string, power int64, ok bool) {
-	if i := strings.IndexAny(s, "eE"); i >= 0 {
-		if _, magnitude := cutSign(s[i+1:]); !allDigits(magnitude) {
-			return false, "", 0, false
-		}
-		// The only possible error is one of range, and then the value is clamped.
-		power, _ = strconv.ParseInt(s[i+1:], 10, 48)
-		s = s[:i]
-	}
-	negative, s = cutSign(s)
-	whole, fraction, _ := strings.Cut(s, ".")
-	all := whole + fraction
-	digits = strings.TrimRight(all, "0")
-	power += int64(len(whole) - len(digits))
-	return negative, strings.TrimLeft(digits, "0"), power, allDigits(all)
-}
-
-func cutSign(s string) (negative bool, rest string) {
-	if rest, negative = strings.CutPrefix(s, "-"); negative {
-		return true, rest
-	}
-	return false, strings.TrimPrefix(s, "+")
-}
-
-func allDigits(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
 
 // fromDecimal returns digits·10^power.
 func (p Prec) fromDecimal(digits string, power int64) (*big.Float, error) {
@@ -126,7 +99,7 @@ func Format(x *big.Float, digits int) string {
 	const logError = 1e-5
 	for power := int(math.Floor(Log10(x) - logError)); ; power++ {
 		if text := roundScaled(x, digits-1-power, Digits(digits+1)).String(); len(text) == digits {
-			return placePoint(text, power)
+			return numeral.Format(text, int64(power))
 		}
 	}
 }
@@ -151,17 +124,4 @@ func nearestInteger(x *big.Float) *big.Float {
 		return Int(x.Sign())
 	}
 	return new(big.Float)
-}
-
-// placePoint writes the number whose first digit stands for that power of ten.
-func placePoint(digits string, power int) string {
-	const leastPlain = -5
-	pointAfter := func(n int) string { return strings.TrimSuffix(digits[:n]+"."+digits[n:], ".") }
-	switch {
-	case power < leastPlain || power >= len(digits):
-		return pointAfter(1) + "e" + strconv.Itoa(power)
-	case power < 0:
-		return "0." + strings.Repeat("0", -power-1) + digits
-	}
-	return pointAfter(power + 1)
 }

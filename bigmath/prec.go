@@ -7,6 +7,8 @@ import (
 	"math/big"
 	"strconv"
 	"strings"
+
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 // MaxPrec is the largest precision that a user may ask for, about ten million digits.
@@ -41,22 +43,13 @@ func ParsePrec(s string) (Prec, error) {
 	n, err := strconv.Atoi(strings.TrimSpace(count))
 	switch {
 	case errors.Is(err, strconv.ErrSyntax) || n < 1:
-		return 0, fmt.Errorf("precision %q: want a positive number of digits, such as 32, or of bits, such as 53bit", abridge(s))
+		return 0, fmt.Errorf("precision %q: want a positive number of digits, such as 32, or of bits, such as 53bit", numeral.Abridge(s))
 	case n > int(MaxPrec) || !inBits && n > MaxPrec.Digits():
-		return 0, fmt.Errorf("precision %q is above the limit of %d digits (%dbit)", abridge(s), MaxPrec.Digits(), MaxPrec)
+		return 0, fmt.Errorf("precision %q is above the limit of %d digits (%dbit)", numeral.Abridge(s), MaxPrec.Digits(), MaxPrec)
 	case inBits:
 		return Prec(n), nil
 	}
 	return Digits(n), nil
-}
-
-// abridge shortens a user's text for an error message.
-func abridge(s string) string {
-	const most = 40
-	if len(s) <= most {
-		return s
-	}
-	return strings.ToValidUTF8(s[:most], "") + "..."
 }
 
 // CheckRange returns an error that wraps [ErrRange] unless x is zero or its binary exponent lies

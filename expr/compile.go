@@ -8,6 +8,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr/internal/graph"
 	"github.com/crease-opt/crease/expr/internal/syntax"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -126,14 +127,14 @@ func (c *compiler) number(t *syntax.Node) graph.Ref {
 
 func (c *compiler) decimal(literal string) graph.Ref {
 	const rationalDigits = graph.MaxRationalBits * 3 / 10
-	digits, exponent := splitDecimal(literal)
-	if digits = strings.TrimLeft(digits, "0"); digits == "" {
+	d, _ := numeral.Plain.Read(literal)
+	switch digits, power := d.Digits(), d.LastPlace(); {
+	case digits == "":
 		return c.Int(0)
-	}
-	if len(digits)+max(exponent, -exponent) > rationalDigits {
+	case int64(len(digits))+max(power, -power) > rationalDigits:
 		return c.Decimal(literal)
 	}
-	r, _ := new(big.Rat).SetString(digits + "e" + strconv.Itoa(exponent))
+	r, _ := new(big.Rat).SetString(literal)
 	return c.Rational(r)
 }
 

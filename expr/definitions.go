@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/crease-opt/crease/expr/internal/syntax"
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 // Definitions are named data for a formula. It reads a vector as t[i] and a matrix as A[i,j], counting
@@ -47,11 +48,11 @@ func (d Definitions) check() error {
 	for i, name := range names {
 		switch {
 		case !isPlainName(name):
-			return fmt.Errorf("%s cannot be a name: use a letter, then letters, digits and underscores", syntax.Quote(name))
+			return fmt.Errorf("%s cannot be a name: use a letter, then letters, digits and underscores", numeral.Quote(name))
 		case isTaken(name):
-			return fmt.Errorf("%s cannot be defined: formulas use that name already", syntax.Quote(name))
+			return fmt.Errorf("%s cannot be defined: formulas use that name already", numeral.Quote(name))
 		case i > 0 && name == names[i-1]:
-			return fmt.Errorf("%s is defined twice", syntax.Quote(name))
+			return fmt.Errorf("%s is defined twice", numeral.Quote(name))
 		}
 	}
 	return nil

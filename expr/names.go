@@ -10,6 +10,7 @@ import (
 
 	"github.com/crease-opt/crease/expr/internal/graph"
 	"github.com/crease-opt/crease/expr/internal/syntax"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -185,7 +186,7 @@ var rewrites = map[string]string{
 }
 
 func (c *compiler) unknown(t *syntax.Node, what string) graph.Ref {
-	name, lower := syntax.Quote(t.Text), strings.ToLower(t.Text)
+	name, lower := numeral.Quote(t.Text), strings.ToLower(t.Text)
 	if syntax.IsFunction(t.Text) {
 		return c.fail(t, "%s is a function: write %s(...)", name, t.Text)
 	}

@@ -3,12 +3,13 @@ package expr
 import (
 	"fmt"
 	"math/big"
-	"strconv"
 	"strings"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr/internal/graph"
 	"github.com/crease-opt/crease/expr/internal/syntax"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 // A Number is a formula without variables, which is evaluated afresh at each precision: 0.1 is one tenth at
@@ -64,10 +65,7 @@ func ParseVector(text string) ([]Number, error) {
 	if len(entries) > maxVariables {
 		return nil, fmt.Errorf("the list has %d entries, and the limit is %d", len(entries), maxVariables)
 	}
-	trees := make([]*syntax.Node, len(entries))
-	for i, entry := range entries {
-		trees[i] = entry.Root
-	}
+	trees := num.Map(entries, func(entry syntax.Entry) *syntax.Node { return entry.Root })
 	c, xs := newCompiler(0, Definitions{}, trees...), make([]Number, len(entries))
 	for i, entry := range entries {
 		c.reset()
@@ -101,21 +99,11 @@ func Exact(x *big.Float) Number {
 }
 
 // ExactVector applies [Exact] to each entry.
-func ExactVector(x bigmath.Vector) []Number {
-	xs := make([]Number, len(x))
-	for i, v := range x {
-		xs[i] = Exact(v)
-	}
-	return xs
-}
+func ExactVector(x bigmath.Vector) []Number { return num.Map(x, Exact) }
 
 // Values returns the numbers at precision p.
 func Values(xs []Number, p bigmath.Prec) bigmath.Vector {
-	values := make(bigmath.Vector, len(xs))
-	for i, x := range xs {
-		values[i] = x.At(p)
-	}
-	return values
+	return num.Map(xs, func(x Number) *big.Float { return x.At(p) })
 }
 
 // IsSet reports whether x is not the zero Number.
@@ -169,18 +157,7 @@ func (x Number) Resolution() *big.Float {
 	if !x.IsSet() || x.literal == "" {
 		return nil
 	}
-	_, exponent := splitDecimal(x.literal)
-	unit, err := checkPrec.Parse("1e" + strconv.Itoa(exponent))
-	if err != nil {
-		return nil // as for 0e-999999999999
-	}
+	d, _ := numeral.Plain.Read(x.literal)
+	unit, _ := checkPrec.Parse(fmt.Sprint("1e", d.LastPlace())) // nil for 0e-999999999999
 	return unit
-}
-
-// splitDecimal writes a literal as digits·10^exponent. An absurd exponent is clipped, and stays absurd.
-func splitDecimal(literal string) (digits string, exponent int) {
-	mantissa, power, _ := strings.Cut(literal, "e")
-	whole, fraction, _ := strings.Cut(mantissa, ".")
-	clipped, _ := strconv.ParseInt(power, 10, 31)
-	return whole + fraction, int(clipped) - len(fraction)
 }

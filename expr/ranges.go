@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/crease-opt/crease/expr/internal/syntax"
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 const (
@@ -65,7 +66,7 @@ func (c *compiler) loop(name string, from, to int64, visit func()) {
 func (c *compiler) bounds(r *syntax.Node) (from, to int64) {
 	switch _, running := c.index(r.Text); {
 	case running || r.Text == "n" || isTaken(r.Text):
-		c.fail(r, "%s is in use: call the index something else", syntax.Quote(r.Text))
+		c.fail(r, "%s is in use: call the index something else", numeral.Quote(r.Text))
 	case len(c.indices) >= maxIndices:
 		c.fail(r, "the indexed forms are nested too deeply: the limit is %d indices", maxIndices)
 	}
@@ -135,7 +136,7 @@ func (c *compiler) integer(t *syntax.Node) int64 {
 	case value == nil:
 		c.fail(t, "an index must be a whole number within ±%d, written with + - * / ^ abs max min", maxIndex)
 	case !value.IsInt():
-		c.fail(t, "an index must be a whole number, not %s", syntax.Quote(value.RatString()))
+		c.fail(t, "an index must be a whole number, not %s", numeral.Quote(value.RatString()))
 	case !value.Num().IsInt64() || !withinIndex(value.Num().Int64()):
 		c.fail(t, "the index is too large: the limit is %d", maxIndex)
 	default:

@@ -6,6 +6,8 @@ import (
 	"io/fs"
 	"path"
 	"strings"
+
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // catalogue has a folder for each set. A file is named after its problem, with underscores for spaces.
@@ -17,13 +19,7 @@ var sets = []string{"examples", "nonsmooth", "cutest"}
 
 // Names lists the catalogue: the examples of Gebken and Ulbrich, the nonsmooth problems, and the
 // smooth ones from CUTEst.
-func Names() []string {
-	var names []string
-	for _, file := range catalogueFiles() {
-		names = append(names, nameOf(file))
-	}
-	return names
-}
+func Names() []string { return num.Map(catalogueFiles(), nameOf) }
 
 func catalogueFiles() []string {
 	var files []string
@@ -58,7 +54,7 @@ func Lookup(name string) (*Problem, error) {
 		}
 	}
 	base, _, sized := strings.Cut(name, ":")
-	if spelling(base, familyNames()) != "" || sized && spelling(base, Names()) != "" {
+	if known(base, familyNames()) != "" || sized && known(base, Names()) != "" {
 		return lookupFamily(name)
 	}
 	if best := nearest(base, append(Names(), familyNames()...)); best != "" {

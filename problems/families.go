@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/solvers"
 )
 
@@ -35,13 +37,7 @@ func families() []family {
 	}
 }
 
-func familyNames() []string {
-	var names []string
-	for _, f := range families() {
-		names = append(names, f.name)
-	}
-	return names
-}
+func familyNames() []string { return num.Map(families(), func(f family) string { return f.name }) }
 
 const (
 	// mostSize limits n, k and m, and mostEntries the numbers that a member stores.
@@ -60,11 +56,11 @@ func lookupFamily(name string) (*Problem, error) {
 		return nil, fmt.Errorf("%q is not one of the families %s", base, strings.Join(familyNames(), ", "))
 	}
 	f := families()[i]
+	var p *Problem
 	s, err := f.parse(arguments)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", f.name, err)
+	if err == nil {
+		p, err = f.build(s)
 	}
-	p, err := f.build(s)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.name, err)
 	}
@@ -76,10 +72,7 @@ func lookupFamily(name string) (*Problem, error) {
 }
 
 func (f family) member(s sizes) string {
-	var parts []string
-	for _, key := range f.keys {
-		parts = append(parts, fmt.Sprintf("%s=%d", key, s[key]))
-	}
+	parts := num.Map(f.keys, func(key string) string { return fmt.Sprintf("%s=%d", key, s[key]) })
 	return f.name + ":" + strings.Join(parts, ",")
 }
 
@@ -94,7 +87,7 @@ func (f family) parse(arguments string) (sizes, error) {
 		if key == "seed" {
 			least, most = 0, math.MaxInt32
 		}
-		value, err := parseInteger(text, least)
+		value, err := numeral.Integer(text, least)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", key, err)
 		}
@@ -128,9 +121,7 @@ func ex65Problem(s sizes) (*Problem, error) {
 			Growth: expr.MustNumber("1"), Radius: expr.MustNumber("0.5"), Norm: solvers.Infinity, Memory: max(paperMemory, 2*n),
 		},
 	}
-	for i := 1; i <= n; i++ {
-		p.Start = append(p.Start, expr.MustNumber(fmt.Sprintf("%d/%d", i, 10*n)))
-	}
+	p.Start = num.Build(n, func(i int) expr.Number { return expr.MustNumber(fmt.Sprintf("%d/%d", i+1, 10*n)) })
 	formula, err := expr.Parse(p.Formula, n)
 	p.Oracle = formula
 	return p, err

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // MaxFileSize is the size in bytes of the largest problem file.
@@ -73,10 +74,10 @@ func (e entry) wrap(err error) error {
 	return fmt.Errorf("line %d: %s: %w", e.line, e.key, err)
 }
 
-// spelling returns the one of the known words that word is a way to write, or "".
-func spelling(word string, known []string) string {
-	if i := slices.IndexFunc(known, func(k string) bool { return fold(k) == fold(word) }); i >= 0 {
-		return known[i]
+// known returns the one of the words that word is a way to write, or "".
+func known(word string, words []string) string {
+	if i := slices.IndexFunc(words, func(k string) bool { return fold(k) == fold(word) }); i >= 0 {
+		return words[i]
 	}
 	return ""
 }
@@ -106,7 +107,7 @@ func classify(entries []entry) (*document, error) {
 
 // add files an entry under its role, and returns a name that only a repetition of it shares.
 func (d *document) add(e entry, settings []string) (string, error) {
-	table, key, setting := spelling(e.table, tables), spelling(e.key, problemKeys), spelling(e.key, settings)
+	table, key, setting := known(e.table, tables), known(e.key, problemKeys), known(e.key, settings)
 	switch {
 	case table == "" && e.table != "":
 		return "", unknownKey(e.table, tables)
@@ -169,7 +170,7 @@ func (d *document) problem() (*Problem, error) {
 // misplaced reports whether a definition has the name of a key and nothing uses it. TOML puts every
 // key below a header into that table, so a line added at the end would be ignored in silence.
 func (d *document) misplaced(name string) bool {
-	if spelling(name, slices.Concat(problemKeys, settingKeys())) == "" {
+	if known(name, slices.Concat(problemKeys, settingKeys())) == "" {
 		return false
 	}
 	if _, given := d.top[fold(name)]; !given && (fold(name) == "f" || fold(name) == "x0") {
@@ -245,11 +246,7 @@ func (s *Settings) read(entries []entry, defs expr.Definitions) error {
 			if fold(e.key) != "orders" {
 				return e.wrap(errors.New("expected one value, not a list"))
 			}
-			var parts []string
-			for _, item := range e.value.items {
-				parts = append(parts, item.text)
-			}
-			text = strings.Join(parts, ",")
+			text = strings.Join(num.Map(e.value.items, func(item value) string { return item.text }), ",")
 		}
 		if err := s.set(e.key, text, defs); err != nil {
 			return e.wrap(err)

@@ -5,6 +5,8 @@ import (
 	"math/bits"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/symmetric"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
 )
@@ -52,9 +54,7 @@ func newQuartics(n, k, seed int, absolute bool) solvers.Oracle {
 		}
 		q.h = append(q.h, triangle)
 	}
-	for range k {
-		q.c = append(q.c, fromUnits(g.uniform()))
-	}
+	q.c = num.Build(k, func(int) *big.Float { return fromUnits(g.uniform()) })
 	return solvers.FromTensors(n, q.derivatives)
 }
 
@@ -82,17 +82,11 @@ func (q *quartics) derivatives(x bigmath.Vector, order int, p bigmath.Prec) ([]*
 			return nil, err
 		}
 	}
-	d := make([]*tensor.Symmetric, order+1)
-	for k := range d {
-		var err error
-		if d[k], err = tensor.NewSymmetric(q.n, k); err != nil {
-			return nil, err
-		}
+	d, err := symmetric.Tensors(q.n, order)
+	if err != nil {
+		return nil, err
 	}
-	mean := make(bigmath.Vector, q.n)
-	for a := range mean {
-		mean[a] = p.Quo(q.sum[a], q.total)
-	}
+	mean := num.Map(q.sum, func(sum *big.Float) *big.Float { return p.Quo(sum, q.total) })
 	values := q.values(x, mean, p)
 	signs := q.signs(values)
 	value := p.Dot(signs, values)
@@ -114,12 +108,10 @@ func (q *quartics) values(x, mean bigmath.Vector, p bigmath.Prec) bigmath.Vector
 	}
 	square := p.Dot(x, x)
 	quartic := p.Quo(p.Mul(square, square), bigmath.Int(24))
-	values := make(bigmath.Vector, len(q.h))
-	for i := range values {
+	return num.Build(len(q.h), func(i int) *big.Float {
 		linear := p.Dot(p.SubVec(q.m[i], mean), x)
-		values[i] = p.AddDot(p.Add(linear, p.Mul(q.c[i], quartic)), q.h[i], products)
-	}
-	return values
+		return p.AddDot(p.Add(linear, p.Mul(q.c[i], quartic)), q.h[i], products)
+	})
 }
 
 // signs returns the s_i, each −1, 0 or 1, for which Σ s_i·f_i is the active piece.
@@ -157,15 +149,7 @@ func (q *quartics) piece(signs, mean bigmath.Vector, p bigmath.Prec) quartic {
 			weights, cs, ms, hs, net = append(weights, s), append(cs, q.c[i]), append(ms, q.m[i]), append(hs, q.h[i]), net+s.Sign()
 		}
 	}
-	triangle := min(p, exactBits).Combine(weights, hs)
-	h := make(bigmath.Matrix, q.n)
-	for a := range h {
-		h[a] = make(bigmath.Vector, q.n)
-		for b := range a + 1 {
-			h[a][b] = triangle[a*(a+1)/2+b]
-			h[b][a] = h[a][b]
-		}
-	}
+	h := symmetric.Mirrored(min(p, exactBits).Combine(weights, hs), q.n)
 	return quartic{p.AddScaled(p.Combine(weights, ms), bigmath.Int(-net), mean), h, p.Dot(weights, cs)}
 }
 

@@ -7,6 +7,8 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/symmetric"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/eigen"
 )
@@ -32,10 +34,7 @@ func (g generator) uniform() int64 {
 
 // matrix draws 2U − 1 for each entry, column by column, and returns the rows.
 func (g generator) matrix(rows, columns int) [][]int64 {
-	a := make([][]int64, rows)
-	for i := range a {
-		a[i] = make([]int64, columns)
-	}
+	a := num.Build(rows, func(int) []int64 { return make([]int64, columns) })
 	for j := range columns {
 		for i := range rows {
 			a[i][j] = 2*g.uniform() - 1<<unitBits
@@ -51,17 +50,10 @@ func fromUnits(units int64) *big.Float {
 // newEigenvalue returns λmax(A_0 + Σ x_i·A_i), where each A_i is the symmetric part of a random matrix.
 func newEigenvalue(n, m, seed int) (solvers.Oracle, error) {
 	g := newGenerator(seed)
-	a := make([][][]expr.Number, n+1)
-	for i := range a {
+	a := num.Build(n+1, func(int) [][]expr.Number {
 		r := g.matrix(m, m)
-		a[i] = make([][]expr.Number, m)
-		for row := range m {
-			a[i][row] = make([]expr.Number, m)
-			for column := range row + 1 {
-				entry := expr.Exact(fromUnits((r[row][column] + r[column][row]) / 2)) // both are even
-				a[i][row][column], a[i][column][row] = entry, entry
-			}
-		}
-	}
+		mean := func(i, j int) *big.Float { return fromUnits((r[i][j] + r[j][i]) / 2) } // both are even
+		return num.Map(symmetric.Build(m, mean), expr.ExactVector)
+	})
 	return eigen.Largest(a[0], a[1:])
 }

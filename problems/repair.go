@@ -4,19 +4,21 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/crease-opt/crease/internal/core/numeral"
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 // People bring lines that are not TOML but have one meaning: a title, decimal commas, lists with
 // semicolons, tabs or spaces, and numbers as other tools print them. Such a line is rewritten.
 
 var (
-	assignment   = regexp.MustCompile(`^(\s*([\pL\d_.-]+)\s*=)(.*)$`)
-	decimalComma = regexp.MustCompile(`^[-+−]?\d+,\d+([eEdD][-+−]?\d+)?$`)
-	thousands    = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2},\d{3}$`)
-	// plainEntry is one number, in any spelling. Nothing that it matches can be two entries or half of one.
-	plainEntry = regexp.MustCompile(`^([-+−]?[\d.]+(([eEdD]|\*\^)[-+−]?\d+|/\d+)?|[\w.]+\('?[-+.\deE]+'?\))$`)
+	assignment = regexp.MustCompile(`^(\s*([\pL\d_.-]+)\s*=)(.*)$`)
+	// call is a function or a constructor of one number, such as sqrt(2) or mpf('0.1').
+	call = regexp.MustCompile(`^[\w.]+\('?[-+.\deE]+'?\)$`)
 	// lostEquals is a word and a value, which is more likely a setting than a title.
 	lostEquals = regexp.MustCompile(`^\s*\S+\s+[-+\d."']\S*\s*$`)
 	// pairedCommas is a list such as [1,5, 2,5], which is valid TOML.
@@ -74,7 +76,7 @@ func rewrite(text string, point bool) (string, error) {
 	inner, open := strings.CutPrefix(text, "[")
 	inner, closed := strings.CutSuffix(inner, "]")
 	if !open || !closed {
-		if point && decimalComma.MatchString(text) {
+		if point && hasComma(text) {
 			return "", fmt.Errorf("%s could be one number or two; write a decimal point, or a list in brackets", text)
 		}
 		return quoteNumber(text)
@@ -85,7 +87,7 @@ func rewrite(text string, point bool) (string, error) {
 		var entries []string
 		for _, word := range strings.Fields(row) {
 			word = strings.TrimSuffix(word, ",")
-			if commas = commas || decimalComma.MatchString(word); decimalComma.MatchString(word) {
+			if commas = commas || hasComma(word); hasComma(word) {
 				entries = append(entries, word)
 			} else if word != "" {
 				entries = append(entries, strings.Split(word, ",")...)
@@ -95,24 +97,16 @@ func rewrite(text string, point bool) (string, error) {
 			rows, width = append(rows, entries), max(width, len(entries))
 		}
 	}
+	whole := func(row []string) bool { return !hasComma(row[0]) }
 	switch {
 	case len(rows) == 0 || len(rows) == 1 && width > 1 && strings.Contains(inner, "\n") && !strings.Contains(inner, ","):
 		return "", nil // lines without separators could be the rows of a matrix
 	case commas && (len(rows) == 1 && width == 1 || strings.Contains(inner, ".")):
 		return "", errors.New("a comma in this list could be a decimal comma or a separator; write decimal points, and a space after each separator")
-	case commas && !point && width == 1 && !strings.Contains(inner, "\t") && allCommas(rows):
+	case commas && !point && width == 1 && !strings.Contains(inner, "\t") && !slices.ContainsFunc(rows, whole):
 		return "", errors.New("this could be a vector with decimal commas or a matrix of two columns; write [1.5, 2.5] or [[1, 5], [2, 5]]")
 	}
 	return joinRows(rows, len(rows) > 1 && width > 1)
-}
-
-func allCommas(rows [][]string) bool {
-	for _, row := range rows {
-		if !decimalComma.MatchString(row[0]) {
-			return false
-		}
-	}
-	return true
 }
 
 // joinRows writes rows as a matrix, or all their entries as a vector.
@@ -135,22 +129,29 @@ func joinRows(rows [][]string, matrix bool) (string, error) {
 	return "[" + strings.Join(written, ", ") + "]", nil
 }
 
-// quoteNumber returns one number as a TOML string, or "".
+// quoteNumber returns one number as a TOML string, or "". Nothing that it takes can be two entries or half of one.
 func quoteNumber(entry string) (string, error) {
 	entry, err := withPoint(entry)
-	if err != nil || !plainEntry.MatchString(entry) {
+	d, rest := numeral.Formula.Scan(entry)
+	isNumber := d.Whole+d.Fraction != "" && strings.Trim(rest, "/.0123456789") == "" // or a fraction, or nearly
+	if err != nil || !isNumber && !call.MatchString(entry) {
 		return "", err
 	}
 	return strconv.Quote(entry), nil
 }
 
+func hasComma(text string) bool {
+	_, ok := numeral.WithComma(text)
+	return ok
+}
+
 // withPoint turns the decimal comma of a single number into a point.
 func withPoint(text string) (string, error) {
 	switch {
-	case thousands.MatchString(text):
+	case !hasComma(text):
+		return text, nil
+	case spelling.IsGrouped(spelling.Signs(text)):
 		return "", fmt.Errorf("the comma in %s could mark decimals or thousands; write a decimal point or no comma", text)
-	case decimalComma.MatchString(text):
-		return strings.Replace(text, ",", ".", 1), nil
 	}
-	return text, nil
+	return strings.Replace(text, ",", ".", 1), nil
 }

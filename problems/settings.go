@@ -9,6 +9,8 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/solvers"
 )
 
@@ -64,7 +66,7 @@ func (s *Settings) fields(defs expr.Definitions) []field {
 		return newField(key, value, defs.ParseNumber, expr.Number.String)
 	}
 	integer := func(key string, value *int, least int) field {
-		return newField(key, value, func(text string) (int, error) { return parseInteger(text, least) }, strconv.Itoa)
+		return newField(key, value, func(text string) (int, error) { return numeral.Integer(text, least) }, strconv.Itoa)
 	}
 	return []field{
 		{"method", s.Method, func(text string) error { s.Method = text; return nil }},
@@ -73,7 +75,7 @@ func (s *Settings) fields(defs expr.Definitions) []field {
 		integer("max-calls", &s.MaxCalls, 1),
 		integer("max-steps", &s.MaxSteps, 1),
 		integer("order", &s.Order, 1),
-		newField("orders", &s.Orders, parseOrders, formatOrders),
+		newField("orders", &s.Orders, parseOrders, func(orders []int) string { return numeral.Join(orders, ",") }),
 		number("growth", &s.Growth),
 		number("radius", &s.Radius),
 		number("kappa", &s.Kappa),
@@ -85,25 +87,7 @@ func (s *Settings) fields(defs expr.Definitions) []field {
 }
 
 func settingKeys() []string {
-	var keys []string
-	for _, f := range new(Settings).fields(expr.Definitions{}) {
-		keys = append(keys, f.key)
-	}
-	return keys
-}
-
-// parseInteger also takes whole numbers written as 1e6 or 2.0.
-func parseInteger(text string, least int) (int, error) {
-	const most = 1 << 40
-	if x, err := bigmath.Prec(256).Parse(strings.TrimSpace(text)); err == nil && x.IsInt() {
-		switch i, _ := x.Int64(); {
-		case i > most || int64(int(i)) != i:
-			return 0, fmt.Errorf("%s is above the limit of %d", text, int64(most))
-		case i >= int64(least):
-			return int(i), nil
-		}
-	}
-	return 0, fmt.Errorf("expected a whole number of at least %d, not %q", least, text)
+	return num.Map(new(Settings).fields(expr.Definitions{}), func(f field) string { return f.key })
 }
 
 func formatPrecision(p bigmath.Prec) string {
@@ -124,8 +108,8 @@ func parseOrders(text string) ([]int, error) {
 		if !isRange {
 			to = from
 		}
-		first, firstErr := parseInteger(from, 1)
-		last, lastErr := parseInteger(to, 1)
+		first, firstErr := numeral.Integer(from, 1)
+		last, lastErr := numeral.Integer(to, 1)
 		if firstErr != nil || lastErr != nil || last < first {
 			return nil, fmt.Errorf("expected orders from 1 up, as in 3, 2,4 or 1..5, not %q", text)
 		}
@@ -138,14 +122,6 @@ func parseOrders(text string) ([]int, error) {
 	}
 	slices.Sort(orders)
 	return slices.Compact(orders), nil
-}
-
-func formatOrders(orders []int) string {
-	texts := make([]string, len(orders))
-	for i, q := range orders {
-		texts[i] = strconv.Itoa(q)
-	}
-	return strings.Join(texts, ",")
 }
 
 func parseNorm(text string) (solvers.Norm, error) {

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 // define adds a constant, a vector or a matrix, whichever the value is.
@@ -38,10 +39,10 @@ func (p *Problem) define(name string, v value) error {
 }
 
 func (v value) number(defs expr.Definitions) (expr.Number, error) {
-	switch {
+	switch _, isDecimal := numeral.Plain.Read(v.text); {
 	case v.isList:
 		return expr.Number{}, errors.New("expected a number, not a list")
-	case isDecimal(v.text): // it uses no name, so the names need no check
+	case isDecimal: // it uses no name, so the names need no check
 		return expr.ParseNumber(v.text)
 	}
 	text, err := withPoint(v.text)
@@ -49,12 +50,6 @@ func (v value) number(defs expr.Definitions) (expr.Number, error) {
 		return expr.Number{}, err
 	}
 	return defs.ParseNumber(text)
-}
-
-func isDecimal(text string) bool {
-	digits := func(s string) bool { return s != "" && strings.Trim(s, "0123456789.") == "" }
-	mantissa, exponent, scaled := strings.Cut(strings.ToLower(strings.TrimPrefix(text, "-")), "e")
-	return digits(mantissa) && (!scaled || digits(strings.TrimLeft(exponent, "+-")))
 }
 
 // point reads a vector, which may also be written as on the command line: one number, "1, 2" or "1,5; 2".
@@ -69,7 +64,7 @@ func (v value) point(defs expr.Definitions) ([]expr.Number, error) {
 		}
 		return list.vector(defs)
 	}
-	if number, err := v.number(defs); err == nil && !decimalComma.MatchString(v.text) {
+	if number, err := v.number(defs); err == nil && !hasComma(v.text) {
 		return []expr.Number{number}, nil
 	}
 	return expr.ParseVector(v.text)

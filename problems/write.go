@@ -4,12 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 // lineWidth is where lists are wrapped.
@@ -101,11 +101,9 @@ func (p *Problem) definitionLines() []string {
 }
 
 var (
-	bareKey = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\w+$`) })
+	bareKey = spelling.Lazily(`^\w+$`)
 	// bareNumber matches the numbers that need no quotes: those that any TOML reader holds exactly enough.
-	bareNumber = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`^-?(0|[1-9]\d{0,8})(\.\d{1,8})?(e-?\d{1,2})?$`)
-	})
+	bareNumber = spelling.Lazily(`^-?(0|[1-9]\d{0,8})(\.\d{1,8})?(e-?\d{1,2})?$`)
 )
 
 func scalar(text string) string {
@@ -120,11 +118,7 @@ func quote(text string) string {
 	if !strings.Contains(text, "\n") {
 		return `"` + escape(text) + `"`
 	}
-	lines := strings.Split(text, "\n")
-	for i, line := range lines {
-		lines[i] = escape(line)
-	}
-	return "\"\"\"\n" + strings.Join(lines, "\n") + `"""`
+	return "\"\"\"\n" + strings.Join(num.Map(strings.Split(text, "\n"), escape), "\n") + `"""`
 }
 
 func escape(text string) string {

@@ -9,10 +9,9 @@ import (
 	"sync/atomic"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
-	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/reference"
 	"github.com/crease-opt/crease/solvers"
 )
 
@@ -65,22 +64,18 @@ func Compare(ctx context.Context, trials []Trial) []TrialResult {
 		p.running.Add(1)
 	}
 	results := make([]TrialResult, len(trials))
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, t := range trials {
-		group.Go(func() error {
-			results[i] = TrialResult{Problem: t.Problem, Method: t.Method}
-			results[i].Result, results[i].Err = t.run(ctx)
-			if p := problems[t.Problem]; p.running.Add(-1) == 0 {
-				known := knownMinimisers(trials, results, p.trials)
-				for _, j := range p.trials {
-					results[j].measure(known)
-				}
+	num.Parallel(len(trials), runtime.GOMAXPROCS(0), func(i int) (struct{}, error) {
+		t := trials[i]
+		results[i] = TrialResult{Problem: t.Problem, Method: t.Method}
+		results[i].Result, results[i].Err = t.run(ctx)
+		if p := problems[t.Problem]; p.running.Add(-1) == 0 { // at once, so as to free the iterates
+			known := knownMinimisers(trials, results, p.trials)
+			for _, j := range p.trials {
+				results[j].measure(known)
 			}
-			return nil
-		})
-	}
-	_ = group.Wait() // each result has its own error
+		}
+		return struct{}{}, nil
+	})
 	return results
 }
 
@@ -90,73 +85,46 @@ func (t Trial) run(ctx context.Context) (*solvers.Result, error) {
 		return nil, errors.New("there is no method")
 	case t.Minimiser != nil && len(t.Minimiser) != len(t.Settings.Start):
 		return nil, fmt.Errorf("the minimiser has %d entries, but the start has %d", len(t.Minimiser), len(t.Settings.Start))
-	case t.Timeout > 0:
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, t.Timeout)
-		defer cancel()
 	}
+	ctx, cancel := num.WithTimeout(ctx, t.Timeout)
+	defer cancel()
 	return t.Solver.Minimise(ctx, t.Oracle, t.Settings)
 }
 
-// comparedBits is the precision of the errors of a comparison.
-const comparedBits bigmath.Prec = 128
-
-// A knownMinimiser is within accuracy of x.
-type knownMinimiser struct {
-	x        bigmath.Vector
-	accuracy *big.Float
-}
-
 // knownMinimisers collects what the given trials of one problem know of its minimisers.
-func knownMinimisers(trials []Trial, results []TrialResult, indices []int) []knownMinimiser {
-	var known []knownMinimiser
+func knownMinimisers(trials []Trial, results []TrialResult, indices []int) (known []*reference.Point) {
 	for _, i := range indices {
 		result := results[i].Result
 		if result == nil {
 			continue
 		}
 		if result.ErrorBound != nil {
-			known = append(known, knownMinimiser{result.X, result.ErrorBound})
+			known = append(known, reference.Found(result))
 		}
 		if trials[i].Minimiser != nil {
-			p := bigmath.Prec(max(result.X[0].Prec(), result.F.Prec())) + comparedBits
-			x := expr.Values(trials[i].Minimiser, p)
-			known = append(known, knownMinimiser{x, bigmath.Ldexp(bigmath.Max(comparedBits.Norm(x), bigmath.Int(1)), -int(p))})
+			known = append(known, reference.Given(trials[i].Minimiser, reference.Precision(result)))
 		}
 	}
 	return known
 }
 
-// distance returns that from x to the minimiser or, where the accuracy hides it, an upper bound.
-func (m knownMinimiser) distance(x bigmath.Vector) (distance *big.Float, bound bool) {
-	const clearBits = 4
-	distance = comparedBits.Norm(comparedBits.SubVec(x, m.x))
-	if distance.Cmp(bigmath.Ldexp(m.accuracy, clearBits)) <= 0 {
-		return comparedBits.Add(distance, m.accuracy), true
-	}
-	return distance, false
-}
-
 // measure fills in the errors, against the minimiser that is surely nearest to the result.
-func (r *TrialResult) measure(known []knownMinimiser) {
+func (r *TrialResult) measure(known []*reference.Point) {
 	if r.Result == nil {
 		return
 	}
-	var nearest knownMinimiser
+	var nearest *reference.Point
 	for _, m := range known {
-		if len(m.x) != len(r.Result.X) {
+		if len(m.X) != len(r.Result.X) {
 			continue
 		}
-		bound := comparedBits.Add(comparedBits.Norm(comparedBits.SubVec(r.Result.X, m.x)), m.accuracy)
+		bound := reference.Prec.Add(m.Distance(r.Result.X, solvers.Euclidean), m.Accuracy)
 		if r.Error == nil || bound.Cmp(r.Error) < 0 {
 			r.Error, nearest = bound, m
 		}
 	}
 	for _, step := range r.Result.Trace {
-		entry := Entry{Step: step}
-		if r.Error != nil {
-			entry.Error, entry.Bound = nearest.distance(step.X)
-		}
+		entry := Entry(nearest.Measure(step, solvers.Euclidean, new(big.Float)))
 		entry.X = nil
 		r.Trace = append(r.Trace, entry)
 	}

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/verify/internal/sequence"
 )
 
@@ -43,36 +45,27 @@ type Estimate struct {
 	Note string
 }
 
-// estimatePrec is enough for errors, of which only the logarithm is used. Differences of iterates
-// are formed exactly before they are rounded to it.
-const estimatePrec bigmath.Prec = 64
-
 // EstimateOrder estimates the speed at which errors tend to 0. Their signs and their scale do not
 // matter. Exact zeros and a floor of rounding noise are left out.
 func EstimateOrder(errs bigmath.Vector) (*Estimate, error) {
-	if err := estimateFinite(errs); err != nil {
-		return nil, err
+	if slices.ContainsFunc(errs, num.Invalid) {
+		return nil, errNotFinite
 	}
-	estimate := &Estimate{Errors: make(bigmath.Vector, len(errs))}
-	digits := make([]float64, len(errs))
-	for k, e := range errs {
-		estimate.Errors[k] = bigmath.Abs(estimatePrec.Round(e))
-		digits[k] = -bigmath.Log10(e)
-	}
-	found := sequence.Analyse(digits)
-	estimate.Convergence, estimate.Used, estimate.Note = Convergence(found.Kind), found.Used, found.Note
-	estimate.Rough = found.Rough
-	estimate.QOrder, estimate.ROrder, estimate.Power = estimated(found.Q), estimated(found.R), estimated(found.Power)
-	estimate.Rate, estimate.Floor = estimatedDigits(found.RateGain), estimatedDigits(found.Floor)
-	return estimate, nil
+	found := sequence.Analyse(num.Map(errs, func(e *big.Float) float64 { return -bigmath.Log10(e) }))
+	return &Estimate{
+		Convergence: Convergence(found.Kind), Used: found.Used, Note: found.Note, Rough: found.Rough,
+		QOrder: estimated(found.Q), ROrder: estimated(found.R), Power: estimated(found.Power),
+		Rate: estimatedDigits(found.RateGain), Floor: estimatedDigits(found.Floor),
+		Errors: num.Map(num.Coarse.RoundVec(errs), bigmath.Abs),
+	}, nil
 }
 
 // EstimateOrderOfIterates estimates the speed at which iterates tend to limit, in the Euclidean norm.
 // With a nil limit it judges the lengths of the steps, which have the same order and rate.
 func EstimateOrderOfIterates(iterates []bigmath.Vector, limit bigmath.Vector) (*Estimate, error) {
 	for k, x := range iterates {
-		if err := estimateFinite(x); err != nil {
-			return nil, fmt.Errorf("iterate %d: %w", k+1, err)
+		if slices.ContainsFunc(x, num.Invalid) {
+			return nil, fmt.Errorf("iterate %d: %w", k+1, errNotFinite)
 		}
 		if len(x) != len(iterates[0]) {
 			return nil, fmt.Errorf("iterate %d has length %d, but the first has length %d", k+1, len(x), len(iterates[0]))
@@ -81,24 +74,18 @@ func EstimateOrderOfIterates(iterates []bigmath.Vector, limit bigmath.Vector) (*
 	if limit == nil || len(iterates) == 0 {
 		return estimateFromSteps(iterates)
 	}
-	if err := estimateFinite(limit); err != nil {
-		return nil, fmt.Errorf("the limit: %w", err)
+	if slices.ContainsFunc(limit, num.Invalid) {
+		return nil, fmt.Errorf("the limit: %w", errNotFinite)
 	}
 	if len(limit) != len(iterates[0]) {
 		return nil, fmt.Errorf("the limit has length %d, but the iterates have length %d", len(limit), len(iterates[0]))
 	}
-	errs := make(bigmath.Vector, len(iterates))
-	for k, x := range iterates {
-		errs[k] = estimateDistance(x, limit)
-	}
-	return EstimateOrder(errs)
+	return EstimateOrder(num.Map(iterates, func(x bigmath.Vector) *big.Float { return num.Distance(x, limit) }))
 }
 
 func estimateFromSteps(iterates []bigmath.Vector) (*Estimate, error) {
-	steps := make(bigmath.Vector, max(0, len(iterates)-1))
-	for k := range steps {
-		steps[k] = estimateDistance(iterates[k+1], iterates[k])
-	}
+	length := func(k int) *big.Float { return num.Distance(iterates[k+1], iterates[k]) }
+	steps := num.Build(max(0, len(iterates)-1), length)
 	estimate, err := EstimateOrder(steps)
 	if err != nil || estimate.Power == nil {
 		return estimate, err
@@ -108,10 +95,10 @@ func estimateFromSteps(iterates []bigmath.Vector) (*Estimate, error) {
 	from, to := estimate.Used/2, estimate.Used
 	path := new(big.Float)
 	for _, step := range steps[from:to] {
-		path = estimatePrec.Add(path, step)
+		path = num.Coarse.Add(path, step)
 	}
 	switch power := *estimate.Power; {
-	case bigmath.Ldexp(estimateDistance(iterates[to], iterates[from]), 1).Cmp(path) < 0:
+	case bigmath.Ldexp(num.Distance(iterates[to], iterates[from]), 1).Cmp(path) < 0:
 		estimate.Power = nil
 	case power > 1.05:
 		estimate.Power = new(power - 1)
@@ -122,19 +109,6 @@ func estimateFromSteps(iterates []bigmath.Vector) (*Estimate, error) {
 		}
 	}
 	return estimate, nil
-}
-
-func estimateDistance(x, y bigmath.Vector) *big.Float {
-	return estimatePrec.Norm(estimatePrec.SubVec(x, y))
-}
-
-func estimateFinite(x bigmath.Vector) error {
-	for _, a := range x {
-		if a == nil || a.IsInf() {
-			return errors.New("a number is nil or infinite")
-		}
-	}
-	return nil
 }
 
 func estimated(value float64) *float64 {
@@ -151,3 +125,5 @@ func estimatedDigits(digits *float64) *big.Float {
 	}
 	return bigmath.Exp2(-*digits * (math.Ln10 / math.Ln2))
 }
+
+var errNotFinite = errors.New("a number is nil or infinite")

@@ -11,6 +11,9 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
 	"github.com/crease-opt/crease/verify/golden"
@@ -76,13 +79,11 @@ func Golden(ctx context.Context, f solvers.Oracle, s GoldenSettings) (*golden.Fi
 		}
 	}
 	// The first run has the default order of the method auto, and so finds the minimiser that it finds.
-	const mostForCubic = 12
+	// The second has the other of 2 and 3.
+	first := parameter.OrderFor(0, f.Dim())
 	job := agree.Job{
-		Oracle: f, Start: s.Start, Orders: [2]int{3, 2}, Digits: s.Digits,
+		Oracle: f, Start: s.Start, Orders: [2]int{first, 2 + 3 - first}, Digits: s.Digits,
 		Derivatives: s.Derivatives, MaxCalls: s.MaxCalls, NotUnique: s.NotUnique,
-	}
-	if f.Dim() > mostForCubic {
-		job.Orders = [2]int{2, 3}
 	}
 	if err := job.Fill(ctx, file); err != nil {
 		return nil, err
@@ -106,7 +107,7 @@ func (s GoldenSettings) check(f solvers.Oracle) error {
 
 func (s GoldenSettings) problem(f solvers.Oracle) golden.Problem {
 	p := golden.Problem{
-		Name: s.Name, Source: s.Source, Start: goldenTexts(s.Start),
+		Name: s.Name, Source: s.Source, Start: numeral.Texts(s.Start),
 		Constants: map[string]string{}, Vectors: map[string][]string{}, Matrices: map[string][][]string{},
 	}
 	if formula, ok := f.(*expr.Formula); ok {
@@ -120,12 +121,10 @@ func (s GoldenSettings) problem(f solvers.Oracle) golden.Problem {
 		p.Constants[name] = x.String()
 	}
 	for name, xs := range s.Definitions.Vectors {
-		p.Vectors[name] = goldenTexts(xs)
+		p.Vectors[name] = numeral.Texts(xs)
 	}
 	for name, rows := range s.Definitions.Matrices {
-		for _, row := range rows {
-			p.Matrices[name] = append(p.Matrices[name], goldenTexts(row))
-		}
+		p.Matrices[name] = num.Map(rows, numeral.Texts)
 	}
 	return p
 }
@@ -146,17 +145,9 @@ func (s GoldenSettings) trace(ctx context.Context, f solvers.Oracle) (*golden.Tr
 	if settings.MaxSteps != 0 {
 		typed["max-steps"] = fmt.Sprint(settings.MaxSteps)
 	}
-	if start := goldenTexts(settings.Start); !slices.Equal(start, goldenTexts(s.Start)) {
+	if start := numeral.Texts(settings.Start); !slices.Equal(start, numeral.Texts(s.Start)) {
 		typed["x0"] = strings.Join(start, ",")
 	}
 	maps.Copy(typed, s.Trace.Parameters)
 	return &golden.Trace{Method: s.Trace.Name, Settings: typed, Status: string(status), Steps: steps}, nil
-}
-
-func goldenTexts(xs []expr.Number) []string {
-	typed := make([]string, len(xs))
-	for i, x := range xs {
-		typed[i] = x.String()
-	}
-	return typed
 }

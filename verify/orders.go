@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/big"
@@ -8,10 +9,10 @@ import (
 	"slices"
 	"sync"
 
-	"golang.org/x/sync/errgroup"
-
-	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
+	"github.com/crease-opt/crease/internal/core/reference"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/local"
 )
@@ -99,9 +100,7 @@ type Entry struct {
 // bad input and for an oracle that fails. A cancelled context gives inconclusive runs.
 func Orders(ctx context.Context, f solvers.Oracle, c Claim) (*Report, error) {
 	c.Settings.Start, c.Orders, c.Minimiser = slices.Clone(c.Settings.Start), slices.Clone(c.Orders), slices.Clone(c.Minimiser)
-	if !c.Settings.Tol.IsSet() {
-		c.Settings.Tol = expr.MustNumber("1e-500")
-	}
+	c.Settings.Tol = parameter.VerifyTol.Or(c.Settings.Tol)
 	if err := c.check(f); err != nil {
 		return nil, err
 	}
@@ -158,27 +157,18 @@ func (c *Claim) check(f solvers.Oracle) error {
 	return nil
 }
 
-// parameter returns a number that is only reported or compared, or its default.
-func parameter(x expr.Number, fallback float64) float64 {
-	if !x.IsSet() {
-		return fallback
-	}
-	value, _ := x.At(ordersPrec).Float64()
-	return value
-}
-
 // ordersPrec is the precision of errors and of comparisons with radii.
-const ordersPrec bigmath.Prec = 128
+const ordersPrec = reference.Prec
 
-func (c *Claim) growth() float64 { return parameter(c.Method.Growth, 2) }
+func (c *Claim) growth() float64 { return parameter.Growth.Float(c.Method.Growth) }
 
 func (c *Claim) claimed(order int) float64 {
-	return (float64(order) + parameter(c.Method.Sigma, 0.5)) / c.growth()
+	return (float64(order) + parameter.Sigma.Float(c.Method.Sigma)) / c.growth()
 }
 
 // fillOrders sets the default orders. With a high growth order they are the two least possible.
 func (c *Claim) fillOrders() {
-	const usual, most = 5, 1000
+	const usual, most = 5, 1000 // the paper's figures go to 5; the limit only ends the loop
 	if len(c.Orders) > 0 {
 		return
 	}
@@ -200,29 +190,20 @@ func (c *Claim) judgeAll(ctx context.Context, f solvers.Oracle) ([]Run, error) {
 			progress(step)
 		}
 	}
-	runs, errs := make([]Run, len(c.Orders)), make([]error, len(c.Orders))
-	var group errgroup.Group
-	group.SetLimit(2*runtime.GOMAXPROCS(0) + 1) // the costs are hard to foresee, and sharing the cores evens them out
-	for i, order := range slices.Backward(c.Orders) {
-		group.Go(func() error {
-			runs[i], errs[i] = claim.judge(ctx, f, order)
-			return nil
-		})
-	}
-	_ = group.Wait() // the errors are kept in order, so that the same one is always reported
-	for _, err := range errs {
-		if err != nil {
-			return nil, err
-		}
-	}
-	return runs, nil
+	limit := 2*runtime.GOMAXPROCS(0) + 1 // the costs are hard to foresee, and sharing the cores evens them out
+	runs, errs := num.Parallel(len(c.Orders), limit, func(i int) (Run, error) {
+		return claim.judge(ctx, f, c.Orders[len(c.Orders)-1-i])
+	})
+	slices.Reverse(runs)
+	slices.Reverse(errs)
+	return runs, cmp.Or(errs...)
 }
 
 // judge judges one order. Errors that fall faster than the precision rises soon reach its floor and
 // show no order. In a few variables it is cheap to run again with enough digits to see one.
 func (c *Claim) judge(ctx context.Context, f solvers.Oracle, order int) (Run, error) {
 	const fewVariables, digits = 4, 500
-	first := newHearing(ctx, f, *c, order)
+	first := newOrderTest(ctx, f, *c, order)
 	run, err := first.judge()
 	if err != nil || run.Verdict != Confirmed || run.Observed != nil ||
 		f.Dim() > fewVariables || c.Settings.Precision != 0 || c.Settings.ExtraDigits >= digits || first.exactModels() {
@@ -230,7 +211,7 @@ func (c *Claim) judge(ctx context.Context, f solvers.Oracle, order int) (Run, er
 	}
 	finer := *c
 	finer.Settings.ExtraDigits = digits
-	again, err := newHearing(ctx, f, finer, order).judge()
+	again, err := newOrderTest(ctx, f, finer, order).judge()
 	if ctx.Err() != nil {
 		return run, nil
 	}

@@ -1,10 +1,11 @@
 package verify
 
 import (
-	"math/big"
 	"slices"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/reference"
 )
 
 // A Criterion says when a problem counts as solved, and at what cost. By default it is that of Dao,
@@ -22,13 +23,13 @@ type Criterion struct {
 
 // Cost returns K, the cost at which the trial first met the criterion, and false if it never did.
 func (r TrialResult) Cost(c Criterion) (int, bool) {
-	level := c.Level.At(comparedBits)
+	level := c.Level.At(reference.Prec)
 	for _, entry := range r.Trace {
 		size := entry.Measure
 		if c.ByError {
 			size = entry.Error
 		}
-		if !atMost(size, level) {
+		if size == nil || num.Less(level, size) {
 			continue
 		}
 		if c.InCalls {
@@ -38,8 +39,6 @@ func (r TrialResult) Cost(c Criterion) (int, bool) {
 	}
 	return 0, false
 }
-
-func atMost(size, level *big.Float) bool { return size != nil && size.Cmp(level) <= 0 }
 
 // A Profile is a method's share of the problems solved, as a step function of α.
 type Profile struct {

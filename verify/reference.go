@@ -1,33 +1,33 @@
 package verify
 
 import (
+	"cmp"
 	"math"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
+	"github.com/crease-opt/crease/internal/core/reference"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/auto"
 )
 
-// A reference is the minimiser that errors are measured against.
-type reference struct {
+// A minimiser is what the errors of a run are measured against.
+type minimiser struct {
+	*reference.Point
 	kind     string
-	x        bigmath.Vector
-	accuracy *big.Float // a bound on its error
-	lastUnit *big.Float // of a given reference, the unit of its last written digits, or nil
+	lastUnit *big.Float // of a given one, the unit of its last written digits, or nil
 	isolated bool
 }
 
 // givenReference evaluates the user's minimiser finely enough for the trace.
-func givenReference(minimiser []expr.Number, trace solvers.Trace) *reference {
+func givenReference(given []expr.Number, trace solvers.Trace) *minimiser {
 	last := trace[len(trace)-1]
-	p := max(last.Precision, ordersPrec)
-	if size := ordersPrec.Norm(last.X); size.Sign() > 0 {
-		p = max(p, bigmath.Prec(max(0, bigmath.Log2(size)-bigmath.Log2(last.Radius))))
-	}
-	ref := &reference{kind: "given", x: expr.Values(minimiser, min(p+ordersPrec, bigmath.MaxPrec)), accuracy: new(big.Float), isolated: true}
-	for _, x := range minimiser {
+	p := max(last.Precision, ordersPrec, bigmath.Prec(num.Bits(ordersPrec.Norm(last.X), last.Radius)))
+	ref := &minimiser{Point: reference.Given(given, p), kind: "given", isolated: true}
+	for _, x := range given {
 		if unit := x.Resolution(); unit != nil && (ref.lastUnit == nil || unit.Cmp(ref.lastUnit) < 0) {
 			ref.lastUnit = unit
 		}
@@ -46,17 +46,14 @@ func near(x bigmath.Vector, tol *big.Float) solvers.Settings {
 // If the claim holds, a minimiser lies within the last radius, and the check that finds it there
 // also refines it. Otherwise a descent from the last iterate looks for one, to ever more digits
 // until the distance to it is plain.
-func (h *hearing) computeReference(trace solvers.Trace) (*reference, string, error) {
-	const firstBits, plainBits = 100, 16
+func (t *orderTest) computeReference(trace solvers.Trace) (*minimiser, string, error) {
+	const firstBits, plainBits = 100, 16 // 30 digits to begin with; a plain distance has five right
 	last := trace[len(trace)-1]
-	needed := last.Radius
-	if last.Floor != nil {
-		needed = bigmath.Max(needed, last.Floor)
-	}
+	needed := bigmath.Max(last.Radius, cmp.Or(last.Floor, last.Radius))
 	var result *solvers.Result
 	var err error
-	if bigmath.Log2(needed) < -plainBits && !lostAtEnd(trace, h.claim.Method.Norm) {
-		if result, err = auto.Check(h.ctx, h.f, near(last.X, needed)); err != nil {
+	if bigmath.Log2(needed) < -plainBits && !lostAtEnd(trace, t.claim.Method.Norm) {
+		if result, err = auto.Check(t.ctx, t.f, near(last.X, needed)); err != nil {
 			return nil, "", err
 		}
 	}
@@ -65,18 +62,18 @@ func (h *hearing) computeReference(trace solvers.Trace) (*reference, string, err
 		tol := bigmath.Max(bigmath.Exp2(-bits), bigmath.Min(bigmath.Ldexp(needed, -plainBits), bigmath.Pow2(-firstBits)))
 		settings := near(from, tol)
 		settings.MaxCalls = searchCalls
-		if result, err = (auto.Method{}).Minimise(h.ctx, h.f, settings); err != nil {
+		if result, err = (auto.Method{}).Minimise(t.ctx, t.f, settings); err != nil {
 			return nil, "", err
 		}
 		if result.Status != solvers.Converged {
 			return nil, result.Message, nil
 		}
-		plain := bigmath.Ldexp(result.ErrorBound, plainBits).Cmp(ordersPrec.Norm(ordersPrec.SubVec(last.X, result.X))) < 0
+		plain := bigmath.Ldexp(result.ErrorBound, plainBits).Cmp(num.Distance(last.X, result.X)) < 0
 		if !plain && bigmath.Ldexp(needed, -plainBits).Cmp(tol) < 0 {
 			from, result = result.X, nil
 		}
 	}
-	return &reference{kind: "computed", x: result.X, accuracy: result.ErrorBound, isolated: !result.NotIsolated}, "", nil
+	return &minimiser{Point: reference.Found(result), kind: "computed", isolated: !result.NotIsolated}, "", nil
 }
 
 // searchCalls is the budget of a search for a minimiser.
@@ -84,13 +81,13 @@ const searchCalls = 20_000
 
 // lostAtEnd reports whether the last two steps ended on the boundary of their regions.
 func lostAtEnd(trace solvers.Trace, norm solvers.Norm) bool {
-	const steps, boundary = 2, 0.95
+	const steps = 2 // one may be chance
 	for j := len(trace) - steps; j < len(trace); j++ {
 		if j < 1 {
 			return false
 		}
 		length := norm.Of(ordersPrec.SubVec(trace[j].X, trace[j-1].X), ordersPrec)
-		if length.Cmp(ordersPrec.Mul(big.NewFloat(boundary), trace[j-1].Radius)) <= 0 {
+		if length.Cmp(ordersPrec.Mul(big.NewFloat(parameter.Boundary), trace[j-1].Radius)) <= 0 {
 			return false
 		}
 	}
@@ -98,35 +95,23 @@ func lostAtEnd(trace solvers.Trace, norm solvers.Norm) bool {
 }
 
 // measure returns the steps with their errors.
-func (ref *reference) measure(trace solvers.Trace, norm solvers.Norm) []Entry {
-	entries := make([]Entry, len(trace))
-	for j, step := range trace {
-		entries[j].Step = step
+func (ref *minimiser) measure(trace solvers.Trace, norm solvers.Norm) []Entry {
+	return num.Map(trace, func(step solvers.Step) Entry {
 		if ref == nil {
-			continue
+			return Entry{Step: step}
 		}
-		e := norm.Of(ordersPrec.SubVec(step.X, ref.x), ordersPrec)
-		floor := ref.floor(step, e)
-		// A measured error has three digits right against a computed reference.
-		const measuredBits = 10
-		entries[j].Error, entries[j].Bound = e, e.Cmp(bigmath.Max(floor, bigmath.Ldexp(ref.accuracy, measuredBits))) <= 0
-		if entries[j].Bound {
-			entries[j].Error = ordersPrec.Add(bigmath.Max(e, floor), ref.accuracy)
-		}
-	}
-	return entries
+		return Entry(ref.Measure(step, norm, ref.floor(step, ref.Distance(step.X, norm))))
+	})
 }
 
 // floor returns the size below which the error e of a step says nothing about the method.
-func (ref *reference) floor(step solvers.Step, e *big.Float) *big.Float {
-	floor := new(big.Float)
-	if step.Floor != nil {
-		floor = step.Floor
-	}
+func (ref *minimiser) floor(step solvers.Step, e *big.Float) *big.Float {
+	floor := cmp.Or(step.Floor, new(big.Float))
 	// An error just below the last written digit of a reference may well be the reference's own.
 	const windowBits = 10
 	if unit := ref.lastUnit; unit != nil && bigmath.Ldexp(unit, -windowBits).Cmp(e) < 0 && step.Number > 1 {
-		if rounding := ordersPrec.Mul(unit, ordersPrec.Root(bigmath.Int(len(step.X)))); bigmath.Ldexp(rounding, windowBits).Cmp(step.Radius) < 0 {
+		rounding := ordersPrec.Mul(unit, ordersPrec.Root(bigmath.Int(len(step.X))))
+		if bigmath.Ldexp(rounding, windowBits).Cmp(step.Radius) < 0 {
 			floor = bigmath.Max(floor, rounding)
 		}
 	}

@@ -9,10 +9,10 @@ import (
 	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
 )
 
@@ -83,47 +83,39 @@ const mostPrecisions = 1000
 
 // Study runs a method at several fixed precisions, and compares each run with one whose precision is ample.
 func Study(ctx context.Context, f solvers.Oracle, s StudySettings) (*StudyReport, error) {
-	if !s.Settings.Tol.IsSet() {
-		s.Settings.Tol = expr.MustNumber("1e-100")
-	}
+	s.Settings.Tol = parameter.Tol.Or(s.Settings.Tol)
 	s.Precisions = slices.Compact(slices.Sorted(slices.Values(s.Precisions)))
 	if err := s.check(f); err != nil {
 		return nil, err
 	}
 	precisions := append([]bigmath.Prec{0}, s.Precisions...)
-	results := make([]*solvers.Result, len(precisions))
-	errs := make([]error, len(precisions))
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
 	shared, cancel := context.WithCancel(ctx)
 	defer cancel()
-	for i, p := range precisions {
-		group.Go(func() error {
-			if results[i], errs[i] = s.run(shared, f, p); errs[i] != nil && i == 0 {
-				cancel()
-			}
-			return nil
-		})
-	}
-	_ = group.Wait() // errs has the errors, in an order that does not depend on timing
+	results, errs := num.Parallel(len(precisions), runtime.GOMAXPROCS(0), func(i int) (*solvers.Result, error) {
+		result, err := s.run(shared, f, precisions[i])
+		if err != nil && i == 0 {
+			cancel()
+		}
+		return result, err
+	})
 	if errs[0] != nil {
 		return nil, errs[0]
 	}
 
 	report := &StudyReport{Tol: s.Settings.Tol}
-	gauge, err := s.newGauge(ctx, f, results[0], report)
+	measure, err := s.locate(ctx, f, results[0], report)
 	if err != nil {
 		return nil, err
 	}
-	report.Reference = gauge.judge(results[0], 0)
+	report.Reference = measure.judge(results[0], nil, 0)
 	for i, p := range s.Precisions {
-		report.Runs = append(report.Runs, gauge.judgeOutcome(results[i+1], errs[i+1], p))
+		report.Runs = append(report.Runs, measure.judge(results[i+1], errs[i+1], p))
 	}
 	if at := slices.IndexFunc(report.Runs, func(r StudyRun) bool { return r.Reached }); at >= 0 {
 		report.Least = report.Runs[at].Precision
 	}
 	if s.Search && report.Reference.Reached {
-		s.search(ctx, f, gauge, report)
+		s.search(ctx, f, measure, report)
 	}
 	return report, nil
 }
@@ -160,11 +152,11 @@ func (s StudySettings) run(ctx context.Context, f solvers.Oracle, p bigmath.Prec
 }
 
 // search bisects between a precision that misses the tolerance and one that reaches it.
-func (s StudySettings) search(ctx context.Context, f solvers.Oracle, gauge *studyGauge, report *StudyReport) {
+func (s StudySettings) search(ctx context.Context, f solvers.Oracle, measure *studyErrors, report *StudyReport) {
 	reaches := func(digits int) bool {
 		p := bigmath.Digits(digits)
 		result, err := s.run(ctx, f, p)
-		return gauge.judgeOutcome(result, err, p).Reached
+		return measure.judge(result, err, p).Reached
 	}
 	best := report.Least
 	if best == 0 {

@@ -11,14 +11,15 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/auto"
 )
 
 // tune fills in the growth order and, if there is no radius, a radius, a start and a scale. All are
-// short decimals, so that the run can be repeated. It returns a ruling if it cannot.
-func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*ruling, error) {
-	const foundBits, lookBits = 200, 64
+// short decimals, so that the run can be repeated. It returns an objection if it cannot.
+func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*objection, error) {
+	const foundBits = 200 // so that the minimiser is known far better than the distance of a look
 	start := expr.Values(c.Settings.Start, 2*foundBits)
 	from := start
 	if c.Minimiser != nil {
@@ -35,14 +36,14 @@ func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*ruling, error) {
 	case err != nil:
 		return nil, err
 	case found.Status != solvers.Converged:
-		return &ruling{Inconclusive, "no minimiser was found from the start: " + found.Message, found.Advice}, nil
+		return inconclusive("no minimiser was found from the start: "+found.Message, found.Advice), nil
 	case found.NotIsolated:
 		return notIsolated(), nil
 	}
 	if !c.Method.Growth.IsSet() {
 		growth, err := leastGrowth(ctx, f, near(found.X, bigmath.Ldexp(length, -lookBits)))
 		if growth == 0 {
-			return &ruling{Inconclusive, "no growth order was found to fit f at its minimiser", "give the growth order and the radius"}, err
+			return inconclusive("no growth order was found to fit f at its minimiser", "give the growth order and the radius"), err
 		}
 		c.Method.Growth = expr.MustNumber(strconv.Itoa(growth))
 	}
@@ -55,10 +56,8 @@ func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*ruling, error) {
 	}
 	tuned := *c
 	if ok, err := tuned.tuneRadius(ctx, f, found, start, length); !ok || err != nil {
-		return &ruling{
-			Inconclusive, fmt.Sprintf("at growth order %s, no radius was found that keeps the iterates of all orders enclosed", c.Method.Growth),
-			"try fewer orders or a higher growth order, or give the radius",
-		}, err
+		return inconclusive(fmt.Sprintf("at growth order %s, no radius was found that keeps the iterates of all orders enclosed", c.Method.Growth),
+			"try fewer orders or a higher growth order, or give the radius"), err
 	}
 	*c = tuned
 	return nil, nil
@@ -66,7 +65,7 @@ func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*ruling, error) {
 
 // leastGrowth returns the least order, 1 or even, at which f grows around a minimiser, or 0.
 func leastGrowth(ctx context.Context, f solvers.Oracle, around solvers.Settings) (int, error) {
-	const mostGrowth, mostTerms = 12, 20_000
+	const mostGrowth, mostTerms = 12, 20_000 // of a model of that order; more would take minutes
 	for p := 1; p <= mostGrowth && (p <= 2 || combin.GeneralizedBinomial(float64(f.Dim()+p), float64(p)) <= mostTerms); p += 2 - p%2 {
 		grows, err := auto.Grows(ctx, f, around, p)
 		if grows {
@@ -82,7 +81,7 @@ func leastGrowth(ctx context.Context, f solvers.Oracle, around solvers.Settings)
 // tuneRadius tries ever smaller radii, each with a start well inside it, until short runs at all
 // orders are enclosed. It reports whether one is.
 func (c *Claim) tuneRadius(ctx context.Context, f solvers.Oracle, found *solvers.Result, start bigmath.Vector, length *big.Float) (bool, error) {
-	const trialDigits = 30
+	const trialDigits = shownDigits // after which a run seldom leaves its regions
 	first, scaled := int(math.Floor(bigmath.Log10(length))), c.Method.Scale.IsSet()
 	p := max(ordersPrec, bigmath.Prec(found.F.Prec()))
 	for _, fall := range []int{0, 1, 2, 3, 5, 8, 12} {
@@ -124,28 +123,26 @@ func (c *Claim) encloses(ctx context.Context, f solvers.Oracle, trial solvers.Se
 
 // startNear returns a short decimal point about a twentieth of 10^exponent from the minimiser, on
 // the side of the user's start.
-func startNear(minimiser, start bigmath.Vector, exponent int) []expr.Number {
-	p := ordersPrec + bigmath.Prec(minimiser[0].Prec())
-	toward := p.SubVec(start, minimiser)
+func startNear(xstar, start bigmath.Vector, exponent int) []expr.Number {
+	p := ordersPrec + bigmath.Prec(xstar[0].Prec())
+	toward := p.SubVec(start, xstar)
 	for i, d := range toward { // no coordinate starts at its optimum, where kinks tend to be
 		toward[i] = big.NewFloat(math.Copysign(1+float64(i%5)/4, float64(d.Sign())+0.5))
 	}
 	last := exponent - 3 - int(math.Log10(float64(len(start))))
 	unit := decimal(big.NewInt(1), last).At(p)
-	x := p.AddScaled(minimiser, p.Quo(decimal(big.NewInt(5), exponent-2).At(p), p.Norm(toward)), toward)
-	short := make([]expr.Number, len(x))
-	for i, a := range x {
+	x := p.AddScaled(xstar, p.Quo(decimal(big.NewInt(5), exponent-2).At(p), p.Norm(toward)), toward)
+	return num.Map(x, func(a *big.Float) expr.Number {
 		units, _ := p.Quo(a, unit).Int(nil)
-		short[i] = decimal(units, last)
-	}
-	return short
+		return decimal(units, last)
+	})
 }
 
 // unitOfValues returns a power of ten for the scale of an f that rises by the given amount over a
 // distance, or nothing if the paper's unit of 1 will do. It errs on the small side, which only costs
 // cuts: f counts as large only by its slope, and as small also allowing for its growth order.
 func unitOfValues(rise, distance *big.Float, growth float64) expr.Number {
-	const least, most = -4, 6
+	const least, most = -4, 6 // the powers of ten between which a unit of 1 works
 	if rise.Sign() <= 0 {
 		return expr.Number{}
 	}
@@ -167,11 +164,9 @@ func decimal(digits *big.Int, exponent int) expr.Number {
 }
 
 // abandon returns the runs of a claim that could not be tuned.
-func (c *Claim) abandon(obstacle *ruling) []Run {
+func (c *Claim) abandon(o *objection) []Run {
 	c.fillOrders()
-	runs := make([]Run, len(c.Orders))
-	for i, order := range c.Orders {
-		runs[i] = Run{Order: order, Claimed: c.claimed(order), Verdict: obstacle.verdict, Reason: obstacle.reason, Advice: obstacle.advice}
-	}
-	return runs
+	return num.Map(c.Orders, func(q int) Run {
+		return Run{Order: q, Claimed: c.claimed(q), Verdict: o.verdict, Reason: o.reason, Advice: o.advice}
+	})
 }

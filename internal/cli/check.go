@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/input"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/verify/golden"
@@ -27,18 +28,14 @@ func checkCommand() *cobra.Command {
 may be "-" for standard input. The exit status is 0 if all that is compared has --digits digits.`,
 		Example: `  crease check cb2.json result.json --digits 12
   echo '1.13903765 0.89955994' | crease check cb2.json - --digits 8`,
-		RunE: runCheck,
+		RunE: reporting(runCheck),
 	}
-	addFlags(cmd, digitsFlag.saying("the `N` significant digits that must agree (default 12, or all of a shorter golden file)"),
+	addFlags(cmd, digitsFlag.Saying("the `N` significant digits that must agree", "12, or all of a shorter golden file"),
 		decimalFlag, jsonFlag, formatFlag)
 	return cmd
 }
 
-func runCheck(cmd *cobra.Command, args []string) error {
-	out, err := newReport(cmd)
-	if err != nil {
-		return err
-	}
+func runCheck(cmd *cobra.Command, args []string, out *report) error {
 	r := readFlags(cmd)
 	mark := readMark(r)
 	switch {
@@ -57,11 +54,11 @@ func runCheck(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	result, notes, err := input.Result(text, input.Expected{Length: len(file.Solution.X), Trace: file.Trace != nil}, mark)
+	result, remarks, err := input.Result(text, input.Expected{Length: len(file.Solution.X), Trace: file.Trace != nil}, mark)
 	if err != nil {
 		return fmt.Errorf("%s: %w", input.Name(args[1]), err)
 	}
-	warn(cmd, input.Name(args[1]), notes)
+	warn(cmd, input.Name(args[1]), remarks)
 	c := checkOutcome{digits: cmp.Or(out.digits, min(defaultCheckDigits, file.Settings.Digits))}
 	if c.Report, err = file.Check(result, c.digits); err != nil {
 		return err
@@ -98,24 +95,11 @@ type checkQuantity struct {
 }
 
 func (c checkOutcome) document() checkDocument {
-	doc := checkDocument{
-		Schema: schemaVersion, Passed: c.Passed, Digits: c.digits, Least: c.worst().Digits,
-		Quantities: []checkQuantity{}, Departure: positiveOrNull(c.Departure), Notes: c.Notes,
+	record := func(q golden.Quantity) checkQuantity { return checkQuantity(q) }
+	return checkDocument{
+		Schema: schemaVersion, Passed: c.Passed, Digits: c.digits, Least: c.worst().Digits, Notes: c.Notes,
+		Quantities: num.Map(c.Quantities, record), Steps: num.Map(c.Steps, record), Departure: orNull(c.Departure),
 	}
-	for _, q := range c.Quantities {
-		doc.Quantities = append(doc.Quantities, checkQuantity(q))
-	}
-	for _, q := range c.Steps {
-		doc.Steps = append(doc.Steps, checkQuantity(q))
-	}
-	return doc
-}
-
-func positiveOrNull(n int) *int {
-	if n <= 0 {
-		return nil
-	}
-	return &n
 }
 
 func (c checkOutcome) worst() golden.Quantity {
@@ -139,10 +123,7 @@ func (c checkOutcome) table(format table.Format) *table.Table {
 	if c.Departure > 0 {
 		verdict += fmt.Sprintf(" The trace first departs at step %d.", c.Departure)
 	}
-	for _, note := range c.Notes {
-		t.Notes = append(t.Notes, "Note: "+note+".")
-	}
-	t.Notes = append(t.Notes, verdict)
+	t.Notes = append(notes(c.Notes), verdict)
 	return t
 }
 

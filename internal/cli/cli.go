@@ -1,4 +1,4 @@
-// Package cli is the command line of crease. Each command has a file of its own and a line in commands.
+// Package cli is the command line of crease. Each command has a file of its own and a place in rootCommand.
 package cli
 
 import (
@@ -12,21 +12,6 @@ import (
 
 	"github.com/spf13/cobra"
 )
-
-// commands returns the subcommands.
-func commands() []*cobra.Command {
-	return []*cobra.Command{
-		verifyCommand(),
-		solveCommand(),
-		taylorCommand(),
-		goldenCommand(),
-		checkCommand(),
-		orderCommand(),
-		studyCommand(),
-		compareCommand(),
-		problemsCommand(),
-	}
-}
 
 // The exit statuses.
 const (
@@ -94,7 +79,8 @@ Exit status: 0 converged, confirmed or passed; 1 ran, but did not; 2 bad input o
 	}
 	root.SetFlagErrorFunc(flagError)
 	root.SetUsageFunc(writeUsage)
-	root.AddCommand(commands()...)
+	root.AddCommand(verifyCommand(), solveCommand(), taylorCommand(), goldenCommand(), checkCommand(), orderCommand(),
+		studyCommand(), compareCommand(), problemsCommand())
 	return root
 }
 

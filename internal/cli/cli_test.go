@@ -106,7 +106,7 @@ func replay(t *testing.T, transcript string) string {
 
 func TestEveryCommandHasHelpWithAnExampleAndJSON(t *testing.T) {
 	requireFits(t, crease(t, "").stdout)
-	for _, cmd := range commands() {
+	for _, cmd := range rootCommand().Commands() {
 		got := crease(t, "", cmd.Name(), "--help")
 		require.Equal(t, exitOK, got.status)
 		require.Contains(t, got.stdout, "Examples:\n")

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/output"
 	"github.com/crease-opt/crease/internal/plot"
 	"github.com/crease-opt/crease/problems"
@@ -24,14 +25,14 @@ const (
 )
 
 var (
-	methodsFlag    = flag{name: "methods", usage: "the methods `M,..`, each with any flags of its own, as in ppg:inner=15 (default " + defaultMethods + ")"}
-	runTimeoutFlag = flag{name: "run-timeout", usage: "interrupt each run after this `TIME`"}
-	levelsFlag     = flag{name: "levels", usage: "the accuracies `L,..` of the profiles (default " + defaultLevels + " for several problems)"}
-	solvedByFlag   = flag{name: "solved-by", usage: "`WHAT` has to reach a level: error or measure (default measure for ppg and spg alone, else error)",
-		choices: []string{"error", "measure"}}
-	costFlag = flag{name: "cost", usage: "the `UNIT` of the profiles: calls or steps (default steps for the measure, calls for the error)",
-		choices: []string{"calls", "steps"}}
-	profilePlotFlag = flag{name: "profile-plot", usage: "draw the data and performance profiles in `FILE`"}
+	methodsFlag    = flag{Flag: "methods", Usage: "the methods `M,..`, each with any flags of its own, as in ppg:inner=15 (default " + defaultMethods + ")"}
+	runTimeoutFlag = flag{Flag: "run-timeout", Usage: "interrupt each run after this `TIME`"}
+	levelsFlag     = flag{Flag: "levels", Usage: "the accuracies `L,..` of the profiles (default " + defaultLevels + " for several problems)"}
+	solvedByFlag   = flag{Flag: "solved-by", Usage: "`WHAT` has to reach a level: error or measure (default measure for ppg and spg alone, else error)",
+		Choices: []string{"error", "measure"}}
+	costFlag = flag{Flag: "cost", Usage: "the `UNIT` of the profiles: calls or steps (default steps for the measure, calls for the error)",
+		Choices: []string{"calls", "steps"}}
+	profilePlotFlag = flag{Flag: "profile-plot", Usage: "draw the data and performance profiles in `FILE`"}
 )
 
 func compareCommand() *cobra.Command {
@@ -47,22 +48,18 @@ The names nonsmooth and cutest stand for those sets of the catalogue.`,
 		Example: `  crease compare CB2 LQ Rosen-Suzuki --methods bfgs,proximity,bundle-newton --tol 1e-20
   crease compare Maxquad --methods proximity,proximity:second-order=hessian --plot maxquad.svg
   crease compare cutest --h l1 --methods ppg,spg --tol 1e-20 --profile-plot profiles.svg`,
-		RunE: runCompare,
+		RunE: reporting(runCompare),
 	}
 	addProblemFlags(cmd)
-	addFlags(cmd, methodsFlag, tolFlag, precisionFlag, maxCallsFlag, maxStepsFlag, timeoutFlag, runTimeoutFlag,
+	addFlags(cmd, methodsFlag, parameter.Tol, parameter.Precision, parameter.MaxCalls, parameter.MaxSteps, timeoutFlag, runTimeoutFlag,
 		levelsFlag, solvedByFlag, costFlag, jsonFlag, formatFlag,
-		plotFlag.saying("draw each problem's errors against the oracle calls in `FILE`"), profilePlotFlag)
+		plotFlag.Saying("draw each problem's errors against the oracle calls in `FILE`", ""), profilePlotFlag)
 	addParameterFlags(cmd)
 	return cmd
 }
 
-func runCompare(cmd *cobra.Command, args []string) error {
-	out, err := newReport(cmd)
-	if err != nil {
-		return err
-	}
-	entrants, err := readEntrants(cmd)
+func runCompare(cmd *cobra.Command, args []string, out *report) error {
+	variants, err := readVariants(cmd)
 	if err != nil {
 		return err
 	}
@@ -71,10 +68,10 @@ func runCompare(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	c := comparison{out: out, profiles: *out}
-	if err := c.readProfileFlags(cmd, entrants, len(loaded)); err != nil {
+	if err := c.readProfileFlags(cmd, variants, len(loaded)); err != nil {
 		return err
 	}
-	trials, err := newTrials(cmd, loaded, entrants)
+	trials, err := newTrials(cmd, loaded, variants)
 	if err != nil {
 		return err
 	}
@@ -140,12 +137,12 @@ func expandSet(name string) []string {
 
 // newTrials pairs each problem with each method. A bad flag is an error, but a convex term that
 // a method cannot take only fails that trial.
-func newTrials(cmd *cobra.Command, loaded []*problems.Problem, entrants []entrant) ([]verify.Trial, error) {
+func newTrials(cmd *cobra.Command, loaded []*problems.Problem, variants []variant) ([]verify.Trial, error) {
 	r := readFlags(cmd)
 	timeout := parseFlag(r, runTimeoutFlag, parseTimeout)
 	var trials []verify.Trial
 	for _, p := range loaded {
-		for _, e := range entrants {
+		for _, e := range variants {
 			trial := verify.Trial{Problem: p.Name, Method: e.label, Oracle: p.Oracle, Minimiser: p.Minimiser, Timeout: timeout}
 			j, err := newJob(e.flags, p, e.method)
 			switch {
@@ -170,7 +167,7 @@ func (r refusal) Minimise(context.Context, solvers.Oracle, solvers.Settings) (*s
 }
 
 // readProfileFlags sets the criteria and the file of the profiles.
-func (c *comparison) readProfileFlags(cmd *cobra.Command, entrants []entrant, problems int) error {
+func (c *comparison) readProfileFlags(cmd *cobra.Command, variants []variant, problems int) error {
 	r := readFlags(cmd)
 	if c.profiles.plot = r.text(profilePlotFlag); r.given(profilePlotFlag) {
 		r.fail(profilePlotFlag, cmp.Or(plot.CheckName(c.profiles.plot), output.Check(c.profiles.plot)))
@@ -182,7 +179,7 @@ func (c *comparison) readProfileFlags(cmd *cobra.Command, entrants []entrant, pr
 	if levels == nil && (problems > 1 || slices.ContainsFunc([]flag{profilePlotFlag, solvedByFlag, costFlag}, r.given)) {
 		levels = expr.MustVector(defaultLevels)
 	}
-	byError := slices.ContainsFunc(entrants, func(e entrant) bool { return !e.method.takes(innerFlag) })
+	byError := slices.ContainsFunc(variants, func(e variant) bool { return !e.method.takes(parameter.PPGInner) })
 	if r.given(solvedByFlag) {
 		byError = r.choice(solvedByFlag) == 0
 	}

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/big"
 	"slices"
 	"strconv"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify"
@@ -72,15 +74,9 @@ func (c comparison) write() error {
 
 func (c comparison) document() compareDocument {
 	doc := compareDocument{Schema: schemaVersion, Profiles: []profileRecord{}}
-	for _, r := range c.results {
-		doc.Runs = append(doc.Runs, c.record(r, 0))
-	}
+	doc.Runs = num.Map(c.results, func(r verify.TrialResult) compareRun { return c.record(r, 0) })
 	pairs := func(p verify.Profile) [][2]float64 {
-		steps := [][2]float64{}
-		for _, step := range p.Steps {
-			steps = append(steps, [2]float64{step.Alpha, step.Share})
-		}
-		return steps
+		return num.Map(p.Steps, func(s verify.ProfileStep) [2]float64 { return [2]float64{s.Alpha, s.Share} })
 	}
 	for _, criterion := range c.criteria {
 		record := profileRecord{Level: criterion.Level.String(), SolvedBy: solvedBy(criterion), Cost: costUnit(criterion)}
@@ -121,9 +117,7 @@ func (c comparison) record(r verify.TrialResult, digits int) compareRun {
 	run.X, run.F = iterate(result.X, nil, glanceDigits), orNull(decimal(result.F, nil, cmp.Or(digits, glanceDigits)))
 	if result.Status == solvers.Converged {
 		run.F = orNull(decimal(result.F, result.ValueBound, digits))
-		for i, x := range result.X {
-			run.X[i] = decimal(x, result.ErrorBound, 0)
-		}
+		run.X = num.Map(result.X, func(x *big.Float) string { return decimal(x, result.ErrorBound, 0) })
 	}
 	if r.Error != nil {
 		places := precisionDigits(result.F)
@@ -154,13 +148,13 @@ func (c comparison) runTable() *table.Table {
 	}
 	for _, r := range c.results {
 		run := c.record(r, digits)
-		row := []string{run.Problem, run.Method, run.Status, whole(run.Digits), "", "", orEmpty(run.F)}
+		row := []string{run.Problem, run.Method, run.Status, cell("%d", run.Digits), "", "", cell("%s", run.F)}
 		if r.Err == nil {
 			row[4], row[5] = strconv.Itoa(run.OracleCalls), strconv.Itoa(run.Steps)
 		}
 		if csv {
 			for _, cost := range run.Costs {
-				row = append(row, whole(cost))
+				row = append(row, cell("%d", cost))
 			}
 			row = append(row, run.Message)
 		}
@@ -171,23 +165,12 @@ func (c comparison) runTable() *table.Table {
 	return t
 }
 
-func whole(n *int) string {
-	if n == nil {
-		return ""
-	}
-	return strconv.Itoa(*n)
-}
-
 // profileTable reads the profiles at a few points.
 func (c comparison) profileTable() *table.Table {
 	first := c.criteria[0]
 	t := table.New(table.Left("level"), table.Left("method"), table.Right("solved"), table.Right("median "+costUnit(first)),
 		table.Right("fastest"), table.Right("within 2x"), table.Right("within 10x"))
-	var problems []string
-	for _, r := range c.results {
-		problems = append(problems, r.Problem)
-	}
-	total := len(slices.Compact(problems))
+	total := len(slices.Compact(num.Map(c.results, func(r verify.TrialResult) string { return r.Problem })))
 	t.Title = fmt.Sprintf("Profiles over %s: the %s before the %s is at most the level", count(total, "problem"), costUnit(first), solvedBy(first))
 	share := func(p verify.Profile, alpha float64) string {
 		return strconv.Itoa(int(math.Round(p.At(alpha) * float64(total))))

@@ -3,44 +3,27 @@ package cli
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
+	"github.com/crease-opt/crease/internal/core/parameter"
 )
 
 // A flag is kept as the text that the user typed, so no number passes through float64.
-type flag struct {
-	name    string
-	usage   string   // a word in backquotes stands for the value in the help
-	choices []string // offered by shell completion, and checked by flagReader.choice
-	boolean bool     // takes no value
-}
+type flag = parameter.Parameter
 
 // The flags that give or change a problem.
 var (
-	fFlag     = flag{name: "f", usage: "the `FORMULA` to minimise, in x or x1..xn"}
-	x0Flag    = flag{name: "x0", usage: "the start point `A,B,..`"}
-	xstarFlag = flag{name: "xstar", usage: "the minimiser `A,B,..`, if it is known"}
-	hFlag     = flag{name: "h", usage: "a convex `TERM` added to f, such as 'l1(0.5)'"}
+	fFlag     = flag{Flag: "f", Usage: "the `FORMULA` to minimise, in x or x1..xn"}
+	x0Flag    = flag{Flag: "x0", Usage: "the start point `A,B,..`"}
+	xstarFlag = flag{Flag: "xstar", Usage: "the minimiser `A,B,..`, if it is known"}
 )
 
-// The flags that every method takes.
-var (
-	tolFlag       = flag{name: "tol", usage: "the `DISTANCE` to the minimiser to reach (default 1e-100)"}
-	precisionFlag = flag{name: "precision", usage: "fix the working precision, in `DIGITS` or as 53bit (default automatic)"}
-	maxCallsFlag  = flag{name: "max-calls", usage: "stop a run after `N` oracle calls (default 1000000)"}
-	maxStepsFlag  = flag{name: "max-steps", usage: "stop a run after `N` steps (default 100000)"}
-	timeoutFlag   = flag{name: "timeout", usage: "stop after this `TIME`, such as 30s or 5m, and report what was reached"}
-)
-
-// saying returns the flag with another line of help.
-func (f flag) saying(usage string) flag {
-	f.usage = usage
-	return f
-}
+var timeoutFlag = flag{Flag: "timeout", Usage: "stop after this `TIME`, such as 30s or 5m, with what was reached"}
 
 // addFlags adds flags to a command, except those whose names it has already. The help lists them in this order.
 func addFlags(cmd *cobra.Command, flags ...flag) {
@@ -48,14 +31,14 @@ func addFlags(cmd *cobra.Command, flags ...flag) {
 	set.SortFlags = false
 	for _, f := range flags {
 		switch {
-		case set.Lookup(f.name) != nil:
-		case f.boolean:
-			set.Bool(f.name, false, f.usage)
+		case set.Lookup(f.Flag) != nil:
+		case f.Switch:
+			set.Bool(f.Flag, false, f.Help())
 		default:
-			set.String(f.name, "", f.usage)
-			if f.choices != nil {
+			set.String(f.Flag, "", f.Help())
+			if f.Choices != nil {
 				// This fails only for an unknown or repeated flag, and both are ruled out above.
-				_ = cmd.RegisterFlagCompletionFunc(f.name, cobra.FixedCompletions(f.choices, cobra.ShellCompDirectiveNoFileComp))
+				_ = cmd.RegisterFlagCompletionFunc(f.Flag, cobra.FixedCompletions(f.Choices, cobra.ShellCompDirectiveNoFileComp))
 			}
 		}
 	}
@@ -70,12 +53,12 @@ type flagReader struct {
 
 func readFlags(cmd *cobra.Command) *flagReader { return &flagReader{cmd: cmd} }
 
-func (r *flagReader) given(f flag) bool { return r.cmd.Flags().Changed(f.name) }
+func (r *flagReader) given(f flag) bool { return r.cmd.Flags().Changed(f.Flag) }
 
 // fail notes that the value of a flag is bad, unless err is nil.
 func (r *flagReader) fail(f flag, err error) {
 	if r.err == nil && err != nil {
-		r.err = fmt.Errorf("--%s: %w", f.name, err)
+		r.err = fmt.Errorf("--%s: %w", f.Flag, err)
 	}
 }
 
@@ -83,7 +66,7 @@ func (r *flagReader) text(f flag) string {
 	if !r.given(f) {
 		return ""
 	}
-	return r.cmd.Flags().Lookup(f.name).Value.String()
+	return r.cmd.Flags().Lookup(f.Flag).Value.String()
 }
 
 // parseFlag returns the value of a flag as parse reads it.
@@ -101,24 +84,41 @@ func (r *flagReader) boolean(f flag) bool { return r.text(f) == "true" }
 
 func (r *flagReader) number(f flag) expr.Number { return parseFlag(r, f, expr.ParseNumber) }
 
+// parseList returns the items of a flag as parse reads them, or those of its default.
+func parseList[T any](r *flagReader, f flag, separator string, parse func(string) (T, error)) []T {
+	text := f.Default
+	if r.given(f) {
+		text = r.text(f)
+	} else if text == "" {
+		return nil
+	}
+	items := strings.Split(text, separator)
+	list, err := num.Collect(len(items), func(i int) (T, error) { return parse(strings.TrimSpace(items[i])) })
+	r.fail(f, err)
+	return list
+}
+
 // integer reads a whole number that is at least least.
 func (r *flagReader) integer(f flag, least int) int {
-	return parseFlag(r, f, func(text string) (int, error) {
-		i, err := strconv.Atoi(strings.TrimSpace(text))
-		if err != nil || i < least {
-			return 0, fmt.Errorf("expected a whole number of at least %d, not %q", least, text)
+	return parseFlag(r, f, func(text string) (int, error) { return numeral.Integer(text, least) })
+}
+
+// onlyWith refuses flags that would be ignored because a choice was not made.
+func (r *flagReader) onlyWith(chosen bool, choice string, flags ...flag) {
+	for _, f := range flags {
+		if !chosen && r.given(f) {
+			r.fail(f, fmt.Errorf("it needs %s", choice))
 		}
-		return i, nil
-	})
+	}
 }
 
 // choice returns the index of the value among the flag's choices. The first is the default.
 func (r *flagReader) choice(f flag) int {
 	return parseFlag(r, f, func(text string) (int, error) {
-		if i := slices.Index(f.choices, strings.ToLower(text)); i >= 0 {
+		if i := slices.Index(f.Choices, strings.ToLower(text)); i >= 0 {
 			return i, nil
 		}
-		return 0, fmt.Errorf("expected %s, not %q", either(f.choices), text)
+		return 0, fmt.Errorf("expected %s, not %q", either(f.Choices), text)
 	})
 }
 

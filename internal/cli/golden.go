@@ -13,6 +13,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/output"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/problems"
@@ -22,10 +24,10 @@ import (
 )
 
 var (
-	outputFlag      = flag{name: "output"}
-	allFlag         = flag{name: "all", usage: "take every problem of the catalogue", boolean: true}
-	derivativesFlag = flag{name: "derivatives", usage: "add the derivative tensors of the active pieces, up to order `Q`"}
-	notUniqueFlag   = flag{name: "not-unique", usage: "mark the minimiser as not unique, so that only f is compared", boolean: true}
+	outputFlag      = flag{Flag: "output"}
+	allFlag         = flag{Flag: "all", Usage: "take every problem of the catalogue", Switch: true}
+	derivativesFlag = flag{Flag: "derivatives", Usage: "add the derivative tensors of the active pieces, up to order `Q`"}
+	notUniqueFlag   = flag{Flag: "not-unique", Usage: "mark the minimiser as not unique, so that only f is compared", Switch: true}
 )
 
 // catalogueTimeout keeps the few problems that the method auto cannot finish from holding up --all.
@@ -43,17 +45,17 @@ another solver against the file. Several problems go to a folder, one file each.
 		Example: `  crease golden CB2 --digits 100 -o cb2.json
   crease golden --f 'max(exp(x), 2-x)' --x0 0.4 --derivatives 3 --method local -o kink.json
   crease golden --all --digits 30 -o testdata/`,
-		RunE: runGolden,
+		RunE: reporting(runGolden),
 	}
 	addProblemFlags(cmd)
-	cmd.Flags().StringP(outputFlag.name, "o", "", "write to `FILE`, or into a folder if there are several problems (default standard output)")
-	addFlags(cmd, digitsFlag.saying("write `N` significant digits (default 50)"), allFlag, derivativesFlag, notUniqueFlag,
-		traceFlag.saying("add the iterates of the problem's method; --method implies it"))
-	addMethodFlag(cmd)
-	addFlags(cmd, tolFlag.saying("end those iterates at this `DISTANCE` from the minimiser (default 1e-N)"),
-		maxStepsFlag.saying("end those iterates after `N` steps"), maxCallsFlag,
-		timeoutFlag.saying("give up on a problem after this `TIME`, such as 30s (default none, but 2m with --all)"),
-		jsonFlag.saying("print the file, or for a folder a summary, as JSON"))
+	cmd.Flags().StringP(outputFlag.Flag, "o", "", "write to `FILE`, or into a folder if there are several problems (default standard output)")
+	addFlags(cmd, digitsFlag.Saying("write `N` significant digits", "50"), allFlag, derivativesFlag, notUniqueFlag,
+		traceFlag.Saying("add the iterates of the problem's method; --method implies it", ""))
+	addFlags(cmd, methodFlag)
+	addFlags(cmd, parameter.Tol.Saying("end those iterates at this `DISTANCE` from the minimiser", "1e-N"),
+		parameter.MaxSteps.Saying("end those iterates after `N` steps", ""), parameter.MaxCalls,
+		timeoutFlag.Saying("give up on a problem after this `TIME`, such as 30s", "none, but 2m with --all"),
+		jsonFlag.Saying("print the file, or for a folder a summary, as JSON", ""))
 	addParameterFlags(cmd)
 	return cmd
 }
@@ -67,11 +69,7 @@ type goldenJob struct {
 	timeout   time.Duration
 }
 
-func runGolden(cmd *cobra.Command, args []string) error {
-	out, err := newReport(cmd)
-	if err != nil {
-		return err
-	}
+func runGolden(cmd *cobra.Command, args []string, out *report) error {
 	r := readFlags(cmd)
 	if r.boolean(allFlag) {
 		if len(args) > 0 || r.given(fFlag) {
@@ -79,11 +77,11 @@ func runGolden(cmd *cobra.Command, args []string) error {
 		}
 		args = problems.Names()
 	}
-	jobs := make([]goldenJob, max(1, len(args)))
-	for i := range jobs {
-		if jobs[i], err = newGoldenJob(cmd, args[i:min(i+1, len(args))], out); err != nil {
-			return err
-		}
+	jobs, err := num.Collect(max(1, len(args)), func(i int) (goldenJob, error) {
+		return newGoldenJob(cmd, args[i:min(i+1, len(args))], out)
+	})
+	if err != nil {
+		return err
 	}
 	ctx := interruptContext(cmd)
 	path := r.text(outputFlag)
@@ -108,7 +106,7 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 	r := readFlags(cmd)
 	settings := verify.GoldenSettings{
 		Start: p.Start, Digits: out.digits, Derivatives: r.integer(derivativesFlag, 1), NotUnique: r.boolean(notUniqueFlag),
-		MaxCalls: r.integer(maxCallsFlag, 1), Name: p.Name, Source: p.Source, Definitions: p.Definitions,
+		MaxCalls: r.integer(parameter.MaxCalls, 1), Name: p.Name, Source: p.Source, Definitions: p.Definitions,
 	}
 	j := goldenJob{problem: p, objective: f, settings: settings, timeout: parseFlag(r, timeoutFlag, parseTimeout)}
 	if r.boolean(allFlag) {
@@ -119,18 +117,15 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 		return j, cmp.Or(r.err, err)
 	}
 	for _, name := range slices.Sorted(maps.Keys(givenParameters(cmd))) {
-		r.fail(flag{name: name}, errors.New("it shapes only a method's iterates; ask for those with --trace or --method"))
+		r.fail(flag{Flag: name}, errors.New("it shapes only a method's iterates; ask for those with --trace or --method"))
 	}
 	return j, r.err
 }
 
 // make computes the file, and writes it if the job has a path.
 func (j goldenJob) make(ctx context.Context) (*golden.File, []byte, error) {
-	if j.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, j.timeout)
-		defer cancel()
-	}
+	ctx, cancel := num.WithTimeout(ctx, j.timeout)
+	defer cancel()
 	file, err := verify.Golden(ctx, j.objective, j.settings)
 	if err != nil {
 		return nil, nil, err
@@ -194,8 +189,6 @@ func goldenTable(j goldenJob, file *golden.File) *table.Table {
 	if extras != nil {
 		t.Notes = []string{"It also has " + strings.Join(extras, " and ") + "."}
 	}
-	for _, note := range file.Notes {
-		t.Notes = append(t.Notes, "Note: "+note+".")
-	}
+	t.Notes = append(t.Notes, notes(file.Notes)...)
 	return t
 }

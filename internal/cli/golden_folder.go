@@ -11,8 +11,7 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/output"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/verify"
@@ -75,19 +74,10 @@ func writeGoldenFolder(ctx context.Context, out *report, jobs []goldenJob, folde
 	if err := placeGoldenFiles(jobs, folder); err != nil {
 		return err
 	}
-	entries, errs := make([]goldenEntry, len(jobs)), make([]error, len(jobs))
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, j := range jobs {
-		group.Go(func() error {
-			var file *golden.File
-			file, _, errs[i] = j.make(ctx)
-			entries[i] = newGoldenEntry(j, file, errs[i])
-			return nil
-		})
-	}
-	_ = group.Wait() // errs has the errors
-
+	entries, errs := num.Parallel(len(jobs), runtime.GOMAXPROCS(0), func(i int) (goldenEntry, error) {
+		file, _, err := jobs[i].make(ctx)
+		return newGoldenEntry(jobs[i], file, err), err
+	})
 	if out.json {
 		_ = out.writeJSON(goldenSummary{schemaVersion, entries}) // Run reports a failed write
 	} else {

@@ -1,13 +1,12 @@
 package cli
 
 import (
-	"context"
 	"maps"
-	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify"
@@ -26,21 +25,12 @@ func newGoldenTrace(cmd *cobra.Command, p *problems.Problem) (*verify.GoldenTrac
 	}, nil
 }
 
-// onOracle runs a method on its own oracle, in place of the one that it is given.
-type onOracle struct {
-	method solvers.Method
-	f      solvers.Oracle
-}
-
-func (o onOracle) Minimise(ctx context.Context, _ solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
-	return o.method.Minimise(ctx, o.f, s)
-}
-
 // givenParameters returns the flags that shape a method's run, as they were typed.
 func givenParameters(cmd *cobra.Command) map[string]string {
 	given := map[string]string{}
 	cmd.Flags().Visit(func(f *pflag.Flag) {
-		if f.Name == tolFlag.name || f.Name == maxStepsFlag.name || f.Name != hFlag.name && len(methodNames(flag{name: f.Name})) > 0 {
+		own := f.Name != parameter.Term.Flag && flag{Flag: f.Name}.Takers() != nil
+		if own || f.Name == parameter.Tol.Flag || f.Name == parameter.MaxSteps.Flag {
 			given[f.Name] = f.Value.String()
 		}
 	})
@@ -54,12 +44,12 @@ func inheritedParameters(p *problems.Problem, name string) map[string]string {
 		s = p.Local
 	}
 	all := map[string]string{
-		orderFlag.name: positive(s.Order), growthFlag.name: s.Growth.String(), radiusFlag.name: s.Radius.String(),
-		kappaFlag.name: s.Kappa.String(), sigmaFlag.name: s.Sigma.String(), scaleFlag.name: s.Scale.String(), memoryFlag.name: positive(s.Memory),
+		parameter.Order.Flag: positive(s.Order), parameter.Growth.Flag: s.Growth.String(), parameter.Radius.Flag: s.Radius.String(),
+		parameter.Kappa.Flag: s.Kappa.String(), parameter.Sigma.Flag: s.Sigma.String(), parameter.Scale.Flag: s.Scale.String(), parameter.Memory.Flag: positive(s.Memory),
 	}
 	if s.Norm == solvers.Infinity {
-		all[normFlag.name] = "inf"
+		all[parameter.Norm.Flag] = "inf"
 	}
-	maps.DeleteFunc(all, func(key, text string) bool { return text == "" || !slices.Contains(methodNames(flag{name: key}), name) })
+	maps.DeleteFunc(all, func(key, text string) bool { return text == "" || !method{name: name}.takes(flag{Flag: key}) })
 	return all
 }

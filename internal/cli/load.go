@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/input"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
@@ -18,7 +19,7 @@ import (
 
 // addProblemFlags lets a command take a PROBLEM, for loadProblem.
 func addProblemFlags(cmd *cobra.Command) {
-	addFlags(cmd, fFlag, x0Flag, xstarFlag, hFlag)
+	addFlags(cmd, fFlag, x0Flag, xstarFlag, parameter.Term)
 	cmd.ValidArgsFunction = completeProblems
 }
 
@@ -54,9 +55,9 @@ func loadProblemAt(cmd *cobra.Command, args []string, pointFlag flag) (*problems
 	case len(args) == 1:
 		p, err = findProblem(cmd, args[0])
 	case !r.given(fFlag):
-		err = fmt.Errorf("name a problem or a problem file, or give --f and --%s; see %s --help", pointFlag.name, cmd.CommandPath())
+		err = fmt.Errorf("name a problem or a problem file, or give --f and --%s; see %s --help", pointFlag.Flag, cmd.CommandPath())
 	case len(start) == 0:
-		err = fmt.Errorf("--f needs a point: add --%s, with one number for each variable", pointFlag.name)
+		err = fmt.Errorf("--f needs a point: add --%s, with one number for each variable", pointFlag.Flag)
 	default:
 		p = &problems.Problem{Formula: r.text(fFlag)}
 		p.Oracle = parseFlag(r, fFlag, func(text string) (*expr.Formula, error) { return expr.Parse(text, len(start)) })
@@ -65,7 +66,7 @@ func loadProblemAt(cmd *cobra.Command, args []string, pointFlag flag) (*problems
 	if err != nil {
 		return nil, err
 	}
-	if h := r.text(hFlag); r.given(hFlag) && h != p.H {
+	if h := r.text(parameter.Term); r.given(parameter.Term) && h != p.H {
 		p.H, p.Minimiser, p.PublishedValue = h, nil, expr.Number{} // they belong to another function
 	}
 	override := func(f flag, point *[]expr.Number, typed []expr.Number) {
@@ -146,12 +147,4 @@ func objectiveTitle(p *problems.Problem) string {
 		return problemTitle(p)
 	}
 	return problemTitle(p) + " with h = " + p.H
-}
-
-// count returns "1 thing" or "2 things".
-func count(n int, thing string) string {
-	if n == 1 {
-		return "1 " + thing
-	}
-	return fmt.Sprintf("%d %ss", n, thing)
 }

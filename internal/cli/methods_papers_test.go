@@ -10,6 +10,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/parameter"
 )
 
 // cb2Value is from an independent Python implementation on GMP, as is Maxquad's below.
@@ -35,7 +36,7 @@ func TestFirstOrderMethodsGiveSeventeenDigits(t *testing.T) {
 
 func TestBundleNewtonGivesAHundredDigits(t *testing.T) {
 	for problem, value := range map[string]string{"CB2": cb2Value, "Maxquad": "-0.84140833459641489240340928344669520868064376774808835229350902105567797249909529369768348838493409183635"} {
-		for _, first := range firstPhaseFlag.choices {
+		for _, first := range parameter.FirstPhase.Choices {
 			doc := creaseJSON[solveDocument](t, exitOK, "solve", problem, "--method", "bundle-newton", "--first-phase", first, "--tol", "1e-100")
 			requireWithin(t, value, doc.F, -97, problem)
 			require.Less(t, doc.OracleCalls, 1000)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"math"
 	"math/big"
 	"strconv"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 const (
@@ -60,10 +62,8 @@ func digitsDownTo(x *big.Float, place int) int {
 
 // placeOf returns the power of ten of the last digit of a decimal.
 func placeOf(text string) int {
-	mantissa, exponent, _ := strings.Cut(text, "e")
-	_, fraction, _ := strings.Cut(mantissa, ".")
-	power, _ := strconv.Atoi(exponent) // 0 where there is none
-	return power - len(fraction)
+	d, _ := numeral.Plain.Read(text)
+	return int(d.LastPlace())
 }
 
 func precisionDigits(x *big.Float) int { return max(1, bigmath.Prec(x.Prec()).Digits()) }
@@ -115,19 +115,29 @@ func upperBound(x *big.Float) string {
 	}
 }
 
-// orNull makes a JSON null of an empty text.
-func orNull(text string) *string {
-	if text == "" {
+// orNull makes a JSON null of an empty text or a count of 0.
+func orNull[T comparable](value T) *T {
+	if value == *new(T) {
 		return nil
 	}
-	return &text
+	return &value
 }
 
-// typed returns numbers as they were written.
-func typed(xs []expr.Number) []string {
-	texts := make([]string, len(xs))
-	for i, x := range xs {
-		texts[i] = x.String()
+// cell prints a value that may be null, and null as the empty cell.
+func cell[T any](format string, value *T) string {
+	if value == nil {
+		return ""
 	}
-	return texts
+	return fmt.Sprintf(format, *value)
+}
+
+// positive prints a count, and 0 as the empty cell.
+func positive(n int) string { return cell("%d", orNull(n)) }
+
+// count returns "1 thing" or "2 things".
+func count(n int, thing string) string {
+	if n == 1 {
+		return "1 " + thing
+	}
+	return fmt.Sprintf("%d %ss", n, thing)
 }

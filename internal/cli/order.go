@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/big"
 	"os"
 	"strings"
 
@@ -13,18 +14,19 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/input"
 	"github.com/crease-opt/crease/verify"
 )
 
 var (
 	asFlag = flag{
-		name: "as", usage: "read the numbers as `WHAT`: errors or iterates (default by their names and their limit)",
-		choices: []string{string(input.Errors), string(input.Iterates)},
+		Flag: "as", Usage: "read the numbers as `WHAT`: errors or iterates (default by their names and their limit)",
+		Choices: []string{string(input.Errors), string(input.Iterates)},
 	}
-	columnFlag  = flag{name: "column", usage: "read the columns or JSON keys `NAME,..`; a number counts columns from 1"}
-	runFlag     = flag{name: "run", usage: "read the run of order `Q` from the JSON of crease verify"}
-	decimalFlag = flag{name: "decimal", usage: "the decimal `MARK`, point or comma, where the file leaves it open", choices: []string{"point", "comma"}}
+	columnFlag  = flag{Flag: "column", Usage: "read the columns or JSON keys `NAME,..`; a number counts columns from 1"}
+	runFlag     = flag{Flag: "run", Usage: "read the run of order `Q` from the JSON of crease verify"}
+	decimalFlag = flag{Flag: "decimal", Usage: "the decimal `MARK`, point or comma, where the file leaves it open", Choices: []string{"point", "comma"}}
 )
 
 func orderCommand() *cobra.Command {
@@ -37,18 +39,14 @@ left out. The exit status is 1 if the order is undetermined.`,
 		Example: `  crease order errors.txt
   crease order iterates.csv --xstar 'sqrt(2)' --trace
   crease solve CB2 --json | crease order - --json`,
-		RunE: runOrder,
+		RunE: reporting(runOrder),
 	}
-	addFlags(cmd, xstarFlag.saying("the limit `A,B,..` of the iterates (default: judge the lengths of the steps)"),
-		asFlag, columnFlag, runFlag, decimalFlag, traceFlag.saying("list every error"), jsonFlag, formatFlag, plotFlag)
+	addFlags(cmd, xstarFlag.Saying("the limit `A,B,..` of the iterates (default: judge the lengths of the steps)", ""),
+		asFlag, columnFlag, runFlag, decimalFlag, traceFlag.Saying("list every error", ""), jsonFlag, formatFlag, plotFlag)
 	return cmd
 }
 
-func runOrder(cmd *cobra.Command, args []string) error {
-	out, err := newReport(cmd)
-	if err != nil {
-		return err
-	}
+func runOrder(cmd *cobra.Command, args []string, out *report) error {
 	r := readFlags(cmd)
 	limit := parseFlag(r, xstarFlag, input.Vector)
 	choice := readChoice(r)
@@ -77,7 +75,7 @@ func runOrder(cmd *cobra.Command, args []string) error {
 func readChoice(r *flagReader) input.Choice {
 	choice := input.Choice{Run: r.integer(runFlag, 1), Mark: readMark(r)}
 	if r.given(asFlag) {
-		choice.Content = input.Content(asFlag.choices[r.choice(asFlag)])
+		choice.Content = input.Content(asFlag.Choices[r.choice(asFlag)])
 	}
 	if r.given(xstarFlag) {
 		if choice.Content == input.Errors {
@@ -106,8 +104,8 @@ func isTerminal(stdin io.Reader) bool {
 }
 
 // warn tells how something doubtful in a file was read.
-func warn(cmd *cobra.Command, file string, notes []string) {
-	for _, note := range notes {
+func warn(cmd *cobra.Command, file string, remarks []string) {
+	for _, note := range remarks {
 		cmd.PrintErrln("crease:", message(fmt.Errorf("%s: %s", file, note)))
 	}
 }
@@ -123,12 +121,8 @@ func (o *orderOutcome) estimate(limit []expr.Number) (err error) {
 	rows := o.sequence.Rows
 	switch {
 	case o.sequence.Content == input.Errors:
-		errs := make(bigmath.Vector, len(rows))
-		for k, row := range rows {
-			errs[k] = row[0]
-		}
 		o.from = fromErrors
-		o.Estimate, err = verify.EstimateOrder(errs)
+		o.Estimate, err = verify.EstimateOrder(num.Map(rows, func(row bigmath.Vector) *big.Float { return row[0] }))
 	case limit == nil:
 		o.from = fromSteps
 		o.Estimate, err = verify.EstimateOrderOfIterates(rows, nil)

@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/input"
 	"github.com/crease-opt/crease/internal/plot"
 	"github.com/crease-opt/crease/internal/table"
@@ -40,10 +41,9 @@ type orderDocument struct {
 }
 
 func (o orderOutcome) write() error {
-	if o.out.json {
-		return o.out.writeJSON(o.document())
-	}
 	switch {
+	case o.out.json:
+		return o.out.writeJSON(o.document())
 	case !o.out.trace:
 		o.out.writeTables(o.summary())
 	case o.out.format == table.CSV:
@@ -64,9 +64,7 @@ func (o orderOutcome) document() orderDocument {
 		doc.Rate = new(json.Number(rateText(o.Rate)))
 	}
 	if o.out.trace {
-		for _, e := range o.Errors {
-			doc.Errors = append(doc.Errors, bigmath.Format(e, glanceDigits))
-		}
+		doc.Errors = num.Map(o.Errors, func(e *big.Float) string { return bigmath.Format(e, glanceDigits) })
 	}
 	return doc
 }
@@ -76,14 +74,6 @@ func thousandths(x *float64) *float64 {
 		return nil
 	}
 	return new(math.Round(1000**x) / 1000)
-}
-
-// orderText prints an order, and nil as the empty cell.
-func orderText(x *float64) string {
-	if x == nil {
-		return ""
-	}
-	return strconv.FormatFloat(*x, 'f', 3, 64)
 }
 
 // rateText has three digits, of the rate itself or of its distance from 1.
@@ -101,8 +91,8 @@ func rateText(rate *big.Float) string {
 func (o orderOutcome) summary() *table.Table {
 	t := table.New(table.Left("convergence"), table.Right("Q-order"), table.Right("R-order"), table.Right("rate"),
 		table.Right("power"), table.Right("used"), table.Right("of"), table.Right("floor"))
-	t.Add(string(o.Convergence), orderText(o.QOrder), orderText(o.ROrder), rateText(o.Rate),
-		orderText(o.Power), strconv.Itoa(o.Used), strconv.Itoa(len(o.Errors)), size(o.Floor))
+	t.Add(string(o.Convergence), cell("%.3f", o.QOrder), cell("%.3f", o.ROrder), rateText(o.Rate),
+		cell("%.3f", o.Power), strconv.Itoa(o.Used), strconv.Itoa(len(o.Errors)), size(o.Floor))
 	source := ""
 	if o.sequence.Source != "" {
 		source = " in " + o.sequence.Source
@@ -127,7 +117,7 @@ func (o orderOutcome) law() string {
 	case o.Convergence == verify.Linear:
 		return fmt.Sprintf(" The error falls like %s^k.", rateText(o.Rate))
 	case o.Convergence == verify.Superlinear && o.Rate != nil:
-		return fmt.Sprintf(" Each error is about %s times the last to the power %s.", rateText(o.Rate), orderText(o.QOrder))
+		return fmt.Sprintf(" Each error is about %s times the last to the power %s.", rateText(o.Rate), cell("%.3f", o.QOrder))
 	}
 	return ""
 }
@@ -144,7 +134,7 @@ func (o orderOutcome) listing() *table.Table {
 			ratio, gain = size(quotient), -bigmath.Log10(quotient)
 		}
 		if k < o.Used && gain > 0 && lastGain > 0 {
-			order = orderText(new(gain / lastGain))
+			order = cell("%.3f", new(gain/lastGain))
 		}
 		t.Add(strconv.Itoa(k+1), size(e), ratio, order, yesOrNo(k < o.Used))
 		lastGain = gain
@@ -166,7 +156,7 @@ func (o orderOutcome) charts() []plot.Chart {
 	}
 	title := string(o.Convergence)
 	if o.Convergence == verify.Superlinear {
-		title += ", R-order " + orderText(o.ROrder)
+		title += ", R-order " + cell("%.3f", o.ROrder)
 	}
 	chart := stepChart(title, label)
 	chart.Series = []plot.Series{{Name: "used"}, {Name: "left out", Group: plot.Neutral}}

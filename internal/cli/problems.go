@@ -5,6 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/problems"
 )
@@ -20,16 +22,7 @@ func problemsCommand() *cobra.Command {
 		Example: `  crease problems
   crease problems CB2 > mine.toml`,
 		ValidArgsFunction: completeProblems,
-		RunE: func(cmd *cobra.Command, args []string) error {
-			out, err := newReport(cmd)
-			if err != nil {
-				return err
-			}
-			if len(args) == 0 {
-				return listProblems(out)
-			}
-			return printProblem(out, args)
-		},
+		RunE:              reporting(runProblems),
 	}
 	addFlags(cmd, jsonFlag, formatFlag)
 	return cmd
@@ -49,20 +42,16 @@ func summariseProblem(p *problems.Problem) problemSummary {
 }
 
 func listProblems(out *report) error {
-	var all []*problems.Problem
-	var summaries []problemSummary
-	for _, name := range problems.Names() {
-		p, err := problems.Lookup(name)
-		if err != nil {
-			return err
-		}
-		all, summaries = append(all, p), append(summaries, summariseProblem(p))
+	names := problems.Names()
+	all, err := num.Collect(len(names), func(i int) (*problems.Problem, error) { return problems.Lookup(names[i]) })
+	if err != nil {
+		return err
 	}
 	if out.json {
 		return out.writeJSON(struct {
 			Schema   int              `json:"schema"`
 			Problems []problemSummary `json:"problems"`
-		}{schemaVersion, summaries})
+		}{schemaVersion, num.Map(all, summariseProblem)})
 	}
 	t := problemsTable(all...)
 	t.Notes = []string{familiesHelp}
@@ -78,8 +67,11 @@ func problemsTable(all ...*problems.Problem) *table.Table {
 	return t
 }
 
-func printProblem(out *report, args []string) error {
-	p, err := loadProblem(out.cmd, args)
+func runProblems(cmd *cobra.Command, args []string, out *report) error {
+	if len(args) == 0 {
+		return listProblems(out)
+	}
+	p, err := loadProblem(cmd, args)
 	if err != nil {
 		return err
 	}
@@ -96,7 +88,7 @@ func printProblem(out *report, args []string) error {
 			Start     []string `json:"x0"`
 			Minimiser []string `json:"xstar,omitempty"`
 			File      string   `json:"toml"`
-		}{schemaVersion, summariseProblem(p), orNull(p.Formula), p.H, typed(p.Start), typed(p.Minimiser), string(file)})
+		}{schemaVersion, summariseProblem(p), orNull(p.Formula), p.H, numeral.Texts(p.Start), numeral.Texts(p.Minimiser), string(file)})
 	case readFlags(out.cmd).given(formatFlag):
 		out.writeTables(problemsTable(p))
 	default:

@@ -7,9 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/output"
 	"github.com/crease-opt/crease/internal/plot"
 	"github.com/crease-opt/crease/internal/table"
+	"github.com/crease-opt/crease/problems"
 )
 
 // schemaVersion is the "schema" field of every command's JSON.
@@ -20,11 +22,11 @@ const mostDigits = 1_000_000
 
 // The flags that shape a report.
 var (
-	jsonFlag   = flag{name: "json", usage: "print JSON", boolean: true}
-	formatFlag = flag{name: "format", usage: "the `FORMAT` of tables: table, csv or latex (default table)", choices: []string{"table", "csv", "latex"}}
-	plotFlag   = flag{name: "plot", usage: "draw a plot in `FILE`, which ends in .svg, .png or .pdf"}
-	digitsFlag = flag{name: "digits", usage: "report at most `N` significant digits (default all that are known)"}
-	traceFlag  = flag{name: "trace", usage: "list every step", boolean: true}
+	jsonFlag   = flag{Flag: "json", Usage: "print JSON", Switch: true}
+	formatFlag = flag{Flag: "format", Usage: "the `FORMAT` of tables: table, csv or latex (default table)", Choices: []string{"table", "csv", "latex"}}
+	plotFlag   = flag{Flag: "plot", Usage: "draw a plot in `FILE`, which ends in .svg, .png or .pdf"}
+	digitsFlag = flag{Flag: "digits", Usage: "report at most `N` significant digits (default all that are known)"}
+	traceFlag  = flag{Flag: "trace", Usage: "list every step", Switch: true}
 )
 
 // A report is where and how a command's results go.
@@ -37,8 +39,32 @@ type report struct {
 	trace  bool
 }
 
-// newReport reads whichever of the report flags the command has. Call it before the run: it
-// checks that the plot can be written.
+// An action is what cobra runs.
+type action = func(cmd *cobra.Command, args []string) error
+
+// reporting runs a command with its report, which is made first so that a plot that cannot be written costs no run.
+func reporting(run func(cmd *cobra.Command, args []string, out *report) error) action {
+	return func(cmd *cobra.Command, args []string) error {
+		out, err := newReport(cmd)
+		if err != nil {
+			return err
+		}
+		return run(cmd, args, out)
+	}
+}
+
+// onProblem is reporting for a command that takes one PROBLEM.
+func onProblem(run func(cmd *cobra.Command, problem *problems.Problem, out *report) error) action {
+	return reporting(func(cmd *cobra.Command, args []string, out *report) error {
+		problem, err := loadProblem(cmd, args)
+		if err != nil {
+			return err
+		}
+		return run(cmd, problem, out)
+	})
+}
+
+// newReport reads whichever of the report flags the command has.
 func newReport(cmd *cobra.Command) (*report, error) {
 	r := readFlags(cmd)
 	out := &report{
@@ -85,4 +111,9 @@ func (r *report) writePlot(charts func() []plot.Chart) error {
 		return err
 	}
 	return output.Write(r.plot, data)
+}
+
+// notes returns remarks as paragraphs below a table.
+func notes(remarks []string) []string {
+	return num.Map(remarks, func(remark string) string { return "Note: " + remark + "." })
 }

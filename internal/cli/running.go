@@ -18,6 +18,8 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
 )
 
@@ -45,12 +47,7 @@ func runContext(cmd *cobra.Command) (context.Context, context.CancelFunc, error)
 	if r.err != nil {
 		return nil, nil, r.err
 	}
-	signalled := interruptContext(cmd)
-	if timeout == 0 {
-		ctx, cancel := context.WithCancel(signalled)
-		return ctx, cancel, nil
-	}
-	ctx, cancel := context.WithTimeout(signalled, timeout)
+	ctx, cancel := num.WithTimeout(interruptContext(cmd), timeout)
 	return ctx, cancel, nil
 }
 
@@ -81,10 +78,7 @@ func showProgress(cmd *cobra.Command, tol expr.Number) (func(solvers.Step), func
 	if !ok || !term.IsTerminal(int(file.Fd())) || os.Getenv("TERM") == "dumb" {
 		return nil, func() {}
 	}
-	if !tol.IsSet() {
-		tol = expr.MustNumber(solveTol)
-	}
-	return progressBar(file, max(1, digitsBelowOne(bigmath.Log10(tol.At(sizeBits)))))
+	return progressBar(file, max(1, digitsBelowOne(bigmath.Log10(parameter.Tol.At(tol, sizeBits)))))
 }
 
 func digitsBelowOne(log10 float64) int { return int(math.Round(min(max(-log10, 0), math.MaxInt32))) }
@@ -115,9 +109,3 @@ func progressBar(w io.Writer, goal int) (func(solvers.Step), func()) {
 	}
 	return update, func() { _ = bar.Clear() }
 }
-
-// The default tolerances.
-const (
-	solveTol  = "1e-100"
-	verifyTol = "1e-500"
-)

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/table"
 )
 
@@ -20,13 +21,7 @@ func shellQuote(word string) string {
 }
 
 // shellLine returns a command on one line.
-func shellLine(words []string) string {
-	quoted := make([]string, len(words))
-	for i, word := range words {
-		quoted[i] = shellQuote(word)
-	}
-	return strings.Join(quoted, " ")
-}
+func shellLine(words []string) string { return strings.Join(num.Map(words, shellQuote), " ") }
 
 // shellLines returns a command on lines that fit the tables, and that can be pasted into a shell.
 func shellLines(words []string) string {

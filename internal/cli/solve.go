@@ -9,6 +9,8 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/parameter"
+	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
 )
 
@@ -23,24 +25,16 @@ and x and f are printed only as far as they are known. Ctrl-C reports the best p
 		Example: `  crease solve --f 'max(exp(x), 2-x)' --x0 3
   crease solve CB2 --tol 1e-1000 --json
   crease solve ex64 --method local --trace --plot ex64.svg`,
-		RunE: runSolve,
+		RunE: onProblem(runSolve),
 	}
 	addProblemFlags(cmd)
-	addMethodFlag(cmd)
-	addFlags(cmd, tolFlag, precisionFlag, maxCallsFlag, maxStepsFlag, timeoutFlag, digitsFlag, traceFlag, jsonFlag, formatFlag, plotFlag)
+	addFlags(cmd, methodFlag)
+	addFlags(cmd, parameter.Tol, parameter.Precision, parameter.MaxCalls, parameter.MaxSteps, timeoutFlag, digitsFlag, traceFlag, jsonFlag, formatFlag, plotFlag)
 	addParameterFlags(cmd)
 	return cmd
 }
 
-func runSolve(cmd *cobra.Command, args []string) error {
-	out, err := newReport(cmd)
-	if err != nil {
-		return err
-	}
-	problem, err := loadProblem(cmd, args)
-	if err != nil {
-		return err
-	}
+func runSolve(cmd *cobra.Command, problem *problems.Problem, out *report) error {
 	j, err := chooseJob(cmd, problem)
 	if err != nil {
 		return err
@@ -61,7 +55,7 @@ func runSolve(cmd *cobra.Command, args []string) error {
 // tolForDigits returns the default tolerance, or a smaller one if --digits asks for more than that gives.
 func tolForDigits(digits int) expr.Number {
 	const spare = 10 // for entries well below 1
-	tol := expr.MustNumber(solveTol)
+	tol := parameter.Tol.Or(expr.Number{})
 	if digits+spare > digitsBelowOne(bigmath.Log10(tol.At(sizeBits))) {
 		return expr.MustNumber(fmt.Sprintf("1e-%d", min(digits+spare, mostDigits)))
 	}

@@ -6,10 +6,12 @@ import (
 	"strconv"
 
 	"github.com/crease-opt/crease/bigmath"
-	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/reference"
 	"github.com/crease-opt/crease/internal/plot"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/verify"
 )
 
 // A solveOutcome is a finished job, to be reported.
@@ -64,16 +66,14 @@ func (s solveOutcome) document(looseDigits int) solveDocument {
 		NotIsolated: r.NotIsolated, OracleCalls: r.OracleCalls, CheckCalls: r.CheckCalls,
 	}
 	if r.ErrorBound != nil {
-		for _, x := range r.X {
-			doc.X = append(doc.X, s.known(x, r.ErrorBound))
-		}
+		doc.X = num.Map(r.X, func(x *big.Float) string { return s.known(x, r.ErrorBound) })
 	} else {
 		doc.X = iterate(r.X, nil, looseDigits)
 	}
 	if r.ValueBound != nil {
 		doc.F = s.known(r.F, r.ValueBound)
 	} else {
-		doc.F = decimal(r.F, newNoiseGauge(s.job.problem, 1).next(r.X, r.F), looseDigits)
+		doc.F = decimal(r.F, newNoise(s.job.problem, 1).next(r.X, r.F), looseDigits)
 	}
 	return doc
 }
@@ -128,73 +128,33 @@ func bounded(bound *string) string {
 
 func (s solveOutcome) records() []stepRecord {
 	w := newTraceWriter(s.out, s.job.problem, len(s.result.Trace))
-	records := make([]stepRecord, len(s.result.Trace))
-	minimiser := s.givenMinimiser()
-	for i, step := range s.result.Trace {
-		records[i] = w.record(step)
-		if minimiser == nil {
-			continue
-		}
-		if e, bound := s.distance(step, minimiser, nil); bound {
-			records[i].Error, records[i].Bound = orNull(upperBound(e)), true
-		} else {
-			records[i].Error = orNull(w.size(e, step.Floor))
-		}
-	}
-	return records
+	return num.Map(s.entries(nil), func(e verify.Entry) stepRecord { return w.measured(e, new(big.Float)) })
 }
 
-// givenMinimiser returns the problem's minimiser, more precisely than any iterate, or nil.
-func (s solveOutcome) givenMinimiser() bigmath.Vector {
-	if s.job.problem.Minimiser == nil {
-		return nil
+// entries returns the steps with their errors: against the problem's minimiser, or else against found, if any.
+func (s solveOutcome) entries(found *reference.Point) []verify.Entry {
+	if given := s.job.problem.Minimiser; given != nil {
+		found = reference.Given(given, reference.Precision(s.result))
 	}
-	var p bigmath.Prec
-	for _, step := range s.result.Trace {
-		p = max(p, step.Precision, bigmath.Prec(step.X[0].Prec()))
-	}
-	return expr.Values(s.job.problem.Minimiser, p+sizeBits)
-}
-
-// distance returns the distance from an iterate to a point that is known to within accuracy,
-// or an upper bound on it where that or rounding errors hide it.
-func (s solveOutcome) distance(step solvers.Step, point bigmath.Vector, accuracy *big.Float) (distance *big.Float, bound bool) {
-	distance = s.job.norm.Of(sizeBits.SubVec(step.X, point), sizeBits)
-	floor := bigmath.Ldexp(sizeBits.Norm(step.X), -int(step.X[0].Prec()))
-	for _, limit := range []*big.Float{step.Floor, accuracy} {
-		if limit != nil {
-			floor = bigmath.Max(floor, limit)
-		}
-	}
-	if floor.Sign() > 0 && distance.Cmp(bigmath.Ldexp(floor, 1)) <= 0 {
-		return sizeBits.Add(distance, floor), true
-	}
-	return distance, false
+	return num.Map(s.result.Trace, func(step solvers.Step) verify.Entry {
+		floor := bigmath.Ldexp(sizeBits.Norm(step.X), -int(step.X[0].Prec()))
+		return verify.Entry(found.Measure(step, s.job.norm, bigmath.Max(floor, cmp.Or(step.Floor, floor))))
+	})
 }
 
 // charts draws the errors where a minimiser is given or was found, and else the lengths of the steps.
 func (s solveOutcome) charts() []plot.Chart {
-	minimiser, accuracy := s.givenMinimiser(), (*big.Float)(nil)
-	if minimiser == nil && s.result.ErrorBound != nil {
-		minimiser, accuracy = s.result.X, s.result.ErrorBound
-	}
 	progress := plot.Series{Name: errorLabel(s.job.norm)}
-	if minimiser == nil {
-		progress.Name = "step length"
-	}
 	radii := plot.Series{Name: radiusLabel(), Style: plot.Dashed}
 	measures := plot.Series{Name: "optimality measure", Group: 1}
-	trace := s.result.Trace
-	for i, step := range trace {
-		switch {
-		case minimiser != nil:
-			e, bound := s.distance(step, minimiser, accuracy)
-			addLogPoint(&progress, step, e, bound)
-		case i+1 < len(trace):
-			addLogPoint(&progress, step, sizeBits.Norm(sizeBits.SubVec(trace[i+1].X, step.X)), false)
+	entries := s.entries(reference.Found(s.result))
+	for i, e := range entries {
+		if e.Error == nil && i+1 < len(entries) {
+			progress.Name, e.Error = "step length", num.Distance(entries[i+1].X, e.X)
 		}
-		addLogPoint(&radii, step, step.Radius, false)
-		addLogPoint(&measures, step, step.Measure, false)
+		addLogPoint(&progress, e.Step, e.Error, e.Bound)
+		addLogPoint(&radii, e.Step, e.Radius, false)
+		addLogPoint(&measures, e.Step, e.Measure, false)
 	}
 	chart := stepChart(objectiveTitle(s.job.problem)+", "+s.job.method+": "+string(s.result.Status), "")
 	for _, series := range []plot.Series{progress, radii, measures} {

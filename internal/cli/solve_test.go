@@ -15,6 +15,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
 )
 
@@ -82,7 +83,7 @@ func TestLocalSettingsBindOnlyTheLocalMethod(t *testing.T) {
 	local := creaseJSON[solveDocument](t, exitNotMet, "solve", "ex64", "--method", "local", "--max-steps", "1")
 	require.Equal(t, "1e-3", local.Tol)
 	requireRightDigits(t, "30", *local.Trace[0].Radius, 0)
-	require.Equal(t, solveTol, creaseJSON[solveDocument](t, exitNotMet, "solve", "ex64", "--max-steps", "1").Tol)
+	require.Equal(t, parameter.Tol.Default, creaseJSON[solveDocument](t, exitNotMet, "solve", "ex64", "--max-steps", "1").Tol)
 
 	flagged := creaseJSON[solveDocument](t, exitNotMet,
 		shellWords("solve lw84:n=2,k=2 --method local --max-steps 1 --tol 1e-9 --radius 1/3 --x0 -1,2 --xstar 2,-2 --norm inf")...)

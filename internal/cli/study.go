@@ -4,22 +4,21 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/auto"
 	"github.com/crease-opt/crease/verify"
 )
 
-const defaultPrecisions = "53bit,32,64,128"
-
 var (
-	precisionsFlag = flag{name: "precisions", usage: "the precisions `P,..`, each in digits or as 53bit (default " + defaultPrecisions + ")"}
-	searchFlag     = flag{name: "search", usage: "find the least precision that reaches --tol to the digit, by bisection", boolean: true}
+	precisionsFlag = flag{Flag: "precisions", Usage: "the precisions `P,..`, each in digits or as 53bit",
+		Default: "53bit,32,64,128"}
+	searchFlag = flag{Flag: "search", Usage: "find the least precision that reaches --tol to the digit, by bisection", Switch: true}
 )
 
 func studyCommand() *cobra.Command {
@@ -35,12 +34,12 @@ problem that brings its radius and growth, such as ex61, and otherwise auto.
 ` + problemHelp,
 		Example: `  crease study ex61 --precisions 53bit,32,64,128 --plot study.svg
   crease study CB2 --tol 1e-30 --search --format latex`,
-		RunE: runStudy,
+		RunE: onProblem(runStudy),
 	}
 	addProblemFlags(cmd)
-	addMethodFlag(cmd)
-	addFlags(cmd, precisionsFlag, searchFlag, tolFlag, maxCallsFlag, maxStepsFlag, timeoutFlag,
-		traceFlag.saying("list the error of every step at every precision"), jsonFlag, formatFlag, plotFlag)
+	addFlags(cmd, methodFlag)
+	addFlags(cmd, precisionsFlag, searchFlag, parameter.Tol, parameter.MaxCalls, parameter.MaxSteps, timeoutFlag,
+		traceFlag.Saying("list the error of every step at every precision", ""), jsonFlag, formatFlag, plotFlag)
 	addParameterFlags(cmd)
 	return cmd
 }
@@ -54,39 +53,17 @@ func chooseOwnJob(cmd *cobra.Command, p *problems.Problem) (*job, error) {
 	return chooseJob(cmd, p)
 }
 
-func parsePrecisions(text string) ([]bigmath.Prec, error) {
-	var precisions []bigmath.Prec
-	for word := range strings.SplitSeq(text, ",") {
-		p, err := bigmath.ParsePrec(strings.TrimSpace(word))
-		if err != nil {
-			return nil, err
-		}
-		precisions = append(precisions, p)
-	}
-	return precisions, nil
-}
-
-func runStudy(cmd *cobra.Command, args []string) error {
-	out, err := newReport(cmd)
-	if err != nil {
-		return err
-	}
-	problem, err := loadProblem(cmd, args)
-	if err != nil {
-		return err
-	}
+func runStudy(cmd *cobra.Command, problem *problems.Problem, out *report) error {
 	j, err := chooseOwnJob(cmd, problem)
 	if err != nil {
 		return err
 	}
 	r := readFlags(cmd)
-	listed := defaultPrecisions
-	if r.given(precisionsFlag) {
-		listed = r.text(precisionsFlag)
+	settings := verify.StudySettings{
+		Method: j.solver, Settings: j.settings, Minimiser: problem.Minimiser, Search: r.boolean(searchFlag),
+		Precisions: parseList(r, precisionsFlag, ",", bigmath.ParsePrec),
 	}
-	settings := verify.StudySettings{Method: j.solver, Settings: j.settings, Minimiser: problem.Minimiser, Search: r.boolean(searchFlag)}
-	settings.Precisions, err = parsePrecisions(listed)
-	if r.fail(precisionsFlag, err); r.err != nil {
+	if r.err != nil {
 		return r.err
 	}
 	if f, err := objective(problem); err != nil { // a constraint, which only the job's own method can take

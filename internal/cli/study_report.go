@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/plot"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/solvers"
@@ -97,13 +98,10 @@ type studyRecord struct {
 func (s studyOutcome) document() studyDocument {
 	doc := studyDocument{
 		Schema: schemaVersion, Method: s.job.method, Tol: s.Tol.String(), Minimiser: orNull(s.Minimiser),
-		Reference: s.record(s.Reference), Notes: s.Notes,
+		Runs: num.Map(s.Runs, s.record), Reference: s.record(s.Reference), Notes: s.Notes,
 	}
 	if s.Least != 0 {
 		doc.Least = new(precisionFlagText(s.Least))
-	}
-	for _, run := range s.Runs {
-		doc.Runs = append(doc.Runs, s.record(run))
 	}
 	return doc
 }
@@ -112,7 +110,7 @@ func (s studyOutcome) record(run verify.StudyRun) studyRecord {
 	record := studyRecord{
 		Precision: precisionFlagText(run.Precision), Bits: int(run.Precision), Status: run.Status, Message: run.Message,
 		Digits: digitsReached(run), Error: orNull(size(run.Error)), Bound: run.Bound, Reached: run.Reached,
-		Departure: positiveOrNull(run.Departure), Observed: thousandths(run.Observed), OracleCalls: run.OracleCalls, Trace: []stepRecord{},
+		Departure: orNull(run.Departure), Observed: thousandths(run.Observed), OracleCalls: run.OracleCalls, Trace: []stepRecord{},
 	}
 	writer := newTraceWriter(s.out, s.job.problem, len(run.Trace))
 	for _, entry := range run.Trace {
@@ -128,20 +126,12 @@ func (s studyOutcome) summary() *table.Table {
 		table.Right("steps"), table.Right("departs at"), table.Right("order"), table.Right("calls"))
 	t.Title = fmt.Sprintf("%s by the method %s, to %s", objectiveTitle(s.job.problem), s.job.method, s.Tol)
 	for i, run := range s.all() {
-		digits, order := "", ""
-		if reached := digitsReached(run); reached != nil {
-			digits = strconv.FormatFloat(*reached, 'f', 1, 64)
-		}
-		if run.Observed != nil {
-			order = strconv.FormatFloat(*run.Observed, 'f', 2, 64)
-		}
+		digits, order := cell("%.1f", digitsReached(run)), cell("%.2f", run.Observed)
 		t.Add(s.name(i), string(run.Status), boundMark(run.Bound)+size(run.Error), digits,
 			strconv.Itoa(len(run.Trace)), positive(run.Departure), order, strconv.Itoa(run.OracleCalls))
 	}
-	t.Notes = []string{"An order is shown only if the errors before the departure establish one. " + s.conclusion()}
-	for _, note := range s.Notes {
-		t.Notes = append(t.Notes, "Note: "+note+".")
-	}
+	caveat := "An order is shown only if the errors before the departure establish one. "
+	t.Notes = append([]string{caveat + s.conclusion()}, notes(s.Notes)...)
 	return t
 }
 

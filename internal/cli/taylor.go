@@ -9,6 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/table"
 )
 
@@ -17,7 +19,7 @@ const (
 	defaultTaylorDigits = 30
 )
 
-var atFlag = flag{name: "at", usage: "the point `A,B,..` (default the problem's start)"}
+var atFlag = flag{Flag: "at", Usage: "the point `A,B,..` (default the problem's start)"}
 
 func taylorCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -30,23 +32,19 @@ The formula comes from --f, or from a catalogue problem or problem file.`,
 		Example: `  crease taylor --f 'exp(x1)*sin(x2)' --at 0,pi/3 --order 3 --digits 40
   crease taylor CB2 --at 1,1 --json`,
 		ValidArgsFunction: completeProblems,
-		RunE:              runTaylor,
+		RunE:              reporting(runTaylor),
 	}
-	addFlags(cmd, fFlag.saying("the `FORMULA`, in x or x1..xn"), atFlag,
-		orderFlag.saying("the highest order `Q` of the derivatives (default 2)"),
-		digitsFlag.saying("the number `N` of significant digits (default 30)"), timeoutFlag.saying("give up after this `TIME`, such as 30s"),
+	addFlags(cmd, fFlag.Saying("the `FORMULA`, in x or x1..xn", ""), atFlag,
+		parameter.Order.Saying("the highest order `Q` of the derivatives", "2"),
+		digitsFlag.Saying("the number `N` of significant digits", "30"), timeoutFlag.Saying("give up after this `TIME`, such as 30s", ""),
 		jsonFlag, formatFlag)
 	return cmd
 }
 
-func runTaylor(cmd *cobra.Command, args []string) error {
-	out, err := newReport(cmd)
-	if err != nil {
-		return err
-	}
+func runTaylor(cmd *cobra.Command, args []string, out *report) error {
 	r, order := readFlags(cmd), defaultTaylorOrder
-	if r.given(orderFlag) {
-		if order = r.integer(orderFlag, 0); r.err != nil {
+	if r.given(parameter.Order) {
+		if order = r.integer(parameter.Order, 0); r.err != nil {
 			return r.err
 		}
 	}
@@ -70,7 +68,8 @@ func runTaylor(cmd *cobra.Command, args []string) error {
 	case err != nil:
 		return err
 	case out.json:
-		return out.writeJSON(taylorJSON(terms))
+		record := func(t expr.Term) taylorTerm { return taylorTerm{t.Powers, t.Coefficient, t.Derivative} }
+		return out.writeJSON(taylorDocument{schemaVersion, num.Map(terms, record)})
 	}
 	out.writeTables(taylorTable(terms))
 	return nil
@@ -85,14 +84,6 @@ type taylorTerm struct {
 	Powers      []int  `json:"powers"`
 	Coefficient string `json:"coefficient"`
 	Derivative  string `json:"derivative"`
-}
-
-func taylorJSON(terms []expr.Term) taylorDocument {
-	doc := taylorDocument{Schema: schemaVersion}
-	for _, t := range terms {
-		doc.Terms = append(doc.Terms, taylorTerm{t.Powers, t.Coefficient, t.Derivative})
-	}
-	return doc
 }
 
 func taylorTable(terms []expr.Term) *table.Table {

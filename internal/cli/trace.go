@@ -9,6 +9,7 @@ import (
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/verify"
 )
 
 const (
@@ -34,14 +35,14 @@ type stepRecord struct {
 
 // A traceWriter turns the steps of one trace into records.
 type traceWriter struct {
-	noise      *noiseGauge
+	noise      *noise
 	digits     int // of x and f; 0 for all
 	sizeDigits int
 }
 
 // newTraceWriter keeps all digits for programs, and few for readers.
 func newTraceWriter(out *report, p *problems.Problem, steps int) traceWriter {
-	w := traceWriter{newNoiseGauge(p, steps), out.digits, min(sizeJSONDigits, cmp.Or(out.digits, sizeJSONDigits))}
+	w := traceWriter{newNoise(p, steps), out.digits, min(sizeJSONDigits, cmp.Or(out.digits, sizeJSONDigits))}
 	if !out.json && out.format != table.CSV {
 		w.digits, w.sizeDigits = cmp.Or(out.digits, glanceDigits), sizeDigits
 	}
@@ -56,6 +57,20 @@ func (w traceWriter) record(step solvers.Step) stepRecord {
 	}
 }
 
+// measured is record with the error, against a reference that is known to within accuracy.
+func (w traceWriter) measured(e verify.Entry, accuracy *big.Float) stepRecord {
+	r := w.record(e.Step)
+	switch r.Bound = e.Bound; {
+	case e.Bound:
+		r.Error = orNull(upperBound(e.Error))
+	case w.sizeDigits == sizeDigits:
+		r.Error = orNull(size(e.Error))
+	default:
+		r.Error = orNull(w.size(e.Error, bigmath.Max(accuracy, cmp.Or(e.Floor, accuracy))))
+	}
+	return r
+}
+
 // size prints a size that may be nil, and that is known to within accuracy.
 func (w traceWriter) size(x, accuracy *big.Float) string {
 	if x == nil {
@@ -64,26 +79,26 @@ func (w traceWriter) size(x, accuracy *big.Float) string {
 	return decimal(x, accuracy, w.sizeDigits)
 }
 
-// A noiseGauge measures the rounding errors in values of f, which cancellation can make far larger
+// noise measures the rounding errors in values of f, which cancellation can make far larger
 // than their precision suggests, by evaluating f again with more bits.
-type noiseGauge struct {
+type noise struct {
 	oracle        solvers.Oracle
 	stride, count int
 	scale         *big.Float // the last error measured, in units of the rounding of 1
 }
 
-// newNoiseGauge measures every value of a short trace, and a sample of a long one.
-func newNoiseGauge(p *problems.Problem, values int) *noiseGauge {
+// newNoise measures every value of a short trace, and a sample of a long one.
+func newNoise(p *problems.Problem, values int) *noise {
 	const mostSamples = 200
 	oracle, err := objective(p)
 	if err != nil {
 		oracle = p.Oracle // h is a constraint, which adds nothing at an iterate
 	}
-	return &noiseGauge{oracle: oracle, stride: 1 + values/mostSamples, scale: new(big.Float)}
+	return &noise{oracle: oracle, stride: 1 + values/mostSamples, scale: new(big.Float)}
 }
 
 // next returns the size of the rounding errors in f, the value at x.
-func (g *noiseGauge) next(x bigmath.Vector, f *big.Float) *big.Float {
+func (g *noise) next(x bigmath.Vector, f *big.Float) *big.Float {
 	const moreBits = 64
 	bits := int(f.Prec())
 	if g.count%g.stride == 0 {
@@ -103,8 +118,8 @@ func traceTable(records []stepRecord, format table.Format) *table.Table {
 	}
 	columns := []column{
 		{"step", func(r stepRecord) string { return strconv.Itoa(r.Step) }},
-		{"radius", func(r stepRecord) string { return orEmpty(r.Radius) }},
-		{"error", func(r stepRecord) string { return boundMark(r.Bound) + orEmpty(r.Error) }},
+		{"radius", func(r stepRecord) string { return cell("%s", r.Radius) }},
+		{"error", func(r stepRecord) string { return boundMark(r.Bound) + cell("%s", r.Error) }},
 		{"measure", func(r stepRecord) string { return r.Measure }},
 		{"cuts", func(r stepRecord) string { return positive(r.Cuts) }},
 		{"calls", func(r stepRecord) string { return strconv.Itoa(r.Calls) }},
@@ -137,18 +152,4 @@ func boundMark(bound bool) string {
 		return "<"
 	}
 	return ""
-}
-
-func positive(n int) string {
-	if n <= 0 {
-		return ""
-	}
-	return strconv.Itoa(n)
-}
-
-func orEmpty(text *string) string {
-	if text == nil {
-		return ""
-	}
-	return *text
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/verify"
 )
@@ -24,28 +24,25 @@ settings that work and prints the command that repeats the run.
 		Example: `  crease verify ex61 --plot ex61.svg
   crease verify --f 'max(exp(x), 2-x)' --x0 0.4 --growth 1 --radius 0.25 --orders 1..5
   crease verify CB2 --orders 2,3 --trace`,
-		RunE: runVerify,
+		RunE: onProblem(runVerify),
 	}
 	addProblemFlags(cmd)
-	addFlags(cmd, ordersFlag, tolFlag.saying("follow the radii down to this `DISTANCE` (default "+verifyTol+")"),
-		growthFlag, radiusFlag, kappaFlag, sigmaFlag, scaleFlag, normFlag, memoryFlag,
-		precisionFlag, maxCallsFlag, maxStepsFlag, timeoutFlag, digitsFlag, traceFlag, jsonFlag, formatFlag, plotFlag)
+	addFlags(cmd, ordersFlag, parameter.VerifyTol, parameter.Growth.Saying(parameter.Growth.Usage, "measured"),
+		parameter.Radius.Saying(parameter.Radius.Usage, "found"), parameter.Kappa, parameter.Sigma, parameter.Scale,
+		parameter.Norm, parameter.Memory, parameter.NoClipping, parameter.Precision, parameter.MaxCalls,
+		parameter.MaxSteps, timeoutFlag, digitsFlag, traceFlag, jsonFlag, formatFlag, plotFlag)
 	return cmd
 }
 
-func runVerify(cmd *cobra.Command, args []string) error {
-	out, err := newReport(cmd)
-	if err != nil {
-		return err
+func runVerify(cmd *cobra.Command, problem *problems.Problem, out *report) error {
+	p := newParameters(cmd, problem, localName)
+	if p.err != nil {
+		return p.err
 	}
-	problem, err := loadProblem(cmd, args)
-	if err != nil {
-		return err
+	if p.Tol = parameter.VerifyTol.Or(p.Tol); p.Orders == nil && p.Order != 0 {
+		p.Orders = []int{p.Order}
 	}
-	claim, err := newClaim(cmd, problem)
-	if err != nil {
-		return err
-	}
+	claim := verify.Claim{Settings: p.solverSettings(), Method: p.local(), Orders: p.Orders, Minimiser: problem.Minimiser}
 	f, err := objective(problem)
 	if err != nil {
 		return fmt.Errorf("verify cannot take h = %s: %w", problem.H, err)
@@ -56,20 +53,6 @@ func runVerify(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	v := verifyOutcome{problem, args, result, out}
+	v := verifyOutcome{problem, result, out}
 	return cmp.Or(v.write(), out.writePlot(v.charts), metIf(result.Verdict == verify.Confirmed))
-}
-
-func newClaim(cmd *cobra.Command, problem *problems.Problem) (verify.Claim, error) {
-	p, err := newParameters(cmd, problem, localMethod())
-	if err != nil {
-		return verify.Claim{}, err
-	}
-	if !p.Tol.IsSet() {
-		p.Tol = expr.MustNumber(verifyTol)
-	}
-	if p.Orders == nil && p.Order != 0 {
-		p.Orders = []int{p.Order}
-	}
-	return verify.Claim{Settings: p.solverSettings(), Method: localParameters(p.Settings), Orders: p.Orders, Minimiser: problem.Minimiser}, nil
 }

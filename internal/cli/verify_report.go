@@ -9,6 +9,9 @@ import (
 	"strings"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/plot"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/problems"
@@ -19,7 +22,6 @@ import (
 // A verifyOutcome is a judged claim, to be reported.
 type verifyOutcome struct {
 	problem *problems.Problem
-	args    []string
 	result  *verify.Report
 	out     *report
 }
@@ -78,7 +80,7 @@ func (v verifyOutcome) document() verifyDocument {
 	claim := v.result.Claim
 	doc := verifyDocument{
 		Schema: schemaVersion, Problem: cmp.Or(v.problem.Name, v.problem.Formula), Verdict: v.result.Verdict,
-		Tol: claim.Settings.Tol.String(), Start: typed(claim.Settings.Start),
+		Tol: claim.Settings.Tol.String(), Start: numeral.Texts(claim.Settings.Start),
 		Radius: orNull(claim.Method.Radius.String()), Growth: orNull(claim.Method.Growth.String()), Scale: claim.Method.Scale.String(),
 		Tuned: v.result.Tuned, Command: shellLine(v.command()),
 	}
@@ -94,55 +96,36 @@ func (v verifyOutcome) document() verifyDocument {
 
 // command returns the words of a command that repeats the run with nothing left to find.
 func (v verifyOutcome) command() []string {
-	words, r, claim := slices.Concat([]string{"crease", "verify"}, v.args), readFlags(v.out.cmd), v.result.Claim
+	words, r, claim := slices.Concat([]string{"crease", "verify"}, v.out.cmd.Flags().Args()), readFlags(v.out.cmd), v.result.Claim
 	add := func(f flag, value string) {
 		if value != "" {
-			words = append(words, "--"+f.name, value)
+			words = append(words, "--"+f.Flag, value)
 		}
 	}
 	add(fFlag, r.text(fFlag))
-	add(x0Flag, strings.Join(typed(claim.Settings.Start), ","))
-	add(hFlag, r.text(hFlag))
+	add(x0Flag, strings.Join(numeral.Texts(claim.Settings.Start), ","))
+	add(parameter.Term, r.text(parameter.Term))
 	add(xstarFlag, r.text(xstarFlag))
-	add(ordersFlag, joinInts(claim.Orders, ","))
-	add(growthFlag, claim.Method.Growth.String())
-	add(radiusFlag, claim.Method.Radius.String())
-	add(scaleFlag, claim.Method.Scale.String())
-	add(tolFlag, claim.Settings.Tol.String())
-	add(memoryFlag, cmp.Or(r.text(memoryFlag), positive(claim.Method.Memory)))
-	for _, f := range []flag{kappaFlag, sigmaFlag, normFlag, precisionFlag, maxCallsFlag, maxStepsFlag} {
+	add(ordersFlag, numeral.Join(claim.Orders, ","))
+	add(parameter.Growth, claim.Method.Growth.String())
+	add(parameter.Radius, claim.Method.Radius.String())
+	add(parameter.Scale, claim.Method.Scale.String())
+	add(parameter.Tol, claim.Settings.Tol.String())
+	add(parameter.Memory, cmp.Or(r.text(parameter.Memory), positive(claim.Method.Memory)))
+	for _, f := range []flag{parameter.Kappa, parameter.Sigma, parameter.Norm, parameter.Precision, parameter.MaxCalls, parameter.MaxSteps} {
 		add(f, r.text(f))
 	}
-	return words
-}
-
-func joinInts(numbers []int, separator string) string {
-	texts := make([]string, len(numbers))
-	for i, n := range numbers {
-		texts[i] = strconv.Itoa(n)
+	if claim.Method.NoClipping {
+		words = append(words, "--"+parameter.NoClipping.Flag)
 	}
-	return strings.Join(texts, separator)
+	return words
 }
 
 // records returns the trace of a run, followed by its look-ahead.
 func (v verifyOutcome) records(run verify.Run) []stepRecord {
 	entries := slices.Concat(run.Trace, run.LookAhead)
 	w, accuracy := newTraceWriter(v.out, v.problem, len(entries)), referenceAccuracy(run)
-	records := make([]stepRecord, len(entries))
-	for i, e := range entries {
-		records[i] = w.record(e.Step)
-		switch {
-		case e.Bound:
-			records[i].Error, records[i].Bound = orNull(upperBound(e.Error)), true
-		case w.sizeDigits == sizeDigits:
-			records[i].Error = orNull(size(e.Error))
-		case e.Floor != nil:
-			records[i].Error = orNull(w.size(e.Error, bigmath.Max(accuracy, e.Floor)))
-		default:
-			records[i].Error = orNull(w.size(e.Error, accuracy))
-		}
-	}
-	return records
+	return num.Map(entries, func(e verify.Entry) stepRecord { return w.measured(e, accuracy) })
 }
 
 // referenceAccuracy bounds the error of a computed reference. Every error that is measured against
@@ -170,10 +153,7 @@ func (v verifyOutcome) summary() *table.Table {
 		t.Columns = append(t.Columns, table.Left("reason"), table.Left("advice"))
 	}
 	for _, run := range v.result.Runs {
-		observed, radius, lastError := "", "", ""
-		if run.Observed != nil {
-			observed = strconv.FormatFloat(*run.Observed, 'f', 2, 64)
-		}
+		observed, radius, lastError := cell("%.2f", run.Observed), "", ""
 		if len(run.Trace) > 0 {
 			last := run.Trace[len(run.Trace)-1]
 			radius, lastError = size(last.Radius), size(last.Error)
@@ -182,7 +162,7 @@ func (v verifyOutcome) summary() *table.Table {
 			}
 		}
 		row := []string{
-			strconv.Itoa(run.Order), strconv.FormatFloat(run.Claimed, 'f', 2, 64), observed, positive(len(run.Trace)),
+			strconv.Itoa(run.Order), cell("%.2f", &run.Claimed), observed, positive(len(run.Trace)),
 			radius, lastError, string(run.Verdict), run.Reason, run.Advice,
 		}
 		t.Add(row[:len(t.Columns)]...)
@@ -217,7 +197,7 @@ func (v verifyOutcome) explanations() []string {
 		if len(orders) > 1 {
 			subject = "Orders %s are"
 		}
-		text, orders = text+fmt.Sprintf(subject+" %s: %s.\n", joinInts(orders, ", "), run.Verdict, run.Reason), nil
+		text, orders = text+fmt.Sprintf(subject+" %s: %s.\n", numeral.Join(orders, ", "), run.Verdict, run.Reason), nil
 		if !sameAdvice {
 			paragraphs, text = append(paragraphs, text+"Advice: "+run.Advice+"."), ""
 		}

@@ -3,9 +3,13 @@ package input
 import (
 	"encoding/csv"
 	"fmt"
+	"math"
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 // Mark is the decimal mark of a file.
@@ -18,9 +22,8 @@ const (
 )
 
 var (
-	commaNumber = lazily(`^([+-]?\d+),(\d+)([eEdD][+-]?\d+)?$`)
-	labelEnd    = strings.NewReplacer("=", " ", ": ", " ", "\t", " ", ";", " ", "|", " ", "&", " ", `"`, " ")
-	wideSpace   = lazily(`\s{2,}`)
+	labelEnd  = strings.NewReplacer("=", " ", ": ", " ", "\t", " ", ";", " ", "|", " ", "&", " ", `"`, " ")
+	wideSpace = spelling.Lazily(`\s{2,}`)
 )
 
 // commaRole decides whether the commas in lines without another separator are decimal marks. length
@@ -39,14 +42,13 @@ func commaRole(lines []line, length int) (isDecimal bool, note string, err error
 		words := strings.Fields(l.text)
 		for _, word := range words {
 			word = strings.TrimSuffix(word, ",")
-			parts := commaNumber().FindStringSubmatch(word)
-			switch {
-			case strings.Contains(word, ".") || parts == nil && strings.Contains(word, ","):
+			switch d, paired := numeral.WithComma(word); {
+			case strings.Contains(word, ".") || !paired && strings.Contains(word, ","):
 				return false, "", nil
-			case parts == nil:
+			case !paired:
 				single = true
 			default:
-				isDecimal = isDecimal || len(words) > 1 || len(parts[2]) > 1 && parts[2][0] == '0'
+				isDecimal = isDecimal || len(words) > 1 || len(d.Fraction) > 1 && d.Fraction[0] == '0'
 				pairs = append(pairs, line{number: l.number, text: word})
 			}
 		}
@@ -66,15 +68,11 @@ func commaRole(lines []line, length int) (isDecimal bool, note string, err error
 		return true, "read the commas as decimal marks; --decimal point reads them as separators", nil
 	}
 	return false, "", fmt.Errorf("line %d: %s may be one number or two; say which with --decimal comma or --decimal point",
-		pairs[0].number, quoted(pairs[0].text))
+		pairs[0].number, numeral.Quote(pairs[0].text))
 }
 
 func countsUp(pairs []line) bool {
-	firsts := make([]string, len(pairs))
-	for i, pair := range pairs {
-		firsts[i], _, _ = strings.Cut(pair.text, ",")
-	}
-	return isCounter(firsts)
+	return isCounter(num.Map(pairs, func(pair line) string { return strings.Split(pair.text, ",")[0] }))
 }
 
 // isCounter reports whether cells are whole numbers that rise in equal steps, apart from the first and the last.
@@ -92,12 +90,9 @@ func isCounter(cells []string) bool {
 
 // wholeNumber also reads 3.0 and 3.000e+00, as NumPy and spreadsheets write a count.
 func wholeNumber(cell string) (int, bool) {
-	plain, _, ok := decimal(cell)
-	if !ok || len(plain) > 30 {
-		return 0, false
-	}
-	x, err := strconv.ParseFloat(plain, 64)
-	return int(x), err == nil && x == float64(int32(x)) && (x != 0 || strings.Trim(plain, "-+0.e") == "")
+	plain, _, _ := spelling.Read(cell)
+	count, err := numeral.Integer(plain, math.MinInt32)
+	return count, err == nil && count <= math.MaxInt32
 }
 
 // splitCells splits a line at the separator that lays bare the most numbers; a cell of text may hold
@@ -122,7 +117,7 @@ func splitCells(l line, decimalComma bool) (cells []string, free bool) {
 func countNumbers(cells []string) int {
 	count := 0
 	for _, cell := range cells {
-		if isNumber(cell) {
+		if spelling.IsNumber(cell) {
 			count++
 		}
 	}
@@ -147,12 +142,12 @@ func splitAt(text string, separator rune) []string {
 // hidesNumber reports whether a cell is like "err = 0.5", or is several numbers. Beside cells that are
 // plain numbers, only a label with a meaning counts.
 func hidesNumber(cell string, besideNumbers bool) bool {
-	if isNumber(cell) {
+	if spelling.IsNumber(cell) {
 		return false
 	}
 	words := splitFreely(cell, true)
 	n := len(words)
-	if n < 2 || !isNumber(words[n-1]) {
+	if n < 2 || !spelling.IsNumber(words[n-1]) {
 		return false
 	}
 	return countNumbers(words) == n || strings.ContainsAny(cell, "=:") && (!besideNumbers || roleOf(words[n-2]) != unknown)
@@ -163,9 +158,9 @@ func splitFreely(text string, decimalComma bool) []string {
 	var cells []string
 	for word := range strings.FieldsSeq(labelEnd.Replace(text + " ")) {
 		word = strings.Trim(word, ",'")
-		if label, value, ok := strings.Cut(word, ":"); ok && !isNumber(label) && isNumber(value) {
+		if label, value, ok := strings.Cut(word, ":"); ok && !spelling.IsNumber(label) && spelling.IsNumber(value) {
 			cells = append(cells, label, value)
-		} else if keepComma && isNumber(word) {
+		} else if keepComma && spelling.IsNumber(word) {
 			cells = append(cells, word)
 		} else {
 			cells = append(cells, strings.FieldsFunc(word, func(r rune) bool { return r == ',' })...)

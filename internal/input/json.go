@@ -7,10 +7,12 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 // jsonStart finds a JSON object, or a list of them, at the start of a line.
-var jsonStart = lazily(`^\s*(?:\[\s*)*\{\s*(?:["'}]|//|/\*|#|$)`)
+var jsonStart = spelling.Lazily(`^\s*(?:\[\s*)*\{\s*(?:["'}]|//|/\*|#|$)`)
 
 // objectStart returns where JSON with objects begins in text, after any title, or -1. A list of
 // nothing but numbers is read like any other list in brackets.
@@ -102,19 +104,19 @@ func strictToken(token string) string {
 		return strings.ToLower(token)
 	case token[0] == '\'' && strings.HasSuffix(token, "'"):
 		return `"` + strings.ReplaceAll(strings.ReplaceAll(token[1:len(token)-1], `\'`, "'"), `"`, `\"`) + `"`
-	case !json.Valid([]byte(token)) && isNumber(plainNumbers(token)):
+	case !json.Valid([]byte(token)) && spelling.IsNumber(spelling.Numbers(token)):
 		return `"` + token + `"`
 	}
 	return token
 }
 
 // arrayCall matches the array(...) around a list in a printed Python dictionary.
-var arrayCall = lazily(`\b(?:\w+\.)*(?:array|tensor)\((\[[^()]*\])[^()]*\)`)
+var arrayCall = spelling.Lazily(`\b(?:\w+\.)*(?:array|tensor)\((\[[^()]*\])[^()]*\)`)
 
 // parseJSON returns the one value in text, or a list of its values if it has one a line.
 func parseJSON(text string) (any, error) {
 	if strings.Contains(text, "(") {
-		text = arrayCall().ReplaceAllString(unwrapNumbers(text), "$1")
+		text = arrayCall().ReplaceAllString(spelling.Unwrap(text), "$1")
 	}
 	data := strictJSON(text)
 	decoder := json.NewDecoder(bytes.NewReader(data))

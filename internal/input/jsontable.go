@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 type object = map[string]any
@@ -60,7 +62,7 @@ func cellOf(v any) string {
 	case json.Number:
 		return string(v)
 	case string:
-		return strings.TrimSpace(plainNumbers(v))
+		return strings.TrimSpace(spelling.Numbers(v))
 	case bool:
 		return fmt.Sprint(v)
 	case []any:

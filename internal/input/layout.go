@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/crease-opt/crease/internal/core/numeral"
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 type row struct {
@@ -19,7 +22,7 @@ type shape struct{ width, firstValue int }
 func (r row) shape() (s shape, numbers int) {
 	s = shape{len(r.cells), -1}
 	for i, cell := range r.cells {
-		numeric := !r.comment && isNumber(cell)
+		numeric := !r.comment && spelling.IsNumber(cell)
 		if numeric {
 			numbers++
 		}
@@ -32,7 +35,7 @@ func (r row) shape() (s shape, numbers int) {
 
 // wordless reports whether r can only be data.
 func (r row) wordless() bool {
-	return !r.comment && !slices.ContainsFunc(r.cells, func(cell string) bool { return !isNumber(cell) && !isMissing(cell) })
+	return !r.comment && !slices.ContainsFunc(r.cells, func(cell string) bool { return !spelling.IsNumber(cell) && !isMissing(cell) })
 }
 
 var errNoNumbers = errors.New("there are no numbers in it")
@@ -175,10 +178,10 @@ func (t *table) passOver(r row, isHeader bool, width int) error {
 	looksLikeData := start != "" && start[0] >= '0' && start[0] <= '9' && len(r.cells) == width && !isDate().MatchString(text)
 	switch _, numbers := r.shape(); {
 	case looksLikeData && !strings.HasSuffix(text, ":"):
-		return fmt.Errorf("line %d: %s is not a number", r.number, quoted(r.cells[0]))
+		return fmt.Errorf("line %d: %s is not a number", r.number, numeral.Quote(r.cells[0]))
 	case isHeader && (numbers == 0 || isIndexHeader(r.cells)):
 	case len(t.notes) < 5:
-		t.notes = append(t.notes, fmt.Sprintf("line %d was not read as data: %s", r.number, quoted(text)))
+		t.notes = append(t.notes, fmt.Sprintf("line %d was not read as data: %s", r.number, numeral.Quote(text)))
 	}
 	return nil
 }
@@ -250,7 +253,7 @@ func (t *table) fitRow(r row, width int, mayBeShort bool) ([]string, error) {
 		t.notes = append(t.notes, fmt.Sprintf("line %d is short, and its last cells were taken as empty", r.number))
 		return append(cells, make([]string, width-len(cells))...), nil
 	case !r.wordless():
-		return nil, fmt.Errorf("line %d does not fit among the numbers: %s; begin a comment with #", r.number, quoted(r.text))
+		return nil, fmt.Errorf("line %d does not fit among the numbers: %s; begin a comment with #", r.number, numeral.Quote(r.text))
 	}
 	return nil, fmt.Errorf("line %d has %d of the %d cells that other lines have", r.number, len(cells), width)
 }

@@ -3,6 +3,8 @@ package input
 import (
 	"fmt"
 	"strings"
+
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 // Limits on what one file may hold. They keep memory in proportion to the file.
@@ -48,12 +50,12 @@ type line struct {
 }
 
 var (
-	listCall    = lazily(`(?i)\b(?:\w+\.)*(?:array|asarray|matrix|vector|tensor|list|c)\(|\b(?:BigFloat|Float\d+|Any)\[`)
-	listOptions = lazily(`,\s*(?:dtype|shape|device|requires_grad)=(?:\([^()]*\)|[^,()]*)`)
-	rowIndexOfR = lazily(`^\s*\[\d+(,?)\]\s+([-+.\d])`)
-	sheetError  = lazily(`^#(?:N/A|[A-Z/0]+[!?])`)
-	tailComment = lazily(`\s(?:#\s|%\s|//|!\s).*$`)
-	matlabScale = lazily(`^\s*1\.0e[+-]\d+\s*\*\s*$`)
+	listCall    = spelling.Lazily(`(?i)\b(?:\w+\.)*(?:array|asarray|matrix|vector|tensor|list|c)\(|\b(?:BigFloat|Float\d+|Any)\[`)
+	listOptions = spelling.Lazily(`,\s*(?:dtype|shape|device|requires_grad)=(?:\([^()]*\)|[^,()]*)`)
+	rowIndexOfR = spelling.Lazily(`^\s*\[\d+(,?)\]\s+([-+.\d])`)
+	sheetError  = spelling.Lazily(`^#(?:N/A|[A-Z/0]+[!?])`)
+	tailComment = spelling.Lazily(`\s(?:#\s|%\s|//|!\s).*$`)
+	matlabScale = spelling.Lazily(`^\s*1\.0e[+-]\d+\s*\*\s*$`)
 )
 
 // splitLines returns the lines that hold anything, with their numbers respelled plainly. first is
@@ -96,7 +98,7 @@ func tidyLine(raw string) (line, bool) {
 	}
 	for _, mark := range []string{"#", "%", "//", "!"} {
 		if text, ok := strings.CutPrefix(trimmed, mark); ok && !sheetError().MatchString(trimmed) {
-			return line{text: plainSigns(text), comment: true}, true
+			return line{text: spelling.Signs(text), comment: true}, true
 		}
 	}
 	text := raw
@@ -104,7 +106,7 @@ func tidyLine(raw string) (line, bool) {
 		text = tailComment().ReplaceAllString(text, "")
 	}
 	text = strings.TrimSuffix(strings.TrimRight(text, " "), `\\`)
-	text = plainNumbers(strings.ReplaceAll(text, "$", ""))
+	text = spelling.Numbers(strings.ReplaceAll(text, "$", ""))
 	if strings.ContainsAny(text, "([=") {
 		text = listOptions().ReplaceAllString(text, "")
 		text = listCall().ReplaceAllStringFunc(text, func(call string) string {

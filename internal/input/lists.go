@@ -3,6 +3,8 @@ package input
 import (
 	"fmt"
 	"strings"
+
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 // numpyWidth is the line length at which NumPy wraps an array.
@@ -53,7 +55,7 @@ func opensList(text string) bool {
 			end = len(inside)
 		}
 		amount := text[i] == '(' && text[i+1] != ' ' && strings.HasPrefix(inside[end:], ")")
-		if isNumber(inside[:end]) && !amount {
+		if spelling.IsNumber(inside[:end]) && !amount {
 			return true
 		}
 	}

@@ -6,6 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 	"github.com/crease-opt/crease/verify/golden"
 )
 
@@ -115,7 +118,7 @@ func isHistory(answer object, want Expected) bool {
 }
 
 // label matches "x = ...", "fun: ..." and "x2,...": a name, and then numbers or the end of the line.
-var label = lazily(`^\s*"?(\pL[\pL\d_*\[\]() ]*?)"?\s*(?:[=:]\s*(.*)|[,;\s]\s*("?[-+.\d\[].*))$`)
+var label = spelling.Lazily(`^\s*"?(\pL[\pL\d_*\[\]() ]*?)"?\s*(?:[=:]\s*(.*)|[,;\s]\s*("?[-+.\d\[].*))$`)
 
 // labelledTable reads text in which x and f stand once each, after their names. It returns nil for other text.
 func labelledTable(lines []line, length int, mark Mark) (*table, error) {
@@ -158,7 +161,7 @@ func labelledTable(lines []line, length int, mark Mark) (*table, error) {
 		}
 		t, err := parseTable(sections[i], mark, count)
 		if err != nil {
-			return nil, fmt.Errorf("after %s: %w", quoted(name), err)
+			return nil, fmt.Errorf("after %s: %w", numeral.Quote(name), err)
 		}
 		if len(t.places) == 1 {
 			t = t.transposed()
@@ -195,15 +198,8 @@ func (t *table) result(want Expected) (golden.Result, error) {
 		r, index := classify(only.name)
 		isTrace := want.Trace && want.Length == 1 || r == value && !strings.HasPrefix(simplified(only.name), "value")
 		if !isTrace && index == 0 { // x, written as a column
-			var x []string
-			for row := range t.places {
-				coordinate, err := t.number(only, row)
-				if err != nil {
-					return golden.Result{}, err
-				}
-				x = append(x, coordinate)
-			}
-			return golden.Result{Point: golden.Point{X: x}}, nil
+			x, err := num.Collect(len(t.places), func(row int) (string, error) { return t.number(only, row) })
+			return golden.Result{Point: golden.Point{X: x}}, err
 		}
 	}
 	points, err := t.points(want.Length)
@@ -237,13 +233,8 @@ func (t *table) points(length int) ([]golden.Point, error) {
 	if len(x)+len(f) == 0 {
 		return nil, fmt.Errorf("it has no x and no f, only %s", titles(t.columns))
 	}
-	points := make([]golden.Point, len(t.places))
-	for row := range points {
+	return num.Collect(len(t.places), func(row int) (golden.Point, error) {
 		numbers, err := t.numbers(slices.Concat(x, f), row)
-		if err != nil {
-			return nil, err
-		}
-		points[row] = golden.Point{X: numbers[:len(x)], F: strings.Join(numbers[len(x):], "")}
-	}
-	return points, nil
+		return golden.Point{X: numbers[:len(x)], F: strings.Join(numbers[len(x):], "")}, err
+	})
 }

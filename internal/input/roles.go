@@ -7,6 +7,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 // role is what a column or a JSON key holds, by its name.
@@ -26,22 +30,22 @@ var (
 		role    role
 		pattern func() *regexp.Regexp
 	}{
-		{counter, lazily(`^(?:[ijkn]|it|iter|iters|iterations?|steps?|index|idx|no|nr)(?:no|num|number)?$`)},
-		{point, lazily(`^(?:x[kn]?|xs|xopt|xmin|xstar|xbest|iterates?|points?|solution|minimi[sz]er|argmin)(\d{0,6})$`)},
-		{value, lazily(`^(?:f[kn]?|fx[kn]?|fs|fun|fvals?|fopt|fmin|fstar|fbest|values?|obj|objective(?:value)?|cost|minimum)$`)},
-		{distance, lazily(`err(?:or|eur)?s?$|^err|error|fehler|^e[jkn]?$|^dist(?:ance)?s?$`)},
-		{residual, lazily(`^res$|^resid|^gaps?$|norms?$`)},
+		{counter, spelling.Lazily(`^(?:[ijkn]|it|iter|iters|iterations?|steps?|index|idx|no|nr)(?:no|num|number)?$`)},
+		{point, spelling.Lazily(`^(?:x[kn]?|xs|xopt|xmin|xstar|xbest|iterates?|points?|solution|minimi[sz]er|argmin)(\d{0,6})$`)},
+		{value, spelling.Lazily(`^(?:f[kn]?|fx[kn]?|fs|fun|fvals?|fopt|fmin|fstar|fbest|values?|obj|objective(?:value)?|cost|minimum)$`)},
+		{distance, spelling.Lazily(`err(?:or|eur)?s?$|^err|error|fehler|^e[jkn]?$|^dist(?:ance)?s?$`)},
+		{residual, spelling.Lazily(`^res$|^resid|^gaps?$|norms?$`)},
 	}
-	distanceFormula = lazily(`[|‖].*x.*-.*[|‖]`)
-	logarithm       = lazily(`^(?:log|ln|lg)|ratio|order|rate`)
-	unitSuffix      = lazily(`\s+[(\[][^\d]*[)\]]$`)
-	notInName       = lazily(`[^\pL\d]+`)
-	isDate          = lazily(`^\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b`)
+	distanceFormula = spelling.Lazily(`[|‖].*x.*-.*[|‖]`)
+	logarithm       = spelling.Lazily(`^(?:log|ln|lg)|ratio|order|rate`)
+	unitSuffix      = spelling.Lazily(`\s+[(\[][^\d]*[)\]]$`)
+	notInName       = spelling.Lazily(`[^\pL\d]+`)
+	isDate          = spelling.Lazily(`^\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b`)
 )
 
 // simplified returns name without what varies in its spelling: case, punctuation and a unit.
 func simplified(name string) string {
-	name = unitSuffix().ReplaceAllString(strings.TrimSpace(plainSigns(name)), "")
+	name = unitSuffix().ReplaceAllString(strings.TrimSpace(spelling.Signs(name)), "")
 	return notInName().ReplaceAllString(strings.ToLower(name), "")
 }
 
@@ -52,7 +56,7 @@ func classify(name string) (r role, index int) {
 		return unknown, 0
 	}
 	simple := simplified(name)
-	if distanceFormula().MatchString(plainSigns(name)) && !logarithm().MatchString(simple) && !strings.Contains(name, "/") {
+	if distanceFormula().MatchString(spelling.Signs(name)) && !logarithm().MatchString(simple) && !strings.Contains(name, "/") {
 		return distance, 0
 	}
 	for _, known := range roleNames {
@@ -75,26 +79,19 @@ func roleOf(name string) role {
 }
 
 func coordinateNames(n int) []string {
-	names := make([]string, n)
-	for i := range names {
-		names[i] = fmt.Sprint("x", i+1)
-	}
-	return names
+	return num.Build(n, func(i int) string { return fmt.Sprint("x", i+1) })
 }
 
 func (c column) title() string {
 	if c.name == "" {
 		return fmt.Sprint("column ", c.number)
 	}
-	return quoted(c.name)
+	return numeral.Quote(c.name)
 }
 
 func titles(columns []column) string {
 	const most = 6
-	var names []string
-	for _, c := range columns[:min(most, len(columns))] {
-		names = append(names, c.title())
-	}
+	names := num.Map(columns[:min(most, len(columns))], column.title)
 	if len(columns) > most {
 		names = append(names, "...")
 	}

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/numeral"
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 // Content is what the numbers of a sequence are.
@@ -167,7 +169,7 @@ func (t *table) named(wanted []string) ([]column, error) {
 		if x, err := t.coordinates(); at < 0 && strings.EqualFold(name, "x") && err == nil && len(x) > 0 {
 			columns = append(columns, x...)
 		} else if at < 0 {
-			return nil, fmt.Errorf("it has no column %s with numbers, only %s", quoted(name), titles(t.columns))
+			return nil, fmt.Errorf("it has no column %s with numbers, only %s", numeral.Quote(name), titles(t.columns))
 		} else {
 			columns = append(columns, t.columns[at])
 		}
@@ -187,13 +189,12 @@ func (s *Sequence) likeliest(t *table) ([]column, error) {
 	switch {
 	case len(t.columns) == 1:
 		return t.columns, nil
-	case len(errs) > 1 && s.Content != Iterates:
-		return nil, fmt.Errorf("each of %s may be the errors; choose one with --column", titles(errs))
-	case len(errs) == 1 && s.Content != Iterates:
+	case len(errs) > 0 && s.Content != Iterates:
+		s.Content = Errors
 		return errs, nil
 	case len(x) > 0 || err != nil:
 		return x, err
-	case slices.ContainsFunc(t.columns, func(c column) bool { return c.name != "" && !isNumber(c.name) }):
+	case slices.ContainsFunc(t.columns, func(c column) bool { return c.name != "" && !spelling.IsNumber(c.name) }):
 		return nil, fmt.Errorf("none of %s is named as an error or as x; choose with --column", titles(t.columns))
 	}
 	return t.columns, nil
@@ -203,7 +204,7 @@ func (s *Sequence) likeliest(t *table) ([]column, error) {
 func (s *Sequence) fill(t *table, columns []column) error {
 	void := func(row int) bool {
 		return !slices.ContainsFunc(columns, func(c column) bool {
-			plain, _, ok := decimal(c.cells[row])
+			plain, _, ok := spelling.Read(c.cells[row])
 			return ok && isFinite(plain) || !ok && !isMissing(c.cells[row])
 		})
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 // spelled returns the rows of a sequence as "1 2; 3 4".
@@ -184,7 +185,7 @@ func TestReadSequenceRefuses(t *testing.T) {
 		strings.Repeat("1", MaxNumberLength+1):   "limit of 2000000",
 	} {
 		_, err := ReadSequence(text, Choice{})
-		require.ErrorContains(t, err, want, quoted(text))
+		require.ErrorContains(t, err, want, numeral.Quote(text))
 	}
 }
 

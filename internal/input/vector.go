@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/numeral"
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 // Vector reads a point from the command line: constant formulas separated by commas, or a list of
@@ -17,7 +19,7 @@ func Vector(text string) ([]expr.Number, error) {
 	if err := checkLimits(text); err != nil {
 		return nil, err
 	}
-	list, bracketed := unbracket(unwrapNumbers(plainSigns(text)))
+	list, bracketed := unbracket(spelling.Unwrap(spelling.Signs(text)))
 	var rows [][]string
 	for _, part := range splitOutside(list, ';') {
 		rows = append(rows, vectorEntries(part, !bracketed && strings.Contains(list, ";")))
@@ -32,17 +34,17 @@ func Vector(text string) ([]expr.Number, error) {
 	}
 	entries := slices.Concat(rows...)
 	if len(rows) > 1 && slices.ContainsFunc(rows, func(row []string) bool { return len(row) != 1 }) {
-		return nil, fmt.Errorf("%s is a matrix of %d rows; give a point as one row or one column", quoted(text), len(rows))
+		return nil, fmt.Errorf("%s is a matrix of %d rows; give a point as one row or one column", numeral.Quote(text), len(rows))
 	}
 
 	// What was typed in crease's own way stays as it is, so that a message points at the right column.
 	plain := strings.Join(entries, ", ")
-	if !bracketed && slices.Equal(entries, splitOutside(plainSigns(text), ',')) || len(entries) == 0 {
+	if !bracketed && slices.Equal(entries, splitOutside(spelling.Signs(text), ',')) || len(entries) == 0 {
 		return expr.ParseVector(text)
 	}
 	xs, err := expr.ParseVector(plain)
 	if err != nil {
-		return nil, fmt.Errorf("read as %s: %w", quoted(plain), err)
+		return nil, fmt.Errorf("read as %s: %w", numeral.Quote(plain), err)
 	}
 	return xs, nil
 }
@@ -50,25 +52,25 @@ func Vector(text string) ([]expr.Number, error) {
 // vectorEntries splits one row at its commas or, if it is nothing but numbers, at its spaces.
 func vectorEntries(row string, decimalComma bool) []string {
 	entries := splitOutside(row, ',')
-	if words := strings.Fields(plainNumbers(row)); len(entries) == 1 && !slices.ContainsFunc(words, notNumber) {
+	if words := strings.Fields(spelling.Numbers(row)); len(entries) == 1 && !slices.ContainsFunc(words, notNumber) {
 		entries = words
-	} else if decimalComma && isNumber(row) {
+	} else if decimalComma && spelling.IsNumber(row) {
 		entries = []string{row}
 	} else if len(entries) == 1 && isBracketed(row) {
 		entries = splitOutside(row, ' ')
 	}
 	for i, entry := range entries {
-		respelled := plainNumbers(strings.Trim(entry, `'"`))
+		respelled := spelling.Numbers(strings.Trim(entry, `'"`))
 		// Here 1.0-120 is a difference, and not a number of Fortran's.
 		isDifference := strings.ContainsAny(strings.TrimLeft(respelled, "+-"), "+-") && !strings.ContainsAny(respelled, "eEdDqQfpP")
-		if plain, _, ok := decimal(respelled); ok && !isDifference {
+		if plain, _, ok := spelling.Read(respelled); ok && !isDifference {
 			entries[i] = plain
 		}
 	}
 	return entries
 }
 
-func notNumber(word string) bool { return !isNumber(word) }
+func notNumber(word string) bool { return !spelling.IsNumber(word) }
 
 func isBracketed(s string) bool { return strings.HasPrefix(s, "[") || strings.HasPrefix(s, "{") }
 

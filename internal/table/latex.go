@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 // The opening and closing make a document of the tables only where none has begun,
@@ -77,11 +79,11 @@ func latexCell(cell string, numeric bool) string {
 		return "--"
 	}
 	number := strings.TrimLeft(cell, "<>")
-	mantissa, exponent, ok := splitNumber(number)
+	d, ok := numeral.Plain.Read(number)
 	if !ok {
 		return escape(cell)
 	}
-	relation := cell[:len(cell)-len(number)]
+	relation, mantissa, exponent := cell[:len(cell)-len(number)], d.Mantissa(), d.Exponent
 	if len(mantissa) > 2*narrowest {
 		point := strings.IndexByte(mantissa[:narrowest], '.') + 1
 		var groups []string

@@ -6,6 +6,8 @@ import (
 	"encoding/csv"
 	"fmt"
 	"strings"
+
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 // Format is a way to write a table.
@@ -104,17 +106,8 @@ func defuse(cell string) string {
 	if trimmed == "" || !strings.ContainsAny(trimmed[:1], "=+-@") {
 		return cell
 	}
-	if _, _, ok := splitNumber(cell); ok {
+	if _, ok := numeral.Plain.Read(cell); ok {
 		return cell
 	}
 	return "'" + cell
-}
-
-// splitNumber takes a decimal such as -2.75e-832 apart. The exponent may be empty.
-func splitNumber(s string) (mantissa, exponent string, ok bool) {
-	digits := func(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
-	unsigned := func(s string) string { return strings.TrimPrefix(strings.TrimPrefix(s, "+"), "-") }
-	mantissa, exponent, scaled := strings.Cut(s, "e")
-	ok = digits(strings.Replace(unsigned(mantissa), ".", "", 1)) && (!scaled || digits(unsigned(exponent)))
-	return mantissa, exponent, ok
 }

@@ -3,6 +3,8 @@ package syntax
 import (
 	"slices"
 	"strings"
+
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 // The grammar, with other tools' spellings already mapped by the scanner:
@@ -104,7 +106,7 @@ func (p *parser) finish() {
 	switch t := p.token; t.kind {
 	case tokenEnd:
 	case ')', ']', '}':
-		p.fail(t.pos, "%s closes no bracket", Quote(p.source(t)))
+		p.fail(t.pos, "%s closes no bracket", numeral.Quote(p.source(t)))
 	default:
 		p.stray()
 	}
@@ -115,9 +117,9 @@ func (p *parser) close(open token) {
 	case closers[open.kind]:
 		p.advance()
 	case tokenEnd:
-		p.fail(open.pos, "%s is never closed", Quote(p.source(open)))
+		p.fail(open.pos, "%s is never closed", numeral.Quote(p.source(open)))
 	case ')', ']', '}':
-		p.fail(t.pos, "%s does not close the %s before it", Quote(p.source(t)), Quote(p.source(open)))
+		p.fail(t.pos, "%s does not close the %s before it", numeral.Quote(p.source(t)), numeral.Quote(p.source(open)))
 	default:
 		p.stray()
 	}
@@ -128,21 +130,21 @@ func (p *parser) stray() {
 	t, before := p.token, p.source(p.previous)
 	switch {
 	case t.kind == '=' || t.kind == tokenRange || before == "lambda":
-		p.fail(t.pos, "unexpected %s: type only the formula, as in x^2, or a range as in sum(i=1..n, x[i])", Quote(p.source(t)))
+		p.fail(t.pos, "unexpected %s: type only the formula, as in x^2, or a range as in sum(i=1..n, x[i])", numeral.Quote(p.source(t)))
 	case t.kind == ',':
 		p.fail(t.pos, `unexpected ",": commas separate arguments, and decimals take a point, as in 0.5`)
 	case t.text == "for" || t.text == "in":
-		p.fail(t.pos, "unexpected %s: write a loop as in sum(i=1..n, x[i]^2)", Quote(t.text))
+		p.fail(t.pos, "unexpected %s: write a loop as in sum(i=1..n, x[i]^2)", numeral.Quote(t.text))
 	case t.text == "if":
 		p.fail(t.pos, `unexpected "if": there are no conditions; write the pieces with max, min or abs`)
 	case p.previous.kind == tokenNumber && t.pos == p.previous.end && (t.text == "e" || t.text == "E"):
-		p.fail(t.pos, "the exponent has no digits: write as in 1e-5, or %s for a product", Quote(before+"*e"))
+		p.fail(t.pos, "the exponent has no digits: write as in 1e-5, or %s for a product", numeral.Quote(before+"*e"))
 	case p.previous.kind == tokenName && functionOf(before) != "" && startsOperand(t.kind):
-		p.fail(t.pos, "a function takes brackets: write %s", Quote(before+"("+p.source(t)+")"))
+		p.fail(t.pos, "a function takes brackets: write %s", numeral.Quote(before+"("+p.source(t)+")"))
 	case startsOperand(t.kind):
-		p.fail(t.pos, "an operator is missing: for a product write %s", Quote(before+"*"+p.source(t)))
+		p.fail(t.pos, "an operator is missing: for a product write %s", numeral.Quote(before+"*"+p.source(t)))
 	default:
-		p.fail(t.pos, "unexpected %s", Quote(p.source(t)))
+		p.fail(t.pos, "unexpected %s", numeral.Quote(p.source(t)))
 	}
 }
 
@@ -222,9 +224,9 @@ func (p *parser) primary() *Node {
 	case '|':
 		return &Node{Kind: Call, Pos: t.pos, Text: "abs", Args: []*Node{p.enclosed()}}
 	case tokenEnd:
-		p.fail(p.previous.end, "the formula ends after %s: a number, a name or a bracket must follow", Quote(p.source(p.previous)))
+		p.fail(p.previous.end, "the formula ends after %s: a number, a name or a bracket must follow", numeral.Quote(p.source(p.previous)))
 	default:
-		p.fail(t.pos, "unexpected %s: a number, a name or a bracket must come here", Quote(p.source(t)))
+		p.fail(t.pos, "unexpected %s: a number, a name or a bracket must come here", numeral.Quote(p.source(t)))
 	}
 	return &Node{}
 }

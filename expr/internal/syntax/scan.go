@@ -4,6 +4,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 // A token's kind is an ASCII operator or bracket, or one of these.
@@ -123,7 +125,7 @@ func (s *scanner) scan() (kind byte, text string) {
 }
 
 func unexpected(character string) string {
-	message := "unexpected " + Quote(character)
+	message := "unexpected " + numeral.Quote(character)
 	switch character {
 	case "<", ">", "≤", "≥", "?":
 		return message + ": there are no conditions; write the pieces with max, min or abs"
@@ -139,49 +141,13 @@ func unexpected(character string) string {
 	return message
 }
 
-func (s *scanner) digits() string {
-	start := s.pos
-	for s.pos < len(s.text) && isDigit(s.text[s.pos]) {
-		s.pos++
-	}
-	return s.text[start:s.pos]
-}
-
-func (s *scanner) mantissa() string {
-	start := s.pos
-	s.digits()
-	if !strings.HasPrefix(s.text[s.pos:], "..") && s.accept(".") {
-		s.digits()
-	}
-	return s.text[start:s.pos]
-}
-
-// exponent reads C's, Fortran's or Mathematica's exponent, if one follows, and returns it as C writes it.
-func (s *scanner) exponent() string {
-	start, mark := s.pos, "e"
-	if s.accept("e", "E", "d", "D", "q", "Q", "*^") {
-		if !s.accept("+") && s.accept("-", "−") {
-			mark = "e-"
-		}
-		if digits := s.digits(); digits != "" {
-			return mark + digits
-		}
-	}
-	s.pos = start
-	return ""
-}
-
 func (s *scanner) number() (kind byte, text string) {
 	start := s.pos
-	text = s.mantissa()
-	if s.accept("``", "`") { // Mathematica's mark of precision
-		s.mantissa()
+	d, rest := numeral.Formula.Scan(s.text[start:])
+	if s.pos = len(s.text) - len(rest); len(rest) > 1 && rest[0] == '.' && isDigit(rest[1]) {
+		return tokenBad, "the number " + numeral.Quote(s.text[start:s.pos+2]) + " has a misplaced point"
 	}
-	text += s.exponent()
-	if rest := s.text[s.pos:]; len(rest) > 1 && rest[0] == '.' && isDigit(rest[1]) {
-		return tokenBad, "the number " + Quote(s.text[start:s.pos+2]) + " has a misplaced point"
-	}
-	return tokenNumber, text
+	return tokenNumber, d.Mantissa() + strings.TrimSuffix("e"+strings.TrimPrefix(d.Exponent, "+"), "e")
 }
 
 func (s *scanner) superscript() (kind byte, text string) {

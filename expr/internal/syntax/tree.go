@@ -48,12 +48,3 @@ func (e *Error) Unwrap() error { return e.Cause }
 func Errorf(pos int32, format string, args ...any) error {
 	return &Error{Pos: pos, Message: fmt.Sprintf(format, args...)}
 }
-
-// Quote returns a piece of the user's text for a message: short, and on one line.
-func Quote(text string) string {
-	const longest = 40
-	if runes := []rune(text); len(runes) > longest {
-		text = string(runes[:longest]) + "…"
-	}
-	return fmt.Sprintf("%q", text)
-}

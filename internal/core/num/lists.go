@@ -1,8 +1,10 @@
 package num
 
 import (
+	"context"
 	"iter"
 	"slices"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 )
@@ -62,4 +64,12 @@ func Multisets(n, k int) iter.Seq[[]int] {
 			}
 		}
 	}
+}
+
+// WithTimeout is context.WithTimeout, with no limit unless the timeout is positive.
+func WithTimeout(ctx context.Context, timeout time.Duration) (context.Context, context.CancelFunc) {
+	if timeout <= 0 {
+		return context.WithCancel(ctx)
+	}
+	return context.WithTimeout(ctx, timeout)
 }

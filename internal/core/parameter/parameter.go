@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"fmt"
 	"math/big"
+	"slices"
+	"strings"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
@@ -30,7 +32,7 @@ type bounds string
 const (
 	positive    bounds = "be positive"
 	fraction    bounds = "lie between 0 and 1"
-	notNegative bounds = "not be negative"
+	notNegative bounds = "be at least 0"
 	atLeastOne  bounds = "be at least 1"
 	belowOne    bounds = "be below 1"
 )
@@ -88,12 +90,29 @@ func (p Parameter) Check(given expr.Number) error {
 	return nil
 }
 
-// Table lists the parameters in the order of their declaration. A flag has a row for each meaning or default.
+// Table lists the methods' own parameters as they are declared. A flag has a row for each meaning or default.
 var Table []Parameter
 
+// Of returns the parameters of a method.
+func Of(method string) []Parameter {
+	other := func(row Parameter) bool { return !slices.Contains(strings.Fields(row.Methods), method) }
+	return slices.DeleteFunc(slices.Clone(Table), other)
+}
+
+// Takers returns the methods that take the parameter's flag, in any of its meanings.
+func (p Parameter) Takers() (methods []string) {
+	for _, row := range Table {
+		if row.Flag == p.Flag {
+			methods = append(methods, strings.Fields(row.Methods)...)
+		}
+	}
+	return methods
+}
+
 func add(methods string, p Parameter) Parameter {
-	p.Methods = methods
-	Table = append(Table, p)
+	if p.Methods = methods; methods != "" {
+		Table = append(Table, p)
+	}
 	return p
 }
 

@@ -107,10 +107,10 @@ func (d *Driver) examine(c *Candidate) error {
 }
 
 // Locate gives the end of a run that missed its tolerance the distance from x to a minimiser, where that can be
-// found. It checks at a loose tolerance first, and then at the bound which that gave, because a check that
-// succeeds is much cheaper than one that fails.
-func (d *Driver) Locate(x bigmath.Vector, stop *run.Stop) *run.Stop {
-	const loosestBits, tries = 10, 3 // so 3, 6 and 12 digits of the length scale
+// found. It checks at 2^−loosestBits of the length scale first, and then at the bound which that gave, because a
+// check that succeeds is much cheaper than one that fails.
+func (d *Driver) Locate(x bigmath.Vector, loosestBits int, stop *run.Stop) *run.Stop {
+	const tries = 3 // each with twice the digits of the last
 	for tol, failures := bigmath.Ldexp(d.Length, -loosestBits), 0; failures < tries; {
 		finding, err := d.Check(x, bigmath.Max(tol, d.Tol), nil) // an error changes nothing: the run has its status
 		if err == nil && finding.Checked == nil && stop.Answer == nil && num.Less(d.Tol, tol) {

@@ -59,8 +59,8 @@ func (f *Far) HandOver(stepper *bundle.Stepper, x bigmath.Vector, value *big.Flo
 
 // FallShort ends a run that can go no further from x, for the given reason, saying what it reached.
 func (f *Far) FallShort(x bigmath.Vector, reason string) error {
-	stop := f.Locate(x, run.Stopf(solvers.Stalled, "%s", reason).Advise("try another start, or a larger tolerance"))
-	if stop.Answer != nil && stop.Status != solvers.Converged {
+	stop := run.Stopf(solvers.Stalled, "%s", reason).Advise("try another start, or a larger tolerance")
+	if stop = f.Locate(x, bundle.SmallBits, stop); stop.Answer != nil && stop.Status != solvers.Converged {
 		bound := bigmath.Format(stop.Answer.ErrorBound, 2)
 		stop.Message = fmt.Sprintf("a local minimiser lies within %s, which is short of the tolerance", bound)
 		if stop.Advice = "ask for a tolerance above " + bound; f.Fixed() {

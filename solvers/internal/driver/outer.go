@@ -256,5 +256,6 @@ func (o *Outer) End(reason error) error {
 	if !ok || stop.Answer != nil || stop.Status == solvers.Unbounded || stop.Status == solvers.Interrupted {
 		return reason
 	}
-	return o.Locate(o.Best().X, stop)
+	const loosestBits = 10 // three digits; these methods are seldom stuck farther out
+	return o.Locate(o.Best().X, loosestBits, stop)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/multivariate"
 	"github.com/crease-opt/crease/verify/golden"
 )
@@ -25,7 +26,7 @@ func (s *shortfall) note(w written, format string, args ...any) {
 
 // active returns the active pieces, going on with the runs for as long as that helps.
 func (s *search) active(p pair) (*golden.Active, error) {
-	const rounds = 4
+	const rounds = 4 // each adds all the digits that were lacking, so the second nearly always does
 	budget := modestBudget(p, s.MaxCalls)
 	var last shortfall
 	for round := 1; ; round++ {
@@ -50,10 +51,7 @@ func (s *search) describe(p pair) (*golden.Active, shortfall, error) {
 	if err != nil {
 		return nil, lack, err
 	}
-	gradients := make([][]ball, len(views[0]))
-	for i := range gradients {
-		gradients[i] = derivatives(views[0][i], views[1][i], 1, p[1].tol())
-	}
+	gradients := num.Build(len(views[0]), func(i int) []ball { return derivatives(views[0][i], views[1][i], 1, p[1].tol()) })
 	multipliers, err := multipliersOf(p, views, gradients)
 	if err != nil {
 		return nil, lack, err
@@ -88,10 +86,7 @@ func (s *search) describe(p pair) (*golden.Active, shortfall, error) {
 func multipliersOf(p pair, views [2][]sample, gradients [][]ball) ([]ball, error) {
 	var residual bigmath.Vector
 	weights, errs := both(func(i int) (bigmath.Vector, error) {
-		var own []bigmath.Vector
-		for _, view := range views[i] {
-			own = append(own, view.gradient)
-		}
+		own := num.Map(views[i], func(view sample) bigmath.Vector { return view.gradient })
 		left, weights, err := multivariate.MinNorm(own, min(p[i].precision(), bigmath.Digits(2*p[i].places+4*guardDigits)))
 		if i == 1 {
 			residual = left
@@ -105,7 +100,7 @@ func multipliersOf(p pair, views [2][]sample, gradients [][]ball) ([]ball, error
 	for _, b := range slices.Concat(gradients...) {
 		explained, steepest = coarse.Add(explained, b.radius), bigmath.Max(steepest, bigmath.Abs(b.mid))
 	}
-	doubt := coarse.Add(distance(weights[0], weights[1]), p[1].tol())
+	doubt := coarse.Add(num.Distance(weights[0], weights[1]), p[1].tol())
 	if left := coarse.Norm(residual); left.Cmp(explained) > 0 {
 		doubt = coarse.Add(doubt, coarse.Quo(left, steepest))
 	}
@@ -115,10 +110,7 @@ func multipliersOf(p pair, views [2][]sample, gradients [][]ball) ([]ball, error
 // byGradient returns the indices of the pieces in the lexicographic order of their gradients, which
 // does not depend on the order in which a run met them.
 func byGradient(gradients [][]ball) []int {
-	order := make([]int, len(gradients))
-	for i := range order {
-		order[i] = i
-	}
+	order := num.Build(len(gradients), func(i int) int { return i })
 	slices.SortStableFunc(order, func(i, j int) int {
 		return slices.CompareFunc(gradients[i], gradients[j], func(a, b ball) int {
 			if (ball{coarse.Sub(a.mid, b.mid), coarse.Add(a.radius, b.radius)}).holdsZero() {

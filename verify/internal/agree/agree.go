@@ -9,10 +9,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync"
 
-	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify/golden"
 )
@@ -28,8 +27,7 @@ func (unsettledError) Unwrap() error   { return ErrUnsettled }
 func unsettled(format string, args ...any) error { return unsettledError(fmt.Sprintf(format, args...)) }
 
 const (
-	// coarse is the precision of radii and distances.
-	coarse bigmath.Prec = 64
+	coarse = num.Coarse
 	// guardDigits is how far below the last digit a radius should lie, and the second run below the first.
 	// One number in about 10^guardDigits then needs another round.
 	guardDigits = 10
@@ -68,11 +66,7 @@ func (j Job) Fill(ctx context.Context, file *golden.File) error {
 }
 
 // both runs do(0) and do(1) side by side.
-func both[T any](do func(i int) (T, error)) (results [2]T, errs [2]error) {
-	var group sync.WaitGroup
-	for i := range results {
-		group.Go(func() { results[i], errs[i] = do(i) })
-	}
-	group.Wait()
-	return results, errs
+func both[T any](do func(i int) (T, error)) ([2]T, [2]error) {
+	results, errs := num.Parallel(2, 2, do)
+	return [2]T(results), [2]error(errs)
 }

@@ -6,6 +6,7 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/verify/internal/decimal"
 )
 
@@ -14,15 +15,11 @@ type ball struct{ mid, radius *big.Float }
 
 // enclose returns the ball around fine that reaches twice as far as rough, and further by doubt.
 func enclose(rough, fine, doubt *big.Float) ball {
-	return ball{fine, coarse.Add(bigmath.Ldexp(bigmath.Abs(coarse.Sub(rough, fine)), 1), doubt)}
+	return ball{fine, coarse.Add(bigmath.Ldexp(num.Gap(rough, fine), 1), doubt)}
 }
 
 func encloseAll(rough, fine bigmath.Vector, doubt *big.Float) []ball {
-	balls := make([]ball, len(fine))
-	for i := range balls {
-		balls[i] = enclose(rough[i], fine[i], doubt)
-	}
-	return balls
+	return num.Build(len(fine), func(i int) ball { return enclose(rough[i], fine[i], doubt) })
 }
 
 func (b ball) holdsZero() bool { return bigmath.Abs(b.mid).Cmp(b.radius) <= 0 }
@@ -127,10 +124,7 @@ func write(balls []ball, digits int, zeroUnit func(largest *big.Float) *big.Floa
 	if bound.Sign() > 0 {
 		exponent := int(math.Ceil(bigmath.Log10(bound) + 1e-6))
 		w.zeroBound = fmt.Sprint("1e", exponent)
-		if largest.Sign() == 0 {
-			largest = bigmath.Int(1)
-		}
-		if missing := float64(exponent+digits) - bigmath.Log10(zeroUnit(largest)); missing > 0 {
+		if missing := float64(exponent+digits) - bigmath.Log10(zeroUnit(num.OrOne(largest))); missing > 0 {
 			lack(widest, missing)
 		}
 	}

@@ -2,7 +2,6 @@ package agree
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"math/big"
 	"math/rand/v2"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -27,45 +27,30 @@ func (s *search) sample(r *run, y bigmath.Vector) (sample, error) {
 	if err != nil {
 		return sample{}, err
 	}
-	return sample{
-		model: model, gradient: model.Gradient(), reach: coarse.Add(distance(y, r.X), r.tol()),
-		bending: coarse.Norm(slices.Concat(model.Hessian()...)),
-	}, nil
+	bending := pieces.Cut{Model: model}.Bending()
+	return sample{model, model.Gradient(), coarse.Add(num.Distance(y, r.X), r.tol()), bending}, nil
 }
 
+// taylor is the oracle, with no fault of the input among its errors.
 func (s *search) taylor(y bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error) {
 	if s.ctx.Err() != nil {
 		return nil, unsettled("the run was interrupted")
 	}
-	model, err := s.Oracle.Taylor(y, order, min(p, bigmath.MaxPrec))
-	switch {
-	case errors.Is(err, tensor.ErrNotSmooth), errors.Is(err, bigmath.ErrDomain), errors.Is(err, bigmath.ErrRange):
+	model, err := pieces.Ask(s.Oracle.Taylor, y, order, min(p, bigmath.MaxPrec))
+	if pieces.NoDerivatives(err) {
 		return nil, unsettled("f has no derivatives of order %d next to the minimiser", order)
-	case err == nil && (model == nil || model.Dim() != len(y) || model.Order() < order):
-		return nil, errors.New("the oracle returned a model of the wrong shape")
 	}
 	return model, err
 }
 
-func (s *search) samples(r *run, points []bigmath.Vector) ([]sample, error) {
-	samples := make([]sample, len(points))
-	for i, y := range points {
-		var err error
-		if samples[i], err = s.sample(r, y); err != nil {
-			return nil, err
-		}
-	}
-	return samples, nil
-}
-
 // find returns the sample whose piece has this gradient within reach of the minimiser, or −1.
 func find(samples []sample, gradient bigmath.Vector, reach *big.Float) int {
-	const roundingBits = 64
+	const roundingBits = 64 // that a sample has beyond the precision of its run
 	best, least := -1, (*big.Float)(nil)
 	for i, known := range samples {
 		allowed := coarse.Mul(known.bending, bigmath.Ldexp(coarse.Add(known.reach, reach), 3))
 		allowed = coarse.Add(allowed, bigmath.Ldexp(coarse.Norm(gradient), -roundingBits))
-		if gap := distance(known.gradient, gradient); gap.Cmp(allowed) <= 0 && (best < 0 || gap.Cmp(least) < 0) {
+		if gap := num.Distance(known.gradient, gradient); gap.Cmp(allowed) <= 0 && (best < 0 || gap.Cmp(least) < 0) {
 			best, least = i, gap
 		}
 	}
@@ -95,7 +80,9 @@ func (s *search) commonPieces(p pair) (views [2][]sample, same bool, err error) 
 	if len(p[1].Points) == 0 {
 		return views, false, unsettled("the runs found no gradients that cancel")
 	}
-	views, errs := both(func(i int) ([]sample, error) { return s.samples(p[i], p[i].Points) })
+	views, errs := both(func(i int) ([]sample, error) {
+		return num.Collect(len(p[i].Points), func(k int) (sample, error) { return s.sample(p[i], p[i].Points[k]) })
+	})
 	if err := cmp.Or(errs[:]...); err != nil {
 		return views, false, err
 	}
@@ -130,24 +117,21 @@ func atCone(views [2][]sample) bool {
 
 // seesOthers looks around the minimiser for a piece that is not among the samples.
 func (s *search) seesOthers(r *run, samples []sample) (bool, error) {
-	const spareProbes, clearBits = 16, 16
-	random := rand.NewPCG(1, 1) // its output is fixed for ever, unlike that of rand.Rand's methods
+	const spareProbes, clearBits = 16, 16 // beyond two for each variable; far outside the minimiser's own error
+	random := rand.NewPCG(1, 1)           // its output is fixed for ever, unlike that of rand.Rand's methods
+	draw := func(int) *big.Float { return new(big.Float).SetInt64(int64(random.Uint64())) }
 	reach := bigmath.Ldexp(r.tol(), clearBits)
+	around := pieces.Sampler{Oracle: s.taylor, Centre: r.X, Order: 1, Prec: r.precision()}
 	for range 2*len(r.X) + spareProbes {
-		direction := make(bigmath.Vector, len(r.X))
-		for i := range direction {
-			direction[i] = new(big.Float).SetInt64(int64(random.Uint64()))
-		}
-		y := r.precision().AddScaled(r.X, coarse.Quo(reach, coarse.Norm(direction)), direction)
-		model, err := s.taylor(y, 1, r.precision())
+		cut, err := around.At(reach, pieces.Unit(num.Build(len(r.X), draw)))
 		if err != nil {
 			return false, err
 		}
-		if find(samples, model.Gradient(), reach) >= 0 {
+		if find(samples, cut.Gradient(), reach) >= 0 {
 			continue
 		}
 		// Where f grows slowly, a piece bends far more out here than at the minimiser.
-		other, err := s.sample(r, y)
+		other, err := s.sample(r, cut.At)
 		if err != nil {
 			return false, err
 		}
@@ -172,11 +156,8 @@ func derivatives(rough, fine sample, order int, tol *big.Float) []ball {
 		entry := enclose(a.At(indices...), b.At(indices...), coarse.Mul(slope, bigmath.Ldexp(fine.reach, 1)))
 		balls, largest = append(balls, entry), bigmath.Max(largest, bigmath.Abs(entry.mid))
 	}
-	if largest.Sign() == 0 {
-		largest = bigmath.Int(1)
-	}
 	for i := range balls { // for the rounding inside f
-		balls[i].radius = coarse.Add(balls[i].radius, coarse.Mul(largest, tol))
+		balls[i].radius = coarse.Add(balls[i].radius, coarse.Mul(num.OrOne(largest), tol))
 	}
 	return balls
 }

@@ -9,6 +9,8 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/reference"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/auto"
 	"github.com/crease-opt/crease/verify/golden"
@@ -38,20 +40,11 @@ func (r *run) tol() *big.Float { return powerOfTen(-float64(r.places)) }
 // precision is ample for evaluating f within the tolerance of X.
 func (r *run) precision() bigmath.Prec {
 	whole := int(max(0, bigmath.Log10(bigmath.NormInf(r.X))))
-	return max(r.highest(), bigmath.Digits(r.places+whole+6*guardDigits))
-}
-
-// highest is the highest precision that the run worked at.
-func (r *run) highest() bigmath.Prec {
-	p := bigmath.Prec(max(r.F.Prec(), r.X[0].Prec()))
-	for _, step := range r.Trace {
-		p = max(p, step.Precision)
-	}
-	return p
+	return max(reference.Precision(r.Result), bigmath.Digits(r.places+whole+6*guardDigits))
 }
 
 func (r *run) record() golden.Run {
-	return golden.Run{Method: "auto", Order: r.order, Tol: fmt.Sprintf("1e-%d", r.places), Precision: int(r.highest())}
+	return golden.Run{Method: "auto", Order: r.order, Tol: fmt.Sprintf("1e-%d", r.places), Precision: int(reference.Precision(r.Result))}
 }
 
 // minimise makes run i of a pair. With a nil from, it begins at the problem's start.
@@ -138,7 +131,7 @@ func (s *search) follow(p pair, i, places, maxCalls int) (pair, error) {
 	}
 	if !p.together() {
 		return p, unsettled("the runs of order %d and %d end %s apart, although each claims 1e-%d",
-			p[0].order, p[1].order, bigmath.Format(distance(p[0].X, p[1].X), 2), places)
+			p[0].order, p[1].order, bigmath.Format(num.Distance(p[0].X, p[1].X), 2), places)
 	}
 	return p, nil
 }
@@ -158,21 +151,19 @@ func (p pair) together() bool {
 	if !p.isolated() {
 		slackBits = 12
 	}
-	return distance(p[0].X, p[1].X).Cmp(bigmath.Ldexp(p[0].tol(), slackBits)) <= 0
+	return num.Distance(p[0].X, p[1].X).Cmp(bigmath.Ldexp(p[0].tol(), slackBits)) <= 0
 }
 
 func (p pair) sameValue() bool {
-	return bigmath.Abs(coarse.Sub(p[0].F, p[1].F)).Cmp(coarse.Add(p[0].valueDoubt(), p[1].valueDoubt())) <= 0
+	return num.Gap(p[0].F, p[1].F).Cmp(coarse.Add(p[0].valueDoubt(), p[1].valueDoubt())) <= 0
 }
 
 // valueDoubt is a generous bound on the error of F. It is positive, also where f is constant.
 func (r *run) valueDoubt() *big.Float {
-	const safetyBits = 10
+	const safetyBits = 10 // since ValueBound is only evidence
 	doubt := coarse.Add(bigmath.Ldexp(r.ValueBound, safetyBits), coarse.Mul(bigmath.Abs(r.F), r.tol()))
 	if doubt.Sign() == 0 {
 		return r.tol()
 	}
 	return doubt
 }
-
-func distance(x, y bigmath.Vector) *big.Float { return coarse.Norm(coarse.SubVec(x, y)) }

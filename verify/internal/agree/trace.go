@@ -6,6 +6,7 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify/golden"
 )
@@ -13,7 +14,7 @@ import (
 // Trace returns the iterates that a method takes in exact arithmetic, and how it ends. It runs the
 // method at two precisions, and raises both until they agree on every step.
 func Trace(ctx context.Context, f solvers.Oracle, method solvers.Method, settings solvers.Settings, digits int) ([]golden.Step, solvers.Status, error) {
-	const rounds = 4
+	const rounds = 4 // each doubles the guard digits
 	extra := digits + guardDigits
 	for round := 1; ; round++ {
 		results, errs := both(func(i int) (*solvers.Result, error) {
@@ -60,10 +61,7 @@ func commonSteps(rough, fine solvers.Trace, digits, extra int) (steps []golden.S
 
 // roundingDoubt is how far any entry of fine may be off, given that rounding errors mix the entries.
 func roundingDoubt(rough, fine bigmath.Vector, p bigmath.Prec, extra int) *big.Float {
-	size := bigmath.NormInf(fine)
-	if size.Sign() == 0 {
-		size = bigmath.Int(1)
-	}
-	const slackBits = 32
-	return coarse.Add(distance(rough, fine), bigmath.Ldexp(size, slackBits-int(max(p, bigmath.Digits(extra+2*guardDigits)))))
+	const slackBits = 32 // for the growth of rounding errors in a step
+	size := num.OrOne(bigmath.NormInf(fine))
+	return coarse.Add(num.Distance(rough, fine), bigmath.Ldexp(size, slackBits-int(max(p, bigmath.Digits(extra+2*guardDigits)))))
 }

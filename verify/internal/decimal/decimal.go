@@ -4,10 +4,10 @@ package decimal
 
 import (
 	"fmt"
-	"strconv"
 	"strings"
 
 	"github.com/cockroachdb/apd/v3"
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 // MaxDigits is the most significant digits that are rounded to or compared.
@@ -22,27 +22,16 @@ type Number struct {
 
 // Parse reads a number such as -1.25e-30.
 func Parse(s string) (Number, error) {
-	mantissa, exponent, scientific := strings.Cut(strings.ToLower(s), "e")
-	unsigned, negative := strings.CutPrefix(mantissa, "-")
-	if !negative {
-		unsigned = strings.TrimPrefix(mantissa, "+")
-	}
-	whole, fraction, _ := strings.Cut(unsigned, ".")
-	digits := whole + fraction
-	if digits == "" || strings.Trim(digits, "0123456789") != "" {
+	const mostExponent = 1 << 46 // LastPlace is exact up to twice that
+	switch d, ok := numeral.Plain.Read(s); {
+	case !ok:
 		return Number{}, fmt.Errorf("%.40q is not a decimal number", s)
+	case max(d.LastPlace(), -d.LastPlace()) > mostExponent:
+		return Number{}, fmt.Errorf("%.40q has no valid exponent", s)
+	case d.Digits() != "":
+		return Number{d.Sign == "-", d.Digits(), d.LastPlace() + int64(len(d.Digits())) - 1}, nil
 	}
-	var power int64
-	if scientific {
-		var err error
-		if power, err = strconv.ParseInt(exponent, 10, 48); err != nil {
-			return Number{}, fmt.Errorf("%.40q has no valid exponent", s)
-		}
-	}
-	if digits = strings.TrimLeft(digits, "0"); digits == "" {
-		return Number{}, nil
-	}
-	return Number{negative, digits, power + int64(len(digits)-len(fraction)-1)}, nil
+	return Number{}, nil
 }
 
 // IsZero reports whether x is 0.
@@ -56,27 +45,13 @@ func (x Number) Exponent() int64 { return x.exponent }
 
 // String writes x plainly where that adds few zeros before its digits and none after, and else with an exponent.
 func (x Number) String() string {
-	if x.IsZero() {
-		return "0"
-	}
-	sign := ""
-	if x.negative {
-		sign = "-"
-	}
 	switch {
-	case x.exponent < -5 || x.exponent >= int64(x.Len()):
-		return fmt.Sprintf("%s%se%d", sign, withPoint(x.digits, 1), x.exponent)
-	case x.exponent < 0:
-		return sign + "0." + strings.Repeat("0", int(-x.exponent-1)) + x.digits
+	case x.IsZero():
+		return "0"
+	case x.negative:
+		return "-" + numeral.Format(x.digits, x.exponent)
 	}
-	return sign + withPoint(x.digits, int(x.exponent)+1)
-}
-
-func withPoint(digits string, after int) string {
-	if after == len(digits) {
-		return digits
-	}
-	return digits[:after] + "." + digits[after:]
+	return numeral.Format(x.digits, x.exponent)
 }
 
 // Round returns x with exactly that many significant digits, from 1 to about MaxDigits. A tie goes to even.

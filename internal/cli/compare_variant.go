@@ -7,62 +7,60 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/spf13/cobra"
 )
 
-// An entrant is an item of --methods: NAME, or NAME:FLAG=VALUE:.. with flags for it alone.
-type entrant struct {
+// A variant is an item of --methods: NAME, or NAME:FLAG=VALUE:.. with flags for it alone.
+type variant struct {
 	label  string
 	method method
 	flags  *cobra.Command // holds the command's flags and its own
 }
 
-// runFlags apply to every method.
-var runFlags = []flag{tolFlag, precisionFlag, maxCallsFlag, maxStepsFlag}
-
-func readEntrants(cmd *cobra.Command) ([]entrant, error) {
+func readVariants(cmd *cobra.Command) ([]variant, error) {
 	r := readFlags(cmd)
 	if r.given(methodsFlag) && strings.TrimSpace(r.text(methodsFlag)) == "" {
 		return nil, errors.New("--methods: the list is empty")
 	}
-	var entrants []entrant
+	var variants []variant
 	var chosen []method
 	for item := range strings.SplitSeq(cmp.Or(r.text(methodsFlag), defaultMethods), ",") {
-		e, err := newEntrant(r, strings.TrimSpace(item))
-		if err == nil && slices.ContainsFunc(entrants, func(other entrant) bool { return other.label == e.label }) {
+		e, err := newVariant(r, strings.TrimSpace(item))
+		if err == nil && slices.ContainsFunc(variants, func(other variant) bool { return other.label == e.label }) {
 			err = fmt.Errorf("%s is listed twice", e.label)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("--methods: %w", err)
 		}
-		entrants, chosen = append(entrants, e), append(chosen, e.method)
+		variants, chosen = append(variants, e), append(chosen, e.method)
 	}
-	return entrants, checkParameters(cmd, chosen...)
+	return variants, checkParameters(cmd, chosen...)
 }
 
-func newEntrant(shared *flagReader, item string) (entrant, error) {
+func newVariant(shared *flagReader, item string) (variant, error) {
 	words := strings.Split(item, ":")
 	m, err := findMethod(words[0])
 	if err != nil {
-		return entrant{}, err
+		return variant{}, err
 	}
-	own := slices.DeleteFunc(slices.Concat(runFlags, m.flags), func(f flag) bool { return f.name == hFlag.name })
-	e := entrant{strings.Join(append([]string{m.name}, words[1:]...), ":"), m, &cobra.Command{}}
+	own := slices.DeleteFunc(slices.Concat(runFlags, parameter.Of(m.name)), func(f flag) bool { return f.Flag == parameter.Term.Flag })
+	e := variant{strings.Join(append([]string{m.name}, words[1:]...), ":"), m, &cobra.Command{}}
 	addFlags(e.flags, own...)
 	for _, f := range own {
 		if shared.given(f) {
-			if err := e.flags.Flags().Set(f.name, shared.text(f)); err != nil {
+			if err := e.flags.Flags().Set(f.Flag, shared.text(f)); err != nil {
 				return e, err
 			}
 		}
 	}
 	for _, word := range words[1:] {
 		name, value, hasValue := strings.Cut(word, "=")
-		at := slices.IndexFunc(own, func(f flag) bool { return f.name == name })
+		at := slices.IndexFunc(own, func(f flag) bool { return f.Flag == name })
 		switch {
 		case at < 0:
 			return e, fmt.Errorf("%s: the method %s has no flag %q", item, m.name, name)
-		case !hasValue && !own[at].boolean:
+		case !hasValue && !own[at].Switch:
 			return e, fmt.Errorf("%s: %s needs a value, as in %s=VALUE", item, name, name)
 		case !hasValue:
 			value = "true"
