@@ -7,6 +7,7 @@ type line struct {
 	slope       float64
 	uncertainty float64 // the standard error of the slope; 0 for two points
 	squares     float64 // the sum of the squared residuals
+	scatter     float64 // the largest of them, not squared
 }
 
 func linear(k int) float64      { return float64(k) }
@@ -28,7 +29,7 @@ func fitLine(digits []float64, from, to int, abscissa func(k int) float64) line 
 	fit := line{slope: sxy / sxx}
 	for k := from; k < to; k++ {
 		residual := digits[k] - meanY - fit.slope*(abscissa(k)-meanX)
-		fit.squares += residual * residual
+		fit.squares, fit.scatter = fit.squares+residual*residual, max(fit.scatter, math.Abs(residual))
 	}
 	if n > 2 {
 		fit.uncertainty = math.Sqrt(fit.squares / (n - 2) / sxx)

@@ -3,6 +3,8 @@ package sequence
 import (
 	"math"
 	"slices"
+
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 const (
@@ -77,11 +79,7 @@ func thinned(values []float64) []float64 {
 	if len(values) <= most {
 		return values
 	}
-	few := make([]float64, most)
-	for i := range few {
-		few[i] = values[i*(len(values)-1)/(most-1)]
-	}
-	return few
+	return num.Build(most, func(i int) float64 { return values[i*(len(values)-1)/(most-1)] })
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

@@ -8,6 +8,8 @@ package sequence
 import (
 	"fmt"
 	"slices"
+
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // Kind is a class of convergence.
@@ -80,9 +82,5 @@ func classify(digits []float64, ended bool) Finding {
 }
 
 func gains(digits []float64) []float64 {
-	g := make([]float64, len(digits)-1)
-	for i := range g {
-		g[i] = digits[i+1] - digits[i]
-	}
-	return g
+	return num.Build(len(digits)-1, func(i int) float64 { return digits[i+1] - digits[i] })
 }
