@@ -8,6 +8,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr/internal/graph"
 	"github.com/crease-opt/crease/expr/internal/syntax"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/tensor"
 )
@@ -105,10 +106,7 @@ func (c *compiler) node(t *syntax.Node) graph.Ref {
 
 // arguments compiles the arguments of t, and leaves the builder at t's place.
 func (c *compiler) arguments(t *syntax.Node) []graph.Ref {
-	args := make([]graph.Ref, len(t.Args))
-	for i, arg := range t.Args {
-		args[i] = c.node(arg)
-	}
+	args := num.Map(t.Args, c.node)
 	c.Pos = t.Pos
 	return args
 }

@@ -1,12 +1,14 @@
 package expr
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr/internal/graph"
 	"github.com/crease-opt/crease/expr/internal/syntax"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -54,13 +56,8 @@ func (f *Formula) String() string { return f.text }
 // Outside the domain the error wraps [bigmath.ErrDomain], and on overflow or underflow [bigmath.ErrRange].
 // Where there is a value but no derivatives, order 0 succeeds and higher orders give [tensor.ErrNotSmooth].
 func (f *Formula) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error) {
-	if err := f.checkRequest(len(x), order, p); err != nil {
+	if err := cmp.Or(f.checkRequest(len(x), order, p), num.CheckPoint(x)); err != nil {
 		return nil, err
-	}
-	for i, v := range x {
-		if v == nil || v.IsInf() {
-			return nil, fmt.Errorf("coordinate %d of the point is not a finite number", i+1)
-		}
 	}
 	m, err := f.program.Taylor(x, order, p)
 	return m, located(f.text, err)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // basis is a thin QR factorisation that columns enter and leave in O(nk) operations.
@@ -26,7 +27,7 @@ func (b *basis) split(v vector) (coordinates, rest vector) {
 		return coordinates, bigmath.Zeros(len(v))
 	}
 	rest = b.remove(v, coordinates)
-	if less(bigmath.Ldexp(coarse.Dot(rest, rest), 2*toleratedLossBits), coarse.Dot(v, v)) {
+	if num.Less(bigmath.Ldexp(coarse.Dot(rest, rest), 2*toleratedLossBits), coarse.Dot(v, v)) {
 		again := b.p.MulVec(b.q, rest)
 		coordinates, rest = b.p.AddVec(coordinates, again), b.remove(rest, again)
 	}
@@ -110,10 +111,7 @@ func (b *basis) solveTransposed(v vector) vector {
 // that has most of its length left.
 func complement(given []vector, n int, p bigmath.Prec) []vector {
 	b := basis{p: p}
-	left := make([]float64, n) // 1 − the squared length of each axis inside the basis
-	for i := range left {
-		left[i] = 1
-	}
+	left := slices.Repeat([]float64{1}, n) // 1 − the squared length of each axis inside the basis
 	take := func(column vector) {
 		b.q = append(b.q, column)
 		for i, a := range column {
@@ -126,12 +124,9 @@ func complement(given []vector, n int, p bigmath.Prec) []vector {
 	}
 	for len(b.q) < n {
 		i := slices.Index(left, slices.Max(left))
-		axis, coordinates := bigmath.Zeros(n), make(vector, len(b.q))
+		axis := bigmath.Zeros(n)
 		axis[i] = one()
-		for j, column := range b.q {
-			coordinates[j] = column[i]
-		}
-		rest := b.remove(axis, coordinates)
+		rest := b.remove(axis, num.Map(b.q, func(column vector) *big.Float { return column[i] }))
 		take(p.Scale(p.Quo(one(), p.Norm(rest)), rest))
 	}
 	return b.q[len(given):]

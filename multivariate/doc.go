@@ -10,6 +10,7 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // ErrUnfinished reports that rounding errors kept the active-set method from finishing.
@@ -45,8 +46,7 @@ type (
 	matrix = bigmath.Matrix
 )
 
-// coarse is the precision of norms and thresholds, which only steer the algorithms.
-const coarse bigmath.Prec = 64
+const coarse = num.Coarse
 
 // marginBits is how many of p bits are taken to be lost to rounding in a well-conditioned step.
 func marginBits(p bigmath.Prec) int { return min(16, int(p)/12) }
@@ -54,8 +54,6 @@ func marginBits(p bigmath.Prec) int { return min(16, int(p)/12) }
 func one() *big.Float { return bigmath.Int(1) }
 
 func half(x *big.Float) *big.Float { return bigmath.Ldexp(x, -1) }
-
-func less(x, y *big.Float) bool { return x.Cmp(y) < 0 }
 
 func support(multipliers vector) []int {
 	var positive []int

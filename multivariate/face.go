@@ -7,6 +7,8 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/linalg"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/symmetric"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -41,13 +43,11 @@ const faceGuardBits = 128
 
 // newFace returns the face of a step, less the frozen direction if that is not nil.
 func (s *search) newFace(current *step, frozen vector) *face {
-	f := &face{search: s, step: current, frozen: frozen, p: s.p}
+	f := &face{search: s, step: current, frozen: frozen, p: min(s.p, faceGuardBits)}
 	if size := current.length(); size.Sign() > 0 && current.stiffness.Sign() > 0 {
 		needed := bigmath.Log2(current.stiffness) + bigmath.Log2(size) - bigmath.Log2(s.noise)
 		possible := bigmath.Log2(s.scale) - bigmath.Log2(current.stiffness) - bigmath.Log2(size)
 		f.p = min(s.p, faceGuardBits+bigmath.Prec(max(0, min(needed, possible))))
-	} else {
-		f.p = min(s.p, faceGuardBits)
 	}
 	f.build()
 	return f
@@ -61,7 +61,7 @@ func (f *face) build() {
 	}
 	if f.frozen != nil {
 		b := basis{p: p, q: slices.Clone(normals)}
-		if coordinates, rest := b.split(f.frozen); less(bigmath.Ldexp(coarse.Norm(f.frozen), -4), coarse.Norm(rest)) {
+		if coordinates, rest := b.split(f.frozen); num.Less(bigmath.Ldexp(coarse.Norm(f.frozen), -4), coarse.Norm(rest)) {
 			b.push(coordinates, rest)
 			normals = b.q
 		}
@@ -88,14 +88,11 @@ func (f *face) build() {
 	// toward the centre, which would undo earlier steps in flat directions, until all else is done.
 	const dampingBits = 12
 	diagonal := p.Add(g.ballWeight, p.Add(s.pull, bigmath.Ldexp(coarse.Norm(f.gradient), -dampingBits)))
-	f.hessian = make(matrix, len(f.tangents))
+	var triangle vector
 	for i, z := range f.tangents {
-		f.hessian[i] = append(p.MulVec(f.tangents[:i+1], p.MulVec(h, z)), make(vector, len(f.tangents)-i-1)...)
-		f.hessian[i][i] = p.Add(f.hessian[i][i], diagonal)
-		for j := range i {
-			f.hessian[j][i] = f.hessian[i][j]
-		}
+		triangle = append(triangle, p.MulVec(f.tangents[:i+1], p.MulVec(h, z))...)
 	}
+	f.hessian = symmetric.Shift(symmetric.Mirrored(triangle, len(f.tangents)), diagonal, p)
 }
 
 // newton minimises the face within a trust radius. A face too ill-conditioned for its precision is
@@ -108,8 +105,8 @@ func (f *face) newton(radius *big.Float) *move {
 	m, y := t.solve()
 	if f.p < f.search.p {
 		pivot := bigmath.Min(m.factor.Diagonal()[0], m.factor.Diagonal()...)
-		size := bigmath.Max(t.size(), f.step.stiffness)
-		if less(coarse.Mul(pivot, pivot), bigmath.Ldexp(size, -faceGuardBits/2)) {
+		size := bigmath.Max(symmetric.Norm(t.hessian, coarse), f.step.stiffness)
+		if num.Less(coarse.Mul(pivot, pivot), bigmath.Ldexp(size, -faceGuardBits/2)) {
 			f.p = f.search.p
 			f.build()
 			return f.newton(radius)
@@ -155,7 +152,7 @@ func (f *face) blocks(step vector) (blocked, clearly bool) {
 	doubt = coarse.Add(doubt, bigmath.Ldexp(coarse.Mul(s.scale, coarse.Norm(step)), marginBits(f.p)-int(f.p)))
 	for _, wall := range f.obstacles() {
 		excess := s.p.AddDot(wall.value, wall.slope, step)
-		blocked, clearly = blocked || less(s.noise, excess), clearly || less(doubt, excess)
+		blocked, clearly = blocked || num.Less(s.noise, excess), clearly || num.Less(doubt, excess)
 	}
 	return blocked, clearly
 }

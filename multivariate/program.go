@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // A row is the affine function value + slope·w. A cut has to stay below the level t, and a wall
@@ -75,7 +76,7 @@ func (g *program) firstReference(guess vector) int {
 		key, count = func(i int) *big.Float { return guess[i] }, len(guess)
 	}
 	for i := range count {
-		if !g.rows[i].wall && (best < 0 || less(key(best), key(i))) {
+		if !g.rows[i].wall && (best < 0 || num.Less(key(best), key(i))) {
 			best = i
 		}
 	}
@@ -143,14 +144,14 @@ func (g *program) settle() bool {
 		direction := target
 		if bounded {
 			floor := bigmath.Neg(g.noise(one()))
-			if !slices.ContainsFunc(target, func(m *big.Float) bool { return less(m, floor) }) {
+			if !slices.ContainsFunc(target, func(m *big.Float) bool { return num.Less(m, floor) }) {
 				g.lambda = target
 				return true
 			}
 			direction = g.p.SubVec(target, g.lambda)
 		}
 		leaving, _ := g.advance(direction, func(k int) bool {
-			return !bounded || less(target[k], bigmath.Neg(g.noise(one())))
+			return !bounded || num.Less(target[k], bigmath.Neg(g.noise(one())))
 		})
 		if leaving < 0 || !g.leave(leaving) {
 			return false
@@ -175,30 +176,22 @@ func (g *program) solveOnActive() (multipliers vector, bounded bool) {
 	}
 	y := g.basis.solveTransposed(offsets)
 	h, across := g.basis.split(reference.slope)
-	if len(y) > 0 && less(coarse.Norm(across), g.noise(size)) {
+	if len(y) > 0 && num.Less(coarse.Norm(across), g.noise(size)) {
 		across = bigmath.Zeros(len(across)) // or a small weight would turn rounding errors into a step
 	}
 	tau := g.weight
 	if g.ball {
 		room := p.SubDot(one(), y, y)
 		if room.Sign() <= 0 {
-			return g.withReference(new(big.Float), g.basis.solve(negated(y))), false
+			return g.withReference(new(big.Float), g.basis.solve(num.Negated(y))), false
 		}
-		if square := p.Dot(across, across); less(p.Mul(room, p.Mul(tau, tau)), square) {
+		if square := p.Dot(across, across); num.Less(p.Mul(room, p.Mul(tau, tau)), square) {
 			tau = bigmath.Max(tau, p.Root(p.Quo(square, room)))
 		}
 	}
 	g.across, g.ballWeight = across, p.Sub(tau, g.weight)
 	g.point = p.Combine(append(vector{p.Quo(bigmath.Int(-1), tau)}, y...), append([]vector{across}, g.basis.q...))
-	return g.withReference(one(), g.basis.solve(negated(p.AddScaled(h, tau, y)))), true
-}
-
-func negated(v vector) vector {
-	minus := make(vector, len(v))
-	for i, a := range v {
-		minus[i] = bigmath.Neg(a)
-	}
-	return minus
+	return g.withReference(one(), g.basis.solve(num.Negated(p.AddScaled(h, tau, y)))), true
 }
 
 // advance moves the multipliers along direction until the first eligible one reaches zero. It
@@ -210,7 +203,7 @@ func (g *program) advance(direction vector, eligible func(k int) bool) (leaving 
 			continue
 		}
 		t := g.p.Quo(bigmath.Max(g.lambda[k], new(big.Float)), bigmath.Neg(d))
-		if leaving < 0 || less(t, length) {
+		if leaving < 0 || num.Less(t, length) {
 			leaving, length = k, t
 		}
 	}
@@ -254,9 +247,9 @@ func (g *program) enter(j int) bool {
 		if g.rows[j].wall {
 			total = new(big.Float)
 		}
-		direction := g.withReference(total, g.basis.solve(negated(coordinates)))
+		direction := g.withReference(total, g.basis.solve(num.Negated(coordinates)))
 		floor := bigmath.Neg(g.noise(bigmath.NormInf(direction)))
-		leaving, length := g.advance(direction, func(k int) bool { return less(direction[k], floor) })
+		leaving, length := g.advance(direction, func(k int) bool { return num.Less(direction[k], floor) })
 		if leaving < 0 {
 			return false
 		}
@@ -290,7 +283,7 @@ func (g *program) mostViolated() int {
 		if !g.rows[j].wall {
 			excess = coarse.Sub(excess, level)
 		}
-		if less(most, excess) && less(g.noise(bigmath.Max(base, magnitude(j))), excess) {
+		if num.Less(most, excess) && num.Less(g.noise(bigmath.Max(base, magnitude(j))), excess) {
 			worst, most = j, excess
 		}
 	}

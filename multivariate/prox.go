@@ -7,6 +7,7 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // Prox returns the d that minimises max_i (values[i] + gradients[i]·d) + weight/2·‖d‖², for a
@@ -38,16 +39,13 @@ func ProxFrom(guess, values bigmath.Vector, gradients []bigmath.Vector, weight *
 	if err := g.solve(context.Background()); err != nil {
 		return nil, err
 	}
-	multipliers, levels := g.multipliers(), make(vector, len(rows))
-	for i := range rows {
-		levels[i] = g.at(i)
-	}
+	multipliers, levels := g.multipliers(), num.Build(len(rows), g.at)
 	value := bigmath.Max(levels[0], levels...)
 	gap := bigmath.Abs(p.SubDot(value, multipliers, levels))
 	stationarity := coarse.Norm(p.AddScaled(p.Combine(multipliers, gradients), weight, g.point))
 	return &Solution{
 		Point: g.point, Value: value, Multipliers: multipliers, Active: support(multipliers), BallMultiplier: new(big.Float),
-		Residual: bigmath.Max(stationarity, bigmath.Abs(gap)), Gap: gap,
+		Residual: bigmath.Max(stationarity, gap), Gap: gap,
 	}, nil
 }
 
@@ -70,5 +68,5 @@ func MinNorm(gradients []bigmath.Vector, p bigmath.Prec) (point, weights bigmath
 	if err != nil {
 		return nil, nil, err
 	}
-	return negated(solution.Point), solution.Multipliers, nil
+	return num.Negated(solution.Point), solution.Multipliers, nil
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -30,7 +31,7 @@ type step struct {
 	after     *big.Float // the objective at to
 }
 
-func (s *step) length() *big.Float { return coarse.Norm(coarse.SubVec(s.to, s.from)) }
+func (s *step) length() *big.Float { return num.Distance(s.to, s.from) }
 
 func (s *step) descent() *big.Float {
 	return bigmath.Max(coarse.Sub(s.before, s.after), new(big.Float))
@@ -82,10 +83,7 @@ func (s *search) objective(levels, u vector) *big.Float {
 func (s *search) proximal(u, guess vector) (*step, error) {
 	p := s.p
 	values, gradients := tensor.AtAll(s.cuts, u, 1, p)
-	offsets := make(vector, len(values))
-	for i, g := range gradients {
-		offsets[i] = p.SubDot(values[i], g, u)
-	}
+	offsets := num.Build(len(values), func(i int) *big.Float { return p.SubDot(values[i], gradients[i], u) })
 	stiffest := bigmath.Ldexp(s.curvature, stiffBits) // beyond this, an excess is rounding error
 	for range maxStiffenings {
 		rows, inward := slices.Clone(s.walls), p.Scale(s.stiffness, u)
@@ -102,7 +100,7 @@ func (s *search) proximal(u, guess vector) (*step, error) {
 		excess := coarse.Sub(coarse.Sub(bigmath.Max(levels[0], levels...), predicted), g.noise(bigmath.Ldexp(s.scale, 4)))
 		move := coarse.SubVec(w, u)
 		square := coarse.Dot(move, move)
-		if square.Sign() == 0 || !less(s.stiffness, stiffest) || bigmath.Ldexp(excess, stiffBits).Cmp(coarse.Mul(s.stiffness, square)) <= 0 {
+		if square.Sign() == 0 || !num.Less(s.stiffness, stiffest) || bigmath.Ldexp(excess, stiffBits).Cmp(coarse.Mul(s.stiffness, square)) <= 0 {
 			return &step{u, w, s.stiffness, g, levels, s.objective(values, u), s.objective(levels, w)}, nil
 		}
 		s.stiffness, guess = bigmath.Min(bigmath.Ldexp(coarse.Quo(excess, square), stiffBits+1), stiffest), g.multipliers()

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -133,11 +134,7 @@ type search struct {
 const tieBits = 48
 
 func (s *Subproblem) newSearch(ctx context.Context, tolerance *big.Float, p bigmath.Prec) *search {
-	scale := s.Scale()
-	if scale.Sign() == 0 {
-		scale = one()
-	}
-	margin := marginBits(p)
+	scale, margin := num.OrOne(s.Scale()), marginBits(p)
 	noise := bigmath.Ldexp(scale, margin-int(p))
 	if tolerance == nil {
 		tolerance = bigmath.Ldexp(noise, min(2*tieBits, int(p)/3))
@@ -201,13 +198,9 @@ func (s *search) lp() (*step, *big.Float, error) {
 // project returns the point of the region nearest to u.
 func (s *search) project(u vector) vector {
 	if s.region == Box {
-		clipped := make(vector, len(u))
-		for i, a := range u {
-			clipped[i] = bigmath.Max(bigmath.Min(a, one()), bigmath.Int(-1))
-		}
-		return clipped
+		return num.Map(u, func(a *big.Float) *big.Float { return num.Clip(a, one()) })
 	}
-	if square := s.p.Dot(u, u); less(one(), square) {
+	if square := s.p.Dot(u, u); num.Less(one(), square) {
 		return s.p.Scale(s.p.Quo(one(), s.p.Root(square)), u)
 	}
 	return u

@@ -2,10 +2,11 @@ package multivariate
 
 import (
 	"math/big"
-	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/linalg"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/symmetric"
 )
 
 // trustRegion is the problem of minimising g·y + yᵀHy/2 subject to ‖y‖ ≤ radius. It is solved
@@ -27,28 +28,17 @@ const (
 	inverseIterations = 8
 )
 
-// size returns a bound on the norm of the Hessian.
-func (t trustRegion) size() *big.Float { return coarse.Norm(slices.Concat(t.hessian...)) }
-
 // factor returns the Cholesky factor of H + shift·I, or nil if that is not positive definite.
 func (t trustRegion) factor(shift *big.Float) *linalg.Cholesky {
-	shifted := make(matrix, len(t.hessian))
-	for i, r := range t.hessian {
-		shifted[i] = slices.Clone(r)
-		shifted[i][i] = t.p.Add(r[i], shift)
-	}
-	factor, err := linalg.NewCholesky(shifted, t.p)
-	if err != nil {
-		return nil
-	}
+	factor, _ := linalg.NewCholesky(symmetric.Shift(t.hessian, shift, t.p), t.p)
 	return factor
 }
 
 // solve returns the move with its factor and flags set, and the step y.
 func (t trustRegion) solve() (*move, vector) {
-	downhill := negated(t.gradient)
+	downhill := num.Negated(t.gradient)
 	shift, low := new(big.Float), new(big.Float)
-	high := bigmath.Ldexp(bigmath.Max(coarse.Quo(coarse.Norm(t.gradient), t.radius), t.size(), t.floor), 2)
+	high := bigmath.Ldexp(bigmath.Max(coarse.Quo(coarse.Norm(t.gradient), t.radius), symmetric.Norm(t.hessian, coarse), t.floor), 2)
 	for range maxShifts {
 		next := new(big.Float)
 		if factor := t.factor(shift); factor == nil {
@@ -56,8 +46,8 @@ func (t trustRegion) solve() (*move, vector) {
 		} else {
 			y := factor.Solve(downhill)
 			length := coarse.Norm(y)
-			fits := less(length, coarse.Mul(big.NewFloat(1.25), t.radius))
-			if fits && (shift.Sign() == 0 || less(half(t.radius), length)) {
+			fits := num.Less(length, coarse.Mul(big.NewFloat(1.25), t.radius))
+			if fits && (shift.Sign() == 0 || num.Less(half(t.radius), length)) {
 				return &move{factor: factor, bounded: shift.Sign() > 0}, y
 			}
 			if fits {
@@ -71,10 +61,10 @@ func (t trustRegion) solve() (*move, vector) {
 			}
 		}
 		bottom := bigmath.Max(low, bigmath.Ldexp(t.floor, -2))
-		if less(bigmath.Ldexp(coarse.Sub(high, bottom), 3), high) {
+		if num.Less(bigmath.Ldexp(coarse.Sub(high, bottom), 3), high) {
 			break
 		}
-		if shift = next; !less(bottom, shift) || !less(shift, high) {
+		if shift = next; !num.Less(bottom, shift) || !num.Less(shift, high) {
 			shift = coarse.Root(coarse.Mul(bottom, high))
 		}
 	}
@@ -82,27 +72,24 @@ func (t trustRegion) solve() (*move, vector) {
 }
 
 // hardCase completes a short step with a direction of least curvature. H + shift·I is positive
-// definite but nearly singular, so inverse iteration finds one.
+// definite but nearly singular, so inverse iteration finds one, from an irrational start that misses none.
 func (t trustRegion) hardCase(shift *big.Float) (*move, vector) {
 	factor := t.factor(shift)
 	for factor == nil { // only where the precision is a few bits
 		shift = bigmath.Ldexp(shift, 1)
 		factor = t.factor(shift)
 	}
-	z := make(vector, len(t.gradient))
-	for i := range z {
-		z[i] = t.p.Root(bigmath.Int(2 + 3*i)) // irrational, so as to miss no eigenvector
-	}
+	z := num.Build(len(t.gradient), func(i int) *big.Float { return t.p.Root(bigmath.Int(2 + 3*i)) })
 	for range inverseIterations {
 		z = factor.Solve(z)
 		z = t.p.Scale(coarse.Quo(one(), coarse.Norm(z)), z)
 	}
-	y := factor.Solve(negated(t.gradient))
+	y := factor.Solve(num.Negated(t.gradient))
 	if t.p.Dot(z, t.p.MulVec(t.hessian, z)).Sign() >= 0 {
 		return &move{factor: factor, bounded: true}, y
 	}
 	if t.p.Dot(t.gradient, z).Sign() > 0 {
-		z = negated(z)
+		z = num.Negated(z)
 	}
 	room := bigmath.Max(coarse.SubDot(coarse.Mul(t.radius, t.radius), y, y), new(big.Float))
 	return &move{factor: factor, bounded: true, ambiguous: true}, t.p.AddScaled(y, half(coarse.Root(room)), z)

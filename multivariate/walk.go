@@ -4,6 +4,7 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // walk is the state that the Newton steps of one search share.
@@ -32,7 +33,7 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 	w.trail = append(w.trail[max(0, len(w.trail)-2):], current.to)
 	face := w.newFace(current, nil)
 	move := face.newton(w.radius)
-	if move.bounded && less(move.gain, w.enough(current)) { // the radius must not hide a decrease
+	if move.bounded && num.Less(move.gain, w.enough(current)) { // the radius must not hide a decrease
 		w.radius = w.diameter()
 		move = face.newton(w.radius)
 	}
@@ -44,23 +45,23 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 	gap := coarse.Add(descent, move.gain)
 
 	length, last := coarse.Add(proximal, move.length), w.length
-	fast := last == nil || less(bigmath.Ldexp(length, 4), last)
+	fast := last == nil || num.Less(bigmath.Ldexp(length, 4), last)
 	if w.length = length; !fast {
 		w.slow++
 	}
 	// Within the tolerance, go on only while the steps shrink fast and stand above the noise.
-	if less(gap, w.enough(current)) && (w.hasty(current) || !fast || less(residual, bigmath.Ldexp(w.noise, 4))) {
+	if num.Less(gap, w.enough(current)) && (w.hasty(current) || !fast || num.Less(residual, bigmath.Ldexp(w.noise, 4))) {
 		return nil, gap, nil
 	}
 	// A slow Newton step that gains nothing would only leave the kink again.
 	left := move.gain
-	if move.length.Sign() > 0 && (fast || !less(move.gain, w.tolerance)) {
+	if move.length.Sign() > 0 && (fast || !num.Less(move.gain, w.tolerance)) {
 		if next, err := w.jump(current, move); next != nil || err != nil {
 			return next, gap, err
 		}
 		next, err := w.attempt(current, face, move)
 		w.final = fast && w.lands(next, move, gap, last)
-		if next == nil && err == nil && !less(move.gain, w.enough(current)) {
+		if next == nil && err == nil && !num.Less(move.gain, w.enough(current)) {
 			next, err = w.backtrack(current, face, move.length)
 			left = w.enough(current)
 		}
@@ -68,7 +69,7 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 			return next, gap, err
 		}
 	}
-	if less(descent, w.enough(current)) {
+	if num.Less(descent, w.enough(current)) {
 		return nil, coarse.Add(descent, left), nil
 	}
 	next, err := w.proximal(current.to, current.program.multipliers())
@@ -87,7 +88,7 @@ func (w *walk) backtrack(current *step, face *face, tooLong *big.Float) (*step, 
 		if short != nil {
 			radius = coarse.Root(coarse.Mul(short, tooLong))
 		}
-		if move := face.newton(radius); less(move.gain, w.enough(current)) {
+		if move := face.newton(radius); num.Less(move.gain, w.enough(current)) {
 			short = radius
 		} else if next, err := w.attempt(current, face, move); err != nil {
 			return nil, err
@@ -110,12 +111,12 @@ func (w *walk) backtrack(current *step, face *face, tooLong *big.Float) (*step, 
 // lands reports whether a Newton step from within the tolerance has, at its rate of convergence,
 // come so near the noise that the model of another one need not be built.
 func (w *walk) lands(next *step, move *move, gap, last *big.Float) bool {
-	if next == nil || last == nil || move.bounded || !less(gap, w.tolerance) {
+	if next == nil || last == nil || move.bounded || !num.Less(gap, w.tolerance) {
 		return false
 	}
 	rate := coarse.Quo(w.length, last)
 	left := bigmath.Max(coarse.Mul(w.length, coarse.Mul(rate, rate)), next.length())
-	return less(coarse.Mul(left, bigmath.Max(w.curvature, next.stiffness)), w.pull)
+	return num.Less(coarse.Mul(left, bigmath.Max(w.curvature, next.stiffness)), w.pull)
 }
 
 // hasty reports whether a share of the decrease will do. Inside the region it never does: beside a
@@ -143,14 +144,14 @@ func (w *walk) attempt(current *step, face *face, move *move) (*step, error) {
 		}
 	}
 	if blocked {
-		if bent, gain := face.bend(w.ctx, move); bent != nil && less(w.noise, gain) {
+		if bent, gain := face.bend(w.ctx, move); bent != nil && num.Less(w.noise, gain) {
 			if next, err := w.try(current, bent, gain); next != nil || err != nil {
 				return next, err
 			}
 		}
 	}
 	if move.ambiguous {
-		return w.try(current, negated(move.step), move.gain)
+		return w.try(current, num.Negated(move.step), move.gain)
 	}
 	return nil, nil
 }
@@ -186,7 +187,7 @@ func (w *walk) try(current *step, move vector, gain *big.Float) (*step, error) {
 		if err != nil || next.after.Cmp(goal) <= 0 {
 			return next, err
 		}
-		if !less(bigmath.Ldexp(coarse.Sub(next.after, goal), 3), next.descent()) {
+		if !num.Less(bigmath.Ldexp(coarse.Sub(next.after, goal), 3), next.descent()) {
 			break
 		}
 		next, err = w.proximal(next.to, next.program.multipliers())
@@ -205,9 +206,9 @@ func (w *walk) settle(next *step, move vector, goal *big.Float) (*step, error) {
 	for k := range maxCorrections {
 		back := w.newFace(next, move).newton(reach)
 		length := coarse.Add(back.length, next.length())
-		atNoise := less(coarse.Mul(length, w.curvature), w.noise) && !less(w.noise, next.descent())
-		stuck := less(bigmath.Ldexp(bigmath.Abs(coarse.Sub(length, recent[(k+len(recent)-1)%len(recent)])), 4), length)
-		if atNoise || stuck || !less(bigmath.Ldexp(length, 1), bigmath.Max(recent[0], recent...)) {
+		atNoise := num.Less(coarse.Mul(length, w.curvature), w.noise) && !num.Less(w.noise, next.descent())
+		stuck := num.Less(bigmath.Ldexp(bigmath.Abs(coarse.Sub(length, recent[(k+len(recent)-1)%len(recent)])), 4), length)
+		if atNoise || stuck || !num.Less(bigmath.Ldexp(length, 1), bigmath.Max(recent[0], recent...)) {
 			break
 		}
 		u := next.to
@@ -219,7 +220,7 @@ func (w *walk) settle(next *step, move vector, goal *big.Float) (*step, error) {
 			return nil, err
 		}
 		before := missing
-		if missing = coarse.Sub(next.after, goal); k > 1 && before.Sign() > 0 && less(half(before), missing) {
+		if missing = coarse.Sub(next.after, goal); k > 1 && before.Sign() > 0 && num.Less(half(before), missing) {
 			break // the goal is out of reach
 		}
 		if recent[k%len(recent)] = length; next.after.Cmp(bigmath.Max(goal, best.after)) <= 0 {
@@ -242,7 +243,7 @@ func extrapolate(trail []vector, p bigmath.Prec) vector {
 	}
 	ratio := p.Quo(p.Dot(first, second), square)
 	aside := coarse.Norm(p.AddScaled(second, bigmath.Neg(ratio), first))
-	if less(ratio, big.NewFloat(leastRatio)) || less(big.NewFloat(mostRatio), ratio) || less(coarse.Norm(second), bigmath.Ldexp(aside, parallelBits)) {
+	if num.Less(ratio, big.NewFloat(leastRatio)) || num.Less(big.NewFloat(mostRatio), ratio) || num.Less(coarse.Norm(second), bigmath.Ldexp(aside, parallelBits)) {
 		return nil
 	}
 	return p.Scale(p.Quo(ratio, p.Sub(one(), ratio)), second)

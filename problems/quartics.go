@@ -1,6 +1,7 @@
 package problems
 
 import (
+	"cmp"
 	"math/big"
 	"math/bits"
 
@@ -77,13 +78,8 @@ func exactDot(x, y []int64) *big.Float {
 
 // derivatives picks the active piece from the values, and expands only that.
 func (q *quartics) derivatives(x bigmath.Vector, order int, p bigmath.Prec) ([]*tensor.Symmetric, error) {
-	for _, a := range x {
-		if err := bigmath.CheckRange(a); err != nil {
-			return nil, err
-		}
-	}
 	d, err := symmetric.Tensors(q.n, order)
-	if err != nil {
+	if err := cmp.Or(num.CheckPoint(x), err); err != nil {
 		return nil, err
 	}
 	mean := num.Map(q.sum, func(sum *big.Float) *big.Float { return p.Quo(sum, q.total) })

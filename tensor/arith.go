@@ -7,6 +7,7 @@ import (
 	"math/bits"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 var errDivision = fmt.Errorf("division by zero: %w", bigmath.ErrDomain)
@@ -109,10 +110,7 @@ func (m *Model) Mul(o *Model) *Model {
 }
 
 func (m *Model) square() *Model {
-	twice := make([]part, m.Order()/2+1)
-	for j := range twice {
-		twice[j] = m.parts[j].mapped(doubled)
-	}
+	twice := num.Map(m.parts[:m.Order()/2+1], func(a part) part { return a.mapped(doubled) })
 	return m.blank().fill(0, func(c *collector, _ int) { c.addSquare(m.parts, twice) })
 }
 

@@ -2,6 +2,7 @@ package tensor
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/crease-opt/crease/bigmath"
@@ -16,13 +17,7 @@ const (
 // sizes holds the largest binary exponent among the coefficients of each degree, or nothing.
 type sizes []int
 
-func noSizes(degree int) sizes {
-	s := make(sizes, degree+1)
-	for k := range s {
-		s[k] = nothing
-	}
-	return s
-}
+func noSizes(degree int) sizes { return slices.Repeat(sizes{nothing}, degree+1) }
 
 func (m *Model) sizes() sizes {
 	s := noSizes(m.Degree())

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // ErrNotSmooth reports a function that has a value at the centre but no derivatives of the order asked for,
@@ -155,12 +156,7 @@ func (m *Model) Degree() int {
 	return k
 }
 
-func (m *Model) value() *big.Float {
-	if m.parts[0].empty() {
-		return zero
-	}
-	return m.parts[0].values[0]
-}
+func (m *Model) value() *big.Float { return m.parts[0].only() }
 
 // Value returns the value at the centre.
 func (m *Model) Value() *big.Float { return copyOf(m.value()) }
@@ -178,10 +174,7 @@ func (m *Model) Gradient() bigmath.Vector {
 
 // Hessian returns the Hessian at the centre. It is zero below order 2.
 func (m *Model) Hessian() bigmath.Matrix {
-	hessian := make(bigmath.Matrix, m.Dim())
-	for i := range hessian {
-		hessian[i] = bigmath.Zeros(m.Dim())
-	}
+	hessian := num.Build(m.Dim(), func(int) bigmath.Vector { return bigmath.Zeros(m.Dim()) })
 	if m.Order() < 2 {
 		return hessian
 	}

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // A part is the homogeneous part of one degree of a polynomial: its non-zero coefficients by rising rank.
@@ -49,6 +50,14 @@ func (a *part) push(rank int32, v *big.Float) {
 
 func (a part) empty() bool { return len(a.ranks) == 0 }
 
+// only returns the coefficient of a part that can have no more than one.
+func (a part) only() *big.Float {
+	if a.empty() {
+		return zero
+	}
+	return a.values[0]
+}
+
 // dense returns the coefficients by rank, with nil for 0. The result may be a's own slice.
 func (a part) dense(size int) bigmath.Vector {
 	if len(a.values) == size {
@@ -63,11 +72,7 @@ func (a part) dense(size int) bigmath.Vector {
 
 // mapped applies f, which keeps numbers non-zero, to each coefficient.
 func (a part) mapped(f func(rank int32, v *big.Float) *big.Float) part {
-	values := make(bigmath.Vector, len(a.values))
-	for i, v := range a.values {
-		values[i] = f(a.ranks[i], v)
-	}
-	return part{a.ranks, values}
+	return part{a.ranks, num.Build(len(a.values), func(i int) *big.Float { return f(a.ranks[i], a.values[i]) })}
 }
 
 func (a part) scaled(s *big.Float, p bigmath.Prec) part {

@@ -1,10 +1,12 @@
 package tensor
 
 import (
+	"cmp"
 	"math/big"
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // These are shared and never handed to a caller.
@@ -14,12 +16,7 @@ var (
 	minusOne = bigmath.Int(-1)
 	half     = bigmath.Pow2(-1)
 
-	smallIntegers = func() (table [128]*big.Float) {
-		for i := range table {
-			table[i] = bigmath.Int(i)
-		}
-		return table
-	}()
+	smallIntegers = num.Build(128, bigmath.Int)
 )
 
 func integer(i int) *big.Float {
@@ -31,10 +28,7 @@ func integer(i int) *big.Float {
 
 // copyOf returns a copy of x, with 0 for nil.
 func copyOf(x *big.Float) *big.Float {
-	if x == nil {
-		return new(big.Float)
-	}
-	return new(big.Float).Copy(x)
+	return new(big.Float).Copy(orZero(x))
 }
 
 // over returns x/k for k > 0. It is x itself for k = 1.
@@ -74,9 +68,4 @@ func isZero(x bigmath.Vector) bool {
 	return !slices.ContainsFunc(x, func(v *big.Float) bool { return v.Sign() != 0 })
 }
 
-func orZero(x *big.Float) *big.Float {
-	if x == nil {
-		return zero
-	}
-	return x
-}
+func orZero(x *big.Float) *big.Float { return cmp.Or(x, zero) }

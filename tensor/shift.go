@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // shiftGuard covers the roundings of a shift, one for each variable.
@@ -108,10 +109,9 @@ func (m *Model) shift(h bigmath.Vector, precs []bigmath.Prec) *Model {
 	case m.isSparse():
 		m.shiftTerms(h, precs)
 	default:
-		dense := make([]bigmath.Vector, degree+1)
-		for k := range dense {
-			dense[k] = slices.Clone(m.parts[k].dense(m.layout.levels[k].size()))
-		}
+		dense := num.Build(degree+1, func(k int) bigmath.Vector {
+			return slices.Clone(m.parts[k].dense(m.layout.levels[k].size()))
+		})
 		for v := range h {
 			m.layout.shiftVariable(dense, v, h[v], precs)
 		}
@@ -207,10 +207,7 @@ func (l *layout) shiftVariable(dense []bigmath.Vector, v int, t *big.Float, prec
 	}
 	degree := len(dense) - 1
 	weights := binomialPowers(t, precs)
-	raised := make([][]int32, degree)
-	for k := range raised {
-		raised[k] = l.raise(k)
-	}
+	raised := num.Build(degree, l.raise)
 	var sum dot
 	for k := range degree {
 		for rank, c := range dense[k] {
@@ -229,10 +226,7 @@ func (l *layout) shiftVariable(dense []bigmath.Vector, v int, t *big.Float, prec
 // binomialPowers returns the table of C(a + j, j)·t^j, by a and j, at the precision of degree a + j.
 func binomialPowers(t *big.Float, precs []bigmath.Prec) bigmath.Matrix {
 	degree := len(precs) - 1
-	table := make(bigmath.Matrix, degree)
-	for a := range table {
-		table[a] = make(bigmath.Vector, degree-a+1)
-	}
+	table := num.Build(degree, func(a int) bigmath.Vector { return make(bigmath.Vector, degree-a+1) })
 	power := t
 	for j := 1; j <= degree; j++ {
 		if j > 1 {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // In one variable a coefficient of a product is a dot product of two plain slices, one of them reversed.
@@ -12,13 +13,7 @@ import (
 
 // line returns the coefficients of a model in one variable, up to its degree.
 func (m *Model) line() bigmath.Vector {
-	line := make(bigmath.Vector, m.Degree()+1)
-	for k := range line {
-		if line[k] = zero; !m.parts[k].empty() {
-			line[k] = m.parts[k].values[0]
-		}
-	}
-	return line
+	return num.Map(m.parts[:m.Degree()+1], part.only)
 }
 
 // fillLine completes the new model m with coefficient(k) for rising k. That may read the earlier ones, latest first.

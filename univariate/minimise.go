@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // Kind says what sort of point a minimiser is.
@@ -47,10 +48,7 @@ func Minimise(cuts []bigmath.Vector, low, high *big.Float, p bigmath.Prec) (*Sol
 		return nil, fmt.Errorf("the interval from %s to %s is empty", bigmath.Format(low, 6), bigmath.Format(high, 6))
 	}
 	middle, reach := bigmath.Ldexp(p.Add(low, high), -1), bigmath.Ldexp(p.Sub(high, low), -1)
-	polynomials := make([]polynomial, len(cuts))
-	for i, cut := range cuts {
-		polynomials[i] = newPolynomial(substitute(cut, middle, reach, p))
-	}
+	polynomials := num.Map(cuts, func(cut bigmath.Vector) polynomial { return substitute(cut, middle, reach, p) })
 	best := choose(polynomials, candidates(polynomials, p), p)
 	switch {
 	case best.Kind != End:

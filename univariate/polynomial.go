@@ -7,10 +7,11 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // coarse is the precision of bounds, and the least that any operation uses.
-const coarse bigmath.Prec = 64
+const coarse = num.Coarse
 
 // A polynomial on [−1, 1], with no leading zeros.
 type polynomial struct {
@@ -32,8 +33,8 @@ func newPolynomial(c bigmath.Vector) polynomial {
 	return polynomial{c, tops}
 }
 
-// substitute returns the coefficients in u of c(middle + reach·u).
-func substitute(c bigmath.Vector, middle, reach *big.Float, p bigmath.Prec) bigmath.Vector {
+// substitute returns the polynomial u ↦ c(middle + reach·u).
+func substitute(c bigmath.Vector, middle, reach *big.Float, p bigmath.Prec) polynomial {
 	c = slices.Clone(c)
 	for i := 0; i < len(c) && middle.Sign() != 0; i++ {
 		for k := len(c) - 2; k >= i; k-- {
@@ -43,7 +44,7 @@ func substitute(c bigmath.Vector, middle, reach *big.Float, p bigmath.Prec) bigm
 	for k, power := 1, reach; k < len(c) && reach.Cmp(bigmath.Int(1)) != 0; k++ {
 		c[k], power = p.Mul(c[k], power), p.Mul(power, reach)
 	}
-	return c
+	return newPolynomial(c)
 }
 
 // at evaluates by Horner's rule, to within noise(p). A tail of small coefficients is summed only

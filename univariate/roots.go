@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // roots returns the roots in (−1, 1), in rising order. A multiple root appears once.
@@ -104,7 +105,7 @@ func (c polynomial) refine(slope polynomial, low, high *big.Float, lowSign int, 
 				next = newton
 			}
 		}
-		if crawled++; bigmath.Ldexp(bigmath.Abs(coarse.Sub(next, u)), 2).Cmp(last) < 0 {
+		if crawled++; bigmath.Ldexp(num.Gap(next, u), 2).Cmp(last) < 0 {
 			crawled = 0
 		}
 		if crawled > patience {
@@ -117,7 +118,7 @@ func (c polynomial) refine(slope polynomial, low, high *big.Float, lowSign int, 
 			w = min(2*w, p)
 			continue
 		}
-		last, beforeLast, u = bigmath.Abs(coarse.Sub(next, u)), last, next
+		last, beforeLast, u = num.Gap(next, u), last, next
 	}
 	return u
 }

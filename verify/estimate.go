@@ -123,7 +123,7 @@ func estimatedDigits(digits *float64) *big.Float {
 	if digits == nil || math.Abs(*digits) > big.MaxExp/4 {
 		return nil
 	}
-	return bigmath.Exp2(-*digits * (math.Ln10 / math.Ln2))
+	return num.Pow10(-*digits)
 }
 
 var errNotFinite = errors.New("a number is nil or infinite")

@@ -114,9 +114,7 @@ func (s GoldenSettings) problem(f solvers.Oracle) golden.Problem {
 		p.Formula = formula.String()
 	}
 	const wellBeyondFloat64 bigmath.Prec = 4096
-	for _, x := range s.Start {
-		p.StartFloat64 = append(p.StartFloat64, agree.Float64(x.At(wellBeyondFloat64)))
-	}
+	p.StartFloat64 = num.Map(expr.Values(s.Start, wellBeyondFloat64), agree.Float64)
 	for name, x := range s.Definitions.Constants {
 		p.Constants[name] = x.String()
 	}

@@ -219,14 +219,6 @@ func (c *Claim) judge(ctx context.Context, f solvers.Oracle, order int) (Run, er
 }
 
 func overall(runs []Run) Verdict {
-	verdict := Confirmed
-	for _, run := range runs {
-		if run.Verdict == Refuted {
-			return Refuted
-		}
-		if run.Verdict != Confirmed {
-			verdict = Inconclusive
-		}
-	}
-	return verdict
+	rising := []Verdict{Confirmed, Inconclusive, Refuted}
+	return rising[slices.Max(num.Map(runs, func(r Run) int { return slices.Index(rising, r.Verdict) }))]
 }

@@ -21,7 +21,7 @@ func Vector(text string) ([]expr.Number, error) {
 	}
 	list, bracketed := unbracket(spelling.Unwrap(spelling.Signs(text)))
 	var rows [][]string
-	for _, part := range splitOutside(list, ';') {
+	for _, part := range spelling.Split(list, ';') {
 		rows = append(rows, vectorEntries(part, !bracketed && strings.Contains(list, ";")))
 	}
 	if len(rows) == 1 && len(rows[0]) > 1 && isBracketed(rows[0][0]) { // a list of lists
@@ -39,7 +39,7 @@ func Vector(text string) ([]expr.Number, error) {
 
 	// What was typed in crease's own way stays as it is, so that a message points at the right column.
 	plain := strings.Join(entries, ", ")
-	if !bracketed && slices.Equal(entries, splitOutside(spelling.Signs(text), ',')) || len(entries) == 0 {
+	if !bracketed && slices.Equal(entries, spelling.Split(spelling.Signs(text), ',')) || len(entries) == 0 {
 		return expr.ParseVector(text)
 	}
 	xs, err := expr.ParseVector(plain)
@@ -51,13 +51,13 @@ func Vector(text string) ([]expr.Number, error) {
 
 // vectorEntries splits one row at its commas or, if it is nothing but numbers, at its spaces.
 func vectorEntries(row string, decimalComma bool) []string {
-	entries := splitOutside(row, ',')
+	entries := spelling.Split(row, ',')
 	if words := strings.Fields(spelling.Numbers(row)); len(entries) == 1 && !slices.ContainsFunc(words, notNumber) {
 		entries = words
 	} else if decimalComma && spelling.IsNumber(row) {
 		entries = []string{row}
 	} else if len(entries) == 1 && isBracketed(row) {
-		entries = splitOutside(row, ' ')
+		entries = spelling.Split(row, ' ')
 	}
 	for i, entry := range entries {
 		respelled := spelling.Numbers(strings.Trim(entry, `'"`))
@@ -95,7 +95,7 @@ func unbracket(text string) (list string, bracketed bool) {
 func closing(s string) int {
 	depth := 0
 	for i := range len(s) {
-		if depth += nesting(s[i]); depth <= 0 {
+		if depth += spelling.Nesting(s[i]); depth <= 0 {
 			if i == 0 {
 				break
 			}
@@ -103,33 +103,4 @@ func closing(s string) int {
 		}
 	}
 	return -1
-}
-
-func nesting(c byte) int {
-	switch c {
-	case '[', '{', '(':
-		return 1
-	case ']', '}', ')':
-		return -1
-	}
-	return 0
-}
-
-// splitOutside splits s at each separator that is in no bracket, and trims the parts. An empty last
-// part is dropped, and with spaces as separators every empty part.
-func splitOutside(s string, separator byte) []string {
-	var parts []string
-	depth, from := 0, 0
-	for i := range len(s) + 1 {
-		if i < len(s) {
-			if depth += nesting(s[i]); depth != 0 || s[i] != separator {
-				continue
-			}
-		}
-		if part := strings.TrimSpace(s[from:i]); part != "" || i < len(s) && separator != ' ' {
-			parts = append(parts, part)
-		}
-		from = i + 1
-	}
-	return parts
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
@@ -40,10 +41,7 @@ func (t *Table) latex() string {
 
 func (t *Table) writeTabular(b *strings.Builder, rows [][]string) {
 	writeRow := func(row []string) {
-		cells := make([]string, len(row))
-		for i, cell := range row {
-			cells[i] = latexCell(cell, t.Columns[i].Numeric)
-		}
+		cells := num.Build(len(row), func(i int) string { return latexCell(row[i], t.Columns[i].Numeric) })
 		b.WriteString(strings.Join(cells, " & ") + " \\\\\n")
 	}
 	b.WriteString("\\noindent\n\\begin{tabular}{" + t.latexColumns() + "}\n\\hline\n")

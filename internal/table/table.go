@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
@@ -61,40 +62,22 @@ func (t *Table) Add(cells ...string) {
 
 // Render returns the tables one after another, with an empty line between them.
 func Render(format Format, tables ...*Table) string {
-	parts := make([]string, len(tables))
-	for i, t := range tables {
-		switch format {
-		case CSV:
-			parts[i] = t.csv()
-		case LaTeX:
-			parts[i] = t.latex()
-		default:
-			parts[i] = t.text()
-		}
+	switch format {
+	case CSV:
+		return strings.Join(num.Map(tables, (*Table).csv), "\n")
+	case LaTeX:
+		return latexOpening + strings.Join(num.Map(tables, (*Table).latex), "\n\\bigskip\n") + latexClosing
 	}
-	if format == LaTeX {
-		return latexOpening + strings.Join(parts, "\n\\bigskip\n") + latexClosing
-	}
-	return strings.Join(parts, "\n")
+	return strings.Join(num.Map(tables, (*Table).text), "\n")
 }
 
-func (t *Table) header() []string {
-	names := make([]string, len(t.Columns))
-	for i, c := range t.Columns {
-		names[i] = c.Name
-	}
-	return names
-}
+func (t *Table) header() []string { return num.Map(t.Columns, func(c Column) string { return c.Name }) }
 
 func (t *Table) csv() string {
 	var b strings.Builder
 	w := csv.NewWriter(&b)
 	for _, row := range append([][]string{t.header()}, t.Rows...) {
-		record := make([]string, len(row))
-		for i, cell := range row {
-			record[i] = defuse(cell)
-		}
-		_ = w.Write(record) // a strings.Builder cannot fail
+		_ = w.Write(num.Map(row, defuse)) // a strings.Builder cannot fail
 	}
 	w.Flush()
 	return b.String()
@@ -103,10 +86,7 @@ func (t *Table) csv() string {
 // defuse puts an apostrophe before text that a spreadsheet would run as a formula.
 func defuse(cell string) string {
 	trimmed := strings.TrimSpace(cell)
-	if trimmed == "" || !strings.ContainsAny(trimmed[:1], "=+-@") {
-		return cell
-	}
-	if _, ok := numeral.Plain.Read(cell); ok {
+	if _, number := numeral.Plain.Read(cell); number || strings.IndexAny(trimmed, "=+-@") != 0 {
 		return cell
 	}
 	return "'" + cell

@@ -2,6 +2,7 @@
 package eigen
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"sync/atomic"
@@ -82,15 +83,7 @@ func (o *oracle) check(x bigmath.Vector, order int, p bigmath.Prec) error {
 	if len(x) != o.Dim() {
 		return fmt.Errorf("the point has %d coordinates, but there are %d matrices for them", len(x), o.Dim())
 	}
-	for i, v := range x {
-		if v == nil || v.IsInf() {
-			return fmt.Errorf("coordinate %d of the point is not a finite number", i+1)
-		}
-		if err := bigmath.CheckRange(v); err != nil {
-			return fmt.Errorf("coordinate %d of the point: %w", i+1, err)
-		}
-	}
-	if err := tensor.CheckSize(len(x), order, p); err != nil || order < 2 {
+	if err := cmp.Or(num.CheckPoint(x), tensor.CheckSize(len(x), order, p)); err != nil || order < 2 {
 		return err
 	}
 	// The series of the eigenvector has one order less, and a number for each row in each term.

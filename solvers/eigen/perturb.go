@@ -60,9 +60,7 @@ func newPerturbation(s *sample) (*perturbation, error) {
 		return nil, errMultiple
 	}
 	t := &perturbation{sample: s, factors: factors, terms: map[string]term{"": {s.value, s.vector}}}
-	for _, matrix := range s.matrices[1:] {
-		t.images = append(t.images, s.prec.MulVec(matrix, s.vector))
-	}
+	t.images = num.Map(s.matrices[1:], func(a bigmath.Matrix) bigmath.Vector { return s.prec.MulVec(a, s.vector) })
 	return t, nil
 }
 

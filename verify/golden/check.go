@@ -3,6 +3,7 @@ package golden
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 )
 
@@ -139,13 +140,7 @@ func (f *File) leastAgreement(point Point, step Step) (Quantity, error) {
 	if len(quantities) == 0 {
 		return Quantity{}, errors.New("the result has no x and no f")
 	}
-	worst := quantities[0]
-	for _, quantity := range quantities {
-		if quantity.Digits < worst.Digits {
-			worst = quantity
-		}
-	}
-	return worst, nil
+	return slices.MinFunc(quantities, func(a, b Quantity) int { return a.Digits - b.Digits }), nil
 }
 
 func (f *File) checkLength(point Point) error {

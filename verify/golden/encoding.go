@@ -100,13 +100,7 @@ func checkSize(data []byte) error {
 	if len(data) > maxBytes {
 		return fmt.Errorf("the golden file is larger than the limit of %d MiB", maxBytes>>20)
 	}
-	values := 0
-	for _, b := range data {
-		if b == ',' || b == '{' || b == '[' {
-			values++
-		}
-	}
-	if values > maxValues {
+	if bytes.Count(data, []byte(","))+bytes.Count(data, []byte("{"))+bytes.Count(data, []byte("[")) > maxValues {
 		return fmt.Errorf("the golden file has more than the limit of %d values", maxValues)
 	}
 	return nil

@@ -2,6 +2,7 @@ package golden
 
 import (
 	"errors"
+	"math"
 	"strings"
 
 	"github.com/crease-opt/crease/verify/internal/decimal"
@@ -16,7 +17,7 @@ type reference struct {
 }
 
 func newReference(values []string, zeroBound string, digits int) (reference, error) {
-	r := reference{values: make([]decimal.Number, len(values)), digits: digits}
+	r := reference{values: make([]decimal.Number, len(values)), digits: digits, scale: math.MinInt64}
 	var err error
 	if zeroBound != "" {
 		if r.zeroBound, err = decimal.Parse(zeroBound); err != nil {
@@ -29,9 +30,13 @@ func newReference(values []string, zeroBound string, digits int) (reference, err
 		}
 		if r.values[i].IsZero() && zeroBound == "" {
 			return r, errors.New("a 0 has no zero bound")
+		} else if !r.values[i].IsZero() {
+			r.scale = max(r.scale, r.values[i].Exponent())
 		}
 	}
-	r.scale = scaleOf(r.values)
+	if r.scale > 0 || r.scale == math.MinInt64 {
+		r.scale = 0
+	}
 	return r, nil
 }
 
@@ -64,17 +69,4 @@ func (r reference) agreement(i int, value string) (int, error) {
 // withinZeroBound relies on zero bounds being powers of ten.
 func (r reference) withinZeroBound(x decimal.Number) bool {
 	return x.IsZero() || !r.zeroBound.IsZero() && x.Exponent() < r.zeroBound.Exponent()
-}
-
-func scaleOf(values []decimal.Number) int64 {
-	var largest *int64
-	for _, value := range values {
-		if !value.IsZero() && (largest == nil || value.Exponent() > *largest) {
-			largest = new(value.Exponent())
-		}
-	}
-	if largest == nil {
-		return 0
-	}
-	return min(*largest, 0)
 }

@@ -159,10 +159,10 @@ func (b *Builder) scaled(coefficient, rest Ref) Ref {
 }
 
 func (b *Builder) mul(x, y Ref) Ref {
-	if x == one {
+	switch one {
+	case x:
 		return y
-	}
-	if y == one {
+	case y:
 		return x
 	}
 	if z, ok := b.fold((*big.Rat).Mul, x, y); ok {

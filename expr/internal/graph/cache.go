@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // The bounds of a cache. The latest entry stays whatever its size, since its maker held it anyway.
@@ -30,22 +31,13 @@ func (c *cache[T]) get(p bigmath.Prec, point bigmath.Vector) (result T, ok bool)
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	for i, e := range c.entries {
-		if e.prec == p && sameVector(e.point, point) {
+		if e.prec == p && num.Equal(e.point, point) {
 			copy(c.entries[1:], c.entries[:i])
 			c.entries[0] = e
 			return e.result, true
 		}
 	}
 	return result, false
-}
-
-func sameVector(x, y bigmath.Vector) bool {
-	for i := range x {
-		if x[i].Cmp(y[i]) != 0 {
-			return false
-		}
-	}
-	return true
 }
 
 // put stores a result that holds this many numbers.

@@ -7,6 +7,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr/internal/series"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -22,11 +23,7 @@ func (g *Program) Enclose(ctx context.Context, box []interval.Interval, order in
 	if err != nil {
 		return nil, err
 	}
-	ranges := make([]Range, len(g.outputs))
-	for j, r := range g.outputs {
-		ranges[j] = all[r]
-	}
-	return ranges, nil
+	return num.Map(g.outputs, func(r Ref) Range { return all[r] }), nil
 }
 
 // encloseAll returns the range of each node. It fails unless all are defined, and smooth to that order.

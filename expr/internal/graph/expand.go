@@ -4,6 +4,7 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -181,12 +182,7 @@ func (e *expansion) sign(r Ref) *big.Float {
 // active returns the one branch of a maximum or minimum that has its value, or else the model that wins the tie.
 func (e *expansion) active(r Ref) (branch Ref, tied *tensor.Model) {
 	n := &e.nodes[r]
-	var branches []Ref
-	for _, arg := range n.args {
-		if e.values[arg].Cmp(e.values[r]) == 0 {
-			branches = append(branches, arg)
-		}
-	}
+	branches := num.Filter(n.args, func(arg Ref) bool { return e.values[arg].Cmp(e.values[r]) == 0 })
 	if len(branches) == 1 {
 		return branches[0], nil
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr/internal/syntax"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -105,13 +106,7 @@ func (b *Builder) Finish(outputs ...Ref) *Program {
 	return g
 }
 
-func renamed(args, names []Ref) []Ref {
-	result := make([]Ref, len(args))
-	for i, arg := range args {
-		result[i] = names[arg]
-	}
-	return result
-}
+func renamed(args, names []Ref) []Ref { return num.Map(args, func(arg Ref) Ref { return names[arg] }) }
 
 func (g *Program) findConstants() {
 	read := make([]bool, len(g.nodes))

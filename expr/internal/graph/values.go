@@ -2,6 +2,7 @@ package graph
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/tensor"
@@ -103,12 +104,7 @@ func (e *evaluation) value(r Ref, n *node) (*big.Float, error) {
 		}
 		return a, nil
 	case opExtreme:
-		for _, arg := range n.args[1:] {
-			if e.values[arg].Cmp(a) == int(n.n) {
-				a = e.values[arg]
-			}
-		}
-		return a, nil
+		return e.values[slices.MaxFunc(n.args, func(x, y Ref) int { return int(n.n) * e.values[x].Cmp(e.values[y]) })], nil
 	}
 	germ, err := e.germ(n)
 	if err != nil {

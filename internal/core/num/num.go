@@ -4,6 +4,8 @@ package num
 
 import (
 	"errors"
+	"fmt"
+	"math"
 	"math/big"
 	"slices"
 
@@ -61,4 +63,22 @@ func OrOne(size *big.Float) *big.Float {
 		return bigmath.Int(1)
 	}
 	return size
+}
+
+// Negated returns −v.
+func Negated(v bigmath.Vector) bigmath.Vector { return Map(v, bigmath.Neg) }
+
+// Pow10 returns 10^t to about 53 bits.
+func Pow10(t float64) *big.Float { return bigmath.Exp2(t * (math.Ln10 / math.Ln2)) }
+
+// CheckPoint returns an error unless an oracle can be asked at x.
+func CheckPoint(x bigmath.Vector) error {
+	for i, v := range x {
+		if Invalid(v) {
+			return fmt.Errorf("coordinate %d of the point is not a finite number", i+1)
+		} else if err := bigmath.CheckRange(v); err != nil {
+			return fmt.Errorf("coordinate %d of the point: %w", i+1, err)
+		}
+	}
+	return nil
 }

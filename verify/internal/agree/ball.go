@@ -31,7 +31,7 @@ func (b ball) known() float64 { return bigmath.Log10(b.mid) - bigmath.Log10(b.ra
 func (b ball) ends(digits int) (low, high *big.Float, places int) {
 	const mostPlaces = 2000 // past the digits wanted; a smaller radius is widened to this
 	known := min(b.known(), float64(digits+mostPlaces))
-	radius := coarse.Mul(bigmath.Abs(b.mid), powerOfTen(0.05-known))
+	radius := coarse.Mul(bigmath.Abs(b.mid), num.Pow10(0.05-known))
 	places = int(max(known, 0)) + 5
 	p := bigmath.Digits(places + 5)
 	return p.Sub(b.mid, radius), p.Add(b.mid, radius), places
@@ -79,8 +79,6 @@ func Float64(x *big.Float) *float64 {
 	}
 	return &nearest
 }
-
-func powerOfTen(exponent float64) *big.Float { return bigmath.Exp2(exponent * (math.Ln10 / math.Ln2)) }
 
 // written is a vector of balls in decimal.
 type written struct {

@@ -35,7 +35,7 @@ type pair [2]*run
 // mostPlaces is the solvers' limit on a tolerance.
 const mostPlaces = 1_000_000
 
-func (r *run) tol() *big.Float { return powerOfTen(-float64(r.places)) }
+func (r *run) tol() *big.Float { return num.Pow10(-float64(r.places)) }
 
 // precision is ample for evaluating f within the tolerance of X.
 func (r *run) precision() bigmath.Prec {
