@@ -9,6 +9,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr/internal/graph"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -86,17 +87,12 @@ func (t *Term) fill(f graph.Decider, s graph.Series, digits int) (err error) {
 	if t.Coefficient, err = decimal(f, coefficient, digits); err != nil {
 		return err
 	}
-	factorial := big.NewInt(1)
-	for _, power := range t.Powers {
-		if power > 1 {
-			factorial.Mul(factorial, new(big.Int).MulRange(2, int64(power)))
-		}
-	}
-	if t.Coefficient == "0" || factorial.BitLen() == 1 {
+	factorial := num.Factorial(t.Powers...)
+	if t.Coefficient == "0" || factorial.Cmp(bigmath.Int(1)) == 0 {
 		t.Derivative = t.Coefficient
 		return nil
 	}
-	exact := f.Literal(interval.Point(new(big.Float).SetInt(factorial)), factorial.BitLen())
+	exact := f.Literal(interval.Point(factorial), factorial.MantExp(nil))
 	t.Derivative, err = decimal(f, f.Mul(coefficient, exact), digits)
 	return err
 }

@@ -61,7 +61,8 @@ func (f *face) build() {
 	}
 	if f.frozen != nil {
 		b := basis{p: p, q: slices.Clone(normals)}
-		if coordinates, rest := b.split(f.frozen); num.Less(bigmath.Ldexp(coarse.Norm(f.frozen), -4), coarse.Norm(rest)) {
+		coordinates, rest := b.split(f.frozen)
+		if num.Less(bigmath.Ldexp(coarse.Norm(f.frozen), -4), coarse.Norm(rest)) { // it is not nearly normal already
 			b.push(coordinates, rest)
 			normals = b.q
 		}
@@ -148,7 +149,7 @@ func (f *face) obstacles() []row {
 // the curvature that the linearisation leaves out could make up for.
 func (f *face) blocks(step vector) (blocked, clearly bool) {
 	s := f.search
-	doubt := coarse.AddDot(s.tolerance, vector{f.step.stiffness}, vector{coarse.Dot(step, step)})
+	doubt := num.MulAdd(f.step.stiffness, coarse.Dot(step, step), s.tolerance)
 	doubt = coarse.Add(doubt, bigmath.Ldexp(coarse.Mul(s.scale, coarse.Norm(step)), marginBits(f.p)-int(f.p)))
 	for _, wall := range f.obstacles() {
 		excess := s.p.AddDot(wall.value, wall.slope, step)

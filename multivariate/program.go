@@ -267,9 +267,7 @@ func (g *program) at(j int) *big.Float { return g.p.AddDot(g.rows[j].value, g.ro
 // mostViolated returns the row that the point violates most, or −1 if it satisfies all.
 func (g *program) mostViolated() int {
 	reach, level := coarse.Norm(g.point), g.at(g.active[0])
-	magnitude := func(j int) *big.Float {
-		return coarse.AddDot(bigmath.Abs(g.rows[j].value), vector{g.rows[j].size}, vector{reach})
-	}
+	magnitude := func(j int) *big.Float { return num.MulAdd(g.rows[j].size, reach, bigmath.Abs(g.rows[j].value)) }
 	isActive, base := make([]bool, len(g.rows)), new(big.Float)
 	for _, j := range g.active {
 		isActive[j], base = true, bigmath.Max(base, magnitude(j))

@@ -207,7 +207,7 @@ func (w *walk) settle(next *step, move vector, goal *big.Float) (*step, error) {
 		back := w.newFace(next, move).newton(reach)
 		length := coarse.Add(back.length, next.length())
 		atNoise := num.Less(coarse.Mul(length, w.curvature), w.noise) && !num.Less(w.noise, next.descent())
-		stuck := num.Less(bigmath.Ldexp(bigmath.Abs(coarse.Sub(length, recent[(k+len(recent)-1)%len(recent)])), 4), length)
+		stuck := num.Less(bigmath.Ldexp(num.Gap(length, recent[(k+len(recent)-1)%len(recent)]), 4), length)
 		if atNoise || stuck || !num.Less(bigmath.Ldexp(length, 1), bigmath.Max(recent[0], recent...)) {
 			break
 		}

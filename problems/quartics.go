@@ -137,16 +137,12 @@ type quartic struct {
 }
 
 func (q *quartics) piece(signs, mean bigmath.Vector, p bigmath.Prec) quartic {
-	var weights, cs bigmath.Vector
-	var ms, hs []bigmath.Vector
 	net := 0
-	for i, s := range signs {
-		if s.Sign() != 0 {
-			weights, cs, ms, hs, net = append(weights, s), append(cs, q.c[i]), append(ms, q.m[i]), append(hs, q.h[i]), net+s.Sign()
-		}
+	for _, s := range signs {
+		net += s.Sign()
 	}
-	h := symmetric.Mirrored(min(p, exactBits).Combine(weights, hs), q.n)
-	return quartic{p.AddScaled(p.Combine(weights, ms), bigmath.Int(-net), mean), h, p.Dot(weights, cs)}
+	h := symmetric.Mirrored(min(p, exactBits).Combine(signs, q.h), q.n)
+	return quartic{p.AddScaled(p.Combine(signs, q.m), bigmath.Int(-net), mean), h, p.Dot(signs, q.c)}
 }
 
 // differentiate fills in the derivatives from order 1 on. Those of ‖x‖⁴/24 are ‖x‖²·x/6, then

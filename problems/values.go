@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
@@ -15,7 +16,8 @@ import (
 func (p *Problem) define(name string, v value) error {
 	d := &p.Definitions
 	if p.defined == nil {
-		d.Constants, d.Vectors, d.Matrices = map[string]expr.Number{}, map[string][]expr.Number{}, map[string][][]expr.Number{}
+		d.Constants, d.Vectors = map[string]expr.Number{}, map[string][]expr.Number{}
+		d.Matrices = map[string][][]expr.Number{}
 	}
 	p.defined = append(p.defined, name)
 	// Formulas rule on which names are allowed.
@@ -58,11 +60,8 @@ func (v value) point(defs expr.Definitions) ([]expr.Number, error) {
 		return v.vector(defs)
 	}
 	if strings.Contains(v.text, ";") {
-		list := value{isList: true}
-		for entry := range strings.SplitSeq(v.text, ";") {
-			list.items = append(list.items, value{text: strings.TrimSpace(entry)})
-		}
-		return list.vector(defs)
+		item := func(entry string) value { return value{text: strings.TrimSpace(entry)} }
+		return value{items: num.Map(strings.Split(v.text, ";"), item)}.vector(defs)
 	}
 	if number, err := v.number(defs); err == nil && !hasComma(v.text) {
 		return []expr.Number{number}, nil

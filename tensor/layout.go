@@ -3,6 +3,8 @@ package tensor
 import (
 	"math/big"
 	"sync"
+
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // A factor is one variable of a monomial with its power, which is positive.
@@ -22,13 +24,7 @@ func (m monomial) power(variable int) int {
 
 // factorial returns α!, the ratio of a derivative to its Taylor coefficient.
 func (m monomial) factorial() *big.Float {
-	product := big.NewInt(1)
-	for _, f := range m {
-		if f.power > 1 {
-			product.Mul(product, new(big.Int).MulRange(2, int64(f.power)))
-		}
-	}
-	return new(big.Float).SetInt(product)
+	return num.Factorial(num.Map(m, func(f factor) int { return int(f.power) })...)
 }
 
 // A level lists the monomials of one degree in lexicographic order. A monomial's place in it is its rank.

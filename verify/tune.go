@@ -12,6 +12,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/reference"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/auto"
 )
@@ -97,7 +98,7 @@ func (c *Claim) tuneRadius(ctx context.Context, f solvers.Oracle, found *solvers
 			c.Method.Scale = unitOfValues(ordersPrec.Sub(there.Value(), found.F), ordersPrec.Norm(ordersPrec.SubVec(x, found.X)), c.growth())
 		}
 		trial := solvers.Settings{Start: c.Settings.Start, Tol: decimal(big.NewInt(1), exponent-trialDigits), MaxCalls: searchCalls}
-		if ok, err := c.encloses(ctx, f, trial, found); ok || err != nil {
+		if ok, err := c.encloses(ctx, f, trial, reference.Found(found)); ok || err != nil {
 			return ok, err
 		}
 	}
@@ -105,7 +106,7 @@ func (c *Claim) tuneRadius(ctx context.Context, f solvers.Oracle, found *solvers
 }
 
 // encloses reports whether a run at each order keeps all its iterates within their radii.
-func (c *Claim) encloses(ctx context.Context, f solvers.Oracle, trial solvers.Settings, found *solvers.Result) (bool, error) {
+func (c *Claim) encloses(ctx context.Context, f solvers.Oracle, trial solvers.Settings, found *reference.Point) (bool, error) {
 	method := c.Method
 	for _, method.Order = range c.Orders {
 		result, err := method.Iterate(ctx, f, trial)
@@ -113,7 +114,7 @@ func (c *Claim) encloses(ctx context.Context, f solvers.Oracle, trial solvers.Se
 			return ctx.Err() != nil, err
 		}
 		for _, step := range result.Trace {
-			if method.Norm.Of(ordersPrec.SubVec(step.X, found.X), ordersPrec).Cmp(ordersPrec.Add(step.Radius, found.ErrorBound)) > 0 {
+			if num.Less(ordersPrec.Add(step.Radius, found.Accuracy), found.Distance(step.X, method.Norm)) {
 				return false, nil
 			}
 		}

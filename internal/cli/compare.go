@@ -89,7 +89,9 @@ func runCompare(cmd *cobra.Command, args []string, out *report) error {
 	if !slices.ContainsFunc(c.results, func(r verify.TrialResult) bool { return r.Err == nil }) {
 		return c.results[0].Err
 	}
-	missed := slices.ContainsFunc(c.results, func(r verify.TrialResult) bool { return r.Err != nil || r.Result.Status != solvers.Converged })
+	missed := slices.ContainsFunc(c.results, func(r verify.TrialResult) bool {
+		return r.Err != nil || r.Result.Status != solvers.Converged
+	})
 	return cmp.Or(c.write(), out.writePlot(c.convergenceCharts), c.profiles.writePlot(c.profileCharts), metIf(!missed))
 }
 

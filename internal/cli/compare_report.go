@@ -79,7 +79,7 @@ func (c comparison) document() compareDocument {
 		return num.Map(p.Steps, func(s verify.ProfileStep) [2]float64 { return [2]float64{s.Alpha, s.Share} })
 	}
 	for _, criterion := range c.criteria {
-		record := profileRecord{Level: criterion.Level.String(), SolvedBy: solvedBy(criterion), Cost: costUnit(criterion)}
+		record := profileRecord{criterion.Level.String(), solvedBy(criterion), costUnit(criterion), nil}
 		performance := verify.PerformanceProfiles(c.results, criterion)
 		for i, data := range verify.DataProfiles(c.results, criterion) {
 			record.Methods = append(record.Methods, profileMethod{data.Method, pairs(data), pairs(performance[i])})
@@ -153,12 +153,10 @@ func (c comparison) runTable() *table.Table {
 			row[4], row[5] = strconv.Itoa(run.OracleCalls), strconv.Itoa(run.Steps)
 		}
 		if csv {
-			for _, cost := range run.Costs {
-				row = append(row, cell("%d", cost))
-			}
-			row = append(row, run.Message)
+			costs := num.Map(run.Costs, func(cost *int) string { return cell("%d", cost) })
+			row = append(append(row, costs...), run.Message)
 		}
-		if t.Add(row...); r.Err != nil || r.Result.Status != solvers.Converged && r.Result.Status != solvers.OutOfBudget {
+		if t.Add(row...); run.Status != string(solvers.Converged) && run.Status != string(solvers.OutOfBudget) {
 			t.Notes = append(t.Notes, fmt.Sprintf("%s, %s: %s.", run.Problem, run.Method, run.Message))
 		}
 	}
@@ -179,7 +177,7 @@ func (c comparison) profileTable() *table.Table {
 		performance := verify.PerformanceProfiles(c.results, criterion)
 		for i, data := range verify.DataProfiles(c.results, criterion) {
 			median := ""
-			if at := slices.IndexFunc(data.Steps, func(step verify.ProfileStep) bool { return step.Share >= 0.5 }); at >= 0 {
+			if at := slices.IndexFunc(data.Steps, func(s verify.ProfileStep) bool { return s.Share >= 0.5 }); at >= 0 {
 				median = strconv.Itoa(int(data.Steps[at].Alpha))
 			}
 			t.Add(criterion.Level.String(), data.Method, share(data, math.Inf(1)), median,

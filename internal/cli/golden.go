@@ -51,8 +51,7 @@ another solver against the file. Several problems go to a folder, one file each.
 	cmd.Flags().StringP(outputFlag.Flag, "o", "", "write to `FILE`, or into a folder if there are several problems (default standard output)")
 	addFlags(cmd, digitsFlag.Saying("write `N` significant digits", "50"), allFlag, derivativesFlag, notUniqueFlag,
 		traceFlag.Saying("add the iterates of the problem's method; --method implies it", ""))
-	addFlags(cmd, methodFlag)
-	addFlags(cmd, parameter.Tol.Saying("end those iterates at this `DISTANCE` from the minimiser", "1e-N"),
+	addFlags(cmd, methodFlag, parameter.Tol.Saying("end those iterates at this `DISTANCE` from the minimiser", "1e-N"),
 		parameter.MaxSteps.Saying("end those iterates after `N` steps", ""), parameter.MaxCalls,
 		timeoutFlag.Saying("give up on a problem after this `TIME`, such as 30s", "none, but 2m with --all"),
 		jsonFlag.Saying("print the file, or for a folder a summary, as JSON", ""))

@@ -44,12 +44,12 @@ func inheritedParameters(p *problems.Problem, name string) map[string]string {
 		s = p.Local
 	}
 	all := map[string]string{
-		parameter.Order.Flag: positive(s.Order), parameter.Growth.Flag: s.Growth.String(), parameter.Radius.Flag: s.Radius.String(),
-		parameter.Kappa.Flag: s.Kappa.String(), parameter.Sigma.Flag: s.Sigma.String(), parameter.Scale.Flag: s.Scale.String(), parameter.Memory.Flag: positive(s.Memory),
+		"order": positive(s.Order), "growth": s.Growth.String(), "radius": s.Radius.String(),
+		"kappa": s.Kappa.String(), "sigma": s.Sigma.String(), "scale": s.Scale.String(), "memory": positive(s.Memory),
 	}
 	if s.Norm == solvers.Infinity {
-		all[parameter.Norm.Flag] = "inf"
+		all["norm"] = "inf"
 	}
-	maps.DeleteFunc(all, func(key, text string) bool { return text == "" || !method{name: name}.takes(flag{Flag: key}) })
+	maps.DeleteFunc(all, func(k, text string) bool { return text == "" || !method{name: name}.takes(flag{Flag: k}) })
 	return all
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/big"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
@@ -25,10 +27,7 @@ const (
 // that place of any number within bound of x. It is "0" if x is no larger than bound. A nil or zero
 // bound leaves the digits of x's precision. A limit above 0 caps the significant digits.
 func decimal(x, bound *big.Float, limit int) string {
-	digits := precisionDigits(x)
-	if limit > 0 {
-		digits = min(digits, limit)
-	}
+	digits := min(precisionDigits(x), cmp.Or(limit, math.MaxInt))
 	if bound == nil || bound.Sign() == 0 {
 		return bigmath.Format(x, digits)
 	}
@@ -71,18 +70,13 @@ func precisionDigits(x *big.Float) int { return max(1, bigmath.Prec(x.Prec()).Di
 // iterate prints a point of a trace down to its floor, but with no fewer than leastIterateDigits:
 // they are digits of the iterate, and claim nothing about the minimiser.
 func iterate(x bigmath.Vector, floor *big.Float, limit int) []string {
-	texts := make([]string, len(x))
-	for i, a := range x {
-		digits := precisionDigits(a)
+	return num.Map(x, func(a *big.Float) string {
+		digits := cmp.Or(limit, math.MaxInt)
 		if floor != nil && floor.Sign() != 0 && a.Sign() != 0 {
 			digits = min(digits, max(leastIterateDigits, digitsDownTo(a, lastPlace(floor))))
 		}
-		if limit > 0 {
-			digits = min(digits, limit)
-		}
-		texts[i] = bigmath.Format(a, digits)
-	}
-	return texts
+		return decimal(a, nil, digits)
+	})
 }
 
 // size prints an error, a radius or the like for a table, and nil as the empty cell.

@@ -1,13 +1,13 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"math"
 	"os"
 	"os/signal"
-	"strconv"
 	"sync"
 	"syscall"
 	"time"
@@ -19,6 +19,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
 )
@@ -27,14 +28,14 @@ import (
 const grace = time.Second
 
 // supervise calls run under runContext, with a progress bar put into its settings.
-func supervise[T any](cmd *cobra.Command, settings *solvers.Settings, run func(context.Context) (*T, error)) (*T, error) {
+func supervise[T any](cmd *cobra.Command, s *solvers.Settings, run func(context.Context) (*T, error)) (*T, error) {
 	ctx, release, err := runContext(cmd)
 	if err != nil {
 		return nil, err
 	}
 	defer release()
 	var clearBar func()
-	settings.Progress, clearBar = showProgress(cmd, settings.Tol)
+	s.Progress, clearBar = showProgress(cmd, s.Tol)
 	defer clearBar()
 	return run(ctx)
 }
@@ -61,7 +62,7 @@ func interruptContext(cmd *cobra.Command) context.Context {
 // parseTimeout takes a bare number as seconds.
 func parseTimeout(text string) (time.Duration, error) {
 	unit := ""
-	if _, err := strconv.ParseFloat(text, 64); err == nil {
+	if _, bare := numeral.Plain.Read(text); bare {
 		unit = "s"
 	}
 	timeout, err := time.ParseDuration(text + unit)
@@ -95,10 +96,7 @@ func progressBar(w io.Writer, goal int) (func(solvers.Step), func()) {
 	)
 	var mutex sync.Mutex
 	update := func(step solvers.Step) {
-		size := step.Radius
-		if step.Measure != nil {
-			size = step.Measure
-		}
+		size := cmp.Or(step.Measure, step.Radius)
 		if size == nil {
 			return
 		}

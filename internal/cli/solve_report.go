@@ -157,10 +157,7 @@ func (s solveOutcome) charts() []plot.Chart {
 		addLogPoint(&measures, e.Step, e.Measure, false)
 	}
 	chart := stepChart(objectiveTitle(s.job.problem)+", "+s.job.method+": "+string(s.result.Status), "")
-	for _, series := range []plot.Series{progress, radii, measures} {
-		if len(series.Points) > 0 {
-			chart.Series = append(chart.Series, series)
-		}
-	}
+	drawn := func(series plot.Series) bool { return len(series.Points) > 0 }
+	chart.Series = num.Filter([]plot.Series{progress, radii, measures}, drawn)
 	return []plot.Chart{chart}
 }

@@ -78,6 +78,6 @@ func runStudy(cmd *cobra.Command, problem *problems.Problem, out *report) error 
 		return err
 	}
 	s := studyOutcome{study, j, out}
-	interrupted := slices.ContainsFunc(s.all(), func(run verify.StudyRun) bool { return run.Status == solvers.Interrupted })
+	interrupted := slices.ContainsFunc(s.all(), func(r verify.StudyRun) bool { return r.Status == solvers.Interrupted })
 	return cmp.Or(s.write(), out.writePlot(s.charts), metIf(study.Minimiser != "" && !interrupted))
 }

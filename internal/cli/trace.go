@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
@@ -132,12 +133,7 @@ func traceTable(records []stepRecord, format table.Format) *table.Table {
 	}
 	t := &table.Table{Rows: make([][]string, len(records))}
 	for _, c := range columns {
-		cells, used := make([]string, len(records)), format == table.CSV // programs want fixed columns
-		for i, r := range records {
-			cells[i] = c.cell(r)
-			used = used || cells[i] != ""
-		}
-		if used {
+		if cells := num.Map(records, c.cell); format == table.CSV || cmp.Or(cells...) != "" { // CSV has fixed columns
 			t.Columns = append(t.Columns, table.Right(c.name))
 			for i, cell := range cells {
 				t.Rows[i] = append(t.Rows[i], cell)

@@ -57,7 +57,7 @@ func (v verifyOutcome) write() error {
 	if v.out.json {
 		return v.out.writeJSON(v.document())
 	}
-	interrupted := slices.ContainsFunc(v.result.Runs, func(run verify.Run) bool { return run.Status == solvers.Interrupted })
+	interrupted := slices.ContainsFunc(v.result.Runs, func(r verify.Run) bool { return r.Status == solvers.Interrupted })
 	switch csv := v.out.format == table.CSV; {
 	case csv && v.out.trace:
 		v.out.writeTables(v.joinedTraces())
@@ -183,7 +183,7 @@ func (v verifyOutcome) title() string {
 // explanations says why runs were not confirmed. Neighbours that share their advice share a paragraph,
 // and those that share their reason too share a sentence.
 func (v verifyOutcome) explanations() []string {
-	runs := slices.DeleteFunc(slices.Clone(v.result.Runs), func(run verify.Run) bool { return run.Verdict == verify.Confirmed })
+	runs := num.Filter(v.result.Runs, func(run verify.Run) bool { return run.Verdict != verify.Confirmed })
 	var paragraphs []string
 	var orders []int
 	text := ""

@@ -114,15 +114,7 @@ func splitCells(l line, decimalComma bool) (cells []string, free bool) {
 	return splitFreely(l.text, decimalComma), true
 }
 
-func countNumbers(cells []string) int {
-	count := 0
-	for _, cell := range cells {
-		if spelling.IsNumber(cell) {
-			count++
-		}
-	}
-	return count
-}
+func countNumbers(cells []string) int { return len(num.Filter(cells, spelling.IsNumber)) }
 
 func splitAt(text string, separator rune) []string {
 	cells := strings.Split(text, string(separator))

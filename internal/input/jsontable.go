@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
@@ -100,10 +101,7 @@ func namedCells(step any) (names, cells []string) {
 	}
 	for _, key := range slices.Sorted(maps.Keys(o)) {
 		if items := vectorOf(o[key]); len(items) > 0 && roleOf(key) == point {
-			names = append(names, coordinateNames(len(items))...)
-			for _, item := range items {
-				cells = append(cells, cellOf(item))
-			}
+			names, cells = append(names, coordinateNames(len(items))...), append(cells, num.Map(items, cellOf)...)
 		} else if _, nested := o[key].(object); !nested {
 			names, cells = append(names, key), append(cells, cellOf(o[key]))
 		}

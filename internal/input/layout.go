@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
@@ -35,7 +36,7 @@ func (r row) shape() (s shape, numbers int) {
 
 // wordless reports whether r can only be data.
 func (r row) wordless() bool {
-	return !r.comment && !slices.ContainsFunc(r.cells, func(cell string) bool { return !spelling.IsNumber(cell) && !isMissing(cell) })
+	return !r.comment && !slices.ContainsFunc(r.cells, isWord)
 }
 
 var errNoNumbers = errors.New("there are no numbers in it")
@@ -139,10 +140,10 @@ func findHeader(above, data []row, width int) (names []string, index int) {
 		for _, split := range headerSplits(above[i].text) {
 			split = fitHeader(split, data, width)
 			known := slices.ContainsFunc(split, func(name string) bool { return roleOf(name) != unknown })
-			switch {
-			case known && (width > 1 || !strings.Contains(split[0], " ") || i == len(above)-1):
+			switch next := i == len(above)-1; {
+			case known && (width > 1 || !strings.Contains(split[0], " ") || next):
 				return split, i
-			case split != nil && names == nil && !above[i].comment && i == len(above)-1 && (width == 1 || !data[0].free):
+			case split != nil && names == nil && !above[i].comment && next && (width == 1 || !data[0].free):
 				names, index = split, i
 			}
 		}
@@ -175,7 +176,7 @@ func (t *table) passOver(r row, isHeader bool, width int) error {
 		return nil
 	}
 	start := strings.TrimLeft(r.cells[0], "+-.(")
-	looksLikeData := start != "" && start[0] >= '0' && start[0] <= '9' && len(r.cells) == width && !isDate().MatchString(text)
+	looksLikeData := strings.IndexAny(start, "0123456789") == 0 && len(r.cells) == width && !isDate().MatchString(text)
 	switch _, numbers := r.shape(); {
 	case looksLikeData && !strings.HasSuffix(text, ":"):
 		return fmt.Errorf("line %d: %s is not a number", r.number, numeral.Quote(r.cells[0]))
@@ -244,7 +245,7 @@ func (t *table) fitRow(r row, width int, mayBeShort bool) ([]string, error) {
 		cells = cells[:len(cells)-1]
 	}
 	if len(cells) > width && strings.Contains(r.text, "\t\t") { // tabs that only align
-		cells = slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" })
+		cells = num.Filter(cells, func(cell string) bool { return cell != "" })
 	}
 	switch {
 	case len(cells) == width:

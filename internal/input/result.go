@@ -3,6 +3,7 @@ package input
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -65,12 +66,10 @@ func jsonResult(text string, want Expected, mark Mark) (golden.Result, error) {
 	if inner, ok := member(o, "solution", "result").(object); ok {
 		o = inner
 	}
-	answer := object{}
-	for key, v := range o {
-		if r := roleOf(key); (r == point || r == value) && v != nil && !strings.EqualFold(key, "iterates") {
-			answer[key] = v
-		}
-	}
+	answer := maps.Clone(o)
+	maps.DeleteFunc(answer, func(key string, v any) bool {
+		return roleOf(key) != point && roleOf(key) != value || v == nil || strings.EqualFold(key, "iterates")
+	})
 	if isHistory(answer, want) && trace == nil {
 		trace, answer = parallelRows(answer), nil
 	}

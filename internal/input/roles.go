@@ -56,12 +56,13 @@ func classify(name string) (r role, index int) {
 		return unknown, 0
 	}
 	simple := simplified(name)
-	if distanceFormula().MatchString(spelling.Signs(name)) && !logarithm().MatchString(simple) && !strings.Contains(name, "/") {
+	derived := logarithm().MatchString(simple) || strings.Contains(name, "/")
+	if distanceFormula().MatchString(spelling.Signs(name)) && !derived {
 		return distance, 0
 	}
 	for _, known := range roleNames {
 		parts := known.pattern().FindStringSubmatch(simple)
-		if parts == nil || known.role >= distance && (logarithm().MatchString(simple) || strings.Contains(name, "/")) {
+		if parts == nil || known.role >= distance && derived {
 			continue
 		}
 		if known.role == point && parts[1] != "" {
@@ -99,7 +100,7 @@ func titles(columns []column) string {
 }
 
 func (t *table) withRole(r role) []column {
-	return slices.DeleteFunc(slices.Clone(t.columns), func(c column) bool { return roleOf(c.name) != r })
+	return num.Filter(t.columns, func(c column) bool { return roleOf(c.name) == r })
 }
 
 // coordinates returns the columns of x in their order: x1 to xn, or x, y and z.
@@ -119,7 +120,7 @@ func (t *table) coordinates() ([]column, error) {
 	}
 	slices.SortStableFunc(columns, func(a, b column) int { return cmp.Compare(indices[a.name], indices[b.name]) })
 	for i, c := range columns {
-		if first := indices[columns[0].name]; len(columns) > 1 && first == 0 || first > 2 || indices[c.name] != first+i {
+		if first := indices[columns[0].name]; i > 0 && first == 0 || first > 2 || indices[c.name] != first+i {
 			return nil, fmt.Errorf("%s are not the coordinates of one point, each once", titles(columns))
 		}
 	}
@@ -129,8 +130,9 @@ func (t *table) coordinates() ([]column, error) {
 // dropCounter removes the step numbers, and makes sure that the rows are one run in its order.
 func (t *table) dropCounter() error {
 	var kept []column
+	notWhole := func(cell string) bool { _, ok := wholeNumber(cell); return !ok }
 	for j, c := range t.columns {
-		named := roleOf(c.name) == counter && !slices.ContainsFunc(c.cells, func(cell string) bool { _, ok := wholeNumber(cell); return !ok })
+		named := roleOf(c.name) == counter && !slices.ContainsFunc(c.cells, notWhole)
 		unnamed := j == 0 && len(t.columns) > 1 && len(c.cells) > 1 && roleOf(c.name) == unknown && isCounter(c.cells)
 		if !named && !unnamed || len(t.columns) == 1 {
 			kept = append(kept, c)

@@ -99,7 +99,9 @@ func sequenceTable(text string, choice Choice) (*table, error) {
 		}
 	}
 	// crease marks the errors that are only bounds, at the floor of its precision.
-	rows = rows[:firstBound(rows)]
+	for len(rows) > 1 && isBound(rows[len(rows)-1]) {
+		rows = rows[:len(rows)-1]
+	}
 	return jsonTable(rows, choice.Mark)
 }
 
@@ -107,15 +109,9 @@ func isObject(rows []any) bool {
 	return slices.ContainsFunc(rows, func(row any) bool { _, ok := row.(object); return ok })
 }
 
-func firstBound(rows []any) int {
-	end := len(rows)
-	for end > 1 {
-		if o, _ := rows[end-1].(object); o["error_is_bound"] != true {
-			break
-		}
-		end--
-	}
-	return end
+func isBound(row any) bool {
+	o, _ := row.(object)
+	return o["error_is_bound"] == true
 }
 
 // chooseRun returns the run with the given order, if o has runs.
@@ -161,9 +157,9 @@ func (t *table) named(wanted []string) ([]column, error) {
 	var columns []column
 	for _, name := range wanted {
 		at := slices.IndexFunc(t.columns, func(c column) bool { return strings.EqualFold(c.name, name) })
-		if at < 0 {
+		if simple := simplified(name); at < 0 {
 			at = slices.IndexFunc(t.columns, func(c column) bool {
-				return strconv.Itoa(c.number) == name || simplified(name) != "" && simplified(c.name) == simplified(name)
+				return strconv.Itoa(c.number) == name || simple != "" && simplified(c.name) == simple
 			})
 		}
 		if x, err := t.coordinates(); at < 0 && strings.EqualFold(name, "x") && err == nil && len(x) > 0 {

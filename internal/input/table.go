@@ -28,7 +28,7 @@ type column struct {
 
 // isLabel reports whether c is one word throughout, like "err" in lines such as "err = 0.5".
 func (c column) isLabel() bool {
-	return !spelling.IsNumber(c.cells[0]) && !slices.ContainsFunc(c.cells, func(cell string) bool { return cell != c.cells[0] })
+	return !spelling.IsNumber(c.cells[0]) && len(slices.Compact(slices.Clone(c.cells))) == 1
 }
 
 // dropWords removes the columns that have no number, unless one may be a damaged number.
@@ -39,11 +39,12 @@ func (t *table) dropWords() error {
 			kept = append(kept, c)
 			continue
 		}
-		isName := j+1 < len(t.columns) && roleOf(c.cells[0]) != unknown
+		last := j+1 == len(t.columns)
+		isName := !last && roleOf(c.cells[0]) != unknown
 		switch role := roleOf(c.name); {
 		case role == point, role == value && c.cells[0] != "":
 			kept = append(kept, c)
-		case c.name == "" && len(c.cells) == 1 && len(kept) > 0 && !isName && (c.cells[0] != "" || j+1 < len(t.columns)):
+		case c.name == "" && len(c.cells) == 1 && len(kept) > 0 && !isName && (c.cells[0] != "" || !last):
 			return fmt.Errorf("%s: %s is not a number", t.place(0), numeral.Quote(c.cells[0]))
 		}
 	}
@@ -105,3 +106,5 @@ func isMissing(cell string) bool {
 	}
 	return false
 }
+
+func isWord(cell string) bool { return !spelling.IsNumber(cell) && !isMissing(cell) }

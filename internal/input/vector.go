@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
@@ -20,17 +21,13 @@ func Vector(text string) ([]expr.Number, error) {
 		return nil, err
 	}
 	list, bracketed := unbracket(spelling.Unwrap(spelling.Signs(text)))
-	var rows [][]string
-	for _, part := range spelling.Split(list, ';') {
-		rows = append(rows, vectorEntries(part, !bracketed && strings.Contains(list, ";")))
-	}
+	decimalComma := !bracketed && strings.Contains(list, ";")
+	rows := num.Map(spelling.Split(list, ';'), func(part string) []string { return vectorEntries(part, decimalComma) })
 	if len(rows) == 1 && len(rows[0]) > 1 && isBracketed(rows[0][0]) { // a list of lists
-		inner := rows[0]
-		rows = nil
-		for _, part := range inner {
+		rows = num.Map(rows[0], func(part string) []string {
 			part, _ = unbracket(part)
-			rows = append(rows, vectorEntries(part, false))
-		}
+			return vectorEntries(part, false)
+		})
 	}
 	entries := slices.Concat(rows...)
 	if len(rows) > 1 && slices.ContainsFunc(rows, func(row []string) bool { return len(row) != 1 }) {
@@ -62,7 +59,7 @@ func vectorEntries(row string, decimalComma bool) []string {
 	for i, entry := range entries {
 		respelled := spelling.Numbers(strings.Trim(entry, `'"`))
 		// Here 1.0-120 is a difference, and not a number of Fortran's.
-		isDifference := strings.ContainsAny(strings.TrimLeft(respelled, "+-"), "+-") && !strings.ContainsAny(respelled, "eEdDqQfpP")
+		isDifference := strings.LastIndexAny(respelled, "+-") > 0 && !strings.ContainsAny(respelled, "eEdDqQfpP")
 		if plain, _, ok := spelling.Read(respelled); ok && !isDifference {
 			entries[i] = plain
 		}
@@ -83,24 +80,10 @@ func unbracket(text string) (list string, bracketed bool) {
 			inner = inner[at[1]-1:]
 		}
 		inner = strings.TrimRight(inner, "';")
-		if inner == "" || !slices.Contains([]string{"[]", "{}", "()"}, inner[:1]+inner[len(inner)-1:]) || closing(inner) != len(inner)-1 {
+		if !spelling.IsEnclosed(inner) {
 			break
 		}
 		list, bracketed = strings.TrimSpace(inner[1:len(inner)-1]), true
 	}
 	return list, bracketed
-}
-
-// closing returns where the bracket that begins s is closed, or -1.
-func closing(s string) int {
-	depth := 0
-	for i := range len(s) {
-		if depth += spelling.Nesting(s[i]); depth <= 0 {
-			if i == 0 {
-				break
-			}
-			return i
-		}
-	}
-	return -1
 }

@@ -3,8 +3,8 @@ package plot
 import (
 	"image/color"
 	"math"
-	"slices"
 
+	"github.com/crease-opt/crease/internal/core/num"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
@@ -63,9 +63,7 @@ type line struct {
 }
 
 func newLine(s Series) line {
-	s.Points = slices.DeleteFunc(slices.Clone(s.Points), func(p Point) bool {
-		return math.IsNaN(p.X+p.Y) || math.IsInf(p.X+p.Y, 0)
-	})
+	s.Points = num.Filter(s.Points, func(p Point) bool { return math.Abs(p.X+p.Y) < math.Inf(1) }) // nor NaN
 	group := max(s.Group, 0)
 	l := line{s, draw.LineStyle{Color: colours[group%len(colours)], Width: 1.1}, markers[group%len(markers)]}
 	if s.Group < 0 {

@@ -143,14 +143,11 @@ func key(alpha []int) string {
 }
 
 func factorial(alpha []int) *big.Float {
-	product, run := big.NewInt(1), int64(1)
-	for at := 1; at < len(alpha); at++ {
-		if run++; alpha[at] != alpha[at-1] {
-			run = 1
-		}
-		product.Mul(product, big.NewInt(run))
+	powers := make([]int, alpha[len(alpha)-1]+1)
+	for _, i := range alpha {
+		powers[i]++
 	}
-	return new(big.Float).SetInt(product)
+	return num.Factorial(powers...)
 }
 
 // splits calls visit once for each way to share alpha out between the ends of left and right.

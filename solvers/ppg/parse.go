@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 // ParseTerm reads a term as the command line and problem files write it:
@@ -17,14 +19,10 @@ import (
 // Numbers are constant formulas, which may use the definitions.
 func ParseTerm(text string, defs expr.Definitions) (Term, error) {
 	name, rest, open := strings.Cut(strings.TrimSpace(text), "(")
-	inner, closed := strings.CutSuffix(rest, ")")
-	if open && !closed {
-		return nil, fmt.Errorf("%q does not end in a closing bracket; h is one term, such as l1(0.5)", text)
+	if open && !spelling.IsEnclosed("("+rest) {
+		return nil, fmt.Errorf("%q does not end in the matching closing bracket; h is one term, such as l1(0.5)", text)
 	}
-	arguments, err := split(inner)
-	if err != nil {
-		return nil, fmt.Errorf("%q: %w; h is one term, such as l1(0.5)", text, err)
-	}
+	arguments := spelling.Split(strings.TrimSuffix(rest, ")"), ',')
 	switch name = strings.ToLower(strings.TrimSpace(name)); name {
 	case "l1", "l2", "linf":
 		w, err := parseWeight(name, arguments, defs)
@@ -41,32 +39,6 @@ func ParseTerm(text string, defs expr.Definitions) (Term, error) {
 		return NonNegative(), nil
 	}
 	return nil, fmt.Errorf("unknown term %q: use l1(W), l2(W), linf(W), box(LOWER, UPPER) or nonneg", name)
-}
-
-// split cuts text at the commas outside all brackets.
-func split(text string) ([]string, error) {
-	if strings.TrimSpace(text) == "" {
-		return nil, nil
-	}
-	var parts []string
-	depth, start := 0, 0
-	for i, c := range text {
-		switch {
-		case c == '(' || c == '[':
-			depth++
-		case c == ')' || c == ']':
-			depth--
-		case c == ',' && depth == 0:
-			parts, start = append(parts, strings.TrimSpace(text[start:i])), i+1
-		}
-		if depth < 0 {
-			break
-		}
-	}
-	if depth != 0 {
-		return nil, errors.New("the brackets do not match")
-	}
-	return append(parts, strings.TrimSpace(text[start:])), nil
 }
 
 func parseWeight(name string, arguments []string, defs expr.Definitions) (expr.Number, error) {
@@ -104,24 +76,18 @@ func parseBounds(text, sign string, defs expr.Definitions) ([]expr.Number, error
 		return named, nil
 	}
 	entries := []string{text}
-	if strings.HasPrefix(text, "[") && strings.HasSuffix(text, "]") {
-		var err error
-		if entries, err = split(text[1 : len(text)-1]); err != nil || len(entries) == 0 {
+	if strings.HasPrefix(text, "[") && spelling.IsEnclosed(text) {
+		if entries = spelling.Split(text[1:len(text)-1], ','); len(entries) == 0 {
 			return nil, errors.New("expected a list such as [0, 1]")
 		}
 	}
-	bounds := make([]expr.Number, len(entries))
-	for i, entry := range entries {
-		var err error
-		switch word := strings.TrimPrefix(strings.ToLower(entry), "+"); word {
+	return num.Collect(len(entries), func(i int) (expr.Number, error) {
+		switch strings.TrimPrefix(strings.ToLower(entries[i]), "+") {
 		case sign + "inf":
+			return expr.Number{}, nil
 		case "inf", "-inf":
-			return nil, fmt.Errorf("%s leaves the box empty", entry)
-		default:
-			if bounds[i], err = defs.ParseNumber(entry); err != nil {
-				return nil, err
-			}
+			return expr.Number{}, fmt.Errorf("%s leaves the box empty", entries[i])
 		}
-	}
-	return bounds, nil
+		return defs.ParseNumber(entries[i])
+	})
 }

@@ -138,7 +138,8 @@ func (h Box) check(n int) error {
 		}
 	}
 	for i := range n {
-		if lower, upper := bound(h.Lower, i, fine), bound(h.Upper, i, fine); lower != nil && upper != nil && num.Less(upper, lower) {
+		lower, upper := bound(h.Lower, i, fine), bound(h.Upper, i, fine)
+		if lower != nil && upper != nil && num.Less(upper, lower) {
 			return fmt.Errorf("the box is empty: the lower bound on x%d is above the upper", i+1)
 		}
 	}
@@ -163,11 +164,7 @@ func (h Box) Value(x bigmath.Vector, p bigmath.Prec) (*big.Float, bool) {
 
 // Prox implements [Term]: the projection onto the box.
 func (h Box) Prox(x bigmath.Vector, _ *big.Float, p bigmath.Prec) bigmath.Vector {
-	y := make(bigmath.Vector, len(x))
-	for i, a := range x {
-		y[i] = p.Round(h.nearest(a, i, p))
-	}
-	return y
+	return num.Build(len(x), func(i int) *big.Float { return p.Round(h.nearest(x[i], i, p)) })
 }
 
 func (h Box) model(x []*tensor.Model, penalty *big.Float) *tensor.Model {

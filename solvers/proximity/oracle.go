@@ -223,6 +223,6 @@ func (o Heuristic) Planes(q Query) ([]Plane, error) {
 		return nil, err
 	}
 	ceiling := p.Sub(q.Centre.F, p.Mul(c, q.square()))
-	extra = slices.DeleteFunc(slices.Clone(extra), func(m Plane) bool { return num.Less(ceiling, m.Value) })
+	extra = num.Filter(extra, func(m Plane) bool { return !num.Less(ceiling, m.Value) })
 	return slices.Concat(planes, extra), nil
 }

@@ -82,3 +82,19 @@ func CheckPoint(x bigmath.Vector) error {
 	}
 	return nil
 }
+
+// MulAdd returns a·b + c at Coarse precision, rounded once.
+func MulAdd(a, b, c *big.Float) *big.Float {
+	return Coarse.AddDot(c, bigmath.Vector{a}, bigmath.Vector{b})
+}
+
+// Factorial returns the product of the factorials of the powers, exactly.
+func Factorial(powers ...int) *big.Float {
+	product := big.NewInt(1)
+	for _, power := range powers {
+		if power > 1 {
+			product.Mul(product, new(big.Int).MulRange(2, int64(power)))
+		}
+	}
+	return new(big.Float).SetInt(product)
+}

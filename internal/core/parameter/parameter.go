@@ -95,8 +95,7 @@ var Table []Parameter
 
 // Of returns the parameters of a method.
 func Of(method string) []Parameter {
-	other := func(row Parameter) bool { return !slices.Contains(strings.Fields(row.Methods), method) }
-	return slices.DeleteFunc(slices.Clone(Table), other)
+	return num.Filter(Table, func(row Parameter) bool { return slices.Contains(strings.Fields(row.Methods), method) })
 }
 
 // Takers returns the methods that take the parameter's flag, in any of its meanings.

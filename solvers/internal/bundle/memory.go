@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/solvers"
 )
@@ -40,7 +41,7 @@ func (m *Model) Refresh(cut pieces.Cut) (_ pieces.Cut, err error) {
 
 // remember puts the cuts at the end of the memory, the centre's last, and forgets the oldest beyond its capacity.
 func (s *Stepper) remember(cuts []pieces.Cut) {
-	older := slices.DeleteFunc(slices.Clone(s.remembered), func(old pieces.Cut) bool { return old.In(cuts) })
+	older := num.Filter(s.remembered, func(old pieces.Cut) bool { return !old.In(cuts) })
 	all := slices.Concat(older, cuts[1:], cuts[:1])
 	s.remembered = all[max(0, len(all)-s.Memory):]
 }

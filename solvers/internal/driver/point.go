@@ -45,7 +45,7 @@ func (o *Outer) EntryAt(at Point) solvers.Step { return solvers.Step{X: at.X, F:
 
 // Noise returns the change of f near a point that rounding its value and its argument can cause.
 func (o *Outer) Noise(at Point) *big.Float {
-	size := coarse.AddDot(bigmath.Abs(at.F), bigmath.Vector{coarse.Norm(at.Gradient)}, bigmath.Vector{coarse.Norm(at.X)})
+	size := num.MulAdd(coarse.Norm(at.Gradient), coarse.Norm(at.X), bigmath.Abs(at.F))
 	return bigmath.Ldexp(size, -int(o.P))
 }
 

@@ -68,7 +68,7 @@ func (c checker) descend(x bigmath.Vector, tol *big.Float, sides int) (Finding, 
 	}
 	cuts := cutSet{slices.Concat(ends[0].cuts, end.cuts, []pieces.Cut{there}), end.last.P}
 	answer := &run.Answer{X: end.point, F: end.value, ErrorBound: bigmath.Ldexp(reach, -2)}
-	answer.ValueBound = coarse.AddDot(end.last.Noise, bigmath.Vector{cuts.steepest()}, bigmath.Vector{answer.ErrorBound})
+	answer.ValueBound = num.MulAdd(cuts.steepest(), answer.ErrorBound, end.last.Noise)
 	if !cuts.balanced(new(big.Float), bigmath.Pow2(-balanceBits)) {
 		return Finding{Reason: "the gradients next to the point do not cancel"}, nil
 	}

@@ -79,9 +79,7 @@ func (r *Run) Finish(err error) (*solvers.Result, error) {
 		result.Points = append(result.Points, bigmath.Clone(answer.Points[i]))
 		result.Multipliers = append(result.Multipliers, duplicate(answer.Multipliers[i]))
 	}
-	for _, step := range r.trace {
-		result.Trace = append(result.Trace, detach(step))
-	}
+	result.Trace = append(result.Trace, num.Map(r.trace, detach)...)
 	return result, nil
 }
 

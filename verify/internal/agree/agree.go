@@ -51,9 +51,7 @@ func (j Job) Fill(ctx context.Context, file *golden.File) error {
 	if err != nil {
 		return err
 	}
-	for _, r := range runs {
-		file.Settings.Runs = append(file.Settings.Runs, r.record())
-	}
+	file.Settings.Runs = num.Map(runs[:], (*run).record)
 	if s.whyNotUnique != "" {
 		file.Notes = append(file.Notes, "the minimiser is not unique, so only f is compared: "+s.whyNotUnique)
 	}

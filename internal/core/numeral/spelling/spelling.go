@@ -159,33 +159,3 @@ func IsNumber(cell string) bool {
 func Lazily(pattern string) func() *regexp.Regexp {
 	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
 }
-
-// Nesting returns 1 for a bracket that opens, −1 for one that closes, and otherwise 0.
-func Nesting(c byte) int {
-	switch c {
-	case '[', '{', '(':
-		return 1
-	case ']', '}', ')':
-		return -1
-	}
-	return 0
-}
-
-// Split splits s at each separator that is in no bracket, and trims the parts. An empty last
-// part is dropped, and with spaces as separators every empty part.
-func Split(s string, separator byte) []string {
-	var parts []string
-	depth, from := 0, 0
-	for i := range len(s) + 1 {
-		if i < len(s) {
-			if depth += Nesting(s[i]); depth != 0 || s[i] != separator {
-				continue
-			}
-		}
-		if part := strings.TrimSpace(s[from:i]); part != "" || i < len(s) && separator != ' ' {
-			parts = append(parts, part)
-		}
-		from = i + 1
-	}
-	return parts
-}
