@@ -30,11 +30,11 @@ type Parameter struct {
 type bounds string
 
 const (
-	positive    bounds = "be positive"
-	fraction    bounds = "lie between 0 and 1"
-	notNegative bounds = "be at least 0"
-	atLeastOne  bounds = "be at least 1"
-	belowOne    bounds = "be below 1"
+	positive    bounds = "be positive, not"
+	fraction    bounds = "lie between 0 and 1, not"
+	notNegative bounds = "not be negative, but is"
+	atLeastOne  bounds = "be at least 1, not"
+	belowOne    bounds = "be below 1, not"
 )
 
 // Help returns the usage with the default.
@@ -85,7 +85,7 @@ func (p Parameter) Check(given expr.Number) error {
 		atLeastOne: againstOne >= 0, belowOne: againstOne < 0,
 	}
 	if given.IsSet() && !inside[p.within] {
-		return fmt.Errorf("%s must %s, not %s", p.name, p.within, given)
+		return fmt.Errorf("%s must %s %s", p.name, p.within, given)
 	}
 	return nil
 }
