@@ -45,7 +45,8 @@ func report(out io.Writer, digits []string, only string, rounds int) error {
 			return err
 		}
 	}
-	table := fmt.Sprintf("| work | beside | %s digits |\n|---|---|%s\n", strings.Join(digits, " digits | "), strings.Repeat("---|", len(digits)))
+	table := fmt.Sprintf("| work | beside | %s digits |\n|---|---|%s\n",
+		strings.Join(digits, " digits | "), strings.Repeat("---|", len(digits)))
 	for _, j := range jobs {
 		if !wanted.MatchString(j.name) {
 			continue

@@ -43,7 +43,8 @@ func (m match) compare() error {
 	tolerance := bigmath.Ldexp(bigmath.NormInf(ours), lostBits-int(m.prec))
 	for i, z := range ours {
 		if difference := bigmath.Abs(m.prec.Sub(z, m.z.at(i))); difference.Cmp(tolerance) > 0 {
-			return fmt.Errorf("%s at %d bits differs from %s by %s", m.name, m.prec, m.op.library(), bigmath.Format(difference, 3))
+			return fmt.Errorf("%s at %d bits differs from %s by %s",
+				m.name, m.prec, m.op.library(), bigmath.Format(difference, 3))
 		}
 	}
 	return nil

@@ -25,7 +25,8 @@ var (
 	ErrRange = errors.New("out of range")
 
 	errOverflow  = fmt.Errorf("%w: the magnitude is above the limit of 2^%d (about 1e40000000)", ErrRange, maxExponent)
-	errUnderflow = fmt.Errorf("%w: the magnitude is below the limit of 2^-%d (about 1e-40000000)", ErrRange, maxExponent)
+	errUnderflow = fmt.Errorf("%w: the magnitude is below the limit of 2^-%d (about 1e-40000000)",
+		ErrRange, maxExponent)
 )
 
 // Digits returns the least precision that holds d decimal digits.
@@ -43,9 +44,11 @@ func ParsePrec(s string) (Prec, error) {
 	n, err := strconv.Atoi(strings.TrimSpace(count))
 	switch {
 	case errors.Is(err, strconv.ErrSyntax) || n < 1:
-		return 0, fmt.Errorf("precision %q: want a positive number of digits, such as 32, or of bits, such as 53bit", numeral.Abridge(s))
+		return 0, fmt.Errorf("precision %q: want a positive number of digits, such as 32, or of bits, such as 53bit",
+			numeral.Abridge(s))
 	case n > int(MaxPrec) || !inBits && n > MaxPrec.Digits():
-		return 0, fmt.Errorf("precision %q is above the limit of %d digits (%dbit)", numeral.Abridge(s), MaxPrec.Digits(), MaxPrec)
+		return 0, fmt.Errorf("precision %q is above the limit of %d digits (%dbit)",
+			numeral.Abridge(s), MaxPrec.Digits(), MaxPrec)
 	case inBits:
 		return Prec(n), nil
 	}

@@ -48,7 +48,8 @@ func (d Definitions) check() error {
 	for i, name := range names {
 		switch {
 		case !isPlainName(name):
-			return fmt.Errorf("%s cannot be a name: use a letter, then letters, digits and underscores", numeral.Quote(name))
+			return fmt.Errorf("%s cannot be a name: use a letter, then letters, digits and underscores",
+				numeral.Quote(name))
 		case isTaken(name):
 			return fmt.Errorf("%s cannot be defined: formulas use that name already", numeral.Quote(name))
 		case i > 0 && name == names[i-1]:

@@ -69,7 +69,8 @@ func (f *Formula) Digits(ctx context.Context, at []Number, order, digits int) ([
 func blankTerms(n, order int) ([]Term, error) {
 	count := new(big.Int).Binomial(int64(n+order), int64(order)).Int64()
 	if count*int64(n) > maxListed {
-		return nil, fmt.Errorf("a list of %d terms in %d variables is %w: the limit is %d powers in all", count, n, tensor.ErrTooLarge, maxListed)
+		return nil, fmt.Errorf("a list of %d terms in %d variables is %w: the limit is %d powers in all",
+			count, n, tensor.ErrTooLarge, maxListed)
 	}
 	terms := make([]Term, 0, count)
 	for powers := range tensor.Constant(new(big.Float), n, order, checkPrec).Terms() {

@@ -37,5 +37,6 @@ func located(text string, err error) error {
 	}
 	before := text[:min(int(fault.Pos), len(text))]
 	line := before[strings.LastIndexByte(before, '\n')+1:]
-	return &Error{Line: 1 + strings.Count(before, "\n"), Column: 1 + utf8.RuneCountInString(line), Message: fault.Message, cause: fault.Cause}
+	return &Error{Line: 1 + strings.Count(before, "\n"), Column: 1 + utf8.RuneCountInString(line),
+		Message: fault.Message, cause: fault.Cause}
 }

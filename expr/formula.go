@@ -75,7 +75,7 @@ func (f *Formula) checkRequest(n, order int, p bigmath.Prec) error {
 	}
 	const floatOverhead = 64
 	if bytes := f.program.Size() * (floatOverhead + int(p)/8); bytes > maxValueBytes {
-		return fmt.Errorf("the formula is %w for %d bits: the values of its %d parts take %d MiB, and the limit is %d MiB",
+		return fmt.Errorf("the formula is %w for %d bits: its %d parts take %d MiB, and the limit is %d MiB",
 			tensor.ErrTooLarge, p, f.program.Size(), bytes>>20, maxValueBytes>>20)
 	}
 	return tensor.CheckSize(n, order, p)

@@ -5,12 +5,12 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/hbollon/go-edlib"
+	"unicode/utf8"
 
 	"github.com/crease-opt/crease/expr/internal/graph"
 	"github.com/crease-opt/crease/expr/internal/syntax"
 	"github.com/crease-opt/crease/internal/core/numeral"
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -178,8 +178,8 @@ func (c *compiler) length(t *syntax.Node) int {
 
 // rewrites says what to type for functions that other tools have.
 var rewrites = map[string]string{
-	"norm": "sqrt(sum(i=1..n, x[i]^2))", "dot": "sum(i=1..n, a[i]*x[i])", "square": "x^2", "abs2": "x^2", "cbrt": "x^(1/3)",
-	"log1p": "log(1+x)", "expm1": "exp(x)-1", "exp2": "2^x", "relu": "max(x,0)", "sign": "x/abs(x)",
+	"norm": "sqrt(sum(i=1..n, x[i]^2))", "dot": "sum(i=1..n, a[i]*x[i])", "square": "x^2", "abs2": "x^2",
+	"cbrt": "x^(1/3)", "log1p": "log(1+x)", "expm1": "exp(x)-1", "exp2": "2^x", "relu": "max(x,0)", "sign": "x/abs(x)",
 	"sec": "1/cos(x)", "csc": "1/sin(x)", "cot": "1/tan(x)", "sech": "1/cosh(x)", "coth": "1/tanh(x)",
 	"asin": "atan(x/sqrt(1-x^2))", "acos": "pi/2-atan(x/sqrt(1-x^2))", "atan2": "2*atan(y/(hypot(x,y)+x))",
 	"asinh": "log(x+sqrt(x^2+1))", "acosh": "log(x+sqrt(x^2-1))", "atanh": "log((1+x)/(1-x))/2",
@@ -200,7 +200,8 @@ func (c *compiler) unknown(t *syntax.Node, what string) graph.Ref {
 	if what != "function" {
 		known = slices.Concat(c.knownNames(), known)
 	}
-	if guess := nearest(t.Text, known); guess != "" {
+	letters := utf8.RuneCountInString(t.Text)
+	if guess := spelling.Nearest(t.Text, known, min(letters/2, 1+letters/6)); guess != "" {
 		return c.fail(t, "unknown %s %s: did you mean %s?", what, name, guess)
 	}
 	switch {
@@ -229,21 +230,4 @@ func (c *compiler) knownNames() []string {
 		names = append(names, fmt.Sprint("x", k+1))
 	}
 	return append(names, "pi")
-}
-
-// nearest returns the first known name that is closest to name, if it is close enough to be a slip.
-func nearest(name string, known []string) string {
-	const longest = 64
-	typed := []rune(strings.ToLower(name))
-	best, least := "", min(len(typed)/2, 1+len(typed)/6)+1
-	for _, candidate := range known {
-		if len(typed) > longest || len(candidate) > longest {
-			continue
-		}
-		plain := strings.NewReplacer("[", "", "]", "").Replace(strings.ToLower(candidate))
-		if d := edlib.OSADamerauLevenshteinDistance(string(typed), plain); d < least {
-			best, least = candidate, d
-		}
-	}
-	return best
 }

@@ -110,7 +110,7 @@ func Values(xs []Number, p bigmath.Prec) bigmath.Vector {
 func (x Number) IsSet() bool { return x.number != nil }
 
 // At returns x to within one unit in the last of p bits, however many digits cancel inside it. Decimals and
-// fractions are correctly rounded. What cannot be told from zero, such as sin(pi), is 0, and so is a Number that is not set.
+// fractions are correctly rounded. What cannot be told from zero, such as sin(pi), is 0, and so is an unset Number.
 func (x Number) At(p bigmath.Prec) *big.Float {
 	switch {
 	case !x.IsSet():

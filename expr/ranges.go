@@ -120,7 +120,8 @@ func hasRange(t *syntax.Node) bool {
 
 func (c *compiler) grow(t *syntax.Node, size int64) {
 	if c.size += int(min(size, maxExpanded+1)); c.size > maxExpanded {
-		c.fail(t, "the formula is too large: written out, it passes the limit of %d numbers, names and operations", maxExpanded)
+		c.fail(t, "the formula is too large: written out, it passes the limit of %d numbers, names and operations",
+			maxExpanded)
 	}
 }
 

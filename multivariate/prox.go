@@ -19,12 +19,14 @@ func Prox(values bigmath.Vector, gradients []bigmath.Vector, weight *big.Float, 
 
 // ProxFrom is Prox with a guess of the multipliers of the first cuts, such as those of a problem
 // that had fewer cuts. The guess changes the time taken, not the solution.
-func ProxFrom(guess, values bigmath.Vector, gradients []bigmath.Vector, weight *big.Float, p bigmath.Prec) (*Solution, error) {
+func ProxFrom(guess, values bigmath.Vector, gradients []bigmath.Vector, weight *big.Float, p bigmath.Prec,
+) (*Solution, error) {
 	switch {
 	case len(guess) > len(values):
 		return nil, fmt.Errorf("there are %d guessed multipliers for %d cuts", len(guess), len(values))
 	case len(gradients) == 0 || len(values) != len(gradients):
-		return nil, fmt.Errorf("there are %d values for %d gradients; at least one of each is needed", len(values), len(gradients))
+		return nil, fmt.Errorf("there are %d values for %d gradients; at least one of each is needed",
+			len(values), len(gradients))
 	case weight.Sign() <= 0:
 		return nil, errors.New("the weight of the proximal term must be positive")
 	}
@@ -44,8 +46,8 @@ func ProxFrom(guess, values bigmath.Vector, gradients []bigmath.Vector, weight *
 	gap := bigmath.Abs(p.SubDot(value, multipliers, levels))
 	stationarity := coarse.Norm(p.AddScaled(p.Combine(multipliers, gradients), weight, g.point))
 	return &Solution{
-		Point: g.point, Value: value, Multipliers: multipliers, Active: support(multipliers), BallMultiplier: new(big.Float),
-		Residual: bigmath.Max(stationarity, gap), Gap: gap,
+		Point: g.point, Value: value, Multipliers: multipliers, Active: support(multipliers),
+		BallMultiplier: new(big.Float), Residual: bigmath.Max(stationarity, gap), Gap: gap,
 	}, nil
 }
 

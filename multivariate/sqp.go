@@ -97,13 +97,15 @@ func (s *search) proximal(u, guess vector) (*step, error) {
 		w := g.point
 		levels, _ := tensor.AtAll(s.cuts, w, 0, p)
 		predicted := p.AddDot(g.at(g.active[0]), inward, w)
-		excess := coarse.Sub(coarse.Sub(bigmath.Max(levels[0], levels...), predicted), g.noise(bigmath.Ldexp(s.scale, 4)))
-		move := coarse.SubVec(w, u)
+		excess, move := coarse.Sub(bigmath.Max(levels[0], levels...), predicted), coarse.SubVec(w, u)
+		excess = coarse.Sub(excess, g.noise(bigmath.Ldexp(s.scale, 4)))
 		square := coarse.Dot(move, move)
-		if square.Sign() == 0 || !num.Less(s.stiffness, stiffest) || bigmath.Ldexp(excess, stiffBits).Cmp(coarse.Mul(s.stiffness, square)) <= 0 {
+		if square.Sign() == 0 || !num.Less(s.stiffness, stiffest) ||
+			bigmath.Ldexp(excess, stiffBits).Cmp(coarse.Mul(s.stiffness, square)) <= 0 {
 			return &step{u, w, s.stiffness, g, levels, s.objective(values, u), s.objective(levels, w)}, nil
 		}
-		s.stiffness, guess = bigmath.Min(bigmath.Ldexp(coarse.Quo(excess, square), stiffBits+1), stiffest), g.multipliers()
+		s.stiffness = bigmath.Min(bigmath.Ldexp(coarse.Quo(excess, square), stiffBits+1), stiffest)
+		guess = g.multipliers()
 	}
 	return nil, ErrUnfinished
 }

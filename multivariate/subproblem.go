@@ -48,7 +48,8 @@ type Subproblem struct {
 
 // NewSubproblem returns a subproblem in n variables that has no cuts yet.
 func NewSubproblem(n int, region Region) *Subproblem {
-	return &Subproblem{n: n, region: region, top: math.MinInt, point: bigmath.Zeros(n), stiffness: new(big.Float), curvature: new(big.Float)}
+	z := new(big.Float)
+	return &Subproblem{n: n, region: region, top: math.MinInt, point: bigmath.Zeros(n), stiffness: z, curvature: z}
 }
 
 // Add adds a cut, in time and memory proportional to its non-zero terms.
@@ -222,9 +223,10 @@ func (s *search) solution(last *step, gap *big.Float) *Solution {
 	_, gradients := tensor.AtAll(cuts, last.to, 1, s.p)
 	stationarity := coarse.Norm(s.p.Combine(weights, append(slopes, gradients...)))
 	value := bigmath.Max(last.levels[0], last.levels...)
-	complementarity := bigmath.Abs(s.p.SubDot(value, multipliers, last.levels))
+	slack := bigmath.Abs(s.p.SubDot(value, multipliers, last.levels)) // of complementarity
 	return &Solution{
-		Point: bigmath.Clone(last.to), Value: value, Multipliers: bigmath.Clone(multipliers), Active: active, BallMultiplier: bigmath.Abs(last.program.ballWeight),
-		Residual: bigmath.Max(stationarity, complementarity), Gap: coarse.Add(gap, complementarity),
+		Point: bigmath.Clone(last.to), Value: value, Multipliers: bigmath.Clone(multipliers), Active: active,
+		BallMultiplier: bigmath.Abs(weights[0]), Residual: bigmath.Max(stationarity, slack),
+		Gap: coarse.Add(gap, slack),
 	}
 }

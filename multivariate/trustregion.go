@@ -36,9 +36,9 @@ func (t trustRegion) factor(shift *big.Float) *linalg.Cholesky {
 
 // solve returns the move with its factor and flags set, and the step y.
 func (t trustRegion) solve() (*move, vector) {
-	downhill := num.Negated(t.gradient)
-	shift, low := new(big.Float), new(big.Float)
-	high := bigmath.Ldexp(bigmath.Max(coarse.Quo(coarse.Norm(t.gradient), t.radius), symmetric.Norm(t.hessian, coarse), t.floor), 2)
+	downhill, shift, low := num.Negated(t.gradient), new(big.Float), new(big.Float)
+	slope, curvature := coarse.Norm(t.gradient), symmetric.Norm(t.hessian, coarse)
+	high := bigmath.Ldexp(bigmath.Max(coarse.Quo(slope, t.radius), curvature, t.floor), 2)
 	for range maxShifts {
 		next := new(big.Float)
 		if factor := t.factor(shift); factor == nil {
@@ -57,7 +57,8 @@ func (t trustRegion) solve() (*move, vector) {
 			}
 			if length.Sign() > 0 { // Newton's method on 1/‖y‖ = 1/radius
 				ratio := coarse.Quo(length, coarse.Norm(factor.Forward(y)))
-				next = coarse.Add(shift, coarse.Mul(coarse.Mul(ratio, ratio), coarse.Quo(coarse.Sub(length, t.radius), t.radius)))
+				beyond := coarse.Quo(coarse.Sub(length, t.radius), t.radius)
+				next = coarse.Add(shift, coarse.Mul(coarse.Mul(ratio, ratio), beyond))
 			}
 		}
 		bottom := bigmath.Max(low, bigmath.Ldexp(t.floor, -2))

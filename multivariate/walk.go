@@ -50,7 +50,8 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 		w.slow++
 	}
 	// Within the tolerance, go on only while the steps shrink fast and stand above the noise.
-	if num.Less(gap, w.enough(current)) && (w.hasty(current) || !fast || num.Less(residual, bigmath.Ldexp(w.noise, 4))) {
+	if num.Less(gap, w.enough(current)) &&
+		(w.hasty(current) || !fast || num.Less(residual, bigmath.Ldexp(w.noise, 4))) {
 		return nil, gap, nil
 	}
 	// A slow Newton step that gains nothing would only leave the kink again.
@@ -243,7 +244,8 @@ func extrapolate(trail []vector, p bigmath.Prec) vector {
 	}
 	ratio := p.Quo(p.Dot(first, second), square)
 	aside := coarse.Norm(p.AddScaled(second, bigmath.Neg(ratio), first))
-	if num.Less(ratio, big.NewFloat(leastRatio)) || num.Less(big.NewFloat(mostRatio), ratio) || num.Less(coarse.Norm(second), bigmath.Ldexp(aside, parallelBits)) {
+	if num.Less(ratio, big.NewFloat(leastRatio)) || num.Less(big.NewFloat(mostRatio), ratio) ||
+		num.Less(coarse.Norm(second), bigmath.Ldexp(aside, parallelBits)) {
 		return nil
 	}
 	return p.Scale(p.Quo(ratio, p.Sub(one(), ratio)), second)

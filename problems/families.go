@@ -117,9 +117,8 @@ func ex65Problem(s sizes) (*Problem, error) {
 		Source:    "Gebken and Ulbrich 2026, Example 6.5",
 		Formula:   "max(i=1..n, sqrt(abs(x[i]) + 1/4) - 1/2)",
 		Minimiser: repeated("0", n),
-		Local: Settings{
-			Growth: expr.MustNumber("1"), Radius: expr.MustNumber("0.5"), Norm: solvers.Infinity, Memory: max(paperMemory, 2*n),
-		},
+		Local: Settings{Growth: expr.MustNumber("1"), Radius: expr.MustNumber("0.5"), Norm: solvers.Infinity,
+			Memory: max(paperMemory, 2*n)},
 	}
 	p.Start = num.Build(n, func(i int) expr.Number { return expr.MustNumber(fmt.Sprintf("%d/%d", i+1, 10*n)) })
 	formula, err := expr.Parse(p.Formula, n)
@@ -140,10 +139,9 @@ func quarticsProblem(s sizes, absolute bool) (*Problem, error) {
 	}
 	near := strconv.FormatFloat(0.02/math.Sqrt(float64(n)), 'g', 1, 64)
 	return &Problem{
-		Source: source, Oracle: newQuartics(n, k, s["seed"], absolute),
+		Source: source, Oracle: newQuartics(n, k, s["seed"], absolute), LocalStart: repeated(near, n),
 		Start: repeated("1", n), Minimiser: repeated("0", n), PublishedValue: expr.MustNumber("0"),
-		Local:      Settings{Order: 2, Growth: expr.MustNumber("2"), Radius: expr.MustNumber("0.1"), Memory: paperMemory},
-		LocalStart: repeated(near, n),
+		Local: Settings{Order: 2, Growth: expr.MustNumber("2"), Radius: expr.MustNumber("0.1"), Memory: paperMemory},
 	}, nil
 }
 

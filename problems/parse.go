@@ -26,7 +26,7 @@ const (
 )
 
 var (
-	problemKeys      = []string{"schema", "name", "set", "source", "note", "published_f", "f", "oracle", "h", "x0", "xstar"}
+	problemKeys      = strings.Fields("schema name set source note published_f f oracle h x0 xstar")
 	definitionTables = []string{"constants", "vectors", "matrices"}
 	tables           = slices.Concat([]string{"settings", "local"}, definitionTables)
 )
@@ -86,7 +86,8 @@ func classify(entries []entry) (*document, error) {
 	// A newer file may have keys that are unknown here, so its version is the thing to report.
 	for _, e := range entries {
 		if e.table == "" && fold(e.key) == "schema" && e.value.text != fmt.Sprint(schema) {
-			return nil, e.wrap(fmt.Errorf("this release reads version %d of problem files, not %q; a newer crease may", schema, e.value.text))
+			return nil, e.wrap(fmt.Errorf("this release reads version %d of problem files, not %q; a newer crease may",
+				schema, e.value.text))
 		}
 	}
 	doc := &document{top: map[string]entry{}}
@@ -131,7 +132,8 @@ func (d *document) add(e entry, settings []string) (string, error) {
 	case key != "":
 		return "", fmt.Errorf("%s belongs at the top of the file, above [%s]", e.key, e.table)
 	case table == "":
-		return "", fmt.Errorf("%w (numbers of your own go under [constants])", unknownKey(e.key, slices.Concat(problemKeys, settings)))
+		return "", fmt.Errorf("%w (numbers of your own go under [constants])",
+			unknownKey(e.key, slices.Concat(problemKeys, settings)))
 	}
 	return "", unknownKey(e.key, settings)
 }
@@ -176,14 +178,16 @@ func (d *document) misplaced(name string) bool {
 	if _, given := d.top[fold(name)]; !given && (fold(name) == "f" || fold(name) == "x0") {
 		return true
 	}
+	top := []entry{d.top["f"], d.top["x0"], d.top["xstar"], d.top[localStart]}
 	uses := func(e entry) bool { return e.value.mentions(name) }
-	return !slices.ContainsFunc(slices.Concat([]entry{d.top["f"], d.top["x0"], d.top["xstar"], d.top[localStart]}, d.definitions, d.settings, d.local), uses)
+	return !slices.ContainsFunc(slices.Concat(top, d.definitions, d.settings, d.local), uses)
 }
 
 // read stores the value of one of the problemKeys.
 func (p *Problem) read(key string, v value) (err error) {
 	texts := map[string]*string{
-		"name": &p.Name, "set": &p.Set, "source": &p.Source, "note": &p.Note, "f": &p.Formula, "oracle": &p.family, "h": &p.H,
+		"name": &p.Name, "set": &p.Set, "source": &p.Source, "note": &p.Note, "f": &p.Formula,
+		"oracle": &p.family, "h": &p.H,
 	}
 	switch {
 	case key == "x0":

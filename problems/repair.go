@@ -31,15 +31,16 @@ func checkCommas(data []byte) error {
 	if at == nil {
 		return nil
 	}
-	return fmt.Errorf("line %d: the commas of this list could be decimal commas; write decimal points, or space all entries alike",
-		1+strings.Count(string(data[:at[0]]), "\n"))
+	return fmt.Errorf("line %d: the commas of this list could be decimal commas; "+
+		"write decimal points, or space all entries alike", 1+strings.Count(string(data[:at[0]]), "\n"))
 }
 
 // repair rewrites the statement around a line, counted from 0, that is not TOML. It keeps the line
 // numbers. It returns nil if there is no one meaning, with an error if there are two.
 func repair(data []byte, line int, beforeKeys bool) ([]byte, error) {
 	lines := strings.Split(string(data), "\n")
-	if beforeKeys && !strings.ContainsAny(lines[line], "=[]:{") && !strings.HasPrefix(lines[line], "#") && !lostEquals.MatchString(lines[line]) {
+	if beforeKeys && !strings.ContainsAny(lines[line], "=[]:{") && !strings.HasPrefix(lines[line], "#") &&
+		!lostEquals.MatchString(lines[line]) {
 		lines[line] = "#" + lines[line]
 		return []byte(strings.Join(lines, "\n")), nil
 	}
@@ -99,12 +100,15 @@ func rewrite(text string, point bool) (string, error) {
 	}
 	whole := func(row []string) bool { return !hasComma(row[0]) }
 	switch {
-	case len(rows) == 0 || len(rows) == 1 && width > 1 && strings.Contains(inner, "\n") && !strings.Contains(inner, ","):
+	case len(rows) == 0 || len(rows) == 1 && width > 1 && strings.Contains(inner, "\n") &&
+		!strings.Contains(inner, ","):
 		return "", nil // lines without separators could be the rows of a matrix
 	case commas && (len(rows) == 1 && width == 1 || strings.Contains(inner, ".")):
-		return "", errors.New("a comma in this list could be a decimal comma or a separator; write decimal points, and a space after each separator")
+		return "", errors.New("a comma in this list could be a decimal comma or a separator; write decimal points, " +
+			"and a space after each separator")
 	case commas && !point && width == 1 && !strings.Contains(inner, "\t") && !slices.ContainsFunc(rows, whole):
-		return "", errors.New("this could be a vector with decimal commas or a matrix of two columns; write [1.5, 2.5] or [[1, 5], [2, 5]]")
+		return "", errors.New("this could be a vector with decimal commas or a matrix of two columns; " +
+			"write [1.5, 2.5] or [[1, 5], [2, 5]]")
 	}
 	return joinRows(rows, len(rows) > 1 && width > 1)
 }
@@ -151,7 +155,7 @@ func withPoint(text string) (string, error) {
 	case !hasComma(text):
 		return text, nil
 	case spelling.IsGrouped(spelling.Signs(text)):
-		return "", fmt.Errorf("the comma in %s could mark decimals or thousands; write a decimal point or no comma", text)
+		return "", fmt.Errorf("the comma in %s could mark decimals or thousands; write a point or no comma", text)
 	}
 	return strings.Replace(text, ",", ".", 1), nil
 }

@@ -66,7 +66,7 @@ func (s *Settings) fields(defs expr.Definitions) []field {
 		return newField(key, value, defs.ParseNumber, expr.Number.String)
 	}
 	integer := func(key string, value *int, least int) field {
-		return newField(key, value, func(text string) (int, error) { return numeral.Integer(text, least) }, strconv.Itoa)
+		return newField(key, value, func(t string) (int, error) { return numeral.Integer(t, least) }, strconv.Itoa)
 	}
 	return []field{
 		{"method", s.Method, func(text string) error { s.Method = text; return nil }},

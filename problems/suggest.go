@@ -4,20 +4,9 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 
-	"github.com/hbollon/go-edlib"
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
-
-// fold drops what does not matter in a name or a key: letter case, spaces, hyphens and underscores.
-func fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || unicode.In(r, unicode.Pd, unicode.Pc) {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, name)
-}
 
 // synonyms are words that people try in place of a key, and that no spelling check would match.
 var synonyms = map[string]string{
@@ -37,23 +26,9 @@ func unknownKey(key string, known []string) error {
 	return fmt.Errorf("unknown key %q; did you mean %q?", key, best)
 }
 
-// nearest returns the candidate most like word, or "" if none is like it.
-func nearest(word string, candidates []string) string {
-	word = fold(word)
-	const longest = 100 // no candidate is near a longer word
-	if word == "" || len(word) > longest {
-		return ""
-	}
-	best, least := "", 2+len(word)/4
-	for _, candidate := range candidates {
-		folded := fold(candidate)
-		d := edlib.OSADamerauLevenshteinDistance(word, folded)
-		if min(len(word), len(folded)) >= 3 && (strings.HasPrefix(folded, word) || strings.HasPrefix(word, folded)) {
-			d = min(d, 1+len(word)/4)
-		}
-		if d < least && d < max(len(word), len(folded)) {
-			best, least = candidate, d
-		}
-	}
-	return best
+// fold is how keys and names are compared.
+func fold(name string) string { return spelling.Fold(name) }
+
+func nearest(word string, known []string) string {
+	return spelling.Nearest(word, known, 1+len(fold(word))/4)
 }

@@ -68,7 +68,8 @@ func (f *flattener) read(data []byte) error {
 			table = strings.Join(f.path(node), ".")
 			f.entries = append(f.entries, entry{table: table, line: f.line})
 		case unstable.ArrayTable:
-			err = fmt.Errorf("write [%s] with single brackets: a file holds one problem", strings.Join(f.path(node), "."))
+			err = fmt.Errorf("write [%s] with single brackets: a file holds one problem",
+				strings.Join(f.path(node), "."))
 		default:
 			err = f.add(table, node)
 		}

@@ -51,14 +51,16 @@ func FromFunc(n int, f func(x []*tensor.Model) *tensor.Model) Oracle {
 
 // FromTensors returns the oracle of a function of n variables whose derivatives the caller
 // computes. The function returns order + 1 tensors: the value, the gradient, the Hessian and so on.
-func FromTensors(n int, derivatives func(x bigmath.Vector, order int, p bigmath.Prec) ([]*tensor.Symmetric, error)) Oracle {
+func FromTensors(n int, derivatives func(x bigmath.Vector, order int, p bigmath.Prec) ([]*tensor.Symmetric, error),
+) Oracle {
 	return adapter{n, func(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error) {
 		tensors, err := derivatives(bigmath.Clone(x), order, p)
 		if err != nil {
 			return nil, err
 		}
 		if len(tensors) != order+1 {
-			return nil, fmt.Errorf("order %d takes %d tensors, but the function returned %d", order, order+1, len(tensors))
+			return nil, fmt.Errorf("order %d takes %d tensors, but the function returned %d",
+				order, order+1, len(tensors))
 		}
 		return tensor.FromTensors(tensors, p)
 	}}

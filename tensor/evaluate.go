@@ -9,16 +9,18 @@ import (
 )
 
 // At returns the value of the polynomial at the offset u, its gradient if order ≥ 1 and its Hessian if order ≥ 2.
-// Parts not asked for are nil. Equal entries of the Hessian may be one and the same number. At panics unless u has Dim entries.
+// Parts not asked for are nil. Equal entries of the Hessian may be one number. At panics unless u has Dim entries.
 //
 // For |u[i]| ≤ 1 the error is about 2^−p times the largest coefficient, and the time follows p, not Prec.
-func (m *Model) At(u bigmath.Vector, order int, p bigmath.Prec) (value *big.Float, gradient bigmath.Vector, hessian bigmath.Matrix) {
+func (m *Model) At(u bigmath.Vector, order int, p bigmath.Prec,
+) (value *big.Float, gradient bigmath.Vector, hessian bigmath.Matrix) {
 	return newPoint([]*Model{m}, u, p).evaluate(m, order)
 }
 
 // AtAll returns the values of the models at u, and their gradients if order ≥ 1, as [Model.At] does.
 // The models share the work that depends on u alone.
-func AtAll(models []*Model, u bigmath.Vector, order int, p bigmath.Prec) (values bigmath.Vector, gradients []bigmath.Vector) {
+func AtAll(models []*Model, u bigmath.Vector, order int, p bigmath.Prec,
+) (values bigmath.Vector, gradients []bigmath.Vector) {
 	values = make(bigmath.Vector, len(models))
 	if order >= 1 {
 		gradients = make([]bigmath.Vector, len(models))

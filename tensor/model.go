@@ -99,7 +99,8 @@ func FromTensors(derivatives []*Symmetric, p bigmath.Prec) (*Model, error) {
 		case t.order != k:
 			return nil, fmt.Errorf("derivative %d has order %d", k, t.order)
 		case t.Dim() != derivatives[0].Dim():
-			return nil, fmt.Errorf("derivative %d has %d variables, but the value has %d", k, t.Dim(), derivatives[0].Dim())
+			return nil, fmt.Errorf("derivative %d has %d variables, but the value has %d",
+				k, t.Dim(), derivatives[0].Dim())
 		}
 	}
 	m := Constant(zero, derivatives[0].Dim(), len(derivatives)-1, p)

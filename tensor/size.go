@@ -42,11 +42,11 @@ func CheckSize(n, order int, p bigmath.Prec) error {
 		return nil
 	}
 	if math.IsInf(bytes, 0) {
-		return fmt.Errorf("a model of order %d in %d variables is %w: it has over 1e300 coefficients, and the limit is %d MiB",
+		return fmt.Errorf("a model of order %d in %d variables is %w: it has over 1e300 terms, and the limit is %d MiB",
 			order, n, ErrTooLarge, maxBytes>>20)
 	}
-	return fmt.Errorf("a model of order %d in %d variables is %w: its %.7g coefficients take %.4g MiB at %d bits, and the limit is %d MiB",
-		order, n, ErrTooLarge, terms, bytes/(1<<20), p, maxBytes>>20)
+	return fmt.Errorf("a model of order %d in %d variables is %w: its %.7g coefficients take %.4g MiB at %d bits, "+
+		"and the limit is %d MiB", order, n, ErrTooLarge, terms, bytes/(1<<20), p, maxBytes>>20)
 }
 
 // checkNumbers refuses what no arithmetic here can take: nil, infinities and exponents out of range.

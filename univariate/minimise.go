@@ -86,7 +86,8 @@ func choose(cuts []polynomial, candidates []*Solution, p bigmath.Prec) *Solution
 	var best *Solution
 	var bestNoise *big.Float
 	for _, c := range candidates {
-		if best != nil && slices.ContainsFunc(cuts, func(cut polynomial) bool { return cut.above(c.Point, best.Value, p) }) {
+		above := func(cut polynomial) bool { return cut.above(c.Point, best.Value, p) }
+		if best != nil && slices.ContainsFunc(cuts, above) {
 			continue
 		}
 		levels, top := make(bigmath.Vector, len(cuts)), 0
@@ -98,7 +99,8 @@ func choose(cuts []polynomial, candidates []*Solution, p bigmath.Prec) *Solution
 		c.Value = levels[top]
 		noise := new(big.Float)
 		for i, level := range levels {
-			if doubt := bigmath.Ldexp(bigmath.Max(cuts[i].noise(p), cuts[top].noise(p)), 2); coarse.Sub(c.Value, level).Cmp(doubt) <= 0 {
+			doubt := bigmath.Ldexp(bigmath.Max(cuts[i].noise(p), cuts[top].noise(p)), 2)
+			if coarse.Sub(c.Value, level).Cmp(doubt) <= 0 {
 				c.Active, noise = append(c.Active, i), bigmath.Max(noise, doubt)
 			}
 		}

@@ -100,8 +100,8 @@ func (c polynomial) refine(slope polynomial, low, high *big.Float, lowSign int, 
 			// Only the bits of the value that stand above the noise matter.
 			useful := min(w, coarse+bigmath.Prec(value.MantExp(nil)-c.noise(w).MantExp(nil)))
 			step := useful.Quo(value, d)
-			newton := min(p, w+coarse).Sub(u, step)
-			if newton.Cmp(low) >= 0 && newton.Cmp(high) <= 0 && bigmath.Ldexp(bigmath.Abs(step), 1).Cmp(beforeLast) < 0 {
+			newton, halfBefore := min(p, w+coarse).Sub(u, step), bigmath.Ldexp(beforeLast, -1)
+			if newton.Cmp(low) >= 0 && newton.Cmp(high) <= 0 && num.Less(bigmath.Abs(step), halfBefore) {
 				next = newton
 			}
 		}

@@ -84,7 +84,8 @@ func (t Trial) run(ctx context.Context) (*solvers.Result, error) {
 	case t.Solver == nil:
 		return nil, errors.New("there is no method")
 	case t.Minimiser != nil && len(t.Minimiser) != len(t.Settings.Start):
-		return nil, fmt.Errorf("the minimiser has %d entries, but the start has %d", len(t.Minimiser), len(t.Settings.Start))
+		return nil, fmt.Errorf("the minimiser has %d entries, but the start has %d",
+			len(t.Minimiser), len(t.Settings.Start))
 	}
 	ctx, cancel := num.WithTimeout(ctx, t.Timeout)
 	defer cancel()

@@ -68,7 +68,8 @@ func EstimateOrderOfIterates(iterates []bigmath.Vector, limit bigmath.Vector) (*
 			return nil, fmt.Errorf("iterate %d: %w", k+1, errNotFinite)
 		}
 		if len(x) != len(iterates[0]) {
-			return nil, fmt.Errorf("iterate %d has length %d, but the first has length %d", k+1, len(x), len(iterates[0]))
+			return nil, fmt.Errorf("iterate %d has length %d, but the first has length %d",
+				k+1, len(x), len(iterates[0]))
 		}
 	}
 	if limit == nil || len(iterates) == 0 {

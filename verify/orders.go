@@ -99,8 +99,8 @@ type Entry struct {
 // Orders runs the local method at each order, in parallel, and judges it. It returns an error for
 // bad input and for an oracle that fails. A cancelled context gives inconclusive runs.
 func Orders(ctx context.Context, f solvers.Oracle, c Claim) (*Report, error) {
-	c.Settings.Start, c.Orders, c.Minimiser = slices.Clone(c.Settings.Start), slices.Clone(c.Orders), slices.Clone(c.Minimiser)
-	c.Settings.Tol = parameter.VerifyTol.Or(c.Settings.Tol)
+	c.Orders, c.Minimiser = slices.Clone(c.Orders), slices.Clone(c.Minimiser)
+	c.Settings.Start, c.Settings.Tol = slices.Clone(c.Settings.Start), parameter.VerifyTol.Or(c.Settings.Tol)
 	if err := c.check(f); err != nil {
 		return nil, err
 	}

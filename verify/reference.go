@@ -57,9 +57,9 @@ func (t *orderTest) computeReference(trace solvers.Trace) (*minimiser, string, e
 			return nil, "", err
 		}
 	}
-	from := last.X
+	from, finest := last.X, bigmath.Ldexp(needed, -plainBits)
 	for bits := float64(firstBits); result == nil || result.Status != solvers.Converged; bits *= 4 {
-		tol := bigmath.Max(bigmath.Exp2(-bits), bigmath.Min(bigmath.Ldexp(needed, -plainBits), bigmath.Pow2(-firstBits)))
+		tol := bigmath.Max(bigmath.Exp2(-bits), bigmath.Min(finest, bigmath.Pow2(-firstBits)))
 		settings := near(from, tol)
 		settings.MaxCalls = searchCalls
 		if result, err = (auto.Method{}).Minimise(t.ctx, t.f, settings); err != nil {
@@ -69,7 +69,7 @@ func (t *orderTest) computeReference(trace solvers.Trace) (*minimiser, string, e
 			return nil, result.Message, nil
 		}
 		plain := bigmath.Ldexp(result.ErrorBound, plainBits).Cmp(num.Distance(last.X, result.X)) < 0
-		if !plain && bigmath.Ldexp(needed, -plainBits).Cmp(tol) < 0 {
+		if !plain && num.Less(finest, tol) {
 			from, result = result.X, nil
 		}
 	}

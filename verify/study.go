@@ -129,7 +129,8 @@ func (s StudySettings) check(f solvers.Oracle) error {
 	case len(s.Precisions) == 0 || len(s.Precisions) > mostPrecisions:
 		return fmt.Errorf("a study takes 1 to %d precisions, not %d", mostPrecisions, len(s.Precisions))
 	case s.Precisions[0] < leastStudyPrecision || slices.Max(s.Precisions) > bigmath.Digits(mostStudyDigits):
-		return fmt.Errorf("a precision is outside a study's limits of %d bits to %d digits", leastStudyPrecision, mostStudyDigits)
+		return fmt.Errorf("a precision is outside a study's limits of %d bits to %d digits",
+			leastStudyPrecision, mostStudyDigits)
 	case s.Minimiser != nil && len(s.Minimiser) != f.Dim():
 		return fmt.Errorf("the minimiser has %d entries, but f has %d variables", len(s.Minimiser), f.Dim())
 	}

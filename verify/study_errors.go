@@ -58,7 +58,8 @@ func (s StudySettings) locate(ctx context.Context, f solvers.Oracle, ample *solv
 		return g, nil
 	}
 	if found.NotIsolated {
-		report.Notes = append(report.Notes, "the minimiser is not isolated, so a run may be near another than the one its errors are measured against")
+		report.Notes = append(report.Notes,
+			"the minimiser is not isolated, so a run may be near another than the one its errors are measured against")
 	}
 	g.minimiser, report.Minimiser = reference.Found(found), "computed"
 	return g, nil
@@ -73,10 +74,10 @@ func (g *studyErrors) judge(result *solvers.Result, err error, p bigmath.Prec) S
 	run := StudyRun{
 		Precision: cmp.Or(p, reference.Precision(result)), Status: result.Status, Message: result.Message,
 		OracleCalls: result.OracleCalls, Reached: result.Status == solvers.Converged,
+		Trace: num.Map(result.Trace, g.measure),
 	}
-	for _, step := range result.Trace {
-		entry := g.measure(step)
-		if run.Trace = append(run.Trace, entry); entry.Error != nil && (run.Error == nil || entry.Error.Cmp(run.Error) < 0) {
+	for _, entry := range run.Trace {
+		if entry.Error != nil && (run.Error == nil || entry.Error.Cmp(run.Error) < 0) {
 			run.Error, run.Bound = entry.Error, entry.Bound
 		}
 	}

@@ -44,7 +44,8 @@ func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*objection, error) 
 	if !c.Method.Growth.IsSet() {
 		growth, err := leastGrowth(ctx, f, near(found.X, bigmath.Ldexp(length, -lookBits)))
 		if growth == 0 {
-			return inconclusive("no growth order was found to fit f at its minimiser", "give the growth order and the radius"), err
+			return inconclusive("no growth order was found to fit f at its minimiser",
+				"give the growth order and the radius"), err
 		}
 		c.Method.Growth = expr.MustNumber(strconv.Itoa(growth))
 	}
@@ -57,8 +58,8 @@ func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*objection, error) 
 	}
 	tuned := *c
 	if ok, err := tuned.tuneRadius(ctx, f, found, start, length); !ok || err != nil {
-		return inconclusive(fmt.Sprintf("at growth order %s, no radius was found that keeps the iterates of all orders enclosed", c.Method.Growth),
-			"try fewer orders or a higher growth order, or give the radius"), err
+		return inconclusive("at growth order "+c.Method.Growth.String()+", no radius was found that keeps the "+
+			"iterates of all orders enclosed", "try fewer orders or a higher growth order, or give the radius"), err
 	}
 	*c = tuned
 	return nil, nil
@@ -67,7 +68,8 @@ func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*objection, error) 
 // leastGrowth returns the least order, 1 or even, at which f grows around a minimiser, or 0.
 func leastGrowth(ctx context.Context, f solvers.Oracle, around solvers.Settings) (int, error) {
 	const mostGrowth, mostTerms = 12, 20_000 // of a model of that order; more would take minutes
-	for p := 1; p <= mostGrowth && (p <= 2 || combin.GeneralizedBinomial(float64(f.Dim()+p), float64(p)) <= mostTerms); p += 2 - p%2 {
+	terms := func(p int) float64 { return combin.GeneralizedBinomial(float64(f.Dim()+p), float64(p)) }
+	for p := 1; p <= mostGrowth && (p <= 2 || terms(p) <= mostTerms); p += 2 - p%2 {
 		grows, err := auto.Grows(ctx, f, around, p)
 		if grows {
 			return p, nil
@@ -81,7 +83,8 @@ func leastGrowth(ctx context.Context, f solvers.Oracle, around solvers.Settings)
 
 // tuneRadius tries ever smaller radii, each with a start well inside it, until short runs at all
 // orders are enclosed. It reports whether one is.
-func (c *Claim) tuneRadius(ctx context.Context, f solvers.Oracle, found *solvers.Result, start bigmath.Vector, length *big.Float) (bool, error) {
+func (c *Claim) tuneRadius(ctx context.Context, f solvers.Oracle, found *solvers.Result, start bigmath.Vector,
+	length *big.Float) (bool, error) {
 	const trialDigits = shownDigits // after which a run seldom leaves its regions
 	first, scaled := int(math.Floor(bigmath.Log10(length))), c.Method.Scale.IsSet()
 	p := max(ordersPrec, bigmath.Prec(found.F.Prec()))
@@ -95,10 +98,10 @@ func (c *Claim) tuneRadius(ctx context.Context, f solvers.Oracle, found *solvers
 			continue
 		}
 		if !scaled {
-			c.Method.Scale = unitOfValues(ordersPrec.Sub(there.Value(), found.F), ordersPrec.Norm(ordersPrec.SubVec(x, found.X)), c.growth())
+			c.Method.Scale = unitOfValues(ordersPrec.Sub(there.Value(), found.F), num.Distance(x, found.X), c.growth())
 		}
-		trial := solvers.Settings{Start: c.Settings.Start, Tol: decimal(big.NewInt(1), exponent-trialDigits), MaxCalls: searchCalls}
-		if ok, err := c.encloses(ctx, f, trial, reference.Found(found)); ok || err != nil {
+		tol := decimal(big.NewInt(1), exponent-trialDigits)
+		if ok, err := c.encloses(ctx, f, tol, reference.Found(found)); ok || err != nil {
 			return ok, err
 		}
 	}
@@ -106,8 +109,8 @@ func (c *Claim) tuneRadius(ctx context.Context, f solvers.Oracle, found *solvers
 }
 
 // encloses reports whether a run at each order keeps all its iterates within their radii.
-func (c *Claim) encloses(ctx context.Context, f solvers.Oracle, trial solvers.Settings, found *reference.Point) (bool, error) {
-	method := c.Method
+func (c *Claim) encloses(ctx context.Context, f solvers.Oracle, tol expr.Number, found *reference.Point) (bool, error) {
+	method, trial := c.Method, solvers.Settings{Start: c.Settings.Start, Tol: tol, MaxCalls: searchCalls}
 	for _, method.Order = range c.Orders {
 		result, err := method.Iterate(ctx, f, trial)
 		if err != nil || result.Status != solvers.Unchecked {

@@ -34,11 +34,12 @@ type objection struct {
 func inconclusive(reason, advice string) *objection { return &objection{Inconclusive, reason, advice} }
 
 func notIsolated() *objection {
-	return inconclusive("the minimiser is not isolated, so f has no growth order there", "add a term that singles out one minimiser")
+	return inconclusive("the minimiser is not isolated, so f has no growth order there",
+		"add a term that singles out one minimiser")
 }
 
 const (
-	// enclosedSteps is how many errors at the end of a run have to be within their radii: the fewest that show an order.
+	// enclosedSteps errors at the end of a run have to be within their radii: the fewest that show an order.
 	enclosedSteps = 3
 	// With shownDigits right, the constant of the convergence moves an observed order by less than orderSlack.
 	shownDigits, orderSlack = 30, 0.1
@@ -61,13 +62,16 @@ func (t *orderTest) judge() (Run, error) {
 	t.use(nil, t.result.Trace)
 	against, err := t.object()
 	if t.ctx.Err() != nil && (against != nil || err != nil) {
-		against, err = inconclusive("the run was interrupted or ran out of time", "allow more time, or try a larger tolerance"), nil
+		against, err = inconclusive("the run was interrupted or ran out of time",
+			"allow more time, or try a larger tolerance"), nil
 	}
 	if err != nil {
 		return Run{}, err
 	}
-	if against != nil && against.verdict == Refuted && slices.ContainsFunc(t.entries, func(e Entry) bool { return e.Clipped }) {
-		against = inconclusive(against.reason+"; but some derivatives were too large to use, as at the tip of a cone, and were clipped",
+	if against != nil && against.verdict == Refuted &&
+		slices.ContainsFunc(t.entries, func(e Entry) bool { return e.Clipped }) {
+		const clipped = "; but some derivatives were too large to use, as at the tip of a cone, and were clipped"
+		against = inconclusive(against.reason+clipped,
 			"try order 2 with growth 2, or a smaller radius; f may not be a maximum of finitely many smooth functions")
 	}
 	t.run.Verdict, t.run.Observed = Confirmed, observedOrder(t.entries)
@@ -105,8 +109,8 @@ func (t *orderTest) object() (*objection, error) {
 		settings.Tol, settings.Progress = expr.Exact(ordersPrec.Sub(radius, bigmath.Ldexp(radius, -justBits))), nil
 		further, err := t.claim.Method.Iterate(t.ctx, t.f, settings)
 		if err != nil || further.Status != solvers.Unchecked {
-			return inconclusive(fmt.Sprintf("the errors are closing in on the radii at %s, and no further step could be taken", tol),
-				"try a higher growth order, or more precision and budget"), nil
+			return inconclusive("the errors are closing in on the radii at "+tol.String()+", and no further step "+
+				"could be taken", "try a higher growth order, or more precision and budget"), nil
 		}
 		trace = further.Trace
 	}
@@ -148,12 +152,12 @@ func (t *orderTest) enclose(trace solvers.Trace) (*objection, error) {
 	}
 	switch {
 	case lost:
-		return &objection{
-			Refuted, "the last steps end on the boundary of their regions, so those do not hold the minimiser" + t.shortfall(),
-			"try a larger radius, a start nearer the minimiser, or a higher growth order",
-		}, nil
+		reason := "the last steps end on the boundary of their regions, so those do not hold the minimiser"
+		advice := "try a larger radius, a start nearer the minimiser, or a higher growth order"
+		return &objection{Refuted, reason + t.shortfall(), advice}, nil
 	case computed == nil:
-		return inconclusive("no minimiser was found to measure the errors against: "+why, "give the minimiser, or try another start"), nil
+		return inconclusive("no minimiser was found to measure the errors against: "+why,
+			"give the minimiser, or try another start"), nil
 	case enclosedRun(t.entries) == 0:
 		return t.outside(), nil
 	case !computed.isolated:
@@ -166,8 +170,9 @@ func (t *orderTest) enclose(trace solvers.Trace) (*objection, error) {
 		return t.tooShort(), nil
 	}
 	t.use(given, trace)
-	return inconclusive(fmt.Sprintf("the given minimiser is %s away from the one that the run converges to", bigmath.Format(off, 2)),
-		fmt.Sprintf("give --xstar to %.0f decimal places, or leave it out to have it computed", math.Ceil(-bigmath.Log10(last.Radius))+1)), nil
+	away, places := bigmath.Format(off, 2), math.Ceil(-bigmath.Log10(last.Radius))+1
+	return inconclusive("the given minimiser is "+away+" away from the one that the run converges to",
+		fmt.Sprintf("give --xstar to %.0f decimal places, or leave it out to have it computed", places)), nil
 }
 
 // shortfall gives the last error and radius, if there is an error.
@@ -176,7 +181,8 @@ func (t *orderTest) shortfall() string {
 	if last.Error == nil {
 		return ""
 	}
-	return fmt.Sprintf(" (at step %d the error is %s and the radius %s)", last.Number, bigmath.Format(last.Error, 3), bigmath.Format(last.Radius, 3))
+	return fmt.Sprintf(" (at step %d the error is %s and the radius %s)",
+		last.Number, bigmath.Format(last.Error, 3), bigmath.Format(last.Radius, 3))
 }
 
 // outside judges a last error that exceeds its radius.
@@ -188,18 +194,21 @@ func (t *orderTest) outside() *objection {
 		bigmath.Log2(last.Error) < bigmath.Log2(last.Floor)/t.claim.growth()+slackBits
 	switch {
 	case starved:
-		return inconclusive("the last error is at the floor of the fixed precision"+t.shortfall(), "fix a higher precision, or leave it automatic")
+		return inconclusive("the last error is at the floor of the fixed precision"+t.shortfall(),
+			"fix a higher precision, or leave it automatic")
 	case last.Bound:
-		return inconclusive("the minimiser is not known well enough to judge the last step"+t.shortfall(), "give the minimiser, or try a larger tolerance")
+		return inconclusive("the minimiser is not known well enough to judge the last step"+t.shortfall(),
+			"give the minimiser, or try a larger tolerance")
 	}
-	return &objection{Refuted, "the last iterate lies outside its region" + t.shortfall(), "try a higher growth order, or a smaller radius with a start nearer the minimiser"}
+	return &objection{Refuted, "the last iterate lies outside its region" + t.shortfall(),
+		"try a higher growth order, or a smaller radius with a start nearer the minimiser"}
 }
 
 // tooShort judges a run whose last error is enclosed, if too few before it are.
 func (t *orderTest) tooShort() *objection {
 	if count := enclosedRun(t.entries); count < enclosedSteps {
-		return inconclusive(fmt.Sprintf("only the last %d of the errors are within their radii, and it takes %d", count, enclosedSteps),
-			"try a smaller tolerance")
+		return inconclusive(fmt.Sprintf("only the last %d of the errors are within their radii, and it takes %d",
+			count, enclosedSteps), "try a smaller tolerance")
 	}
 	return nil
 }
@@ -209,11 +218,13 @@ func (t *orderTest) tooShort() *objection {
 // steps, so then the claim stands only if f grows as claimed, or its models are exact.
 func (t *orderTest) checkGrowth() (*objection, error) {
 	first, last, observed := t.entries[0], t.entries[len(t.entries)-1], observedOrder(t.entries)
-	if !last.Bound && observed != nil && *observed >= t.run.Claimed-orderSlack && -bigmath.Log10(last.Error) >= shownDigits && !closingIn(t.entries) {
+	if !last.Bound && observed != nil && *observed >= t.run.Claimed-orderSlack &&
+		-bigmath.Log10(last.Error) >= shownDigits && !closingIn(t.entries) {
 		return nil, nil
 	}
 	if first.Bound {
-		return inconclusive("the start is the minimiser, so there is no convergence to observe", "start a little way from it"), nil
+		return inconclusive("the start is the minimiser, so there is no convergence to observe",
+			"start a little way from it"), nil
 	}
 	look := bigmath.Ldexp(bigmath.Min(first.Radius, bigmath.Int(1)), -lookBits)
 	growth := max(1, int(t.claim.growth())/2*2)
@@ -223,19 +234,22 @@ func (t *orderTest) checkGrowth() (*objection, error) {
 		}
 	}
 	// The reference may be too coarse for that look, or no minimiser at all.
-	found, err := auto.Method{Radius: expr.Exact(bigmath.Ldexp(look, lookBits-8))}.Minimise(t.ctx, t.f, near(t.ref.X, bigmath.Ldexp(look, -lookBits/2)))
+	nearby := auto.Method{Radius: expr.Exact(bigmath.Ldexp(look, lookBits-8))}
+	found, err := nearby.Minimise(t.ctx, t.f, near(t.ref.X, bigmath.Ldexp(look, -lookBits/2)))
 	if err != nil {
 		return nil, err
 	}
 	if found.Status != solvers.Converged || found.NotIsolated ||
 		num.Distance(found.X, t.ref.X).Cmp(bigmath.Max(look, last.Radius)) > 0 {
-		return inconclusive("the iterates stay at a point that could not be shown to be an isolated minimiser", "check the minimiser, or try another start"), nil
+		return inconclusive("the iterates stay at a point that could not be shown to be an isolated minimiser",
+			"check the minimiser, or try another start"), nil
 	}
 	if grows, err := auto.Grows(t.ctx, t.f, near(found.X, look), growth); grows || err != nil || t.exactModels() {
 		return nil, err
 	}
-	return inconclusive(fmt.Sprintf("the errors are within their radii, but do not show order %.4g to the end, and f was not found to grow at order %g", t.run.Claimed, t.claim.growth()),
-		"try a higher growth order, or a smaller tolerance"), nil
+	reason := fmt.Sprintf("the errors are within their radii, but do not show order %.4g to the end, "+
+		"and f was not found to grow at order %g", t.run.Claimed, t.claim.growth())
+	return inconclusive(reason, "try a higher growth order, or a smaller tolerance"), nil
 }
 
 // exactModels reports whether the errors end at the floor because the pieces at the first iterates

@@ -116,7 +116,8 @@ func (t tridiagonal) eigenpairs(guard int64) ([]eigenpair, error) {
 
 // iterate returns a unit vector, orthogonal to the neighbours, whose residual is at most 2^limit.
 // It returns nil if a few steps of inverse iteration from x do not give one.
-func (t tridiagonal) iterate(shifted []eliminated, x bigmath.Vector, neighbours []bigmath.Vector, value *big.Float, limit int64) bigmath.Vector {
+func (t tridiagonal) iterate(shifted []eliminated, x bigmath.Vector, neighbours []bigmath.Vector, value *big.Float,
+	limit int64) bigmath.Vector {
 	const maxSteps = 6
 	p := t.prec
 	for step := range maxSteps {
@@ -178,7 +179,8 @@ func (t tridiagonal) factorise(shift *big.Float) []eliminated {
 		}
 		step.inverse, step.right = p.Quo(bigmath.Int(1), row[0]), bigmath.Vector{row[1], row[2]}
 		step.multiplier = bigmath.Vector{p.Mul(next[0], step.inverse)}
-		row = [3]*big.Float{p.SubDot(next[1], step.multiplier, step.right), p.SubDot(next[2], step.multiplier, step.right[1:]), zero}
+		row = [3]*big.Float{p.SubDot(next[1], step.multiplier, step.right),
+			p.SubDot(next[2], step.multiplier, step.right[1:]), zero}
 	}
 	return steps
 }

@@ -25,7 +25,8 @@ import (
 func main() {
 	n := flag.Int("n", 50, "the number of variables; k is 1/5, 1/2 and 4/5 of it")
 	seed := flag.Int("seed", 1, "the seed of the random functions")
-	proximal := flag.Bool("proximal", false, "begin (8.4) with the proximal bundle method, as the paper does, and not with BFGS")
+	proximal := flag.Bool("proximal", false,
+		"begin (8.4) with the proximal bundle method, as the paper does, and not with BFGS")
 	flag.Parse()
 	if err := experiment(context.Background(), os.Stdout, *n, *seed, *proximal); err != nil {
 		log.Fatal(err)
@@ -34,7 +35,7 @@ func main() {
 
 func experiment(ctx context.Context, w io.Writer, n, seed int, proximal bool) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	_, _ = fmt.Fprintln(table, "problem\tstatus\tcalls\tNewton steps\tk found\tf\tM\tk-step order") // Flush reports a failure
+	_, _ = fmt.Fprintln(table, "problem\tstatus\tcalls\tNewton steps\tk found\tf\tM\tk-step order") // Flush reports it
 	for _, family := range []string{"lw84", "lw85"} {
 		var method bundlenewton.Method
 		if proximal && family == "lw84" {
@@ -63,7 +64,8 @@ func experiment(ctx context.Context, w io.Writer, n, seed int, proximal bool) er
 // one bundle size.
 func lastNewtonSteps(trace solvers.Trace) solvers.Trace {
 	first := len(trace) - 1
-	for first > 0 && trace[first-1].Radius != nil && trace[first-1].Cuts == trace[first].Cuts && trace[first-1].Calls+1 == trace[first].Calls {
+	for first > 0 && trace[first-1].Radius != nil && trace[first-1].Cuts == trace[first].Cuts &&
+		trace[first-1].Calls+1 == trace[first].Calls {
 		first--
 	}
 	return trace[first:]

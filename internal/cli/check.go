@@ -30,7 +30,7 @@ may be "-" for standard input. The exit status is 0 if all that is compared has 
   echo '1.13903765 0.89955994' | crease check cb2.json - --digits 8`,
 		RunE: reporting(runCheck),
 	}
-	addFlags(cmd, digitsFlag.Saying("the `N` significant digits that must agree", "12, or all of a shorter golden file"),
+	addFlags(cmd, digitsFlag.Saying("the `N` digits that must agree", "12, or all of a shorter golden file"),
 		decimalFlag, jsonFlag, formatFlag)
 	return cmd
 }
@@ -54,7 +54,8 @@ func runCheck(cmd *cobra.Command, args []string, out *report) error {
 	if err != nil {
 		return err
 	}
-	result, remarks, err := input.Result(text, input.Expected{Length: len(file.Solution.X), Trace: file.Trace != nil}, mark)
+	want := input.Expected{Length: len(file.Solution.X), Trace: file.Trace != nil}
+	result, remarks, err := input.Result(text, want, mark)
 	if err != nil {
 		return fmt.Errorf("%s: %w", input.Name(args[1]), err)
 	}
@@ -103,11 +104,13 @@ func (c checkOutcome) document() checkDocument {
 }
 
 func (c checkOutcome) worst() golden.Quantity {
-	return slices.MinFunc(slices.Concat(c.Quantities, c.Steps), func(a, b golden.Quantity) int { return cmp.Compare(a.Digits, b.Digits) })
+	return slices.MinFunc(slices.Concat(c.Quantities, c.Steps),
+		func(a, b golden.Quantity) int { return cmp.Compare(a.Digits, b.Digits) })
 }
 
 func (c checkOutcome) table(format table.Format) *table.Table {
-	t := table.New(table.Left("quantity"), table.Right("golden"), table.Right("result"), table.Right("digits"), table.Left("passes"))
+	t := table.New(table.Left("quantity"), table.Right("golden"), table.Right("result"), table.Right("digits"),
+		table.Left("passes"))
 	show := shortened
 	if format == table.CSV {
 		show = func(number string) string { return number }
@@ -116,10 +119,11 @@ func (c checkOutcome) table(format table.Format) *table.Table {
 		t.Add(quantityName(q), show(q.Golden), show(q.Result), strconv.Itoa(q.Digits), yesOrNo(q.Digits >= c.digits))
 	}
 	worst := c.worst()
-	verdict := fmt.Sprintf("passed: everything compared has at least %s, and %d were asked for.", count(worst.Digits, "right digit"), c.digits)
+	verdict := "passed: everything compared has at least"
 	if !c.Passed {
-		verdict = fmt.Sprintf("failed: %s has %s, and %d were asked for.", quantityName(worst), count(worst.Digits, "right digit"), c.digits)
+		verdict = "failed: " + quantityName(worst) + " has"
 	}
+	verdict += fmt.Sprintf(" %s, and %d were asked for.", count(worst.Digits, "right digit"), c.digits)
 	if c.Departure > 0 {
 		verdict += fmt.Sprintf(" The trace first departs at step %d.", c.Departure)
 	}
@@ -137,18 +141,15 @@ func quantityName(q golden.Quantity) string {
 // shortened cuts the digits of a long decimal, and keeps its exponent.
 func shortened(number string) string {
 	const longest = 21
-	mantissa, exponent, scientific := strings.Cut(number, "e")
+	mantissa, _, _ := strings.Cut(number, "e")
 	if len(mantissa) <= longest+len("...") {
 		return number
 	}
-	if whole, _, _ := strings.Cut(mantissa, "."); len(whole) > longest || strings.Trim(mantissa[:longest-10], "-0.") == "" {
+	if !strings.Contains(mantissa[:longest+1], ".") || strings.Trim(mantissa[:longest-10], "-0.") == "" {
 		// A cut would hide the size of such a number.
 		if x, err := sizeBits.Parse(number); err == nil {
 			return bigmath.Format(x, longest-2)
 		}
 	}
-	if scientific {
-		exponent = "e" + exponent
-	}
-	return mantissa[:longest] + "..." + exponent
+	return mantissa[:longest] + "..." + number[len(mantissa):]
 }

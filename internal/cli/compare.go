@@ -19,19 +19,18 @@ import (
 	"github.com/crease-opt/crease/verify"
 )
 
-const (
-	defaultMethods = "auto,bundle-newton,bfgs,proximity"
-	defaultLevels  = "1e-3,1e-6"
-)
+const defaultLevels = "1e-3,1e-6"
 
 var (
-	methodsFlag    = flag{Flag: "methods", Usage: "the methods `M,..`, each with any flags of its own, as in ppg:inner=15 (default " + defaultMethods + ")"}
+	methodsFlag = flag{Flag: "methods", Default: "auto,bundle-newton,bfgs,proximity",
+		Usage: "the methods `M,..`, each with any flags of its own, as in ppg:inner=15"}
 	runTimeoutFlag = flag{Flag: "run-timeout", Usage: "interrupt each run after this `TIME`"}
-	levelsFlag     = flag{Flag: "levels", Usage: "the accuracies `L,..` of the profiles (default " + defaultLevels + " for several problems)"}
-	solvedByFlag   = flag{Flag: "solved-by", Usage: "`WHAT` has to reach a level: error or measure (default measure for ppg and spg alone, else error)",
-		Choices: []string{"error", "measure"}}
-	costFlag = flag{Flag: "cost", Usage: "the `UNIT` of the profiles: calls or steps (default steps for the measure, calls for the error)",
-		Choices: []string{"calls", "steps"}}
+	levelsFlag     = flag{Flag: "levels",
+		Usage: "the accuracies `L,..` of the profiles (default " + defaultLevels + " for several problems)"}
+	solvedByFlag = flag{Flag: "solved-by", Choices: []string{"error", "measure"},
+		Usage: "`WHAT` has to reach a level: error or measure (default measure for ppg and spg alone, else error)"}
+	costFlag = flag{Flag: "cost", Choices: []string{"calls", "steps"},
+		Usage: "the `UNIT` of the profiles: calls or steps (default steps for the measure, calls for the error)"}
 	profilePlotFlag = flag{Flag: "profile-plot", Usage: "draw the data and performance profiles in `FILE`"}
 )
 
@@ -51,8 +50,8 @@ The names nonsmooth and cutest stand for those sets of the catalogue.`,
 		RunE: reporting(runCompare),
 	}
 	addProblemFlags(cmd)
-	addFlags(cmd, methodsFlag, parameter.Tol, parameter.Precision, parameter.MaxCalls, parameter.MaxSteps, timeoutFlag, runTimeoutFlag,
-		levelsFlag, solvedByFlag, costFlag, jsonFlag, formatFlag,
+	addFlags(cmd, append([]flag{methodsFlag}, runFlags...)...)
+	addFlags(cmd, timeoutFlag, runTimeoutFlag, levelsFlag, solvedByFlag, costFlag, jsonFlag, formatFlag,
 		plotFlag.Saying("draw each problem's errors against the oracle calls in `FILE`", ""), profilePlotFlag)
 	addParameterFlags(cmd)
 	return cmd
@@ -75,10 +74,7 @@ func runCompare(cmd *cobra.Command, args []string, out *report) error {
 	if err != nil {
 		return err
 	}
-	ctx, release, err := runContext(cmd)
-	if err != nil {
-		return err
-	}
+	ctx, release := runContext(out.cmd, out.timeout)
 	defer release()
 	progress, clearBar := showProgress(cmd, trials[0].Settings.Tol)
 	for i := range trials {
@@ -145,15 +141,15 @@ func newTrials(cmd *cobra.Command, loaded []*problems.Problem, variants []varian
 	var trials []verify.Trial
 	for _, p := range loaded {
 		for _, e := range variants {
-			trial := verify.Trial{Problem: p.Name, Method: e.label, Oracle: p.Oracle, Minimiser: p.Minimiser, Timeout: timeout}
+			trial := verify.Trial{Problem: p.Name, Method: e.label, Oracle: p.Oracle, Timeout: timeout}
 			j, err := newJob(e.flags, p, e.method)
 			switch {
 			case errors.Is(err, errTermRefused):
-				trial.Solver, trial.Minimiser = refusal{err}, nil
+				trial.Solver = refusal{err}
 			case err != nil:
 				return nil, err
 			default:
-				trial.Solver, trial.Settings = j.solver, j.settings
+				trial.Solver, trial.Settings, trial.Minimiser = j.solver, j.settings, p.Minimiser
 			}
 			trials = append(trials, trial)
 		}
@@ -178,7 +174,7 @@ func (c *comparison) readProfileFlags(cmd *cobra.Command, variants []variant, pr
 		}
 	}
 	levels := parseFlag(r, levelsFlag, expr.ParseVector)
-	if levels == nil && (problems > 1 || slices.ContainsFunc([]flag{profilePlotFlag, solvedByFlag, costFlag}, r.given)) {
+	if levels == nil && (problems > 1 || r.given(profilePlotFlag) || r.given(solvedByFlag) || r.given(costFlag)) {
 		levels = expr.MustVector(defaultLevels)
 	}
 	byError := slices.ContainsFunc(variants, func(e variant) bool { return !e.method.takes(parameter.PPGInner) })

@@ -25,7 +25,7 @@ func (c comparison) convergenceCharts() []plot.Chart {
 		if r.Error != nil {
 			chart.Y.Label = errorLabel(solvers.Euclidean)
 		}
-		chart.Series = append(chart.Series, plot.Series{Name: r.Method, Group: len(chart.Series), Points: convergencePoints(r)})
+		chart.Add(plot.Series{Name: r.Method, Group: len(chart.Series), Points: convergencePoints(r)})
 	}
 	for i := range charts {
 		spreadCalls(&charts[i])
@@ -77,7 +77,8 @@ func (c comparison) profileCharts() []plot.Chart {
 		charts = append(charts,
 			profileChart("Data profile, "+goal, plot.Axis{Label: costUnit(criterion), Scale: plot.Log10}, math.Log10,
 				verify.DataProfiles(c.results, criterion)),
-			profileChart("Performance profile, "+goal, plot.Axis{Label: costUnit(criterion) + " over the fewest", Scale: plot.Log2}, math.Log2,
+			profileChart("Performance profile, "+goal,
+				plot.Axis{Label: costUnit(criterion) + " over the fewest", Scale: plot.Log2}, math.Log2,
 				verify.PerformanceProfiles(c.results, criterion)))
 	}
 	return charts
@@ -100,7 +101,7 @@ func profileChart(title string, x plot.Axis, log func(float64) float64, profiles
 			}
 		}
 		points = append(points, plot.Point{X: log(end), Y: p.At(end)})
-		chart.Series = append(chart.Series, plot.Series{Name: p.Method, Group: i, Style: plot.Staircase, Points: points})
+		chart.Add(plot.Series{Name: p.Method, Group: i, Style: plot.Staircase, Points: points})
 	}
 	return chart
 }

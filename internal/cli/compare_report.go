@@ -142,7 +142,8 @@ func (c comparison) runTable() *table.Table {
 		table.Right("digits"), table.Right("calls"), table.Right("steps"), table.Right("f"))
 	if csv {
 		for _, criterion := range c.criteria {
-			t.Columns = append(t.Columns, table.Right(fmt.Sprintf("%s to %s %s", costUnit(criterion), solvedBy(criterion), criterion.Level)))
+			name := fmt.Sprintf("%s to %s %s", costUnit(criterion), solvedBy(criterion), criterion.Level)
+			t.Columns = append(t.Columns, table.Right(name))
 		}
 		t.Columns, digits = append(t.Columns, table.Left("reason")), 0
 	}
@@ -166,10 +167,12 @@ func (c comparison) runTable() *table.Table {
 // profileTable reads the profiles at a few points.
 func (c comparison) profileTable() *table.Table {
 	first := c.criteria[0]
-	t := table.New(table.Left("level"), table.Left("method"), table.Right("solved"), table.Right("median "+costUnit(first)),
-		table.Right("fastest"), table.Right("within 2x"), table.Right("within 10x"))
+	t := table.New(table.Left("level"), table.Left("method"), table.Right("solved"),
+		table.Right("median "+costUnit(first)), table.Right("fastest"), table.Right("within 2x"),
+		table.Right("within 10x"))
 	total := len(slices.Compact(num.Map(c.results, func(r verify.TrialResult) string { return r.Problem })))
-	t.Title = fmt.Sprintf("Profiles over %s: the %s before the %s is at most the level", count(total, "problem"), costUnit(first), solvedBy(first))
+	t.Title = fmt.Sprintf("Profiles over %s: the %s before the %s is at most the level",
+		count(total, "problem"), costUnit(first), solvedBy(first))
 	share := func(p verify.Profile, alpha float64) string {
 		return strconv.Itoa(int(math.Round(p.At(alpha) * float64(total))))
 	}

@@ -25,7 +25,7 @@ func readVariants(cmd *cobra.Command) ([]variant, error) {
 	}
 	var variants []variant
 	var chosen []method
-	for item := range strings.SplitSeq(cmp.Or(r.text(methodsFlag), defaultMethods), ",") {
+	for item := range strings.SplitSeq(cmp.Or(r.text(methodsFlag), methodsFlag.Default), ",") {
 		e, err := newVariant(r, strings.TrimSpace(item))
 		if err == nil && slices.ContainsFunc(variants, func(other variant) bool { return other.label == e.label }) {
 			err = fmt.Errorf("%s is listed twice", e.label)
@@ -44,7 +44,8 @@ func newVariant(shared *flagReader, item string) (variant, error) {
 	if err != nil {
 		return variant{}, err
 	}
-	own := slices.DeleteFunc(slices.Concat(runFlags, parameter.Of(m.name)), func(f flag) bool { return f.Flag == parameter.Term.Flag })
+	own := slices.DeleteFunc(slices.Concat(runFlags, parameter.Of(m.name)),
+		func(f flag) bool { return f.Flag == parameter.Term.Flag })
 	e := variant{strings.Join(append([]string{m.name}, words[1:]...), ":"), m, &cobra.Command{}}
 	addFlags(e.flags, own...)
 	for _, f := range own {

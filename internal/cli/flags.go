@@ -38,7 +38,8 @@ func addFlags(cmd *cobra.Command, flags ...flag) {
 			set.String(f.Flag, "", f.Help())
 			if f.Choices != nil {
 				// This fails only for an unknown or repeated flag, and both are ruled out above.
-				_ = cmd.RegisterFlagCompletionFunc(f.Flag, cobra.FixedCompletions(f.Choices, cobra.ShellCompDirectiveNoFileComp))
+				_ = cmd.RegisterFlagCompletionFunc(f.Flag,
+					cobra.FixedCompletions(f.Choices, cobra.ShellCompDirectiveNoFileComp))
 			}
 		}
 	}

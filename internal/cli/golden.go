@@ -26,8 +26,8 @@ import (
 var (
 	outputFlag      = flag{Flag: "output"}
 	allFlag         = flag{Flag: "all", Usage: "take every problem of the catalogue", Switch: true}
-	derivativesFlag = flag{Flag: "derivatives", Usage: "add the derivative tensors of the active pieces, up to order `Q`"}
-	notUniqueFlag   = flag{Flag: "not-unique", Usage: "mark the minimiser as not unique, so that only f is compared", Switch: true}
+	derivativesFlag = flag{Flag: "derivatives", Usage: "add the derivatives of the active pieces, up to order `Q`"}
+	notUniqueFlag   = flag{Flag: "not-unique", Usage: "the minimiser is not unique: compare only f", Switch: true}
 )
 
 // catalogueTimeout keeps the few problems that the method auto cannot finish from holding up --all.
@@ -48,7 +48,8 @@ another solver against the file. Several problems go to a folder, one file each.
 		RunE: reporting(runGolden),
 	}
 	addProblemFlags(cmd)
-	cmd.Flags().StringP(outputFlag.Flag, "o", "", "write to `FILE`, or into a folder if there are several problems (default standard output)")
+	cmd.Flags().StringP(outputFlag.Flag, "o", "",
+		"write to `FILE`, or into a folder if there are several problems (default standard output)")
 	addFlags(cmd, digitsFlag.Saying("write `N` significant digits", "50"), allFlag, derivativesFlag, notUniqueFlag,
 		traceFlag.Saying("add the iterates of the problem's method; --method implies it", ""))
 	addFlags(cmd, methodFlag, parameter.Tol.Saying("end those iterates at this `DISTANCE` from the minimiser", "1e-N"),
@@ -82,9 +83,11 @@ func runGolden(cmd *cobra.Command, args []string, out *report) error {
 	if err != nil {
 		return err
 	}
-	ctx := interruptContext(cmd)
+	ctx, release := runContext(cmd, 0) // each job has its own timeout
+	defer release()
 	path := r.text(outputFlag)
-	if info, err := os.Stat(path); len(jobs) > 1 || err == nil && info.IsDir() || path != "" && os.IsPathSeparator(path[len(path)-1]) {
+	if info, err := os.Stat(path); len(jobs) > 1 || err == nil && info.IsDir() ||
+		path != "" && os.IsPathSeparator(path[len(path)-1]) {
 		return writeGoldenFolder(ctx, out, jobs, path)
 	}
 	if path != "-" {
@@ -104,10 +107,10 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 	}
 	r := readFlags(cmd)
 	settings := verify.GoldenSettings{
-		Start: p.Start, Digits: out.digits, Derivatives: r.integer(derivativesFlag, 1), NotUnique: r.boolean(notUniqueFlag),
-		MaxCalls: r.integer(parameter.MaxCalls, 1), Name: p.Name, Source: p.Source, Definitions: p.Definitions,
+		Start: p.Start, Name: p.Name, Source: p.Source, Definitions: p.Definitions, NotUnique: r.boolean(notUniqueFlag),
+		Digits: out.digits, Derivatives: r.integer(derivativesFlag, 1), MaxCalls: r.integer(parameter.MaxCalls, 1),
 	}
-	j := goldenJob{problem: p, objective: f, settings: settings, timeout: parseFlag(r, timeoutFlag, parseTimeout)}
+	j := goldenJob{problem: p, objective: f, settings: settings, timeout: out.timeout}
 	if r.boolean(allFlag) {
 		j.timeout = cmp.Or(j.timeout, catalogueTimeout)
 	}
@@ -116,7 +119,8 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 		return j, cmp.Or(r.err, err)
 	}
 	for _, name := range slices.Sorted(maps.Keys(givenParameters(cmd))) {
-		r.fail(flag{Flag: name}, errors.New("it shapes only a method's iterates; ask for those with --trace or --method"))
+		r.fail(flag{Flag: name},
+			errors.New("it shapes only a method's iterates; ask for those with --trace or --method"))
 	}
 	return j, r.err
 }
@@ -147,7 +151,7 @@ func writeGoldenFile(ctx context.Context, out *report, j goldenJob) error {
 	switch {
 	case errors.Is(err, verify.ErrUnsettled):
 		if out.json {
-			_ = out.writeJSON(goldenSummary{schemaVersion, []goldenEntry{newGoldenEntry(j, nil, err)}}) // Run reports a failed write
+			_ = out.writeJSON(goldenSummary{schemaVersion, []goldenEntry{newGoldenEntry(j, nil, err)}}) // see Run
 		}
 		return notMet("no golden file was written: %w", err)
 	case err != nil:
@@ -163,7 +167,7 @@ func writeGoldenFile(ctx context.Context, out *report, j goldenJob) error {
 func goldenTable(j goldenJob, file *golden.File) *table.Table {
 	const mostRows = 12
 	t := table.New(table.Left("quantity"), table.Right("value"))
-	t.Title = fmt.Sprintf("%s, to %s, is in %s", objectiveTitle(j.problem), count(file.Settings.Digits, "digit"), j.path)
+	t.Title = objectiveTitle(j.problem) + ", to " + count(file.Settings.Digits, "digit") + ", is in " + j.path
 	show := func(number, zeroBound string) string {
 		if number == "0" {
 			return "0 within " + zeroBound
@@ -183,7 +187,8 @@ func goldenTable(j goldenJob, file *golden.File) *table.Table {
 		extras = append(extras, count(len(file.Active.Pieces), "active piece"))
 	}
 	if file.Trace != nil {
-		extras = append(extras, fmt.Sprintf("%s of the method %s, which ended as %s", count(len(file.Trace.Steps), "step"), file.Trace.Method, file.Trace.Status))
+		extras = append(extras, fmt.Sprintf("%s of the method %s, which ended as %s",
+			count(len(file.Trace.Steps), "step"), file.Trace.Method, file.Trace.Status))
 	}
 	if extras != nil {
 		t.Notes = []string{"It also has " + strings.Join(extras, " and ") + "."}

@@ -35,13 +35,14 @@ func newGoldenEntry(j goldenJob, file *golden.File, err error) goldenEntry {
 	if err != nil {
 		return goldenEntry{Problem: problemTitle(j.problem), Error: err.Error()}
 	}
-	return goldenEntry{Problem: problemTitle(j.problem), File: &j.path, F: &file.Solution.F, Unique: &file.Solution.Unique}
+	return goldenEntry{problemTitle(j.problem), &j.path, &file.Solution.F, &file.Solution.Unique, ""}
 }
 
 // goldenFileName makes a name that is safe on every system, whatever the problem is called.
-func goldenFileName(problem string) string {
+func goldenFileName(name string) string {
 	const longest = 60 // characters, of up to four bytes
-	words := strings.FieldsFunc(strings.ToLower(problem), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	words := strings.FieldsFunc(strings.ToLower(name),
+		func(r rune) bool { return !unicode.In(r, unicode.L, unicode.Nd) })
 	return fmt.Sprintf("%.*s.json", longest, cmp.Or(strings.Join(words, "-"), "problem"))
 }
 
@@ -54,7 +55,8 @@ func placeGoldenFiles(jobs []goldenJob, folder string) error {
 	for i, j := range jobs {
 		path := filepath.Join(folder, goldenFileName(j.problem.Name))
 		if owner, taken := owners[path]; taken {
-			return fmt.Errorf("%s and %s would both go to %s; give them different names", owner, problemTitle(j.problem), path)
+			return fmt.Errorf("%s and %s would both go to %s; give them different names",
+				owner, problemTitle(j.problem), path)
 		}
 		jobs[i].path, owners[path] = path, problemTitle(j.problem)
 	}
@@ -101,6 +103,6 @@ func goldenFolderTable(entries []goldenEntry, folder string) *table.Table {
 		}
 		t.Add(e.Problem, filepath.Base(*e.File), shortened(*e.F), yesOrNo(*e.Unique))
 	}
-	t.Title = fmt.Sprintf("%d of %s written to %s", len(entries)-len(t.Notes), count(len(entries), "golden file"), folder)
+	t.Title = fmt.Sprint(len(entries)-len(t.Notes), " of ", count(len(entries), "golden file"), " written to ", folder)
 	return t
 }

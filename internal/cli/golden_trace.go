@@ -17,11 +17,11 @@ func newGoldenTrace(cmd *cobra.Command, p *problems.Problem) (*verify.GoldenTrac
 	if err != nil {
 		return nil, err
 	}
-	parameters := inheritedParameters(p, j.method)
+	s, parameters := j.settings, inheritedParameters(p, j.method)
 	maps.Copy(parameters, givenParameters(cmd))
 	return &verify.GoldenTrace{
 		Method: onOracle{j.solver, p.Oracle}, // the job's solver adds h itself
-		Start:  j.settings.Start, Tol: j.settings.Tol, MaxSteps: j.settings.MaxSteps, Name: j.method, Parameters: parameters,
+		Start:  s.Start, Tol: s.Tol, MaxSteps: s.MaxSteps, Name: j.method, Parameters: parameters,
 	}, nil
 }
 

@@ -9,12 +9,13 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 	"github.com/crease-opt/crease/internal/table"
 )
 
 // problemHelp explains PROBLEM in the help of each command that takes one.
-const problemHelp = `PROBLEM is a name from "crease problems", a TOML problem file ("-" for standard input), or the flags
---f and --x0. Flags override a problem's own settings. Any number may be a formula, such as 1/3.`
+const problemHelp = `PROBLEM is a name from "crease problems", a TOML problem file ("-" for standard input), or the
+flags --f and --x0. Flags override a problem's own settings. Any number may be a formula, like 1/3.`
 
 // writeUsage differs from cobra's own in wrapping the flags to the width of the tables.
 func writeUsage(cmd *cobra.Command) error {
@@ -51,15 +52,10 @@ func flagError(cmd *cobra.Command, err error) error {
 	if dashes == "-" && strings.ContainsAny(name[:1], "0123456789.") {
 		return fmt.Errorf("-%s belongs to no flag; write a list with commas and no spaces, as in --x0 1,-2", name)
 	}
-	stem, _, _ := strings.Cut(strings.ToLower(strings.ReplaceAll(name, "_", "-")), "=")
-	best := ""
-	cmd.Flags().VisitAll(func(f *pflag.Flag) {
-		related := min(len(stem), len(f.Name)) >= 3 && (strings.HasPrefix(f.Name, stem) || strings.HasPrefix(stem, f.Name))
-		if f.Name == stem || related && best == "" {
-			best = f.Name
-		}
-	})
-	if best != "" {
+	stem, _, _ := strings.Cut(name, "=")
+	var known []string
+	cmd.Flags().VisitAll(func(f *pflag.Flag) { known = append(known, f.Name) })
+	if best := spelling.Nearest(stem, known, 1+len(stem)/4); best != "" {
 		remedy = "did you mean --" + best + "?"
 	}
 	return fmt.Errorf("unknown flag %s%s; %s", dashes, name, remedy)

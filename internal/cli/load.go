@@ -47,7 +47,8 @@ func loadProblemAt(cmd *cobra.Command, args []string, pointFlag flag) (*problems
 	var err error
 	switch {
 	case len(args) > 1:
-		err = fmt.Errorf("expected one problem, but got %q and %q; put quotes around anything with spaces", args[0], args[1])
+		err = fmt.Errorf("expected one problem, but got %q and %q; put quotes around anything with spaces",
+			args[0], args[1])
 	case len(args) == 1 && r.given(fFlag):
 		err = fmt.Errorf("give either --f or the problem %q, not both; put quotes around anything with spaces", args[0])
 	case r.err != nil:
@@ -55,7 +56,8 @@ func loadProblemAt(cmd *cobra.Command, args []string, pointFlag flag) (*problems
 	case len(args) == 1:
 		p, err = findProblem(cmd, args[0])
 	case !r.given(fFlag):
-		err = fmt.Errorf("name a problem or a problem file, or give --f and --%s; see %s --help", pointFlag.Flag, cmd.CommandPath())
+		err = fmt.Errorf("name a problem or a problem file, or give --f and --%s; see %s --help",
+			pointFlag.Flag, cmd.CommandPath())
 	case len(start) == 0:
 		err = fmt.Errorf("--f needs a point: add --%s, with one number for each variable", pointFlag.Flag)
 	default:
@@ -74,7 +76,8 @@ func loadProblemAt(cmd *cobra.Command, args []string, pointFlag flag) (*problems
 			return
 		}
 		if *point = typed; len(typed) != p.Oracle.Dim() {
-			r.fail(f, fmt.Errorf("it has %s, but the function has %s", count(len(typed), "number"), count(p.Oracle.Dim(), "variable")))
+			r.fail(f, fmt.Errorf("it has %s, but the function has %s",
+				count(len(typed), "number"), count(p.Oracle.Dim(), "variable")))
 		}
 	}
 	if r.given(pointFlag) {
@@ -92,8 +95,8 @@ func findProblem(cmd *cobra.Command, name string) (*problems.Problem, error) {
 		return p, nil
 	}
 	info, missing := os.Stat(name)
-	if missing == nil && info.Size() > problems.MaxFileSize {
-		return nil, fmt.Errorf("%s: the problem file is larger than the limit of %d MiB", name, problems.MaxFileSize>>20)
+	if limit := int64(problems.MaxFileSize); missing == nil && info.Size() > limit {
+		return nil, fmt.Errorf("%s: the problem file is larger than the limit of %d MiB", name, limit>>20)
 	}
 	if missing != nil && name != "-" {
 		if strings.ContainsAny(name, "()^*+") {

@@ -78,11 +78,13 @@ func (p *parameters) proximity() solvers.Method {
 		proximity.Downshift{C: shift}, proximity.Tangent{}, proximity.LowerC2{Mu: mu}, proximity.Standard{},
 	}
 	m := proximity.Method{
-		Oracle: oracles[p.choice(parameter.Planes)], SecondOrder: proximity.SecondOrder(p.choice(parameter.SecondOrder)),
-		Accept: p.number(parameter.Serious), Secondary: p.number(parameter.Secondary),
+		Oracle:      oracles[p.choice(parameter.Planes)],
+		SecondOrder: proximity.SecondOrder(p.choice(parameter.SecondOrder)),
+		Accept:      p.number(parameter.Serious), Secondary: p.number(parameter.Secondary),
 		Ternary: p.number(parameter.Ternary), Good: p.number(parameter.Good), Proximity: p.number(parameter.Tau),
 		MaxProximity: p.number(parameter.MaxTau), MaxCurvature: p.number(parameter.MaxCurvature),
-		MaxPlanes: p.integer(parameter.MaxCuts, 3), NoRecycling: p.boolean(parameter.NoRecycling), RecyclingShift: shift,
+		MaxPlanes: p.integer(parameter.MaxCuts, 3), NoRecycling: p.boolean(parameter.NoRecycling),
+		RecyclingShift: shift,
 	}
 	_, lowerC2 := m.Oracle.(proximity.LowerC2)
 	p.onlyWith(lowerC2, "--planes lower-c2", parameter.Mu)

@@ -20,13 +20,12 @@ import (
 )
 
 var (
-	asFlag = flag{
-		Flag: "as", Usage: "read the numbers as `WHAT`: errors or iterates (default by their names and their limit)",
-		Choices: []string{string(input.Errors), string(input.Iterates)},
-	}
+	asFlag = flag{Flag: "as", Choices: []string{string(input.Errors), string(input.Iterates)},
+		Usage: "read the numbers as `WHAT`: errors or iterates (default by their names and their limit)"}
 	columnFlag  = flag{Flag: "column", Usage: "read the columns or JSON keys `NAME,..`; a number counts columns from 1"}
 	runFlag     = flag{Flag: "run", Usage: "read the run of order `Q` from the JSON of crease verify"}
-	decimalFlag = flag{Flag: "decimal", Usage: "the decimal `MARK`, point or comma, where the file leaves it open", Choices: []string{"point", "comma"}}
+	decimalFlag = flag{Flag: "decimal", Usage: "the decimal `MARK`, point or comma, where the file leaves it open",
+		Choices: []string{"point", "comma"}}
 )
 
 func orderCommand() *cobra.Command {
@@ -41,8 +40,9 @@ left out. The exit status is 1 if the order is undetermined.`,
   crease solve CB2 --json | crease order - --json`,
 		RunE: reporting(runOrder),
 	}
-	addFlags(cmd, xstarFlag.Saying("the limit `A,B,..` of the iterates (default: judge the lengths of the steps)", ""),
-		asFlag, columnFlag, runFlag, decimalFlag, traceFlag.Saying("list every error", ""), jsonFlag, formatFlag, plotFlag)
+	limit := xstarFlag.Saying("the limit `A,B,..` of the iterates (default: judge the lengths of the steps)", "")
+	addFlags(cmd, limit, asFlag, columnFlag, runFlag, decimalFlag, traceFlag.Saying("list every error", ""),
+		jsonFlag, formatFlag, plotFlag)
 	return cmd
 }
 
@@ -69,7 +69,8 @@ func runOrder(cmd *cobra.Command, args []string, out *report) error {
 		return fmt.Errorf("%s: %w", o.name, err)
 	}
 	warn(cmd, o.name, o.sequence.Notes)
-	return cmp.Or(o.write(), out.writePlot(o.charts), metIf(o.Convergence != verify.Undetermined))
+	err = write(out, o.document, o.summary, o.listing, false)
+	return cmp.Or(err, out.writePlot(o.charts), metIf(o.Convergence != verify.Undetermined))
 }
 
 func readChoice(r *flagReader) input.Choice {
@@ -127,8 +128,8 @@ func (o *orderOutcome) estimate(limit []expr.Number) (err error) {
 		o.from = fromSteps
 		o.Estimate, err = verify.EstimateOrderOfIterates(rows, nil)
 	case len(limit) != len(rows[0]):
-		err = fmt.Errorf("--xstar has %s, but each iterate has %d; if not all columns are coordinates, choose with --column",
-			count(len(limit), "number"), len(rows[0]))
+		err = fmt.Errorf("--xstar has %s, but each iterate has %d; "+
+			"if not all columns are coordinates, choose with --column", count(len(limit), "number"), len(rows[0]))
 	default:
 		o.from = fromDistances
 		o.Estimate, err = verify.EstimateOrderOfIterates(rows, expr.Values(limit, o.sequence.Precision))

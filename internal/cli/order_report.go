@@ -40,24 +40,11 @@ type orderDocument struct {
 	Errors      []string           `json:"errors,omitempty"`
 }
 
-func (o orderOutcome) write() error {
-	switch {
-	case o.out.json:
-		return o.out.writeJSON(o.document())
-	case !o.out.trace:
-		o.out.writeTables(o.summary())
-	case o.out.format == table.CSV:
-		o.out.writeTables(o.listing())
-	default:
-		o.out.writeTables(o.listing(), o.summary())
-	}
-	return nil
-}
-
 func (o orderOutcome) document() orderDocument {
 	doc := orderDocument{
 		Schema: schemaVersion, Convergence: o.Convergence, QOrder: thousandths(o.QOrder), ROrder: thousandths(o.ROrder),
-		Power: thousandths(o.Power), From: o.from, Count: len(o.Errors), Used: o.Used, Floor: orNull(size(o.Floor)), Rough: o.Rough, Note: o.Note,
+		Power: thousandths(o.Power), From: o.from, Count: len(o.Errors), Used: o.Used, Floor: orNull(size(o.Floor)),
+		Rough: o.Rough, Note: o.Note,
 	}
 	// A constant beyond float64's range would reach most readers as 0 or infinity.
 	if o.Rate != nil && math.Abs(bigmath.Log10(o.Rate)) < 300 {
@@ -117,15 +104,16 @@ func (o orderOutcome) law() string {
 	case o.Convergence == verify.Linear:
 		return fmt.Sprintf(" The error falls like %s^k.", rateText(o.Rate))
 	case o.Convergence == verify.Superlinear && o.Rate != nil:
-		return fmt.Sprintf(" Each error is about %s times the last to the power %s.", rateText(o.Rate), cell("%.3f", o.QOrder))
+		return " Each error is about " + rateText(o.Rate) + " times the last to the power " + cell("%.3f.", o.QOrder)
 	}
 	return ""
 }
 
 // listing has each error with its ratio to the last, and the order that the last three show.
-func (o orderOutcome) listing() *table.Table {
-	t := table.New(table.Right("entry"), table.Right(cmp.Or(map[string]string{fromSteps: "step length"}[o.from], "error")),
-		table.Right("ratio"), table.Right("local order"), table.Left("used"))
+func (o orderOutcome) listing() []*table.Table {
+	what := cmp.Or(map[string]string{fromSteps: "step length"}[o.from], "error")
+	t := table.New(table.Right("entry"), table.Right(what), table.Right("ratio"),
+		table.Right("local order"), table.Left("used"))
 	lastGain := 0.0
 	for k, e := range o.Errors {
 		ratio, order, gain := "", "", 0.0
@@ -139,7 +127,7 @@ func (o orderOutcome) listing() *table.Table {
 		t.Add(strconv.Itoa(k+1), size(e), ratio, order, yesOrNo(k < o.Used))
 		lastGain = gain
 	}
-	return t
+	return []*table.Table{t}
 }
 
 func yesOrNo(b bool) string {

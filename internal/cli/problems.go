@@ -60,7 +60,8 @@ func listProblems(out *report) error {
 }
 
 func problemsTable(all ...*problems.Problem) *table.Table {
-	t := table.New(table.Left("name"), table.Left("set"), table.Right("n"), table.Right("published f"), table.Left("source"))
+	t := table.New(table.Left("name"), table.Left("set"), table.Right("n"), table.Right("published f"),
+		table.Left("source"))
 	for _, p := range all {
 		t.Add(p.Name, p.Set, strconv.Itoa(len(p.Start)), p.PublishedValue.String(), p.Source)
 	}
@@ -88,7 +89,8 @@ func runProblems(cmd *cobra.Command, args []string, out *report) error {
 			Start     []string `json:"x0"`
 			Minimiser []string `json:"xstar,omitempty"`
 			File      string   `json:"toml"`
-		}{schemaVersion, summariseProblem(p), orNull(p.Formula), p.H, numeral.Texts(p.Start), numeral.Texts(p.Minimiser), string(file)})
+		}{schemaVersion, summariseProblem(p), orNull(p.Formula), p.H,
+			numeral.Texts(p.Start), numeral.Texts(p.Minimiser), string(file)})
 	case readFlags(out.cmd).given(formatFlag):
 		out.writeTables(problemsTable(p))
 	default:

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -23,7 +24,8 @@ const mostDigits = 1_000_000
 // The flags that shape a report.
 var (
 	jsonFlag   = flag{Flag: "json", Usage: "print JSON", Switch: true}
-	formatFlag = flag{Flag: "format", Usage: "the `FORMAT` of tables: table, csv or latex (default table)", Choices: []string{"table", "csv", "latex"}}
+	formatFlag = flag{Flag: "format", Usage: "the `FORMAT` of tables: table, csv or latex (default table)",
+		Choices: []string{"table", "csv", "latex"}}
 	plotFlag   = flag{Flag: "plot", Usage: "draw a plot in `FILE`, which ends in .svg, .png or .pdf"}
 	digitsFlag = flag{Flag: "digits", Usage: "report at most `N` significant digits (default all that are known)"}
 	traceFlag  = flag{Flag: "trace", Usage: "list every step", Switch: true}
@@ -31,12 +33,13 @@ var (
 
 // A report is where and how a command's results go.
 type report struct {
-	cmd    *cobra.Command
-	json   bool
-	format table.Format
-	plot   string // the file, or ""
-	digits int    // 0 unless --digits is given
-	trace  bool
+	cmd     *cobra.Command
+	json    bool
+	format  table.Format
+	plot    string // the file, or ""
+	digits  int    // 0 unless --digits is given
+	trace   bool
+	timeout time.Duration // of the runs, or 0
 }
 
 // An action is what cobra runs.
@@ -69,7 +72,7 @@ func newReport(cmd *cobra.Command) (*report, error) {
 	r := readFlags(cmd)
 	out := &report{
 		cmd: cmd, json: r.boolean(jsonFlag), format: table.Text, plot: r.text(plotFlag),
-		digits: r.integer(digitsFlag, 1), trace: r.boolean(traceFlag),
+		digits: r.integer(digitsFlag, 1), trace: r.boolean(traceFlag), timeout: parseFlag(r, timeoutFlag, parseTimeout),
 	}
 	if r.given(formatFlag) {
 		out.format = parseFlag(r, formatFlag, table.ParseFormat)
@@ -85,6 +88,24 @@ func newReport(cmd *cobra.Command) (*report, error) {
 		r.fail(plotFlag, output.Check(out.plot))
 	}
 	return out, r.err
+}
+
+// write prints the JSON document or the summary. With --trace the details come first, or in CSV alone.
+// Those of an interrupted run are shown to a reader unasked.
+func write[D any](r *report, document func() D, summary func() *table.Table, details func() []*table.Table,
+	interrupted bool,
+) error {
+	switch csv := r.format == table.CSV; {
+	case r.json:
+		return r.writeJSON(document())
+	case csv && r.trace:
+		r.writeTables(details()...)
+	case !csv && (r.trace || interrupted):
+		r.writeTables(append(details(), summary())...)
+	default:
+		r.writeTables(summary())
+	}
+	return nil
 }
 
 // writeJSON prints a value, whose first field is the schemaVersion.

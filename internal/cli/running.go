@@ -28,35 +28,21 @@ import (
 const grace = time.Second
 
 // supervise calls run under runContext, with a progress bar put into its settings.
-func supervise[T any](cmd *cobra.Command, s *solvers.Settings, run func(context.Context) (*T, error)) (*T, error) {
-	ctx, release, err := runContext(cmd)
-	if err != nil {
-		return nil, err
-	}
+func supervise[T any](out *report, s *solvers.Settings, run func(context.Context) (*T, error)) (*T, error) {
+	ctx, release := runContext(out.cmd, out.timeout)
 	defer release()
 	var clearBar func()
-	s.Progress, clearBar = showProgress(cmd, s.Tol)
+	s.Progress, clearBar = showProgress(out.cmd, s.Tol)
 	defer clearBar()
 	return run(ctx)
 }
 
-// runContext returns a context that Ctrl-C, SIGTERM and --timeout cancel, and the function that releases it.
+// runContext returns a context that Ctrl-C, SIGTERM and a positive timeout cancel, and the function that releases it.
 // The signals stay caught until the command ends, so that one which comes just after the run loses no report.
-func runContext(cmd *cobra.Command) (context.Context, context.CancelFunc, error) {
-	r := readFlags(cmd)
-	timeout := parseFlag(r, timeoutFlag, parseTimeout)
-	if r.err != nil {
-		return nil, nil, r.err
-	}
-	ctx, cancel := num.WithTimeout(interruptContext(cmd), timeout)
-	return ctx, cancel, nil
-}
-
-// interruptContext is runContext without --timeout.
-func interruptContext(cmd *cobra.Command) context.Context {
+func runContext(cmd *cobra.Command, timeout time.Duration) (context.Context, context.CancelFunc) {
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, func() { time.AfterFunc(grace, stop) })
-	return ctx
+	return num.WithTimeout(ctx, timeout)
 }
 
 // parseTimeout takes a bare number as seconds.

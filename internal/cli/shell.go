@@ -12,7 +12,7 @@ import (
 // shellQuote returns a word as a POSIX shell has to be given it.
 func shellQuote(word string) string {
 	special := func(r rune) bool {
-		return r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("+,-./:=_", r)
+		return r > unicode.MaxASCII || !unicode.In(r, unicode.L, unicode.Nd) && !strings.ContainsRune("+,-./:=_", r)
 	}
 	if word != "" && !strings.ContainsFunc(word, special) {
 		return word

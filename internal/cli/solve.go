@@ -29,7 +29,8 @@ and x and f are printed only as far as they are known. Ctrl-C reports the best p
 	}
 	addProblemFlags(cmd)
 	addFlags(cmd, methodFlag)
-	addFlags(cmd, parameter.Tol, parameter.Precision, parameter.MaxCalls, parameter.MaxSteps, timeoutFlag, digitsFlag, traceFlag, jsonFlag, formatFlag, plotFlag)
+	addFlags(cmd, parameter.Tol, parameter.Precision, parameter.MaxCalls, parameter.MaxSteps, timeoutFlag, digitsFlag,
+		traceFlag, jsonFlag, formatFlag, plotFlag)
 	addParameterFlags(cmd)
 	return cmd
 }
@@ -42,7 +43,7 @@ func runSolve(cmd *cobra.Command, problem *problems.Problem, out *report) error 
 	if !j.settings.Tol.IsSet() {
 		j.settings.Tol = tolForDigits(out.digits)
 	}
-	result, err := supervise(cmd, &j.settings, func(ctx context.Context) (*solvers.Result, error) {
+	result, err := supervise(out, &j.settings, func(ctx context.Context) (*solvers.Result, error) {
 		return j.solver.Minimise(ctx, problem.Oracle, j.settings)
 	})
 	if err != nil {

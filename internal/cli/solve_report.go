@@ -40,30 +40,24 @@ type solveDocument struct {
 }
 
 func (s solveOutcome) write() error {
-	if s.out.json {
-		doc := s.document(s.out.digits)
-		doc.Trace = s.records()
-		return s.out.writeJSON(doc)
+	whole := func() solveDocument { return s.document(s.out.digits, s.records()) }
+	trace := func() []*table.Table {
+		if len(s.result.Trace) == 0 && s.out.format != table.CSV {
+			return nil
+		}
+		return []*table.Table{traceTable(s.records(), s.out.format)}
 	}
-	switch csv := s.out.format == table.CSV; {
-	case csv && s.out.trace:
-		s.out.writeTables(traceTable(s.records(), s.out.format))
-	case !csv && len(s.result.Trace) > 0 && (s.out.trace || s.result.Status == solvers.Interrupted):
-		s.out.writeTables(traceTable(s.records(), s.out.format), s.summary())
-	default:
-		s.out.writeTables(s.summary())
-	}
-	return nil
+	return write(s.out, whole, s.summary, trace, s.result.Status == solvers.Interrupted)
 }
 
-// document has all but the trace. Where no bound is known, x and f are cut to looseDigits unless that is 0.
-func (s solveOutcome) document(looseDigits int) solveDocument {
+// document cuts x and f, where no bound is known, to looseDigits unless that is 0.
+func (s solveOutcome) document(looseDigits int, trace []stepRecord) solveDocument {
 	r := s.result
 	doc := solveDocument{
 		Schema: schemaVersion, Problem: cmp.Or(s.job.problem.Name, s.job.problem.Formula), Method: s.job.method,
 		Tol: s.job.settings.Tol.String(), Status: r.Status, Message: r.Message, Advice: r.Advice,
 		ErrorBound: orNull(upperBound(r.ErrorBound)), ValueBound: orNull(upperBound(r.ValueBound)),
-		NotIsolated: r.NotIsolated, OracleCalls: r.OracleCalls, CheckCalls: r.CheckCalls,
+		NotIsolated: r.NotIsolated, OracleCalls: r.OracleCalls, CheckCalls: r.CheckCalls, Trace: trace,
 	}
 	if r.ErrorBound != nil {
 		doc.X = num.Map(r.X, func(x *big.Float) string { return s.known(x, r.ErrorBound) })
@@ -81,7 +75,8 @@ func (s solveOutcome) document(looseDigits int) solveDocument {
 // known prints the digits of x that its bound supports. JSON gets at least glanceDigits of a number
 // that can be told from zero, since programs compute with it and have the bound beside it.
 func (s solveOutcome) known(x, bound *big.Float) string {
-	if s.out.json && bigmath.Abs(x).Cmp(bound) > 0 && bound.Sign() > 0 && digitsDownTo(x, lastPlace(bound)) <= glanceDigits {
+	if s.out.json && bigmath.Abs(x).Cmp(bound) > 0 && bound.Sign() > 0 &&
+		digitsDownTo(x, lastPlace(bound)) <= glanceDigits {
 		return decimal(x, nil, min(glanceDigits, cmp.Or(s.out.digits, glanceDigits)))
 	}
 	return decimal(x, bound, s.out.digits)
@@ -93,7 +88,7 @@ func (s solveOutcome) summary() *table.Table {
 	if s.out.format == table.CSV {
 		looseDigits, t = s.out.digits, table.New(table.Left("quantity"), table.Left("value"))
 	}
-	doc := s.document(looseDigits)
+	doc := s.document(looseDigits, nil)
 	add := func(name, value string) {
 		if value != "" {
 			t.Add(name, value)

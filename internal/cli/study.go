@@ -18,7 +18,7 @@ import (
 var (
 	precisionsFlag = flag{Flag: "precisions", Usage: "the precisions `P,..`, each in digits or as 53bit",
 		Default: "53bit,32,64,128"}
-	searchFlag = flag{Flag: "search", Usage: "find the least precision that reaches --tol to the digit, by bisection", Switch: true}
+	searchFlag = flag{Flag: "search", Usage: "bisect for the least precision that reaches --tol", Switch: true}
 )
 
 func studyCommand() *cobra.Command {
@@ -71,7 +71,7 @@ func runStudy(cmd *cobra.Command, problem *problems.Problem, out *report) error 
 	} else if problem.H != "" {
 		settings.Locator = onOracle{auto.Method{}, f}
 	}
-	study, err := supervise(cmd, &settings.Settings, func(ctx context.Context) (*verify.StudyReport, error) {
+	study, err := supervise(out, &settings.Settings, func(ctx context.Context) (*verify.StudyReport, error) {
 		return verify.Study(ctx, problem.Oracle, settings)
 	})
 	if err != nil {
@@ -79,5 +79,6 @@ func runStudy(cmd *cobra.Command, problem *problems.Problem, out *report) error 
 	}
 	s := studyOutcome{study, j, out}
 	interrupted := slices.ContainsFunc(s.all(), func(r verify.StudyRun) bool { return r.Status == solvers.Interrupted })
-	return cmp.Or(s.write(), out.writePlot(s.charts), metIf(study.Minimiser != "" && !interrupted))
+	return cmp.Or(write(out, s.document, s.summary, s.listing, false), out.writePlot(s.charts),
+		metIf(study.Minimiser != "" && !interrupted))
 }

@@ -55,20 +55,6 @@ func digitsReached(run verify.StudyRun) *float64 {
 	return new(math.Floor(-10*bigmath.Log10(run.Error)) / 10)
 }
 
-func (s studyOutcome) write() error {
-	switch {
-	case s.out.json:
-		return s.out.writeJSON(s.document())
-	case !s.out.trace:
-		s.out.writeTables(s.summary())
-	case s.out.format == table.CSV:
-		s.out.writeTables(s.listing())
-	default:
-		s.out.writeTables(s.listing(), s.summary())
-	}
-	return nil
-}
-
 type studyDocument struct {
 	Schema    int           `json:"schema"`
 	Method    string        `json:"method"`
@@ -110,14 +96,14 @@ func (s studyOutcome) record(run verify.StudyRun) studyRecord {
 	record := studyRecord{
 		Precision: precisionFlagText(run.Precision), Bits: int(run.Precision), Status: run.Status, Message: run.Message,
 		Digits: digitsReached(run), Error: orNull(size(run.Error)), Bound: run.Bound, Reached: run.Reached,
-		Departure: orNull(run.Departure), Observed: thousandths(run.Observed), OracleCalls: run.OracleCalls, Trace: []stepRecord{},
+		Departure: orNull(run.Departure), Observed: thousandths(run.Observed), OracleCalls: run.OracleCalls,
 	}
 	writer := newTraceWriter(s.out, s.job.problem, len(run.Trace))
-	for _, entry := range run.Trace {
+	record.Trace = num.Map(run.Trace, func(entry verify.Entry) stepRecord {
 		step := writer.record(entry.Step)
 		step.Error, step.Bound = orNull(size(entry.Error)), entry.Bound
-		record.Trace = append(record.Trace, step)
-	}
+		return step
+	})
 	return record
 }
 
@@ -150,7 +136,7 @@ func (s studyOutcome) conclusion() string {
 }
 
 // listing has the errors, with a row for each step and a column for each run.
-func (s studyOutcome) listing() *table.Table {
+func (s studyOutcome) listing() []*table.Table {
 	t, runs, steps := table.New(table.Right("step")), s.all(), 0
 	for i, run := range runs {
 		t.Columns, steps = append(t.Columns, table.Right(s.name(i))), max(steps, len(run.Trace))
@@ -164,11 +150,11 @@ func (s studyOutcome) listing() *table.Table {
 		}
 		t.Add(row...)
 	}
-	return t
+	return []*table.Table{t}
 }
 
 func (s studyOutcome) charts() []plot.Chart {
-	chart := stepChart(fmt.Sprintf("%s by the method %s", objectiveTitle(s.job.problem), s.job.method), errorLabel(solvers.Euclidean))
+	chart := stepChart(objectiveTitle(s.job.problem)+" by the method "+s.job.method, errorLabel(solvers.Euclidean))
 	lowest, longest := 0.0, 0
 	for _, run := range s.Runs {
 		longest = max(longest, len(run.Trace))
@@ -182,16 +168,16 @@ func (s studyOutcome) charts() []plot.Chart {
 			lowest = min(lowest, point.Y)
 		}
 		if run.Departure > 0 && run.Error != nil {
-			floor, end := bigmath.Log10(run.Error), float64(longest)
-			chart.Series = append(chart.Series, plot.Series{Group: i, Style: plot.Dashed, Points: []plot.Point{{X: 1, Y: floor}, {X: end, Y: floor}}})
+			y, end := bigmath.Log10(run.Error), float64(longest) // its floor
+			chart.Add(plot.Series{Group: i, Style: plot.Dashed, Points: []plot.Point{{X: 1, Y: y}, {X: end, Y: y}}})
 		}
-		chart.Series = append(chart.Series, series)
+		chart.Add(series)
 	}
-	chart.Series = append(chart.Series, s.referenceSeries(lowest))
+	chart.Add(s.referenceSeries(lowest))
 	return []plot.Chart{chart}
 }
 
-// referenceSeries ends a little below the lowest floor, since the reference run may go on far enough to flatten all else.
+// referenceSeries ends a little below the lowest floor, since going on with the reference run would flatten all else.
 func (s studyOutcome) referenceSeries(lowest float64) plot.Series {
 	series := plot.Series{Name: s.name(len(s.Runs)), Group: plot.Neutral, Style: plot.Dashed}
 	for _, entry := range s.Reference.Trace {
@@ -200,7 +186,8 @@ func (s studyOutcome) referenceSeries(lowest float64) plot.Series {
 	bottom := 1.15*lowest - 1
 	if at := slices.IndexFunc(series.Points, func(p plot.Point) bool { return p.Y < bottom }); at > 0 {
 		from, to := series.Points[at-1], series.Points[at]
-		series.Points = append(series.Points[:at], plot.Point{X: from.X + (to.X-from.X)*(bottom-from.Y)/(to.Y-from.Y), Y: bottom})
+		series.Points = append(series.Points[:at],
+			plot.Point{X: from.X + (to.X-from.X)*(bottom-from.Y)/(to.Y-from.Y), Y: bottom})
 	}
 	return series
 }

@@ -14,12 +14,11 @@ import (
 	"github.com/crease-opt/crease/internal/table"
 )
 
-const (
-	defaultTaylorOrder  = 2
-	defaultTaylorDigits = 30
+var (
+	atFlag       = flag{Flag: "at", Usage: "the point `A,B,..` (default the problem's start)"}
+	taylorOrder  = parameter.Order.Saying("the highest order `Q` of the derivatives", "2")
+	taylorDigits = digitsFlag.Saying("the number `N` of significant digits", "30")
 )
-
-var atFlag = flag{Flag: "at", Usage: "the point `A,B,..` (default the problem's start)"}
 
 func taylorCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -34,15 +33,13 @@ The formula comes from --f, or from a catalogue problem or problem file.`,
 		ValidArgsFunction: completeProblems,
 		RunE:              reporting(runTaylor),
 	}
-	addFlags(cmd, fFlag.Saying("the `FORMULA`, in x or x1..xn", ""), atFlag,
-		parameter.Order.Saying("the highest order `Q` of the derivatives", "2"),
-		digitsFlag.Saying("the number `N` of significant digits", "30"), timeoutFlag.Saying("give up after this `TIME`, such as 30s", ""),
-		jsonFlag, formatFlag)
+	addFlags(cmd, fFlag.Saying("the `FORMULA`, in x or x1..xn", ""), atFlag, taylorOrder, taylorDigits,
+		timeoutFlag.Saying("give up after this `TIME`, such as 30s", ""), jsonFlag, formatFlag)
 	return cmd
 }
 
 func runTaylor(cmd *cobra.Command, args []string, out *report) error {
-	r, order := readFlags(cmd), defaultTaylorOrder
+	r, order := readFlags(cmd), taylorOrder.Int(0)
 	if r.given(parameter.Order) {
 		if order = r.integer(parameter.Order, 0); r.err != nil {
 			return r.err
@@ -56,19 +53,16 @@ func runTaylor(cmd *cobra.Command, args []string, out *report) error {
 	if !ok || p.H != "" {
 		return fmt.Errorf("taylor needs a plain formula, and %s is not one", problemTitle(p))
 	}
-	ctx, release, err := runContext(cmd)
-	if err != nil {
-		return err
-	}
+	ctx, release := runContext(out.cmd, out.timeout)
 	defer release()
-	terms, err := formula.Digits(ctx, p.Start, order, cmp.Or(out.digits, defaultTaylorDigits))
+	terms, err := formula.Digits(ctx, p.Start, order, taylorDigits.Int(out.digits))
 	switch {
 	case err != nil && ctx.Err() != nil:
 		return notMet("stopped before the digits were known")
 	case err != nil:
 		return err
 	case out.json:
-		record := func(t expr.Term) taylorTerm { return taylorTerm{t.Powers, t.Coefficient, t.Derivative} }
+		record := func(t expr.Term) taylorTerm { return taylorTerm(t) }
 		return out.writeJSON(taylorDocument{schemaVersion, num.Map(terms, record)})
 	}
 	out.writeTables(taylorTable(terms))
@@ -91,7 +85,8 @@ func taylorTable(terms []expr.Term) *table.Table {
 	for _, term := range terms {
 		t.Add(monomial(term.Powers), term.Coefficient, term.Derivative)
 	}
-	t.Notes = []string{"h is the offset from the point. A derivative is its coefficient times the factorials of the powers."}
+	t.Notes = []string{"h is the offset from the point. " +
+		"A derivative is its coefficient times the factorials of the powers."}
 	return t
 }
 

@@ -52,9 +52,9 @@ func newTraceWriter(out *report, p *problems.Problem, steps int) traceWriter {
 
 func (w traceWriter) record(step solvers.Step) stepRecord {
 	return stepRecord{
-		Step: step.Number, X: iterate(step.X, step.Floor, w.digits), F: decimal(step.F, w.noise.next(step.X, step.F), w.digits),
-		Radius: orNull(w.size(step.Radius, nil)), Cuts: step.Cuts, Calls: step.Calls, Precision: int(step.Precision),
-		Measure: w.size(step.Measure, nil),
+		X: iterate(step.X, step.Floor, w.digits), F: decimal(step.F, w.noise.next(step.X, step.F), w.digits),
+		Radius: orNull(w.size(step.Radius, nil)), Measure: w.size(step.Measure, nil),
+		Step: step.Number, Cuts: step.Cuts, Calls: step.Calls, Precision: int(step.Precision),
 	}
 }
 
@@ -128,7 +128,8 @@ func traceTable(records []stepRecord, format table.Format) *table.Table {
 	}
 	if len(records) > 0 && (len(records[0].X) == 1 || format == table.CSV) {
 		for i := range records[0].X {
-			columns = append(columns, column{indexed("x", i, len(records[0].X)), func(r stepRecord) string { return r.X[i] }})
+			name := indexed("x", i, len(records[0].X))
+			columns = append(columns, column{name, func(r stepRecord) string { return r.X[i] }})
 		}
 	}
 	t := &table.Table{Rows: make([][]string, len(records))}

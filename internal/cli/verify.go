@@ -42,12 +42,13 @@ func runVerify(cmd *cobra.Command, problem *problems.Problem, out *report) error
 	if p.Tol = parameter.VerifyTol.Or(p.Tol); p.Orders == nil && p.Order != 0 {
 		p.Orders = []int{p.Order}
 	}
-	claim := verify.Claim{Settings: p.solverSettings(), Method: p.local(), Orders: p.Orders, Minimiser: problem.Minimiser}
+	claim := verify.Claim{Settings: p.solverSettings(), Method: p.local(), Orders: p.Orders,
+		Minimiser: problem.Minimiser}
 	f, err := objective(problem)
 	if err != nil {
 		return fmt.Errorf("verify cannot take h = %s: %w", problem.H, err)
 	}
-	result, err := supervise(cmd, &claim.Settings, func(ctx context.Context) (*verify.Report, error) {
+	result, err := supervise(out, &claim.Settings, func(ctx context.Context) (*verify.Report, error) {
 		return verify.Orders(ctx, f, claim)
 	})
 	if err != nil {

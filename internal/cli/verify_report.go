@@ -54,26 +54,16 @@ type runRecord struct {
 }
 
 func (v verifyOutcome) write() error {
-	if v.out.json {
-		return v.out.writeJSON(v.document())
-	}
-	interrupted := slices.ContainsFunc(v.result.Runs, func(r verify.Run) bool { return r.Status == solvers.Interrupted })
-	switch csv := v.out.format == table.CSV; {
-	case csv && v.out.trace:
-		v.out.writeTables(v.joinedTraces())
-	case !csv && (v.out.trace || interrupted):
-		v.out.writeTables(append(v.traces(), v.summary())...)
-	default:
-		v.out.writeTables(v.summary())
-	}
-	if v.result.Tuned {
+	interrupted := func(r verify.Run) bool { return r.Status == solvers.Interrupted }
+	err := write(v.out, v.document, v.summary, v.traces, slices.ContainsFunc(v.result.Runs, interrupted))
+	if v.result.Tuned && !v.out.json {
 		w := v.out.cmd.ErrOrStderr() // the command would spoil CSV and LaTeX
 		if v.out.format == table.Text {
 			w = v.out.cmd.OutOrStdout()
 		}
-		_, _ = fmt.Fprintf(w, "\ncrease chose some of the settings. To repeat this run:\n\n%s\n", shellLines(v.command()))
+		_, _ = fmt.Fprintln(w, "\ncrease chose some of the settings. To repeat this run:\n\n"+shellLines(v.command()))
 	}
-	return nil
+	return err
 }
 
 func (v verifyOutcome) document() verifyDocument {
@@ -81,14 +71,14 @@ func (v verifyOutcome) document() verifyDocument {
 	doc := verifyDocument{
 		Schema: schemaVersion, Problem: cmp.Or(v.problem.Name, v.problem.Formula), Verdict: v.result.Verdict,
 		Tol: claim.Settings.Tol.String(), Start: numeral.Texts(claim.Settings.Start),
-		Radius: orNull(claim.Method.Radius.String()), Growth: orNull(claim.Method.Growth.String()), Scale: claim.Method.Scale.String(),
-		Tuned: v.result.Tuned, Command: shellLine(v.command()),
+		Radius: orNull(claim.Method.Radius.String()), Growth: orNull(claim.Method.Growth.String()),
+		Scale: claim.Method.Scale.String(), Tuned: v.result.Tuned, Command: shellLine(v.command()),
 	}
 	for _, run := range v.result.Runs {
 		records := v.records(run)
 		doc.Runs = append(doc.Runs, runRecord{
-			run.Order, run.Claimed, run.Observed, run.Verdict, run.Reason, run.Advice, orNull(run.Reference), run.OracleCalls,
-			records[:len(run.Trace)], records[len(run.Trace):],
+			run.Order, run.Claimed, run.Observed, run.Verdict, run.Reason, run.Advice, orNull(run.Reference),
+			run.OracleCalls, records[:len(run.Trace)], records[len(run.Trace):],
 		})
 	}
 	return doc
@@ -96,7 +86,8 @@ func (v verifyOutcome) document() verifyDocument {
 
 // command returns the words of a command that repeats the run with nothing left to find.
 func (v verifyOutcome) command() []string {
-	words, r, claim := slices.Concat([]string{"crease", "verify"}, v.out.cmd.Flags().Args()), readFlags(v.out.cmd), v.result.Claim
+	r, claim := readFlags(v.out.cmd), v.result.Claim
+	words := append([]string{"crease", "verify"}, r.cmd.Flags().Args()...)
 	add := func(f flag, value string) {
 		if value != "" {
 			words = append(words, "--"+f.Flag, value)
@@ -110,9 +101,9 @@ func (v verifyOutcome) command() []string {
 	add(parameter.Growth, claim.Method.Growth.String())
 	add(parameter.Radius, claim.Method.Radius.String())
 	add(parameter.Scale, claim.Method.Scale.String())
-	add(parameter.Tol, claim.Settings.Tol.String())
+	add(parameter.Tol, claim.Settings.Tol.String()) // the first of runFlags
 	add(parameter.Memory, cmp.Or(r.text(parameter.Memory), positive(claim.Method.Memory)))
-	for _, f := range []flag{parameter.Kappa, parameter.Sigma, parameter.Norm, parameter.Precision, parameter.MaxCalls, parameter.MaxSteps} {
+	for _, f := range append([]flag{parameter.Kappa, parameter.Sigma, parameter.Norm}, runFlags[1:]...) {
 		add(f, r.text(f))
 	}
 	if claim.Method.NoClipping {
@@ -205,8 +196,10 @@ func (v verifyOutcome) explanations() []string {
 	return paragraphs
 }
 
-func (v verifyOutcome) traces() []*table.Table {
-	var tables []*table.Table
+func (v verifyOutcome) traces() (tables []*table.Table) {
+	if v.out.format == table.CSV {
+		return []*table.Table{v.joinedTraces()}
+	}
 	for _, run := range v.result.Runs {
 		if len(run.Trace) == 0 {
 			continue
@@ -251,8 +244,8 @@ func (v verifyOutcome) charts() []plot.Chart {
 			addLogPoint(&errs, e.Step, e.Error, e.Bound)
 			addLogPoint(&radii, e.Step, e.Radius, false)
 		}
-		chart.Series = append(chart.Series, radii, errs)
+		chart.Add(radii, errs)
 	}
-	chart.Series = append(chart.Series, plot.Series{Name: radiusLabel(), Group: plot.Neutral, Style: plot.Dashed})
+	chart.Add(plot.Series{Name: radiusLabel(), Group: plot.Neutral, Style: plot.Dashed})
 	return []plot.Chart{chart}
 }

@@ -35,7 +35,7 @@ func commaRole(lines []line, length int) (isDecimal bool, note string, err error
 		if l.listed || strings.ContainsAny(l.text, "\t;") {
 			continue
 		}
-		if l.comment || strings.Trim(l.text, "0123456789 ,.+-eEdD") != "" || !strings.ContainsAny(l.text, "0123456789") {
+		if l.comment || strings.Trim(l.text, "0123456789 ,.+-eEdD") != "" || strings.Trim(l.text, " ,.+-eEdD") == "" {
 			headed = len(pairs) == 0 && strings.Count(l.text, ",") == 1 || len(pairs) > 0 && headed
 			continue
 		}
@@ -63,12 +63,13 @@ func commaRole(lines []line, length int) (isDecimal bool, note string, err error
 	case len(pairs) == length:
 		return true, "", nil
 	case len(pairs) >= 3 && countsUp(pairs):
-		return false, "read the commas as separators after a step number; --decimal comma reads them as decimal marks", nil
+		note = "read the commas as separators after a step number; --decimal comma reads them as decimal marks"
+		return false, note, nil
 	case len(pairs) >= 3 || length > 0:
 		return true, "read the commas as decimal marks; --decimal point reads them as separators", nil
 	}
-	return false, "", fmt.Errorf("line %d: %s may be one number or two; say which with --decimal comma or --decimal point",
-		pairs[0].number, numeral.Quote(pairs[0].text))
+	return false, "", fmt.Errorf("line %d: %s may be one number or two; "+
+		"say which with --decimal comma or --decimal point", pairs[0].number, numeral.Quote(pairs[0].text))
 }
 
 func countsUp(pairs []line) bool {
@@ -133,7 +134,7 @@ func splitAt(text string, separator rune) []string {
 
 // hidesNumber reports whether a cell is like "err = 0.5", or is several numbers. Beside cells that are
 // plain numbers, only a label with a meaning counts.
-func hidesNumber(cell string, besideNumbers bool) bool {
+func hidesNumber(cell string, beside bool) bool {
 	if spelling.IsNumber(cell) {
 		return false
 	}
@@ -142,7 +143,7 @@ func hidesNumber(cell string, besideNumbers bool) bool {
 	if n < 2 || !spelling.IsNumber(words[n-1]) {
 		return false
 	}
-	return countNumbers(words) == n || strings.ContainsAny(cell, "=:") && (!besideNumbers || roleOf(words[n-2]) != unknown)
+	return countNumbers(words) == n || strings.ContainsAny(cell, "=:") && (!beside || roleOf(words[n-2]) != unknown)
 }
 
 func splitFreely(text string, decimalComma bool) []string {

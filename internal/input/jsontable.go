@@ -119,7 +119,7 @@ func jsonTable(steps []any, mark Mark) (*table, error) {
 		for j, name := range names {
 			if _, ok := at[name]; !ok {
 				if (len(t.columns)+1)*len(steps) > 4*MaxValues {
-					return nil, fmt.Errorf("the entries have so many different keys that they pass the limit of %d values", MaxValues)
+					return nil, fmt.Errorf("so many different keys pass the limit of %d values", MaxValues)
 				}
 				at[name] = len(t.columns)
 				c := column{number: len(t.columns) + 1, cells: make([]string, len(steps))}

@@ -119,7 +119,8 @@ func findData(rows []row) (first, end, width int) {
 		}
 	}
 	for i := first - 1; i >= 0; i-- {
-		damaged := i == first-1 && !rows[i].comment && len(rows[i].cells) == best.width && countNumbers(rows[i].cells) >= max(2, best.width-1)
+		damaged := i == first-1 && !rows[i].comment && len(rows[i].cells) == best.width &&
+			countNumbers(rows[i].cells) >= max(2, best.width-1)
 		if (rows[i].wordless() || damaged && roleOf(rows[i].cells[0]) == unknown) && !isIndexHeader(rows[i].cells) {
 			first = i
 		}
@@ -254,7 +255,8 @@ func (t *table) fitRow(r row, width int, mayBeShort bool) ([]string, error) {
 		t.notes = append(t.notes, fmt.Sprintf("line %d is short, and its last cells were taken as empty", r.number))
 		return append(cells, make([]string, width-len(cells))...), nil
 	case !r.wordless():
-		return nil, fmt.Errorf("line %d does not fit among the numbers: %s; begin a comment with #", r.number, numeral.Quote(r.text))
+		return nil, fmt.Errorf("line %d does not fit among the numbers: %s; begin a comment with #",
+			r.number, numeral.Quote(r.text))
 	}
 	return nil, fmt.Errorf("line %d has %d of the %d cells that other lines have", r.number, len(cells), width)
 }

@@ -31,7 +31,8 @@ func checkLimits(text string) error {
 			if length++; length == 1 {
 				words++
 			} else if length > MaxNumberLength {
-				return fmt.Errorf("line %d has a number or word longer than the limit of %d characters", lines+1, MaxNumberLength)
+				return fmt.Errorf("line %d has a number or word longer than the limit of %d characters",
+					lines+1, MaxNumberLength)
 			}
 		}
 	}
@@ -50,9 +51,11 @@ type line struct {
 }
 
 var (
-	listCall    = spelling.Lazily(`(?i)\b(?:\w+\.)*(?:array|asarray|matrix|vector|tensor|list|c)\(|\b(?:BigFloat|Float\d+|Any)\[`)
+	listCall = spelling.Lazily(`(?i)\b(?:\w+\.)*(?:array|asarray|matrix|vector|tensor|list|c)\(` +
+		`|\b(?:BigFloat|Float\d+|Any)\[`)
 	listOptions = spelling.Lazily(`,\s*(?:dtype|shape|device|requires_grad)=(?:\([^()]*\)|[^,()]*)`)
 	rowIndexOfR = spelling.Lazily(`^\s*\[\d+(,?)\]\s+([-+.\d])`)
+	notData     = spelling.Lazily("^(?:```|\\\\|(?i:sep=))") // a fence, LaTeX, or Excel's hint
 	sheetError  = spelling.Lazily(`^#(?:N/A|[A-Z/0]+[!?])`)
 	tailComment = spelling.Lazily(`\s(?:#\s|%\s|//|!\s).*$`)
 	matlabScale = spelling.Lazily(`^\s*1\.0e[+-]\d+\s*\*\s*$`)
@@ -76,7 +79,8 @@ func splitLines(text string, first int) ([]line, error) {
 		case !keep:
 			continue
 		case strings.Contains(raw, "*") && matlabScale().MatchString(raw):
-			return nil, fmt.Errorf("line %d is a factor for all that follows; print the numbers in full, with \"format long e\"", number)
+			return nil, fmt.Errorf("line %d is a factor for all that follows; print the numbers in full, "+
+				"with \"format long e\"", number)
 		case index != nil: // R prints a vector over several lines, each after the index of its first entry
 			isVector := index[2] == index[3]
 			next.text, next.listed = next.text[index[4]:], true
@@ -93,7 +97,7 @@ func splitLines(text string, first int) ([]line, error) {
 // tidyLine takes off what surrounds the data of one line, and reports whether anything is left.
 func tidyLine(raw string) (line, bool) {
 	trimmed := strings.TrimSpace(raw)
-	if strings.HasPrefix(trimmed, "```") || strings.HasPrefix(trimmed, "\\") || strings.HasPrefix(strings.ToLower(trimmed), "sep=") {
+	if notData().MatchString(trimmed) {
 		return line{}, false
 	}
 	for _, mark := range []string{"#", "%", "//", "!"} {
@@ -146,7 +150,8 @@ func closingQuote(lines []line, first int) int {
 	const mostLines = 20
 	odd := func(l line) bool { return strings.Count(l.text, `"`)%2 == 1 }
 	text := lines[first].text
-	if at := strings.LastIndexByte(text, '"'); at < 0 || !odd(lines[first]) || at > 0 && strings.IndexByte(",;\t", text[at-1]) < 0 {
+	if at := strings.LastIndexByte(text, '"'); at < 0 || !odd(lines[first]) ||
+		at > 0 && strings.IndexByte(",;\t", text[at-1]) < 0 {
 		return first
 	}
 	for i := first + 1; i < min(len(lines), first+mostLines); i++ {

@@ -133,7 +133,8 @@ func labelledTable(lines []line, length int, mark Mark) (*table, error) {
 			r := roleOf(parts[1])
 			l.text = strings.TrimRight(parts[2]+parts[3], " ,;")
 			if inSection = r == point || r == value; inSection {
-				if slices.Contains(names, parts[1]) || strings.ContainsAny(l.text, "=:") && !strings.HasSuffix(l.text, ":") {
+				if slices.Contains(names, parts[1]) ||
+					strings.ContainsAny(l.text, "=:") && !strings.HasSuffix(l.text, ":") {
 					return nil, nil
 				}
 				names, sections = append(names, parts[1]), append(sections, nil)

@@ -31,8 +31,10 @@ var (
 		pattern func() *regexp.Regexp
 	}{
 		{counter, spelling.Lazily(`^(?:[ijkn]|it|iter|iters|iterations?|steps?|index|idx|no|nr)(?:no|num|number)?$`)},
-		{point, spelling.Lazily(`^(?:x[kn]?|xs|xopt|xmin|xstar|xbest|iterates?|points?|solution|minimi[sz]er|argmin)(\d{0,6})$`)},
-		{value, spelling.Lazily(`^(?:f[kn]?|fx[kn]?|fs|fun|fvals?|fopt|fmin|fstar|fbest|values?|obj|objective(?:value)?|cost|minimum)$`)},
+		{point, spelling.Lazily(`^(?:x(?:[kns]|opt|min|star|best)?|iterates?|points?|solution|` +
+			`minimi[sz]er|argmin)(\d{0,6})$`)},
+		{value, spelling.Lazily(`^(?:fx?[kn]?|f(?:s|un|vals?|opt|min|star|best)|` +
+			`values?|obj|objective(?:value)?|cost|minimum)$`)},
 		{distance, spelling.Lazily(`err(?:or|eur)?s?$|^err|error|fehler|^e[jkn]?$|^dist(?:ance)?s?$`)},
 		{residual, spelling.Lazily(`^res$|^resid|^gaps?$|norms?$`)},
 	}
@@ -141,7 +143,8 @@ func (t *table) dropCounter() error {
 		for i := 1; i < len(c.cells); i++ {
 			before, _ := wholeNumber(c.cells[i-1])
 			if now, _ := wholeNumber(c.cells[i]); now < before {
-				return fmt.Errorf("%s: the step number falls from %d to %d; give one run, in its order", t.place(i), before, now)
+				return fmt.Errorf("%s: the step number falls from %d to %d; give one run, in its order",
+					t.place(i), before, now)
 			}
 		}
 	}

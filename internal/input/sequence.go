@@ -236,7 +236,8 @@ func (s *Sequence) fill(t *table, columns []column) error {
 		longest = 0 // only their logarithms are used
 	}
 	if len(rows)*len(columns)*longest > maxSequenceDigits {
-		return fmt.Errorf("%d numbers of up to %d digits pass the limit of %d digits", len(rows)*len(columns), longest, maxSequenceDigits)
+		return fmt.Errorf("%d numbers of up to %d digits pass the limit of %d digits",
+			len(rows)*len(columns), longest, maxSequenceDigits)
 	}
 	s.Precision, s.Rows = bigmath.Digits(longest+guardDigits), make([]bigmath.Vector, len(rows))
 	for i, row := range rows {

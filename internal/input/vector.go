@@ -31,7 +31,8 @@ func Vector(text string) ([]expr.Number, error) {
 	}
 	entries := slices.Concat(rows...)
 	if len(rows) > 1 && slices.ContainsFunc(rows, func(row []string) bool { return len(row) != 1 }) {
-		return nil, fmt.Errorf("%s is a matrix of %d rows; give a point as one row or one column", numeral.Quote(text), len(rows))
+		return nil, fmt.Errorf("%s is a matrix of %d rows; give a point as one row or one column",
+			numeral.Quote(text), len(rows))
 	}
 
 	// What was typed in crease's own way stays as it is, so that a message points at the right column.

@@ -27,6 +27,9 @@ type Chart struct {
 	Series []Series
 }
 
+// Add appends series, which are drawn over the earlier ones.
+func (c *Chart) Add(series ...Series) { c.Series = append(c.Series, series...) }
+
 // Series is one line.
 type Series struct {
 	Name   string // in the legend; a series without a name is left out of it

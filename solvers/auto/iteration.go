@@ -72,7 +72,8 @@ func newIteration(far *driver.Far, localOrder int) *iteration {
 		}
 		// The descent stopped where the slope sank below its precision. A look with four times the digits
 		// tells a flat minimum from a slope that goes on.
-		deep, err := check(finding.Minimiser.X, bigmath.Ldexp(it.Length, -4*int(it.descent.Depth/descent.MaxGrowth)), nil)
+		tol = bigmath.Ldexp(it.Length, -4*int(it.descent.Depth/descent.MaxGrowth))
+		deep, err := check(finding.Minimiser.X, tol, nil)
 		if deep.Minimiser == nil {
 			return deep, cmp.Or(err, error(driver.Levelling()))
 		}
@@ -185,8 +186,8 @@ func (it *iteration) giveUp(reason string) error {
 	case it.plateau:
 		return driver.Levelling()
 	case d.Obstacle != nil:
-		return run.Stopf(solvers.Stalled, "f falls toward the edge of the region where it can be evaluated: %v", d.Obstacle).
-			Advise("if the minimiser lies on that edge, extend f past it, for example with abs or max")
+		return run.Stopf(solvers.Stalled, "f falls toward the edge of the region where it can be evaluated: %v",
+			d.Obstacle).Advise("if the minimiser lies on that edge, extend f past it, for example with abs or max")
 	}
 	return it.FallShort(it.descent.Point, reason)
 }

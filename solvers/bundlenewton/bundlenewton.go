@@ -106,7 +106,8 @@ func (m Method) check(n int) error {
 		return errors.New("a curvature is for the first-order analogue alone")
 	}
 	return cmp.Or(parameter.Eta.Check(m.Eta), parameter.Curvature.Check(m.Curvature), parameter.Theta.Check(m.Theta),
-		parameter.Diameter.Check(m.Diameter), parameter.Independence.Check(m.Independence), parameter.Handover.Check(m.Handover))
+		parameter.Diameter.Check(m.Diameter), parameter.Independence.Check(m.Independence),
+		parameter.Handover.Check(m.Handover))
 }
 
 // fromBundle runs the paper's algorithm alone.
@@ -115,7 +116,7 @@ func (m Method) fromBundle(outer *driver.Outer) error {
 	samples := num.Map(m.Bundle, func(s []expr.Number) driver.Point { return driver.Point{X: expr.Values(s, outer.P)} })
 	err := (&iteration{Method: m, Outer: outer, best: &bestPoint{}}).run(samples)
 	if _, failed := errors.AsType[failure](err); failed {
-		return run.Stopf(solvers.Stalled, "%v", err).Advise("give another bundle, or none so that a first phase finds one")
+		return run.Stopf(solvers.Stalled, "%v", err).Advise("give another bundle, or none to have one found")
 	}
 	return err
 }

@@ -35,11 +35,11 @@ func (it *iteration) admit(joined reference) (err error) {
 // showsNewPiece reports whether a point's gradient lies farther from the affine hull of the
 // bundle's than curvature can explain.
 func (it *iteration) showsNewPiece(joined reference) bool {
-	p, first := min(it.P, 2*coarse), it.bundle[0]
+	p, first := min(it.P, 2*coarse), it.bundle[0].Gradient
 	drift := num.Map(it.bundle, func(s reference) *big.Float { // of each gradient, between its point and the new one
 		return coarse.Mul(bigmath.Ldexp(s.curvature, 1), num.Distance(s.X, joined.X))
 	})
-	change := p.SubVec(joined.Gradient, first.Gradient)
+	change := p.SubVec(joined.Gradient, first)
 	least := bigmath.Max(bigmath.Ldexp(coarse.Norm(joined.Gradient), -int(p)/2), bigmath.Max(drift[0], drift...))
 	if !num.Less(least, coarse.Norm(coarse.MulVec(it.along, change))) {
 		return false
@@ -47,7 +47,7 @@ func (it *iteration) showsNewPiece(joined reference) bool {
 	if len(it.bundle) == 1 {
 		return true
 	}
-	differences := num.Map(it.bundle[1:], func(s reference) bigmath.Vector { return p.SubVec(s.Gradient, first.Gradient) })
+	differences := num.Map(it.bundle[1:], func(s reference) bigmath.Vector { return p.SubVec(s.Gradient, first) })
 	shares := linalg.NewQR(transpose(differences), p).LeastSquares(change)
 	explained := drift[0]
 	for i, share := range shares {
@@ -141,7 +141,8 @@ func lowerBounds(gradients []bigmath.Vector, p bigmath.Prec) bigmath.Vector {
 			if j == s || u[j].Sign() >= 0 {
 				continue
 			}
-			if w, diagonal := p.Quo(u[j], total), p.Sub(inverse[j][j], p.Quo(p.Mul(column[j], column[j]), column[s])); diagonal.Sign() > 0 {
+			diagonal := p.Sub(inverse[j][j], p.Quo(p.Mul(column[j], column[j]), column[s]))
+			if w := p.Quo(u[j], total); diagonal.Sign() > 0 {
 				beyond = bigmath.Max(beyond, p.Quo(p.Mul(w, w), diagonal))
 			}
 		}

@@ -201,14 +201,16 @@ func without(smooth solvers.Oracle, at driver.Point, order int, p bigmath.Prec) 
 	}
 	at.F, at.Gradient = p.Sub(at.F, r.Value()), p.SubVec(at.Gradient, r.Gradient())
 	if order > 1 {
-		at.Hessian = symmetric.Combine(bigmath.Vector{bigmath.Int(1), bigmath.Int(-1)}, []bigmath.Matrix{at.Hessian, r.Hessian()}, p)
+		at.Hessian = symmetric.Combine(bigmath.Vector{bigmath.Int(1), bigmath.Int(-1)},
+			[]bigmath.Matrix{at.Hessian, r.Hessian()}, p)
 	}
 	return at, nil
 }
 
 // concavity returns λmax(−hessian), or 0 if that is less or lost in rounding errors.
 func concavity(hessian bigmath.Matrix, p bigmath.Prec) *big.Float {
-	if _, err := linalg.NewCholesky(symmetric.Shift(hessian, bigmath.Ldexp(symmetric.Norm(hessian, p), -int(p)*3/4), p), p); err == nil {
+	noise := bigmath.Ldexp(symmetric.Norm(hessian, p), -int(p)*3/4)
+	if _, err := linalg.NewCholesky(symmetric.Shift(hessian, noise, p), p); err == nil {
 		return new(big.Float)
 	}
 	values, _, err := linalg.SymmetricEigen(hessian, p)

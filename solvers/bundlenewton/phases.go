@@ -96,7 +96,8 @@ func (m Method) try(outer *driver.Outer, phase firstPhase) (*bestPoint, error) {
 	if err := m.pursue(outer, phase.Samples(), best); err != nil {
 		return nil, err
 	}
-	if num.Less(best.value, entry.F) && num.Less(bigmath.Ldexp(best.width, aheadBits), width) && num.Less(outer.Threshold, best.width) {
+	if num.Less(best.value, entry.F) && num.Less(bigmath.Ldexp(best.width, aheadBits), width) &&
+		num.Less(outer.Threshold, best.width) {
 		return best, nil
 	}
 	return nil, nil

@@ -29,17 +29,19 @@ func sampleAround(outer *driver.Outer, x bigmath.Vector, width *big.Float) ([]dr
 	var weights bigmath.Vector
 	for range 4 * (len(x) + 1) {
 		length := p.Norm(direction)
+		descent := bigmath.Ldexp(bigmath.Neg(p.Mul(length, length)), -1)
 		cut, err := outer.Around(x, 1, p).At(p.Quo(reach, length), direction)
 		if cut.Model == nil {
 			return samples, err
 		}
 		s := driver.Point{X: cut.At, Gradient: cut.Gradient()}
-		if len(samples) > 0 && num.Less(p.Dot(s.Gradient, direction), bigmath.Ldexp(bigmath.Neg(p.Mul(length, length)), -1)) {
+		if slope := p.Dot(s.Gradient, direction); len(samples) > 0 && num.Less(slope, descent) {
 			break
 		}
 		samples, slopes = append(samples, s), append(slopes, s.Gradient)
 		shortest, err := multivariate.ProxFrom(weights, bigmath.Zeros(len(slopes)), slopes, bigmath.Int(1), p)
-		if err != nil || !num.Less(coarse.Mul(bigmath.Ldexp(small, -4), coarse.Norm(s.Gradient)), coarse.Norm(shortest.Point)) {
+		short := coarse.Mul(bigmath.Ldexp(small, -4), coarse.Norm(s.Gradient))
+		if err != nil || !num.Less(short, coarse.Norm(shortest.Point)) {
 			break
 		}
 		direction, weights = shortest.Point, shortest.Multipliers
@@ -123,5 +125,6 @@ func choose(samples []driver.Point, across []bigmath.Vector, p bigmath.Prec) []d
 			parts[i] = p.Scale(bigmath.Pow2(preferenceBits), parts[i])
 		}
 	}
-	return num.Map(linalg.NewQR(transpose(parts), p).Pivots()[:len(across)+1], func(i int) driver.Point { return samples[i] })
+	chosen := linalg.NewQR(transpose(parts), p).Pivots()[:len(across)+1]
+	return num.Map(chosen, func(i int) driver.Point { return samples[i] })
 }

@@ -150,5 +150,6 @@ func gram(vectors []bigmath.Vector, p bigmath.Prec) bigmath.Matrix {
 }
 
 func transpose(a bigmath.Matrix) bigmath.Matrix {
-	return num.Build(len(a[0]), func(j int) bigmath.Vector { return num.Build(len(a), func(i int) *big.Float { return a[i][j] }) })
+	return num.Build(len(a[0]),
+		func(j int) bigmath.Vector { return num.Build(len(a), func(i int) *big.Float { return a[i][j] }) })
 }

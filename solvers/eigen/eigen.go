@@ -27,7 +27,7 @@ var errMultiple = fmt.Errorf("the largest eigenvalue is multiple, and so %w", te
 // largest eigenvalues have in common. The oracle is safe for concurrent use.
 func Largest(a0 [][]expr.Number, a [][][]expr.Number) (solvers.Oracle, error) {
 	if len(a0) == 0 || len(a) == 0 {
-		return nil, errors.New("the largest eigenvalue needs a constant matrix and at least one more, none of them empty")
+		return nil, errors.New("the largest eigenvalue needs a constant matrix and at least one more, none empty")
 	}
 	o := &oracle{size: len(a0)}
 	for i, matrix := range append([][][]expr.Number{a0}, a...) {

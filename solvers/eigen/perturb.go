@@ -115,7 +115,8 @@ func (t *perturbation) vectorTerm(alpha []int) bigmath.Vector {
 	}
 	splits(alpha, nil, nil, func(beta, rest []int) {
 		if len(beta) > 0 && len(rest) > 0 {
-			weights, vectors = append(weights, bigmath.Neg(t.terms[key(beta)].value)), append(vectors, t.terms[key(rest)].vector)
+			weights = append(weights, bigmath.Neg(t.terms[key(beta)].value))
+			vectors = append(vectors, t.terms[key(rest)].vector)
 		}
 	})
 	return t.resolve(p.Combine(weights, vectors))

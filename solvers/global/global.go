@@ -119,7 +119,8 @@ func (it *iteration) step() (*driver.Candidate, error) {
 	if !arrived {
 		return nil, err
 	}
-	return &driver.Candidate{X: at.Point, Pattern: at.Pattern, Rejected: func(evidence.Finding) error { return nil }}, nil
+	nextRadius := func(evidence.Finding) error { return nil }
+	return &driver.Candidate{X: at.Point, Pattern: at.Pattern, Rejected: nextRadius}, nil
 }
 
 // descend takes bundle steps for as long as each lowers f by τ·Δ^p.
@@ -145,8 +146,8 @@ func (it *iteration) descend() error {
 			fresh = true
 			continue
 		}
-		entry := solvers.Step{X: it.x, F: it.value, Radius: it.radius, Cuts: len(out.Cuts), Precision: out.P, Calls: calls}
-		it.x, it.value, fresh = out.Point, out.Value, false
+		entry := solvers.Step{X: it.x, F: it.value, Radius: it.radius, Cuts: len(out.Cuts), Precision: out.P}
+		entry.Calls, it.x, it.value, fresh = calls, out.Point, out.Value, false
 		if err := cmp.Or(it.Record(entry), it.Watch.Observe(it.x, it.value, gain)); err != nil {
 			it.RecordLast(it.x, it.value)
 			return err

@@ -93,7 +93,8 @@ func (m Method) run(d *driver.Driver) (bundle.Arrival, error) {
 	p := d.Checker().Prec(powerBits)
 	schedule := bundle.Schedule{
 		Radius: parameter.Radius.At(m.Radius, p), Growth: parameter.Growth.At(m.Growth, p), Unit: bigmath.Int(1),
-		Kappa: parameter.Kappa.At(m.Kappa, p), Sigma: parameter.Sigma.At(m.Sigma, p), Scale: parameter.Scale.At(m.Scale, p),
+		Kappa: parameter.Kappa.At(m.Kappa, p), Sigma: parameter.Sigma.At(m.Sigma, p),
+		Scale: parameter.Scale.At(m.Scale, p),
 	}
 	stepper := bundle.NewStepper(d.Run, parameter.Order.Int(m.Order), schedule.Radius)
 	stepper.Norm, stepper.Memory, stepper.NoClipping = m.Norm, m.Memory, m.NoClipping

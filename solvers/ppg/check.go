@@ -135,7 +135,8 @@ func (c checker) split(r *run.Run, x bigmath.Vector, p bigmath.Prec) (*splitting
 		return nil, err
 	}
 	t := &splitting{h: c.h, p: p, gamma: bigmath.Int(1), x: x, f: f}
-	if rate := bigmath.Max(symmetric.Norm(f.Hessian(), coarse), coarse.Quo(coarse.Norm(f.Gradient()), num.Size(x))); rate.Sign() > 0 {
+	slope := coarse.Quo(coarse.Norm(f.Gradient()), num.Size(x))
+	if rate := bigmath.Max(symmetric.Norm(f.Hessian(), coarse), slope); rate.Sign() > 0 {
 		t.gamma = coarse.Quo(bigmath.Pow2(-1), rate)
 	}
 	t.z = p.AddScaled(x, bigmath.Neg(t.gamma), f.Gradient())
@@ -151,19 +152,17 @@ func (t *splitting) forward(margin *big.Float) bigmath.Matrix {
 // backward returns the columns of P, as differences over the given signed distance.
 func (t *splitting) backward(distance *big.Float) bigmath.Matrix {
 	p, base := t.p, t.h.Prox(t.z, t.gamma, t.p)
-	columns := make(bigmath.Matrix, len(t.z))
-	for j := range columns {
+	return num.Build(len(t.z), func(j int) bigmath.Vector {
 		z := slices.Clone(t.z)
 		z[j] = p.Add(z[j], distance)
-		columns[j] = p.Scale(p.Quo(bigmath.Int(1), distance), p.SubVec(t.h.Prox(z, t.gamma, p), base))
-	}
-	return columns
+		return p.Scale(p.Quo(bigmath.Int(1), distance), p.SubVec(t.h.Prox(z, t.gamma, p), base))
+	})
 }
 
 // newtonStep solves (I − P·Q)·step = T(x) − x. It returns nil if that is singular.
 func (t *splitting) newtonStep(distance *big.Float) bigmath.Vector {
-	p, q := t.p, t.forward(new(big.Float))
-	system := num.Map(t.backward(distance), func(row bigmath.Vector) bigmath.Vector { return p.MulVec(q, row) }) // P and Q are symmetric
+	p, q := t.p, t.forward(new(big.Float)) // P and Q are symmetric
+	system := num.Map(t.backward(distance), func(row bigmath.Vector) bigmath.Vector { return p.MulVec(q, row) })
 	step, err := linalg.Solve(symmetric.Shift(system, bigmath.Int(-1), p), p.SubVec(t.x, t.h.Prox(t.z, t.gamma, p)), p)
 	if err != nil {
 		return nil
@@ -198,7 +197,7 @@ func (t *splitting) hessianVariation(r *run.Run, near *big.Float) (*big.Float, e
 		if err != nil {
 			return nil, err
 		}
-		if jump := num.Distance(there.Gradient(), t.f.Gradient()); num.Less(bigmath.Ldexp(near, 1), coarse.Mul(t.gamma, jump)) {
+		if num.Less(bigmath.Ldexp(near, 1), coarse.Mul(t.gamma, num.Distance(there.Gradient(), t.f.Gradient()))) {
 			return nil, nil
 		}
 		largest = bigmath.Max(largest, num.Distance(slices.Concat(there.Hessian()...), slices.Concat(hessian...)))
@@ -218,8 +217,9 @@ func (t *splitting) freest(distance *big.Float) (free bigmath.Matrix, doubt *big
 	}
 	diagonal := true
 	free = symmetric.Build(n, func(i, j int) *big.Float {
-		diagonal = diagonal && (i == j || bigmath.NormInf(bigmath.Vector{above[i][j], above[j][i], below[i][j], below[j][i]}).Sign() == 0)
-		if num.Less(bigmath.Pow2(-kinkBits), bigmath.Abs(coarse.Sub(above[i][j], below[i][j]))) {
+		largest := bigmath.NormInf(bigmath.Vector{above[i][j], above[j][i], below[i][j], below[j][i]})
+		diagonal = diagonal && (i == j || largest.Sign() == 0)
+		if num.Less(bigmath.Pow2(-kinkBits), num.Gap(above[i][j], below[i][j])) {
 			return bigmath.Int(1)
 		}
 		return bigmath.Max(above[i][j], below[i][j])

@@ -52,7 +52,7 @@ func (s *iteration) evaluate(x bigmath.Vector, step *big.Float) (iterate, error)
 	}
 	h, finite := s.H.Value(at.X, p)
 	if !finite {
-		return iterate{}, fmt.Errorf("f has no derivatives at a point on the edge of the domain of h: %w", bigmath.ErrDomain)
+		return iterate{}, fmt.Errorf("f has no derivatives on the edge of the domain of h: %w", bigmath.ErrDomain)
 	}
 	at.F = p.Add(at.F, h)
 	return iterate{at, h, p.Norm(p.SubVec(s.H.Prox(p.SubVec(at.X, at.Gradient), bigmath.Int(1), p), at.X))}, nil
@@ -83,7 +83,8 @@ func (s *iteration) Step() (driver.Outcome, error) {
 	case err == nil:
 		ratio = p.Quo(p.Sub(from.F, trial.F), predicted)
 		if s.SR1 {
-			trial.Hessian = updateSR1(from.Hessian, p.SubVec(trial.X, from.X), p.SubVec(trial.Gradient, from.Gradient), p)
+			change := p.SubVec(trial.Gradient, from.Gradient)
+			trial.Hessian = updateSR1(from.Hessian, p.SubVec(trial.X, from.X), change, p)
 			s.at.Hessian = trial.Hessian
 		}
 	case !num.Undefined(err):
@@ -140,5 +141,6 @@ func updateSR1(hessian bigmath.Matrix, d, y bigmath.Vector, p bigmath.Prec) bigm
 	if !num.Less(coarse.Mul(big.NewFloat(1e-8), coarse.Mul(coarse.Norm(rest), coarse.Norm(d))), bigmath.Abs(along)) {
 		return hessian
 	}
-	return symmetric.Update(hessian, []bigmath.Vector{p.Scale(p.Quo(bigmath.Int(1), along), rest)}, []bigmath.Vector{rest}, p)
+	return symmetric.Update(hessian, []bigmath.Vector{p.Scale(p.Quo(bigmath.Int(1), along), rest)},
+		[]bigmath.Vector{rest}, p)
 }

@@ -83,8 +83,8 @@ type projected struct {
 }
 
 func (o PPG) check() error {
-	return cmp.Or(parameter.PPGStep.Check(o.Step), parameter.Backtrack.Check(o.Backtrack), parameter.Reach.Check(o.Reach),
-		checkIterations(o.Iterations))
+	return cmp.Or(parameter.PPGStep.Check(o.Step), parameter.Backtrack.Check(o.Backtrack),
+		parameter.Reach.Check(o.Reach), checkIterations(o.Iterations))
 }
 
 func checkIterations(n int) error {
@@ -188,8 +188,9 @@ type spectral struct {
 }
 
 func (o SPG) check() error {
-	err := cmp.Or(parameter.SPGStep.Check(o.Step), parameter.MinStep.Check(o.MinStep), parameter.MaxStep.Check(o.MaxStep),
-		parameter.InnerTol.Check(o.AbsoluteTol), parameter.InnerRelativeTol.Check(o.RelativeTol), checkIterations(o.Iterations))
+	err := cmp.Or(parameter.SPGStep.Check(o.Step), parameter.MinStep.Check(o.MinStep),
+		parameter.MaxStep.Check(o.MaxStep), parameter.InnerTol.Check(o.AbsoluteTol),
+		parameter.InnerRelativeTol.Check(o.RelativeTol), checkIterations(o.Iterations))
 	if err == nil && num.Less(parameter.MaxStep.At(o.MaxStep, fine), parameter.MinStep.At(o.MinStep, fine)) {
 		return errors.New("the least step size is above the largest")
 	}

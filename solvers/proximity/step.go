@@ -100,13 +100,12 @@ func (s *iteration) reject(q Query) (Plane, error) {
 		return Plane{}, err
 	}
 	s.model.Trim(s.MaxPlanes-len(drawn), p)
-	lowered := make([]Plane, len(drawn))
-	for i, m := range drawn {
+	return q.highest(num.Map(drawn, func(m Plane) Plane {
 		// A plane above f(x), from rounding or from a model that is not convex, would break exactness.
-		lowered[i] = Plane{p.Round(bigmath.Min(m.Value, s.centre.F)), p.RoundVec(m.Slope)}
-		s.model.Add(planes.Plane{Offset: p.Sub(lowered[i].Value, s.centre.F), Slope: lowered[i].Slope, Source: q.Trial.X})
-	}
-	return q.highest(lowered), nil
+		m = Plane{p.Round(bigmath.Min(m.Value, s.centre.F)), p.RoundVec(m.Slope)}
+		s.model.Add(planes.Plane{Offset: p.Sub(m.Value, s.centre.F), Slope: m.Slope, Source: q.Trial.X})
+		return m
+	})), nil
 }
 
 // accept makes the trial point the serious iterate: recycling, and step 8.
@@ -148,7 +147,8 @@ func (s *iteration) recycle(trial driver.Point) {
 	for _, plane := range s.model {
 		away := p.SubVec(plane.Source, trial.X)
 		ceiling := bigmath.Neg(p.Mul(s.concavity.value, p.Dot(away, away)))
-		plane.Offset, plane.Pinned = bigmath.Min(p.Sub(bigmath.Min(plane.Offset, new(big.Float)), shift), ceiling), false
+		plane.Offset = bigmath.Min(p.Sub(bigmath.Min(plane.Offset, new(big.Float)), shift), ceiling)
+		plane.Pinned = false
 	}
 	s.model.Trim(s.MaxPlanes-1, p)
 }

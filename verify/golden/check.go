@@ -1,6 +1,7 @@
 package golden
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -57,7 +58,8 @@ func (f *File) Check(result Result, digits int) (*Report, error) {
 		return nil, err
 	}
 	if digits < 1 || digits > f.Settings.Digits {
-		return nil, fmt.Errorf("cannot check %d digits: ask for 1 to %d, which is what the golden file has", digits, f.Settings.Digits)
+		return nil, fmt.Errorf("cannot check %d digits: ask for 1 to %d, which is what the golden file has",
+			digits, f.Settings.Digits)
 	}
 	report := new(Report)
 	answer, err := f.checkTrace(report, result, digits)
@@ -103,11 +105,13 @@ func (f *File) checkTrace(report *Report, result Result, digits int) (Point, err
 
 	steps := f.Trace.Steps
 	if f.omitsStart(result.Trace[0]) {
-		report.Notes = append(report.Notes, "the result's trace leaves out the start, so it was compared from the second step on")
+		report.Notes = append(report.Notes,
+			"the result's trace leaves out the start, so it was compared from the second step on")
 		steps = steps[1:]
 	}
 	if len(steps) != len(result.Trace) {
-		report.Notes = append(report.Notes, fmt.Sprintf("the result has %d steps and the golden trace has %d; those in common were compared", len(result.Trace), len(steps)))
+		report.Notes = append(report.Notes, fmt.Sprintf("the result has %d steps and the golden trace has %d; "+
+			"those in common were compared", len(result.Trace), len(steps)))
 	}
 	for i, step := range steps[:min(len(steps), len(result.Trace))] {
 		worst, err := f.leastAgreement(result.Trace[i], step)
@@ -165,19 +169,16 @@ func (f *File) compare(point Point, step Step, withX bool) ([]Quantity, error) {
 			if err != nil {
 				return fmt.Errorf("the result's %s: %w", name(i), err)
 			}
-			quantities = append(quantities, Quantity{Name: name(i), Step: step.Number, Golden: golden[i], Result: value, Digits: digits})
+			quantities = append(quantities, Quantity{name(i), step.Number, golden[i], value, digits})
 		}
 		return nil
 	}
+	var errX, errF error
 	if withX {
-		if err := add(point.X, step.X, step.XZeroBound, func(i int) string { return fmt.Sprint("x", i+1) }); err != nil {
-			return nil, err
-		}
+		errX = add(point.X, step.X, step.XZeroBound, func(i int) string { return fmt.Sprint("x", i+1) })
 	}
 	if point.F != "" {
-		if err := add([]string{point.F}, []string{step.F}, step.FZeroBound, func(int) string { return "f" }); err != nil {
-			return nil, err
-		}
+		errF = add([]string{point.F}, []string{step.F}, step.FZeroBound, func(int) string { return "f" })
 	}
-	return quantities, nil
+	return quantities, cmp.Or(errX, errF)
 }

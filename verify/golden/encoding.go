@@ -123,13 +123,15 @@ func parseTree(data []byte) (map[string]any, error) {
 	syntax, isSyntax := errors.AsType[*json.SyntaxError](err)
 	switch {
 	case errors.Is(err, io.ErrUnexpectedEOF), isSyntax && len(bytes.TrimSpace(data[syntax.Offset:])) == 0:
-		return nil, fmt.Errorf("the golden file is truncated: it breaks off in line %d", line(int64(len(bytes.TrimRight(data, "\n")))))
+		return nil, fmt.Errorf("the golden file is truncated: it breaks off in line %d",
+			line(int64(len(bytes.TrimRight(data, "\n")))))
 	case isSyntax:
 		return nil, fmt.Errorf("the golden file is damaged in line %d: %w", line(syntax.Offset), err)
 	case err != nil:
 		return nil, fmt.Errorf("the golden file is damaged: %w", err)
 	case len(bytes.TrimSpace(data[decoder.InputOffset():])) > 0:
-		return nil, fmt.Errorf("the golden file is damaged: text follows its end in line %d", line(decoder.InputOffset()))
+		return nil, fmt.Errorf("the golden file is damaged: text follows its end in line %d",
+			line(decoder.InputOffset()))
 	}
 	return tree, nil
 }
@@ -140,13 +142,15 @@ func checkEnvelope(tree map[string]any) error {
 	case tree["format"] != formatName && tree["solution"] == nil:
 		return errors.New(`this is not a golden file: it has no "format": "` + formatName + `"`)
 	case schema > schemaVersion:
-		return fmt.Errorf("the golden file has schema %v, which is newer than schema %d of this crease; update crease", schema, schemaVersion)
+		return fmt.Errorf("the golden file has schema %v, which is newer than schema %d of this crease; update crease",
+			schema, schemaVersion)
 	case schema != schemaVersion:
 		return errors.New(`the golden file was edited: "schema" is missing or no known number`)
 	case tree["checksum"] == nil:
 		return errors.New("the golden file was edited, or not written by crease: it has no checksum")
 	case tree["checksum"] != checksum(tree):
-		return errors.New("the golden file was edited: its content does not match its checksum; restore it, or make it again")
+		return errors.New("the golden file was edited: its content does not match its checksum; restore it, " +
+			"or make it again")
 	}
 	return nil
 }
@@ -158,7 +162,8 @@ func (f *File) validate() error {
 	}
 	n := len(f.Solution.X)
 	if n == 0 || len(f.Problem.StartFloat64) != n {
-		return fmt.Errorf("the golden file's solution has length %d, and its start has length %d", n, len(f.Problem.StartFloat64))
+		return fmt.Errorf("the golden file's solution has length %d, and its start has length %d",
+			n, len(f.Problem.StartFloat64))
 	}
 	points := []Step{f.Solution.step()}
 	if f.Trace != nil {
@@ -166,7 +171,8 @@ func (f *File) validate() error {
 	}
 	for _, point := range points {
 		if len(point.X) != n {
-			return fmt.Errorf("step %d of the golden file has length %d, but its solution has length %d", point.Number, len(point.X), n)
+			return fmt.Errorf("step %d of the golden file has length %d, but its solution has length %d",
+				point.Number, len(point.X), n)
 		}
 		_, errX := newReference(point.X, point.XZeroBound, f.Settings.Digits)
 		_, errF := newReference([]string{point.F}, point.FZeroBound, f.Settings.Digits)

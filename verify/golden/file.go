@@ -65,7 +65,7 @@ type Solution struct {
 	XZeroBound string   `json:"x_zero_bound,omitempty"`
 	F          string   `json:"f"`
 	FZeroBound string   `json:"f_zero_bound,omitempty"`
-	// XFloat64 and FFloat64 are nearest to the true values, not to the rounded ones. They are nil beyond float64's range.
+	// XFloat64 and FFloat64 are nearest to the true values, not the rounded ones. They are nil beyond float64's range.
 	XFloat64 []*float64 `json:"x_float64"`
 	FFloat64 *float64   `json:"f_float64"`
 }

@@ -42,7 +42,8 @@ func sameMeaning() bool {
 	long.Quo(big.NewFloat(-1000), big.NewFloat(7))
 	for _, x := range []*big.Float{long, big.NewFloat(0.375), new(big.Float), new(big.Float).SetInf(true)} {
 		a, b := (*number)(unsafe.Pointer(x)), convert(x)
-		if a.Prec != b.Prec || a.Acc != x.Acc() || a.Form != b.Form || a.Neg != b.Neg || a.Exp != b.Exp || !slices.Equal(a.Mant, b.Mant) {
+		if a.Prec != b.Prec || a.Acc != x.Acc() || a.Form != b.Form || a.Neg != b.Neg || a.Exp != b.Exp ||
+			!slices.Equal(a.Mant, b.Mant) {
 			return false
 		}
 	}

@@ -281,7 +281,8 @@ func (b *Builder) Pow(x, y Ref) Ref {
 func (b *Builder) powInt(x Ref, n int64) Ref {
 	size := max(n, -n)
 	coefficient, rest := b.split(x)
-	if c := b.RationalOf(coefficient); c != nil && coefficient != one && (n >= 0 || c.Sign() != 0) && size*int64(bitsOf(c)) <= MaxRationalBits {
+	if c := b.RationalOf(coefficient); c != nil && coefficient != one && (n >= 0 || c.Sign() != 0) &&
+		size*int64(bitsOf(c)) <= MaxRationalBits {
 		power := big.NewInt(size)
 		scale := new(big.Rat).SetFrac(new(big.Int).Exp(c.Num(), power, nil), new(big.Int).Exp(c.Denom(), power, nil))
 		if n < 0 {

@@ -171,7 +171,8 @@ func (t *Tape) slopes(r int) iter.Seq2[Ref, float64] {
 		for i, arg := range n.args {
 			switch {
 			case t.g.nodes[arg].constant:
-			case n.op == opSum && !yield(arg, t.values[n.args[i-1]]), n.op != opSum && !yield(arg, t.partials[r].first[i]):
+			case n.op == opSum && !yield(arg, t.values[n.args[i-1]]),
+				n.op != opSum && !yield(arg, t.partials[r].first[i]):
 				return
 			}
 		}

@@ -104,7 +104,8 @@ func (e *evaluation) value(r Ref, n *node) (*big.Float, error) {
 		}
 		return a, nil
 	case opExtreme:
-		return e.values[slices.MaxFunc(n.args, func(x, y Ref) int { return int(n.n) * e.values[x].Cmp(e.values[y]) })], nil
+		onSide := func(x, y Ref) int { return int(n.n) * e.values[x].Cmp(e.values[y]) }
+		return e.values[slices.MaxFunc(n.args, onSide)], nil
 	}
 	germ, err := e.germ(n)
 	if err != nil {

@@ -89,7 +89,7 @@ func (r *Ring[T]) WholePower(u Series[T], n int) Series[T] {
 		if y, power = r.Product(y, y), 2*power; n>>bit&1 == 1 {
 			y, power = r.Product(y, u), power+1
 		}
-		y.Parts[0] = r.scalar(r.PowInt(u.Value(), power)) // a product of intervals forgets that a square is not negative
+		y.Parts[0] = r.scalar(r.PowInt(u.Value(), power)) // a product of intervals forgets the sign of a square
 	}
 	return y
 }

@@ -28,7 +28,7 @@ type parser struct {
 var closers = map[byte]byte{'(': ')', '[': ']', '{': '}', '|': '|', '\'': '\''}
 
 // wrappers are the constructors that other tools print around a number, in lower case.
-var wrappers = []string{"mpf", "mpfr", "float", "float32", "float64", "float128", "longdouble", "double", "decimal", "big", "bigfloat", "vpa"}
+var wrappers = strings.Fields("mpf mpfr float float32 float64 float128 longdouble double decimal big bigfloat vpa")
 
 // Parse returns the tree of a formula. Its errors are of type *Error.
 func Parse(text string) (*Node, error) {
@@ -66,7 +66,8 @@ func ParseList(text string) ([]Entry, error) {
 func newParser(text string) *parser {
 	p := &parser{scanner: scanner{text: text}}
 	if len(text) > MaxLength {
-		p.fail(0, "the formula has %d bytes, and the limit is %d; indexed forms such as sum(i=1..n, ...) are shorter", len(text), MaxLength)
+		p.fail(0, "the formula has %d bytes, and the limit is %d; indexed forms such as sum(i=1..n, ...) are shorter",
+			len(text), MaxLength)
 	}
 	p.advance()
 	if p.token.kind == tokenEnd {
@@ -130,7 +131,8 @@ func (p *parser) stray() {
 	t, before := p.token, p.source(p.previous)
 	switch {
 	case t.kind == '=' || t.kind == tokenRange || before == "lambda":
-		p.fail(t.pos, "unexpected %s: type only the formula, as in x^2, or a range as in sum(i=1..n, x[i])", numeral.Quote(p.source(t)))
+		p.fail(t.pos, "unexpected %s: type only the formula, as in x^2, or a range as in sum(i=1..n, x[i])",
+			numeral.Quote(p.source(t)))
 	case t.kind == ',':
 		p.fail(t.pos, `unexpected ",": commas separate arguments, and decimals take a point, as in 0.5`)
 	case t.text == "for" || t.text == "in":
@@ -224,7 +226,8 @@ func (p *parser) primary() *Node {
 	case '|':
 		return &Node{Kind: Call, Pos: t.pos, Text: "abs", Args: []*Node{p.enclosed()}}
 	case tokenEnd:
-		p.fail(p.previous.end, "the formula ends after %s: a number, a name or a bracket must follow", numeral.Quote(p.source(p.previous)))
+		p.fail(p.previous.end, "the formula ends after %s: a number, a name or a bracket must follow",
+			numeral.Quote(p.source(p.previous)))
 	default:
 		p.fail(t.pos, "unexpected %s: a number, a name or a bracket must come here", numeral.Quote(p.source(t)))
 	}
@@ -249,7 +252,8 @@ func (p *parser) named(name token) *Node {
 	case next == '{' && (name.text == "frac" || name.text == "dfrac" || name.text == "tfrac"):
 		return p.fraction(name.pos)
 	case next == '_' && functionOf(name.text) != "":
-		p.fail(p.token.pos, "write a range inside the brackets, as in sum(i=1..n, x[i]^2), and a base as in log(x)/log(2)")
+		p.fail(p.token.pos,
+			"write a range inside the brackets, as in sum(i=1..n, x[i]^2), and a base as in log(x)/log(2)")
 	case next == '_':
 		p.advance()
 		node.Kind, node.Args = Index, p.arguments(false)

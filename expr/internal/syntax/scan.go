@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/crease-opt/crease/internal/core/numeral"
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 // A token's kind is an ASCII operator or bracket, or one of these.
@@ -43,10 +44,6 @@ var blanks = []string{`\left`, `\right`, `\,`, `\;`, `\!`, `\ `, "$", "\ufeff", 
 var modules = []string{
 	"np.linalg.", "numpy.linalg.", "np.", "numpy.", "math.", "mp.", "mpmath.", "jnp.",
 	"torch.", "sp.", "sympy.", "gmpy2.", "decimal.", "Math.", "Base.",
-}
-
-var superscripts = map[rune]byte{
-	'⁰': '0', '¹': '1', '²': '2', '³': '3', '⁴': '4', '⁵': '5', '⁶': '6', '⁷': '7', '⁸': '8', '⁹': '9', '⁻': '-', '⁺': '+',
 }
 
 type scanner struct {
@@ -103,15 +100,15 @@ func (s *scanner) scan() (kind byte, text string) {
 	case strings.HasPrefix(rest, "..."):
 		s.pos += 3
 		return tokenBad, `"..." cannot be filled in: write the terms out, or as in sum(i=1..n, x[i]^2)`
-	case superscripts[r] != 0:
+	case spelling.Superscript(r) != 0:
 		return s.superscript()
 	case strings.IndexByte("+-/^()[]{}|,=:_'", rest[0]) >= 0:
 		s.pos++
 		return rest[0], ""
 	}
-	for _, spelling := range spellings {
-		if s.accept(spelling.text) {
-			return spelling.kind, ""
+	for _, operator := range spellings {
+		if s.accept(operator.text) {
+			return operator.kind, ""
 		}
 	}
 	if s.accept("*") {
@@ -152,8 +149,8 @@ func (s *scanner) number() (kind byte, text string) {
 
 func (s *scanner) superscript() (kind byte, text string) {
 	var plain []byte
-	for r, size := s.peek(); superscripts[r] != 0 && (len(plain) == 0 || isDigit(superscripts[r])); r, size = s.peek() {
-		plain = append(plain, superscripts[r])
+	for r, size := s.peek(); len(plain) == 0 || isDigit(spelling.Superscript(r)); r, size = s.peek() {
+		plain = append(plain, spelling.Superscript(r))
 		s.pos += size
 	}
 	if !isDigit(plain[len(plain)-1]) {

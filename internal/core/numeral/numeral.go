@@ -27,7 +27,7 @@ var (
 		Plain.point, []string{"``", "`"}, []string{"e", "E", "d", "D", "q", "Q", "*^"}, []string{"-", "+", "−"},
 	}
 	// Cell is for data, where either decimal mark may stand.
-	Cell = Notation{point: []string{".", ","}, exponent: []string{"e", "E", "d", "D", "q", "Q", "f"}, sign: Formula.sign}
+	Cell = Notation{[]string{".", ","}, nil, []string{"e", "E", "d", "D", "q", "Q", "f"}, Formula.sign}
 )
 
 func cut(s string, prefixes []string) (prefix, rest string) {

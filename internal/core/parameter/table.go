@@ -21,11 +21,11 @@ var (
 		"the first trust-region radius `R` (default 1, or less for a start near 0)")
 	Radius     = number("local", "radius", "0.25", "the radius", positive, "the first trust-region radius `R`")
 	Kappa      = number("local", "kappa", "0.75", "kappa", fraction, "the factor `K` in (0,1) by which the radii fall")
-	Sigma      = number("local", "sigma", "0.5", "sigma", fraction, "`S` in (0,1): a model must be right to radius^(Q+S)")
+	Sigma      = number("local", "sigma", "0.5", "sigma", fraction, "`S` in (0,1): models are right to radius^(Q+S)")
 	Scale      = number("local", "scale", "1", "the scale", positive, "the `UNIT` of f in that test of a model")
 	Norm       = choice("local global", "norm", "the `NORM` of the trust region: 2 or inf", "2", "inf")
 	Memory     = plain("local", "memory", "", "reuse the cuts of up to `N` earlier points; 0 is off")
-	NoClipping = toggle("local global", "no-clipping", "use every cut as it is, as published, also at the tip of a cone")
+	NoClipping = toggle("local global", "no-clipping", "use every cut as published, also at the tip of a cone")
 )
 
 const newton, proximal, bfgs = "bundle-newton", "bundle-newton proximal-bundle", "bundle-newton bfgs"
@@ -36,7 +36,7 @@ var (
 		"bfgs", "proximal-bundle")
 	Handover = number(newton, "handover", "1e-3", "the handover length", positive,
 		"end the first phase once it has closed in to this `LENGTH`")
-	BundleSize = plain(newton, "bundle-size", "", "the number `K` of reference points (default from the numerical rank)")
+	BundleSize = plain(newton, "bundle-size", "", "the number `K` of reference points (default from their rank)")
 	Bundle     = plain(newton, "bundle", "", "the first bundle `A,B;C,D;..`, in place of a first phase")
 	Eta        = number(newton, "eta", "", "eta", notNegative,
 		"the weak convexity parameter `E`; 0 for a convex f (default from the Hessians)")
@@ -66,7 +66,7 @@ var (
 	Planes = choice(noll, "planes", "the cutting plane `ORACLE`: downshift, tangent, lower-c2 or standard",
 		"downshift", "tangent", "lower-c2", "standard")
 	PlaneMemory = plain(noll, "plane-memory", "0", "let the oracle also pick from its last `N` planes")
-	Shift       = number(noll, "shift", "", "the downshift constant c", positive, "the downshift constant `C` (default tau/128)")
+	Shift       = number(noll, "shift", "", "the downshift constant c", positive, "the downshift `C` (default tau/128)")
 	Mu          = number(noll, "mu", "", "the convexifying constant mu", positive,
 		"the constant `M` of --planes lower-c2 (default one for each plane)")
 	SecondOrder = choice(noll, "second-order", "the second-order `TERM`: zero, hessian or quasi-newton",
@@ -99,7 +99,7 @@ var (
 	PPGStep  = number("ppg", "inner-step", "", "the step size gamma", positive,
 		"their first step size `T` (default from the curvature)")
 	SPGStep   = number("spg", "inner-step", "1", "the first step size", positive, "their first step size `T`")
-	Backtrack = number("ppg", "backtrack", "0.9", "the backtracking factor", fraction, "the factor `A` on the step size")
+	Backtrack = number("ppg", "backtrack", "0.9", "the backtracking factor", fraction, "the step's factor `A`")
 	Reach     = number("ppg", "reach", "2", "the reach", atLeastOne, "end the inner iterations `M` radii from x")
 	Regrow    = toggle("ppg", "regrow", "double the step size before each subproblem, where the paper only shrinks it")
 	MinStep   = number("spg", "min-inner-step", "1e-12", "the least step size", positive, "the least step size `T`")

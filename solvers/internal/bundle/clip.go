@@ -40,7 +40,7 @@ func (m *Model) Zoom(cut pieces.Cut) (*tensor.Model, float64, error) {
 	}
 	if s.cone != nil {
 		m.steepness = bigmath.Max(m.steepness, s.cone)
-	} else if excessive() && !m.probed { // next to a smooth minimiser slopes say nothing of how f rises, but a value does
+	} else if excessive() && !m.probed { // next to a smooth minimiser only a value shows how f rises
 		value, err := s.Value(m.aside(), m.P)
 		if num.Undefined(err) { // the region is too large for f, whatever the cut
 			return zoomed, 0, nil
@@ -96,8 +96,8 @@ func clip(m *tensor.Model, limit *big.Float, p bigmath.Prec) (*tensor.Model, err
 	}
 	derivatives[0], derivatives[1] = m.Derivative(0), m.Derivative(1)
 	for i := range m.Dim() {
-		weights := num.Build(m.Dim(), func(k int) *big.Float { return p.Mul(num.Clip(values[k], limit), vectors[k][i]) })
-		for j, entry := range p.Combine(weights, vectors)[:i+1] {
+		row := num.Build(m.Dim(), func(k int) *big.Float { return p.Mul(num.Clip(values[k], limit), vectors[k][i]) })
+		for j, entry := range p.Combine(row, vectors)[:i+1] {
 			derivatives[2].Set(entry, i, j)
 		}
 	}

@@ -26,7 +26,7 @@ type Schedule struct {
 
 // Check returns an error unless the stepper's models can be held, and the schedule's radii fall superlinearly.
 func (s *Stepper) Check(schedule Schedule) error {
-	short := func(x *big.Float) string { return coarse.Round(x).Text('g', 10) }
+	short := func(x *big.Float) string { return coarse.Round(bigmath.Max(x, bigmath.Pow2(-64))).Text('g', 10) }
 	switch {
 	case s.Order < 1:
 		return fmt.Errorf("the order must be at least 1, not %d", s.Order)
@@ -38,7 +38,7 @@ func (s *Stepper) Check(schedule Schedule) error {
 		return errors.New("the growth order is far above any order of a model")
 	case coarse.Add(bigmath.Int(s.Order), schedule.Sigma).Cmp(coarse.Round(schedule.Growth)) <= 0:
 		return fmt.Errorf("order + sigma must exceed the growth order, but %d + %s is not above %s: raise the order "+
-			"or lower the growth", s.Order, short(bigmath.Max(schedule.Sigma, bigmath.Pow2(-64))), short(schedule.Growth))
+			"or lower the growth", s.Order, short(schedule.Sigma), short(schedule.Growth))
 	}
 	return tensor.CheckSize(s.Dim(), s.Order, s.Prec(0))
 }
@@ -72,7 +72,8 @@ func (s *Stepper) Local(x bigmath.Vector, schedule Schedule) (at Arrival, err er
 		case arrived:
 			return nil, errArrived
 		case steps > maxRadii:
-			return nil, run.Stopf(solvers.OutOfBudget, "%d steps did not bring the radius below the tolerance", maxRadii).
+			return nil, run.Stopf(solvers.OutOfBudget,
+				"%d steps did not bring the radius below the tolerance", maxRadii).
 				Advise("raise the order or lower kappa, so that the radii fall faster")
 		case s.Fixed() && entry.Floor != nil && num.Less(q.Radius, entry.Floor):
 			return nil, starved(entry.Precision, q.Radius)

@@ -121,8 +121,8 @@ func (m *Model) finished(s *multivariate.Solution, tolerance *big.Float, p bigma
 	const slackBits = 4     // the gap and the curvature are estimates
 	const roundingBits = 32 // twice what a well-conditioned subproblem loses
 	scale := m.subproblem.Scale()
-	allowed := bigmath.Ldexp(bigmath.Max(tolerance, bigmath.Ldexp(scale, min(roundingBits, int(p)/6)-int(p))), slackBits)
-	excess := bigmath.Int(-1)
+	noise := bigmath.Ldexp(scale, min(roundingBits, int(p)/6)-int(p))
+	allowed, excess := bigmath.Ldexp(bigmath.Max(tolerance, noise), slackBits), bigmath.Int(-1)
 	for _, weight := range s.Multipliers {
 		if weight.Sign() < 0 {
 			return false

@@ -59,7 +59,7 @@ func (m *Model) Noise() *big.Float { return bigmath.Ldexp(m.stepper.Size, 2-int(
 // extra bits more.
 func (s *Stepper) Open(centre bigmath.Vector, radius, resolution *big.Float, extra bigmath.Prec) (*Model, error) {
 	s.reach = bigmath.Max(s.reach, coarse.Norm(centre))
-	region := map[solvers.Norm]multivariate.Region{solvers.Euclidean: multivariate.Ball, solvers.Infinity: multivariate.Box}
+	region := []multivariate.Region{solvers.Euclidean: multivariate.Ball, solvers.Infinity: multivariate.Box}
 	for attempt := 1; ; attempt++ {
 		p := s.needed(radius, resolution) + extra
 		if p >= bigmath.MaxPrec || tensor.CheckSize(len(centre), s.Order, p) != nil {

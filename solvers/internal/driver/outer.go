@@ -243,7 +243,8 @@ func (o *Outer) escape(x, lower bigmath.Vector) (bigmath.Vector, error) {
 	if end.Value == nil || err != nil {
 		return nil, err
 	}
-	aside := o.P.AddScaled(end.X, bigmath.Ldexp(num.Distance(end.X, x), -asideBits), pieces.Direction(len(x), o.restarts))
+	off := bigmath.Ldexp(num.Distance(end.X, x), -asideBits)
+	aside := o.P.AddScaled(end.X, off, pieces.Direction(len(x), o.restarts))
 	if _, gain, err := o.Compare(o.Run, x, aside, o.P, noiseBits); err != nil || gain.Sign() > 0 {
 		return aside, err
 	}

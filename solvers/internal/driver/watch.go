@@ -53,7 +53,8 @@ func (w *Watch) Falling() bool {
 
 // Unbounded is the end of a run whose f is still falling fast at the given value.
 func Unbounded(value *big.Float) *run.Stop {
-	return run.Stopf(solvers.Unbounded, "f has fallen to %s and shows no sign of a lower bound", bigmath.Format(value, 3)).
+	reached := bigmath.Format(value, 3)
+	return run.Stopf(solvers.Unbounded, "f has fallen to %s and shows no sign of a lower bound", reached).
 		Advise("check the formula; to find a local minimiser, start nearer to it or with a smaller radius")
 }
 

@@ -26,9 +26,9 @@ func (s cutSet) steepest() *big.Float { return num.Largest(s.gradients(), coarse
 // over the distance, plus a share of the longest.
 func (s cutSet) balanced(distance, share *big.Float) bool {
 	const guardBits = 256 // for the square of a condition number, beyond the bits of the share
-	shortest, _, err := multivariate.MinNorm(s.gradients(), min(s.p, guardBits+bigmath.Prec(num.Bits(bigmath.Int(1), share))))
-	allowed := bigmath.Max(coarse.Mul(share, s.steepest()), coarse.Mul(distance, num.Largest(s.cuts, pieces.Cut.Bending)))
-	return err == nil && coarse.Norm(shortest).Cmp(allowed) <= 0
+	shortest, _, err := multivariate.MinNorm(s.gradients(), min(s.p, guardBits+bigmath.Prec(-bigmath.Log2(share))))
+	change := coarse.Mul(distance, num.Largest(s.cuts, pieces.Cut.Bending))
+	return err == nil && coarse.Norm(shortest).Cmp(bigmath.Max(coarse.Mul(share, s.steepest()), change)) <= 0
 }
 
 // describe gives an answer the gradients, at its point, that have a vanishing convex combination.
@@ -69,9 +69,11 @@ func (s cutSet) level(finer cutSet, tol *big.Float) bool {
 	rough := s.p.Combine(weights, s.gradients())
 	for j, slope := range finer.p.Combine(weights, gradients) {
 		explained := num.Build(len(weights), func(i int) *big.Float {
-			return coarse.Add(bigmath.Ldexp(bigmath.Abs(gradients[i][j]), -stableBits), coarse.Mul(tol, coarse.Norm(hessians[i][j])))
+			rounding := bigmath.Ldexp(bigmath.Abs(gradients[i][j]), -stableBits)
+			return num.MulAdd(tol, coarse.Norm(hessians[i][j]), rounding)
 		})
-		if num.Less(coarse.AddDot(bigmath.Ldexp(num.Gap(slope, rough[j]), stableBits), weights, explained), bigmath.Abs(slope)) {
+		noise := bigmath.Ldexp(num.Gap(slope, rough[j]), stableBits)
+		if num.Less(coarse.AddDot(noise, weights, explained), bigmath.Abs(slope)) {
 			return false
 		}
 	}

@@ -12,8 +12,8 @@ import (
 	"github.com/crease-opt/crease/solvers/internal/run"
 )
 
-// A descentEnd is where a descent from a displaced point came to rest.
-type descentEnd struct {
+// A rest is where a descent from a displaced point came to rest.
+type rest struct {
 	point       bigmath.Vector
 	value, drop *big.Float
 	last        descent.Move
@@ -43,7 +43,7 @@ const (
 func (c checker) descend(x bigmath.Vector, tol *big.Float, sides int) (Finding, error) {
 	reach := bigmath.Min(bigmath.Ldexp(tol, -insideBits), bigmath.Ldexp(c.length, -2*wideBits))
 	c.shortSteps = sides > 2
-	var ends [2]*descentEnd // the first, and the one farthest from it
+	var ends [2]*rest // the first, and the one farthest from it
 	for side := range sides {
 		end, err := c.descendFrom(x, reach, side, bigmath.Ldexp(tol, 1), bigmath.Ldexp(reach, -restBits))
 		switch {
@@ -87,10 +87,11 @@ func (c checker) descend(x bigmath.Vector, tol *big.Float, sides int) (Finding, 
 
 // pole reports whether f falls toward the end of a descent without slowing down: by about as much from 1/16 of
 // reach to 1/256 as from reach to 1/16. A pole attracts descents just as a minimiser does.
-func (c checker) pole(end *descentEnd, reach *big.Float) (bool, error) {
+func (c checker) pole(end *rest, reach *big.Float) (bool, error) {
 	const strideBits, slowing = 4, 0.8 // |x|^a slows by 16^−a, so a down to 0.08 passes
 	values, err := num.Collect(3, func(k int) (*big.Float, error) {
-		return c.run.Value(c.displace(end.point, bigmath.Ldexp(reach, -k*strideBits), 0), c.run.Prec(float64(end.last.P)))
+		x := c.displace(end.point, bigmath.Ldexp(reach, -k*strideBits), 0)
+		return c.run.Value(x, c.run.Prec(float64(end.last.P)))
 	})
 	if err != nil {
 		return true, err
@@ -100,7 +101,7 @@ func (c checker) pole(end *descentEnd, reach *big.Float) (bool, error) {
 }
 
 // escaped reports a descent that left the neighbourhood of x.
-func (c checker) escaped(x bigmath.Vector, end *descentEnd) (Finding, error) {
+func (c checker) escaped(x bigmath.Vector, end *rest) (Finding, error) {
 	finding := Finding{Reason: "f still falls beyond the tolerance from the point"}
 	value, err := c.run.Value(x, end.last.P)
 	if err == nil && num.Less(end.value, value) {
@@ -111,14 +112,14 @@ func (c checker) escaped(x bigmath.Vector, end *descentEnd) (Finding, error) {
 
 // descendFrom descends from one side of x, until it is back at x, its steps stay below quiet, or it is
 // limit away from x and no higher.
-func (c checker) descendFrom(x bigmath.Vector, reach *big.Float, side int, limit, quiet *big.Float) (*descentEnd, error) {
+func (c checker) descendFrom(x bigmath.Vector, reach *big.Float, side int, limit, quiet *big.Float) (*rest, error) {
 	radius := bigmath.Ldexp(reach, 1)
 	if c.shortSteps {
 		const shortBits = 6 // so short that the first steps cross no kink
 		radius = bigmath.Ldexp(reach, -shortBits)
 	}
 	d := descent.New(c.run, c.displace(x, reach, side), descent.Affordable(len(x)), radius, c.length, quiet)
-	end, short, inside := &descentEnd{drop: new(big.Float)}, 0, 0
+	end, short, inside := &rest{drop: new(big.Float)}, 0, 0
 	for step := range maxSteps {
 		move, err := d.Step()
 		if err != nil {
@@ -144,9 +145,10 @@ func (c checker) descendFrom(x bigmath.Vector, reach *big.Float, side int, limit
 			if err != nil {
 				return nil, err
 			}
-			end.strayed = end.rested || !num.Less(move.Noise, coarse.Sub(d.Value, there)) || num.Less(bigmath.Ldexp(c.length, -wideBits), away)
+			end.strayed = end.rested || !num.Less(move.Noise, coarse.Sub(d.Value, there)) ||
+				num.Less(bigmath.Ldexp(c.length, -wideBits), away)
 		}
-		if back := num.Less(away, bigmath.Ldexp(reach, -restBits)); back || end.strayed || end.rested || short >= 4*quietSteps {
+		if num.Less(away, bigmath.Ldexp(reach, -restBits)) || end.strayed || end.rested || short >= 4*quietSteps {
 			end.cuts = slices.Concat(end.cuts, move.Cuts)
 			return end, nil
 		}
@@ -157,7 +159,7 @@ func (c checker) descendFrom(x bigmath.Vector, reach *big.Float, side int, limit
 // flat reports whether two ends that stay apart are both minimisers. They are if f is level
 // at them, and a descent from much farther away also rests apart from them, at the same value.
 // Where f merely grows slowly, that descent comes back.
-func (c checker) flat(ends [2]*descentEnd, tol *big.Float) (bool, error) {
+func (c checker) flat(ends [2]*rest, tol *big.Float) (bool, error) {
 	const restingBits = 100 // a descent that is only slow still moves by more than 1e-30 of its displacement
 	doubt := new(big.Float)
 	for _, end := range ends {
@@ -167,8 +169,9 @@ func (c checker) flat(ends [2]*descentEnd, tol *big.Float) (bool, error) {
 		doubt = bigmath.Max(doubt, end.drop, end.last.Noise)
 	}
 	x, wide := ends[1].point, bigmath.Ldexp(c.length, -wideBits)
+	quiet := bigmath.Min(tol, bigmath.Ldexp(wide, -restingBits))
 	for side := range 2 {
-		far, err := c.descendFrom(x, wide, side, bigmath.Ldexp(wide, 4), bigmath.Min(tol, bigmath.Ldexp(wide, -restingBits)))
+		far, err := c.descendFrom(x, wide, side, bigmath.Ldexp(wide, 4), quiet)
 		if Fatal(c.run, err) != nil {
 			return false, err
 		} else if err != nil {
@@ -183,7 +186,7 @@ func (c checker) flat(ends [2]*descentEnd, tol *big.Float) (bool, error) {
 }
 
 // level applies cutSet.level to the last cuts of a descent.
-func (c checker) level(end *descentEnd, tol *big.Float) (bool, error) {
+func (c checker) level(end *rest, tol *big.Float) (bool, error) {
 	const finerBits = 256 // far more than the digits that level compares
 	p := end.last.P
 	var cuts [2][]pieces.Cut

@@ -40,7 +40,8 @@ func (m *Model) Add(plane Plane) {
 
 // Minimise solves min_w max_i (Offset_i + transform(Slope_i)·w) + weight/2·‖w‖², starting from the
 // last solution, and sets the weights. A nil transform is the identity. It returns w and the maximum.
-func (m Model) Minimise(weight *big.Float, transform func(bigmath.Vector) bigmath.Vector, p bigmath.Prec) (bigmath.Vector, *big.Float, error) {
+func (m Model) Minimise(weight *big.Float, transform func(bigmath.Vector) bigmath.Vector, p bigmath.Prec,
+) (bigmath.Vector, *big.Float, error) {
 	offsets, slopes, guess := make(bigmath.Vector, len(m)), make([]bigmath.Vector, len(m)), make(bigmath.Vector, len(m))
 	for i, plane := range m {
 		offsets[i], slopes[i], guess[i] = plane.Offset, plane.Slope, plane.Weight

@@ -36,7 +36,8 @@ func (s *search) active(p pair) (*golden.Active, error) {
 		}
 		// The gradients of a norm at its kink depend on the direction, at any distance.
 		if round == rounds || round > 1 && lack.name == last.name && lack.digits > last.digits-guardDigits/2 {
-			return nil, unsettled("the runs differ in %s however near they get; f may not be a maximum of finitely many smooth pieces", lack.name)
+			return nil, unsettled("the runs differ in %s however near they get; "+
+				"f may not be a maximum of finitely many smooth pieces", lack.name)
 		}
 		if p, err = s.tighten(p, lack.digits, budget); err != nil {
 			return nil, err
@@ -51,7 +52,8 @@ func (s *search) describe(p pair) (*golden.Active, shortfall, error) {
 	if err != nil {
 		return nil, lack, err
 	}
-	gradients := num.Build(len(views[0]), func(i int) []ball { return derivatives(views[0][i], views[1][i], 1, p[1].tol()) })
+	ofOrder := func(i, order int) []ball { return derivatives(views[0][i], views[1][i], order, p[1].tol()) }
+	gradients := num.Build(len(views[0]), func(i int) []ball { return ofOrder(i, 1) })
 	multipliers, err := multipliersOf(p, views, gradients)
 	if err != nil {
 		return nil, lack, err
@@ -67,9 +69,10 @@ func (s *search) describe(p pair) (*golden.Active, shortfall, error) {
 			Gradient: gradient.values, GradientZeroBound: gradient.zeroBound,
 		}
 		for order := 2; order <= s.Derivatives; order++ {
-			entries := write(derivatives(views[0][i], views[1][i], order, p[1].tol()), s.Digits, asLargest)
+			entries := write(ofOrder(i, order), s.Digits, asLargest)
 			lack.note(entries, "a derivative of order %d", order)
-			piece.Derivatives = append(piece.Derivatives, golden.Tensor{Order: order, Entries: entries.values, ZeroBound: entries.zeroBound})
+			piece.Derivatives = append(piece.Derivatives,
+				golden.Tensor{Order: order, Entries: entries.values, ZeroBound: entries.zeroBound})
 		}
 		active.Pieces = append(active.Pieces, piece)
 	}
@@ -87,7 +90,8 @@ func multipliersOf(p pair, views [2][]sample, gradients [][]ball) ([]ball, error
 	var residual bigmath.Vector
 	weights, errs := both(func(i int) (bigmath.Vector, error) {
 		own := num.Map(views[i], func(view sample) bigmath.Vector { return view.gradient })
-		left, weights, err := multivariate.MinNorm(own, min(p[i].precision(), bigmath.Digits(2*p[i].places+4*guardDigits)))
+		left, weights, err := multivariate.MinNorm(own,
+			min(p[i].precision(), bigmath.Digits(2*p[i].places+4*guardDigits)))
 		if i == 1 {
 			residual = left
 		}

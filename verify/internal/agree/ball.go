@@ -84,7 +84,7 @@ func Float64(x *big.Float) *float64 {
 type written struct {
 	values    []string
 	zeroBound string
-	// short is by how many digits the radii must shrink before values is complete, and culprit the entry that needs most.
+	// short is by how many digits the radii must shrink to complete values, and culprit the entry that needs most.
 	short, culprit int
 	// tie is an entry, from 1, that is known well but cannot be told from a rounding tie. It has one more digit, the 5.
 	tie int

@@ -107,10 +107,8 @@ func (s *search) commonPieces(p pair) (views [2][]sample, same bool, err error) 
 func atCone(views [2][]sample) bool {
 	var bending, slope [2]float64 // log₁₀ of the largest
 	for i, view := range views {
-		bending[i], slope[i] = math.Inf(-1), math.Inf(-1)
-		for _, s := range view {
-			bending[i], slope[i] = max(bending[i], bigmath.Log10(s.bending)), max(slope[i], bigmath.Log10(coarse.Norm(s.gradient)))
-		}
+		bending[i] = bigmath.Log10(num.Largest(view, func(s sample) *big.Float { return s.bending }))
+		slope[i] = bigmath.Log10(num.Largest(view, func(s sample) *big.Float { return coarse.Norm(s.gradient) }))
 	}
 	return bending[1]-bending[0] > guardDigits/2 && !math.IsInf(bending[0], -1) && math.Abs(slope[1]-slope[0]) < 1
 }
@@ -135,7 +133,8 @@ func (s *search) seesOthers(r *run, samples []sample) (bool, error) {
 		if err != nil {
 			return false, err
 		}
-		if !slices.ContainsFunc(samples, func(known sample) bool { return find([]sample{other}, known.gradient, known.reach) >= 0 }) {
+		same := func(known sample) bool { return find([]sample{other}, known.gradient, known.reach) >= 0 }
+		if !slices.ContainsFunc(samples, same) {
 			return true, nil
 		}
 	}

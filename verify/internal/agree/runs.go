@@ -27,6 +27,7 @@ type search struct {
 type run struct {
 	*solvers.Result
 	order, places int
+	typed         string // the tolerance
 }
 
 // pair is a run and a finer one, at the same minimiser.
@@ -44,7 +45,7 @@ func (r *run) precision() bigmath.Prec {
 }
 
 func (r *run) record() golden.Run {
-	return golden.Run{Method: "auto", Order: r.order, Tol: fmt.Sprintf("1e-%d", r.places), Precision: int(reference.Precision(r.Result))}
+	return golden.Run{Method: "auto", Order: r.order, Tol: r.typed, Precision: int(reference.Precision(r.Result))}
 }
 
 // minimise makes run i of a pair. With a nil from, it begins at the problem's start.
@@ -54,9 +55,9 @@ func (s *search) minimise(i, places int, from bigmath.Vector, maxCalls int) (*ru
 		return nil, unsettled("the digits need a tolerance of 1e-%d, beyond the limit of 1e-%d", r.places, mostPlaces)
 	}
 	method := auto.Method{Order: r.order}
-	settings := solvers.Settings{
-		Start: s.Start, Tol: expr.MustNumber(fmt.Sprintf("1e-%d", r.places)), ExtraDigits: 2 * guardDigits * i, MaxCalls: maxCalls,
-	}
+	r.typed = fmt.Sprint("1e-", r.places)
+	settings := solvers.Settings{Start: s.Start, Tol: expr.MustNumber(r.typed), MaxCalls: maxCalls}
+	settings.ExtraDigits = 2 * guardDigits * i
 	if from != nil {
 		const nearBits = 10 // a small first radius keeps the run from leaving for a lower minimum
 		settings.Start, method.Radius = expr.ExactVector(from), expr.Exact(bigmath.Pow2(-nearBits))
@@ -72,7 +73,8 @@ func (s *search) minimise(i, places int, from bigmath.Vector, maxCalls int) (*ru
 		} else if r.Advice != "" && r.Status != solvers.Interrupted {
 			advice = "; " + r.Advice
 		}
-		return nil, unsettled("the run of order %d to 1e-%d ended as %s: %s%s", r.order, r.places, r.Status, r.Message, advice)
+		return nil, unsettled("the run of order %d to %s ended as %s: %s%s",
+			r.order, r.typed, r.Status, r.Message, advice)
 	}
 	return r, nil
 }

@@ -159,6 +159,6 @@ func (s *search) settle(d *draft, more, maxCalls int) (*draft, error) {
 }
 
 func (s *search) tieError(name, value string, p pair) error {
-	return unsettled("at a tolerance of 1e-%d, %s cannot be told from %.60s, which is a rounding tie at %d digits; ask for %d",
-		p[0].places, name, value, s.Digits, s.Digits+1)
+	return unsettled("at a tolerance of 1e-%d, %s cannot be told from %.60s, "+
+		"which is a rounding tie at %d digits; ask for %d", p[0].places, name, value, s.Digits, s.Digits+1)
 }

@@ -13,7 +13,8 @@ import (
 
 // Trace returns the iterates that a method takes in exact arithmetic, and how it ends. It runs the
 // method at two precisions, and raises both until they agree on every step.
-func Trace(ctx context.Context, f solvers.Oracle, method solvers.Method, settings solvers.Settings, digits int) ([]golden.Step, solvers.Status, error) {
+func Trace(ctx context.Context, f solvers.Oracle, method solvers.Method, settings solvers.Settings, digits int,
+) ([]golden.Step, solvers.Status, error) {
 	const rounds = 4 // each doubles the guard digits
 	extra := digits + guardDigits
 	for round := 1; ; round++ {
@@ -38,7 +39,8 @@ func Trace(ctx context.Context, f solvers.Oracle, method solvers.Method, setting
 		case agreed == 0:
 			return nil, "", unsettled("the method has no iterates that runs at two precisions agree on")
 		default:
-			return nil, "", unsettled("the method's step %d depends on the precision, even with %d guard digits; limit the trace to %d steps",
+			return nil, "", unsettled("the method's step %d depends on the precision, even with %d guard digits; "+
+				"limit the trace to %d steps",
 				agreed+1, extra, agreed)
 		}
 	}
@@ -50,11 +52,13 @@ func commonSteps(rough, fine solvers.Trace, digits, extra int) (steps []golden.S
 		a, b := rough[j], fine[j]
 		x := write(encloseAll(a.X, b.X, roundingDoubt(a.X, b.X, b.Precision, extra)), digits, atMostOne)
 		values := [2]bigmath.Vector{{a.F}, {b.F}}
-		f := write(encloseAll(values[0], values[1], roundingDoubt(values[0], values[1], b.Precision, extra)), digits, atMostOne)
+		f := write(encloseAll(values[0], values[1], roundingDoubt(values[0], values[1], b.Precision, extra)),
+			digits, atMostOne)
 		if short = max(x.short, f.short); short > 0 {
 			break
 		}
-		steps = append(steps, golden.Step{Number: b.Number, X: x.values, XZeroBound: x.zeroBound, F: f.values[0], FZeroBound: f.zeroBound})
+		steps = append(steps, golden.Step{Number: b.Number, X: x.values, XZeroBound: x.zeroBound, F: f.values[0],
+			FZeroBound: f.zeroBound})
 	}
 	return steps, short
 }
@@ -63,5 +67,6 @@ func commonSteps(rough, fine solvers.Trace, digits, extra int) (steps []golden.S
 func roundingDoubt(rough, fine bigmath.Vector, p bigmath.Prec, extra int) *big.Float {
 	const slackBits = 32 // for the growth of rounding errors in a step
 	size := num.OrOne(bigmath.NormInf(fine))
-	return coarse.Add(num.Distance(rough, fine), bigmath.Ldexp(size, slackBits-int(max(p, bigmath.Digits(extra+2*guardDigits)))))
+	return coarse.Add(num.Distance(rough, fine),
+		bigmath.Ldexp(size, slackBits-int(max(p, bigmath.Digits(extra+2*guardDigits)))))
 }

@@ -17,7 +17,8 @@ func jumpingOrder(digits []float64) (Finding, bool) {
 	}
 	return Finding{
 		Kind: Superlinear, R: math.Pow(order, 1/period), Rough: period != math.Round(period),
-		Note: fmt.Sprintf("the errors stall and jump, so there is no Q-order: order %.2f every %.3g steps", order, period),
+		Note: fmt.Sprintf("the errors stall and jump, so there is no Q-order: order %.2f every %.3g steps",
+			order, period),
 	}, true
 }
 
@@ -82,12 +83,14 @@ func orderOfDoublings(digits []float64) (Finding, bool) {
 		from := max(digits[k-1]-start, 1)
 		steps[i] = float64(k) - math.Log((digits[k]-start)/goal)/math.Log((digits[k]-start)/from)
 	}
-	if last := steps[3] - steps[2]; last > 0.8*(steps[2]-steps[0]) || last > max(4, 1.6*(steps[2]-steps[1])) || steps[3]-steps[0] < 2 {
+	if last := steps[3] - steps[2]; last > 0.8*(steps[2]-steps[0]) || last > max(4, 1.6*(steps[2]-steps[1])) ||
+		steps[3]-steps[0] < 2 {
 		return Finding{}, false
 	}
 	return irregular(math.Pow(8, 1/(steps[3]-steps[0]))), true
 }
 
 func irregular(order float64) Finding {
-	return Finding{Kind: Superlinear, R: order, Rough: true, Note: "the steps gain too irregularly for a Q-order, and the R-order is rough"}
+	return Finding{Kind: Superlinear, R: order, Rough: true,
+		Note: "the steps gain too irregularly for a Q-order, and the R-order is rough"}
 }

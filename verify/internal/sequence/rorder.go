@@ -33,9 +33,11 @@ func ROrder(digits []float64) float64 {
 		return 0
 	}
 	within := func(span float64) int {
-		return 2 + slices.IndexFunc(append(logs[2:], math.Inf(-1)), func(l float64) bool { return logs[0]-l > math.Log(span) })
+		beyond := func(l float64) bool { return logs[0]-l > math.Log(span) }
+		return 2 + slices.IndexFunc(append(logs[2:], math.Inf(-1)), beyond)
 	}
-	fit, unseen := fitLine(logs, 0, within(shortSpan), func(k int) float64 { return steps[k] }), len(digits)-1-int(steps[0])
+	fit := fitLine(logs, 0, within(shortSpan), func(k int) float64 { return steps[k] })
+	unseen := len(digits) - 1 - int(steps[0])
 	regular := len(steps) > 2 && steps[0]-steps[2] == 2 && math.Abs(logs[0]-2*logs[1]+logs[2]) < uneven
 	switch {
 	case len(steps) == 2 && unseen == 0 && steps[0]-steps[1] == 1, regular && fit.scatter < uneven/2:

@@ -79,7 +79,8 @@ func trend(digits []float64) Finding {
 func smoothTrend(digits []float64, whole, late windows) Finding {
 	change := whole.change()
 	switch {
-	case change > 0.1 && digits[len(digits)-1] > digits[0]+1.5 && whole.quickening() > 0.55 && slices.IsSorted(gains(digits[len(digits)/2:])) && late.change() > 0.01:
+	case change > 0.1 && digits[len(digits)-1] > digits[0]+1.5 && whole.quickening() > 0.55 &&
+		slices.IsSorted(gains(digits[len(digits)/2:])) && late.change() > 0.01:
 		return accelerating(whole)
 	case change < 0 && whole.slowing() > 0.7 && whole.slowing() < 1.6 && !late.constant() &&
 		(change < -0.25 || whole.power() < steepestPower):
@@ -175,7 +176,8 @@ func sublinear(digits []float64) Finding {
 func accelerating(w windows) Finding {
 	g := w.gain
 	if math.Log(g[2]/g[1]) < 0.9*math.Log(g[1]/g[0]) {
-		return Finding{Kind: Superlinear, Q: 1, R: 1, Note: "the ratio of successive errors tends to 0, but with no order above 1"}
+		return Finding{Kind: Superlinear, Q: 1, R: 1,
+			Note: "the ratio of successive errors tends to 0, but with no order above 1"}
 	}
 	return irregular(math.Pow(g[2]/g[0], 1/float64(2*w.width)))
 }

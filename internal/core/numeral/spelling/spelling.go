@@ -1,9 +1,10 @@
-// Package spelling turns numbers, as other tools and typographers write them, into plain decimals.
+// Package spelling reads numbers, lists and names as other tools, typographers and hasty users write them.
 package spelling
 
 import (
 	"math/big"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -29,10 +30,12 @@ var (
 	bareExponent = Lazily(`^[+-]\d{3}$`)
 	grouped      = Lazily(`^[+-]?[1-9]\d{0,2}(?:(?:,\d{3})+(?:\.\d*)?|(?:\.\d{3})+(?:,\d*)?)$`)
 	hexFloat     = Lazily(`(?i)^[+-]?0x[\da-f]*\.?[\da-f]*p[+-]?\d{1,5}$`)
-
-	lowered = strings.NewReplacer("⁺", "+", "⁻", "-", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4",
-		"⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9")
 )
+
+// Superscript returns the digit or sign of which r is the raised form, or 0.
+func Superscript(r rune) byte {
+	return "\x000123456789+-"[1+slices.Index([]rune("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"), r)]
+}
 
 // Signs replaces typographic signs, spaces and digits by those of ASCII.
 func Signs(s string) string {
@@ -42,7 +45,9 @@ func Signs(s string) string {
 	for range 2 { // neighbouring groups share a digit
 		s = thinGroup().ReplaceAllString(s, "$1$2")
 	}
-	s = superscripts().ReplaceAllStringFunc(s, func(power string) string { return "10^" + lowered.Replace(power[2:]) })
+	s = superscripts().ReplaceAllStringFunc(s, func(power string) string {
+		return "10^" + strings.Map(func(r rune) rune { return rune(Superscript(r)) }, power[2:])
+	})
 	return strings.Map(func(r rune) rune {
 		switch {
 		case r == '−' || r == '–' || r == '‐' || r == '‑' || r == '‒':
