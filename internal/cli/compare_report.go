@@ -168,8 +168,7 @@ func (c comparison) runTable() *table.Table {
 func (c comparison) profileTable() *table.Table {
 	first := c.criteria[0]
 	t := table.New(table.Left("level"), table.Left("method"), table.Right("solved"),
-		table.Right("median "+costUnit(first)), table.Right("fastest"), table.Right("within 2x"),
-		table.Right("within 10x"))
+		table.Right("median "+costUnit(first)), table.Right("fastest"), table.Right("within 2x"), table.Right("within 10x"))
 	total := len(slices.Compact(num.Map(c.results, func(r verify.TrialResult) string { return r.Problem })))
 	t.Title = fmt.Sprintf("Profiles over %s: the %s before the %s is at most the level",
 		count(total, "problem"), costUnit(first), solvedBy(first))

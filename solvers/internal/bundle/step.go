@@ -128,12 +128,11 @@ type cutSet struct {
 	*Model
 	gap   *big.Float
 	rough bigmath.Prec // 0 once trial points are solved for in full
-	nudge *big.Float   // how far a cut may be from a trial point without derivatives
 	limit int
 }
 
 func newCutSet(m *Model, q Request) *cutSet {
-	w := &cutSet{m, q.Gap, m.stepper.Prec(num.Bits(m.stepper.Length, q.Radius)), q.Radius, MaxCuts(len(m.Centre))}
+	w := &cutSet{m, q.Gap, m.stepper.Prec(num.Bits(m.stepper.Length, q.Radius)), MaxCuts(len(m.Centre))}
 	if len(m.Centre) == 1 || 3*w.rough > 2*m.P { // solving twice would cost more than it saves
 		w.rough = 0
 	}
@@ -194,15 +193,13 @@ var errRepeated = fmt.Errorf("a cut came again: %w", ErrUnfinished)
 
 // include adds the cut at a trial point.
 func (w *cutSet) include(z trial) error {
-	const closerBits = 4 // each cut from beside its trial point lies that much nearer than the last
-	cut, err := w.stepper.Cut(z.Point, w.stepper.Order, w.P, bigmath.Ldexp(w.nudge, -2))
+	const besideBits = 2 // where the trial point has no derivatives, the cut is from a quarter radius beside it
+	cut, err := w.stepper.Cut(z.Point, w.stepper.Order, w.P, bigmath.Ldexp(w.Radius, -besideBits))
 	switch {
 	case err != nil:
 		return err
 	case cut.In(w.Cuts):
 		return errRepeated
-	case !num.Equal(cut.At, z.Point):
-		w.nudge = bigmath.Ldexp(w.nudge, -closerBits)
 	}
 	if err := w.add(cut, false); err != nil || len(w.Cuts) < w.limit {
 		return err

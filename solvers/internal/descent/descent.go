@@ -134,9 +134,6 @@ func (d *Descent) search(m *bundle.Model) (_ Move, z bundle.Minimum, err error) 
 		if num.Less(bigmath.Ldexp(predicted, -acceptBits), gain) {
 			return d.accept(m, z, value, gain), z, nil
 		}
-		if num.Less(bigmath.Ldexp(m.Variation(), cliffBits), bigmath.Neg(gain)) {
-			break
-		}
 		cut, err := d.stepper.Cut(z.Point, d.Order, m.P, bigmath.Ldexp(z.Length, -nudgeBits))
 		if err != nil {
 			return Move{}, z, err

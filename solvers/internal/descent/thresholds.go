@@ -26,8 +26,6 @@ const (
 	mostTerms = 1100
 	// recallRadii is how far from the centre, in radii, curved cuts are still used: across the last region.
 	recallRadii = 3
-	// cliffBits: a trial point where f towers that far over the model gives no cut, which would take as many more bits.
-	cliffBits = 512
 	// nudgeBits: a cut from beside its trial point is within 1/16 of the step, and so still excludes that point.
 	nudgeBits = 4
 	// maxShrinks bounds the shrinkings of the region in one step. They speed up to 2^fastestShrink bits each, and
