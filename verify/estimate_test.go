@@ -163,6 +163,48 @@ func TestStallsAndJumps(t *testing.T) {
 	require.Equal(t, verify.Superlinear, estimateListed(t, 1, 2, 2, 2, 2, 4, 8, 8, 16, 16, 16, 32).Convergence)
 }
 
+func TestTheLastErrorsBeforeAZeroDoNotBendTheRate(t *testing.T) {
+	for bits := 12.0; bits <= 53; bits++ {
+		for _, rate := range []float64{0.3, 0.6, 0.85} {
+			estimate := estimateDigits(t, int(1.2*bits/-math.Log2(rate))+2, func(k float64) float64 {
+				return -math.Log10(math.Round(math.Pow(rate, k-1)*math.Exp2(bits)) / math.Exp2(bits))
+			})
+			if estimate.Convergence == verify.Linear && bits >= 24 {
+				require.InDelta(t, math.Log10(rate), bigmath.Log10(estimate.Rate), 0.005, "%v at %v bits", rate, bits)
+			}
+		}
+	}
+}
+
+func TestABlowUpAtTheEndIsLeftOut(t *testing.T) {
+	estimate := estimateListed(t, 0.5, 1, 2, 4, 8, 15.7, 3, 1)
+	require.InDelta(t, 2, *estimate.QOrder, 0.05)
+}
+
+func TestCyclesHaveAnROrder(t *testing.T) {
+	estimate := estimateDigits(t, 21, func(k float64) float64 {
+		return math.Pow(3, math.Floor((k-1)/3)) * []float64{1, 1.9, 2.4}[int(k-1)%3]
+	})
+	require.False(t, estimate.Rough)
+	require.InDelta(t, math.Cbrt(3), *estimate.ROrder, 1e-3)
+}
+
+func TestQuotientsThatFadeAreNoOrder(t *testing.T) {
+	require.InDelta(t, 1, *estimateDigits(t, 10, func(k float64) float64 { return (k - 1) * (k - 1) }).QOrder, 0)
+}
+
+func TestAFewErrorsWithLikeRatiosAreLinear(t *testing.T) {
+	require.Equal(t, verify.Linear, estimateListed(t, 0, 0.3, 0.62, 0.9, 1.22).Convergence)
+}
+
+func TestANoisyOrderJustAbove1IsNotLinear(t *testing.T) {
+	noise := rand.New(rand.NewPCG(5, 6))
+	for range 20 {
+		estimate := estimateDigits(t, 100, func(k float64) float64 { return 10*math.Pow(1.015, k) + 0.5*noise.Float64() })
+		require.Equal(t, verify.Superlinear, estimate.Convergence)
+	}
+}
+
 func TestWhatIsUndetermined(t *testing.T) {
 	zero := math.Inf(1)
 	for _, digits := range [][]float64{

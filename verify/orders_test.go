@@ -16,10 +16,10 @@ import (
 
 // A trial is a claim as a user types it. Empty fields are left out.
 type trial struct {
-	formula, start, minimiser, growth, radius, tol string
-	orders                                         []int
-	precision                                      bigmath.Prec
-	maxCalls                                       int
+	formula, start, minimiser, growth, radius, tol, kappa string
+	orders                                                []int
+	precision                                             bigmath.Prec
+	maxCalls                                              int
 }
 
 func (c trial) claim(t *testing.T) (solvers.Oracle, verify.Claim) {
@@ -32,7 +32,7 @@ func (c trial) claim(t *testing.T) (solvers.Oracle, verify.Claim) {
 	}
 	claim := verify.Claim{
 		Settings: solvers.Settings{Start: expr.MustVector(c.start), Tol: number(c.tol), Precision: c.precision, MaxCalls: c.maxCalls},
-		Method:   local.Method{Growth: number(c.growth), Radius: number(c.radius)}, Orders: c.orders,
+		Method:   local.Method{Growth: number(c.growth), Radius: number(c.radius), Kappa: number(c.kappa)}, Orders: c.orders,
 	}
 	if c.minimiser != "" {
 		claim.Minimiser = expr.MustVector(c.minimiser)
@@ -160,6 +160,27 @@ func TestClaimsThatAreNotConfirmed(t *testing.T) {
 			if c.verdict != "" {
 				require.Equal(t, c.verdict, report.Verdict)
 			}
+		})
+	}
+}
+
+// Each of these runs reaches its tolerance, and would be confirmed or refuted on too little evidence.
+func TestRulingsOnTooLittleEvidence(t *testing.T) {
+	headStart := trial{formula: "exp(x)-2*x", start: "0.5", growth: "1", radius: "0.25", tol: "1e-80", orders: []int{2}}
+	headStart.maxCalls = headStart.judge(t).Runs[0].OracleCalls
+	for reason, c := range map[string]trial{
+		"no further step could be taken":   headStart,
+		"the floor of the fixed precision": {formula: sharpKink, start: "0.4", growth: "1", tol: "1e-12", precision: 53, orders: []int{3}},
+		"not known well enough":            {formula: "abs(x-1/3)", start: "0.4", growth: "1", kappa: "1e-2000", orders: []int{1}},
+		"the start is the minimiser":       {formula: "cosh(x)", start: "0", minimiser: "0", growth: "2", orders: []int{2}},
+		"shown to be an isolated":          {formula: "max(abs(x)-1, 0)", start: "1.1", minimiser: "1", growth: "1", orders: []int{1}},
+	} {
+		t.Run(reason, func(t *testing.T) {
+			c.radius = "0.25"
+			run := c.judge(t).Runs[0]
+			require.Equal(t, solvers.Unchecked, run.Status)
+			require.Equal(t, verify.Inconclusive, run.Verdict, run.Reason)
+			require.Contains(t, run.Reason, reason)
 		})
 	}
 }

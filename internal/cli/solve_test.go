@@ -147,3 +147,11 @@ func TestProgressBarCountsDigits(t *testing.T) {
 	clearBar()
 	require.True(t, strings.HasSuffix(screen.String(), "\r"))
 }
+
+func TestNoClippingReachesTheMethodAndIsRepeated(t *testing.T) {
+	const cone = "--f sqrt(x1^2+x2^2)+x1/2 --x0 0.1,0.1 --growth 1 --tol 1e-30 --max-calls 200"
+	solve := "solve " + cone + " --method local --order 3 --json"
+	require.NotEqual(t, crease(t, "", shellWords(solve)...).stdout, crease(t, "", shellWords(solve+" --no-clipping")...).stdout)
+	require.Contains(t, crease(t, "", shellWords("verify LQ --orders 2 --tol 1e-30 --no-clipping")...).stdout, "--no-clipping")
+	require.Contains(t, crease(t, "", "solve", "LQ", "--no-clipping").stderr, "use --method local or global")
+}

@@ -48,6 +48,22 @@ func TestMinimise(t *testing.T) {
 	}
 }
 
+// At a quartic minimiser, the local method for quadratic growth is lost at every radius. The descents get near all
+// the same, and the fallback says how near.
+func TestWhenTheRadiiRunOut(t *testing.T) {
+	const p bigmath.Prec = 1000
+	f, err := expr.Parse("(x-1/3)^4", 1)
+	require.NoError(t, err)
+	for tol, want := range map[string]solvers.Status{"1e-10": solvers.Converged, "1e-100": solvers.Stalled} {
+		result, err := global.Method{}.Minimise(t.Context(), f, solvers.Settings{Start: expr.MustVector("2"), Tol: expr.MustNumber(tol)})
+		require.NoError(t, err)
+		require.Equal(t, want, result.Status, result.Message)
+		require.NotNil(t, result.ErrorBound, result.Message)
+		require.Less(t, bigmath.Log10(result.ErrorBound), -10.0)
+		require.Negative(t, bigmath.Abs(p.Sub(result.X[0], expr.MustNumber("1/3").At(p))).Cmp(result.ErrorBound))
+	}
+}
+
 func ExampleMethod() {
 	f, _ := expr.Parse("max(-x1-x2, -x1-x2+x1^2+x2^2-1)", 2)
 	result, _ := global.Method{}.Minimise(context.Background(), f, solvers.Settings{Start: expr.MustVector("-5, 3")})

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -107,6 +108,31 @@ func TestStatuses(t *testing.T) {
 			require.Equal(t, c.want == solvers.Converged, result.Advice == "")
 		})
 	}
+}
+
+func TestRunsThatCouldNeverEndAreCutShort(t *testing.T) {
+	steep := minimise(t, local.Method{Radius: number("20")}, "exp(exp(x))-100*x", "-5", solvers.Settings{})
+	require.Equal(t, solvers.Lost, steep.Status)
+	require.Contains(t, steep.Message, "f varies by a factor")
+
+	slow := minimise(t, local.Method{Growth: number("2.4999999")}, "x^2", "0.1", solvers.Settings{})
+	require.Equal(t, solvers.OutOfBudget, slow.Status)
+	require.Contains(t, slow.Advice, "raise the order")
+}
+
+// At the tip of a cone the default clips cuts. The published method does not, and elsewhere the two are the same.
+func TestNoClippingIsThePublishedMethod(t *testing.T) {
+	clipped := func(step solvers.Step) bool { return step.Clipped }
+	s := solvers.Settings{Tol: number("1e-30"), MaxCalls: 200}
+	m := local.Method{Order: 3, Growth: number("1")}
+	published := m
+	published.NoClipping = true
+	const cone = "sqrt(x1^2+x2^2)+x1/2"
+	require.True(t, slices.ContainsFunc(minimise(t, m, cone, "0.1, 0.1", s).Trace, clipped))
+	require.False(t, slices.ContainsFunc(minimise(t, published, cone, "0.1, 0.1", s).Trace, clipped))
+
+	m.Growth, published.Growth = number("2"), number("2")
+	require.Equal(t, fmt.Sprint(minimise(t, m, cb2, "1.1, 0.9", s).Trace), fmt.Sprint(minimise(t, published, cb2, "1.1, 0.9", s).Trace))
 }
 
 func TestBadParameters(t *testing.T) {

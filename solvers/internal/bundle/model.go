@@ -83,9 +83,6 @@ func (m *Model) Variation() *big.Float { return coarse.Mul(m.subproblem.Scale(),
 // ErrUnfinished reports a subproblem whose solution failed its checks.
 var ErrUnfinished = multivariate.ErrUnfinished
 
-// approach is the solver of subproblems. Tests replace it by one that stops short.
-var approach = (*multivariate.Subproblem).Approach
-
 // Minimise solves the subproblem at precision p, to within tolerance in the value. The test of the
 // bundle step cannot notice an unfinished solution, so this checks it.
 func (m *Model) Minimise(tolerance *big.Float, p bigmath.Prec) (Minimum, error) {
@@ -97,10 +94,14 @@ func (m *Model) Minimise(tolerance *big.Float, p bigmath.Prec) (Minimum, error) 
 		return m.minimum(bigmath.Vector{solution.Point}, solution.Value), nil
 	}
 	tolerance = coarse.Quo(tolerance, m.Radius)
-	solution, err := approach(m.subproblem, m.stepper.Context(), tolerance, m.Share, p)
+	solution, err := m.subproblem.Approach(m.stepper.Context(), tolerance, m.Share, p)
 	if err != nil {
 		return Minimum{}, err
 	}
+	return m.accept(solution, tolerance, p)
+}
+
+func (m *Model) accept(solution *multivariate.Solution, tolerance *big.Float, p bigmath.Prec) (Minimum, error) {
 	decrease := bigmath.Neg(solution.Value)
 	if m.Share != nil {
 		tolerance = bigmath.Max(tolerance, coarse.Mul(m.Share, decrease))

@@ -20,7 +20,7 @@ import (
 	"github.com/crease-opt/crease/tensor"
 )
 
-// These tests hold every method that the guide runs to the same statuses.
+// These tests hold every method that the driver runs to the same statuses.
 
 type methods map[string]solvers.Method
 
