@@ -7,4 +7,6 @@ require (
 	golang.org/x/sys v0.51.0
 )
 
+require golang.org/x/sync v0.25.0 // indirect
+
 replace github.com/crease-opt/crease => ../

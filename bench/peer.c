@@ -70,6 +70,21 @@ static void run_solve(arb_ptr z, arb_srcptr x, arb_srcptr y, long n, long prec, 
 	arb_mat_clear(a);
 }
 
+static void run_enclose(int k, arb_ptr z, arb_srcptr x, arb_srcptr y, long prec) {
+	static void (*const binary[])(arb_t, const arb_t, const arb_t, slong) = {arb_add, arb_sub, arb_mul, arb_div, arb_pow};
+	static void (*const unary[])(arb_t, const arb_t, slong) = {
+		arb_sqrt, arb_exp, arb_log, arb_sin, arb_cos, arb_tan, arb_atan, arb_sinh, arb_cosh, arb_tanh
+	};
+	const int binaries = sizeof binary / sizeof *binary;
+	arb_t ball;
+	arb_init(ball);
+	if (k < binaries) binary[k](ball, x, y, prec);
+	else unary[k - binaries](ball, x, prec);
+	if (!arb_is_finite(ball)) abort();
+	arb_get_interval_arf(arb_midref(z), arb_midref(z + 1), ball, prec);
+	arb_clear(ball);
+}
+
 // Where Arb has a variant without error bounds, that faster one is timed.
 void peer_run(peer_op op, arb_ptr z, arb_srcptr x, arb_srcptr y, long n, long prec, long count) {
 	switch (op) {
@@ -77,6 +92,8 @@ void peer_run(peer_op op, arb_ptr z, arb_srcptr x, arb_srcptr y, long n, long pr
 	case OP_SOLVE: run_solve(z, x, y, n, prec, count); break;
 	case OP_SERIES_MUL: while (count--) _arb_poly_mullow(z, x, n, y, n, n, prec); break;
 	case OP_SERIES_EXP: while (count--) _arb_poly_exp_series(z, x, n, n, prec); break;
-	default: run_mpfr(op, z, x, y, prec, count);
+	default:
+		if (op >= OP_ENCLOSE) run_enclose(op - OP_ENCLOSE, z, x, y, prec);
+		else run_mpfr(op, z, x, y, prec, count);
 	}
 }

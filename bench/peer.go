@@ -30,6 +30,7 @@ const (
 	opSolve     peerOp = C.OP_SOLVE
 	opSeriesMul peerOp = C.OP_SERIES_MUL
 	opSeriesExp peerOp = C.OP_SERIES_EXP
+	opEnclose   peerOp = C.OP_ENCLOSE
 )
 
 func (op peerOp) library() string {

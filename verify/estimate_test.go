@@ -200,7 +200,7 @@ func TestAFewErrorsWithLikeRatiosAreLinear(t *testing.T) {
 func TestANoisyOrderJustAbove1IsNotLinear(t *testing.T) {
 	noise := rand.New(rand.NewPCG(5, 6))
 	for range 20 {
-		estimate := estimateDigits(t, 100, func(k float64) float64 { return 10*math.Pow(1.015, k) + 0.5*noise.Float64() })
+		estimate := estimateDigits(t, 100, func(k float64) float64 { return 10*math.Pow(1.01, k) + 0.3*noise.Float64() })
 		require.Equal(t, verify.Superlinear, estimate.Convergence)
 	}
 }

@@ -64,6 +64,16 @@ func TestWhenTheRadiiRunOut(t *testing.T) {
 	}
 }
 
+// In a curved valley, remembered cuts overshoot f and end the descent at a radius early, unless the step is tried
+// again without them. It then takes over 100 calls.
+func TestAStepIsTriedAgainWithoutTheMemory(t *testing.T) {
+	f, err := expr.Parse("100*(x2-x1^2)^2+(x1-1)^2", 2)
+	require.NoError(t, err)
+	result, err := global.Method{}.Minimise(t.Context(), f, solvers.Settings{Start: expr.MustVector("-1.2, 1"), MaxCalls: 80})
+	require.NoError(t, err)
+	require.Equal(t, solvers.Converged, result.Status, result.Message)
+}
+
 func ExampleMethod() {
 	f, _ := expr.Parse("max(-x1-x2, -x1-x2+x1^2+x2^2-1)", 2)
 	result, _ := global.Method{}.Minimise(context.Background(), f, solvers.Settings{Start: expr.MustVector("-5, 3")})
