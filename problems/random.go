@@ -52,8 +52,8 @@ func newEigenvalue(n, m, seed int) (solvers.Oracle, error) {
 	g := newGenerator(seed)
 	a := num.Build(n+1, func(int) [][]expr.Number {
 		r := g.matrix(m, m)
-		mean := func(i, j int) *big.Float { return fromUnits((r[i][j] + r[j][i]) / 2) } // both are even
-		return num.Map(symmetric.Build(m, mean), expr.ExactVector)
+		mean := func(i, j int) expr.Number { return expr.Exact(fromUnits((r[i][j] + r[j][i]) / 2)) } // both are even
+		return symmetric.Build(m, mean)
 	})
 	return eigen.Largest(a[0], a[1:])
 }

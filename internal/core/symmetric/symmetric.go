@@ -11,10 +11,10 @@ import (
 )
 
 // Build returns the symmetric n×n matrix with the given entries. It asks for j ≤ i only.
-func Build(n int, entry func(i, j int) *big.Float) bigmath.Matrix {
-	a := make(bigmath.Matrix, n)
+func Build[T any](n int, entry func(i, j int) T) [][]T {
+	a := make([][]T, n)
 	for i := range a {
-		a[i] = make(bigmath.Vector, n)
+		a[i] = make([]T, n)
 		for j := range i + 1 {
 			a[i][j] = entry(i, j)
 			a[j][i] = a[i][j]

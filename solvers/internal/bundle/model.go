@@ -80,6 +80,9 @@ func (m *Model) add(cut pieces.Cut, expected bool) error {
 // Variation returns the size of the largest term of any cut over the region.
 func (m *Model) Variation() *big.Float { return coarse.Mul(m.subproblem.Scale(), m.Radius) }
 
+// Close frees the subproblem of a model whose step is over, and which is kept for its cuts and sizes.
+func (m *Model) Close() { m.subproblem = nil }
+
 // ErrUnfinished reports a subproblem whose solution failed its checks.
 var ErrUnfinished = multivariate.ErrUnfinished
 

@@ -114,7 +114,7 @@ func (s *Stepper) outcome(m *Model, z trial) *Outcome {
 	if s.Fixed() {  // there are no guard bits to spend on those
 		floorBits = 1
 	}
-	if s.seeding {
+	if m.Close(); s.seeding {
 		s.seeds = m.Pattern(z.Minimum)
 	}
 	return &Outcome{z.Minimum, m, z.value, bigmath.Ldexp(s.reach, floorBits-int(m.P)), m.Noise()}

@@ -84,6 +84,7 @@ func (d *Descent) Step() (Move, error) {
 		if err == nil {
 			move, z, err = d.search(m)
 			d.keep(m, z)
+			m.Close()
 		}
 		switch {
 		case err == nil:
