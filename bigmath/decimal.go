@@ -48,7 +48,7 @@ func (p Prec) fromDecimal(digits string, power int64) (*big.Float, error) {
 // parseInteger returns the exact value of a string of digits. It halves long strings, on which
 // math/big takes quadratic time.
 func parseInteger(digits string) *big.Float {
-	const short = 1000
+	const short = 1000 // digits, below which the quadratic time does not show
 	if len(digits) <= short {
 		n, _ := new(big.Int).SetString(digits, 10)
 		return new(big.Float).SetInt(n)

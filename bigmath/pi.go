@@ -33,7 +33,7 @@ func (p Prec) pi() *big.Float {
 //
 //	426880·√10005/π = Σ (−1)^k·(6k)!·(13591409 + 545140134k) / ((3k)!·k!³·640320^(3k)).
 func (p Prec) chudnovsky() *big.Float {
-	const bitsPerTerm = 47
+	const bitsPerTerm = 47 // log₂(640320³/1728), rounded down
 	w := p.working()
 	weight := func(k int) *big.Float { return fromInt64(13591409 + 545140134*int64(k)) }
 	product := func(a, b int64) *big.Float { return Prec(128).Mul(fromInt64(a), fromInt64(b)) }

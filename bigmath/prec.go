@@ -90,6 +90,6 @@ func (p Prec) plus(bits int) Prec { return p + Prec(max(bits, 0)) }
 
 // less returns the precision that a term needs when it is that many bits smaller than its sum.
 func (p Prec) less(bits int) Prec {
-	const least = 32
+	const least = 32 // below that, nothing gets cheaper
 	return Prec(max(int(p)-max(bits, 0), least))
 }

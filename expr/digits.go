@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/big"
@@ -51,10 +52,7 @@ func (f *Formula) Digits(ctx context.Context, at []Number, order, digits int) ([
 	}
 	err = f.program.Refine(ctx, point, order, wanted, func(field graph.Decider, s graph.Series) error {
 		for i := range terms {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			if err := terms[i].fill(field, s, digits); err != nil {
+			if err := cmp.Or(ctx.Err(), terms[i].fill(field, s, digits)); err != nil {
 				return err
 			}
 		}

@@ -140,7 +140,7 @@ func (x Number) String() string {
 
 // exactText writes x = m·2^e as a decimal, unless that is much longer than m.
 func exactText(x *big.Float) string {
-	const plainExponent = 200
+	const plainExponent = 200 // bits, or 60 zeros
 	bits := int(x.MinPrec())
 	e := x.MantExp(nil) - bits
 	if max(e, -e) > bits+plainExponent {

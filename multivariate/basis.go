@@ -21,7 +21,7 @@ func (b *basis) split(v vector) (coordinates, rest vector) {
 	if len(b.q) == 0 {
 		return nil, v
 	}
-	const toleratedLossBits = 4
+	const toleratedLossBits = 4 // of orthogonality, which marginBits covers
 	coordinates = b.p.MulVec(b.q, v)
 	if len(b.q) == len(v) {
 		return coordinates, bigmath.Zeros(len(v))

@@ -81,7 +81,7 @@ func (w *walk) advance(current *step) (*step, *big.Float, error) {
 // if all that would gain enough fail. A cut with a tiny gradient can block a step at any scale,
 // unseen by its linearisation, so after a few quarterings this bisects the radius's exponent.
 func (w *walk) backtrack(current *step, face *face, tooLong *big.Float) (*step, error) {
-	const closeBits, maxTrials = 4, 64
+	const closeBits, maxTrials = 4, 64 // a factor of 16 is near enough; bisecting an exponent takes at most 32
 	var best *step
 	var short *big.Float // a radius that works or gains too little
 	for trial := range maxTrials {
@@ -233,7 +233,7 @@ func (w *walk) settle(next *step, move vector, goal *big.Float) (*step, error) {
 
 // extrapolate returns the rest of the geometric series that three points begin, or nil.
 func extrapolate(trail []vector, p bigmath.Prec) vector {
-	const parallelBits, leastRatio, mostRatio = 6, 0.2, 0.99
+	const parallelBits, leastRatio, mostRatio = 6, 0.2, 0.99 // a faster series needs no jump, a slower one is unsure
 	if len(trail) < 3 {
 		return nil
 	}

@@ -155,10 +155,7 @@ func (d *document) problem() (*Problem, error) {
 			}
 		}
 	}
-	if err := d.readFunction(p); err != nil {
-		return nil, err
-	}
-	if err := p.Settings.read(d.settings, p.Definitions); err != nil {
+	if err := cmp.Or(d.readFunction(p), p.Settings.read(d.settings, p.Definitions)); err != nil {
 		return nil, err
 	}
 	p.Local = p.Settings

@@ -11,6 +11,7 @@ import (
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
 )
 
@@ -71,7 +72,7 @@ func (s *Settings) fields(defs expr.Definitions) []field {
 	return []field{
 		{"method", s.Method, func(text string) error { s.Method = text; return nil }},
 		number("tol", &s.Tol),
-		newField("precision", &s.Precision, bigmath.ParsePrec, formatPrecision),
+		newField("precision", &s.Precision, bigmath.ParsePrec, parameter.PrecisionText),
 		integer("max-calls", &s.MaxCalls, 1),
 		integer("max-steps", &s.MaxSteps, 1),
 		integer("order", &s.Order, 1),
@@ -88,13 +89,6 @@ func (s *Settings) fields(defs expr.Definitions) []field {
 
 func settingKeys() []string {
 	return num.Map(new(Settings).fields(expr.Definitions{}), func(f field) string { return f.key })
-}
-
-func formatPrecision(p bigmath.Prec) string {
-	if digits := p.Digits(); digits > 0 && bigmath.Digits(digits) == p {
-		return strconv.Itoa(digits)
-	}
-	return fmt.Sprintf("%dbit", uint(p))
 }
 
 // mostOrders limits the length of a list of orders.

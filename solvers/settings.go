@@ -24,8 +24,9 @@ type Settings struct {
 	// The default is 1e-100.
 	Tol expr.Number
 
-	// Precision fixes the precision of every operation of the method. By default it rises as the
-	// run needs. The final check of the result is not bound by it.
+	// Precision fixes the precision of the method's steps. By default it rises as the run needs. It does not bind
+	// the final check, nor the values with 512 more bits by which auto, local and global measure the rounding
+	// errors in f; those can end a step, and the run, where rounding hides the rest.
 	Precision bigmath.Prec
 
 	// ExtraDigits adds guard digits to an automatic precision, so that early iterates are those of

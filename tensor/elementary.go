@@ -156,7 +156,7 @@ func (m *Model) powerOfZero(a, scale *big.Float) *Model {
 // If m = O(h^v) and v·a exceeds the order, all derivatives asked for are 0. Otherwise they are taken not to exist.
 // A model that is all 0 has no higher v than its order, since it may be such a power itself.
 func (m *Model) flatPower(a *big.Float) *Model {
-	const productBits = 64
+	const productBits = 64 // the product with an order is then exact
 	vanishes := (bigmath.Prec(a.Prec()) + productBits).Mul(a, integer(min(m.valuation(), m.Order())))
 	if a.Sign() > 0 && m.constant || vanishes.Cmp(integer(m.Order())) > 0 {
 		return m.blank()

@@ -129,7 +129,7 @@ var layouts struct {
 	terms  int
 }
 
-const maxCachedTerms = 1 << 20
+const maxCachedTerms = 1 << 20 // the tables of larger models are cheap beside their arithmetic
 
 // layoutFor returns the layout of a size that CheckSize has accepted.
 func layoutFor(n, order int) *layout {

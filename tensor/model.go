@@ -9,7 +9,6 @@ import (
 	"sync"
 
 	"github.com/crease-opt/crease/bigmath"
-	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // ErrNotSmooth reports a function that has a value at the centre but no derivatives of the order asked for,
@@ -175,7 +174,7 @@ func (m *Model) Gradient() bigmath.Vector {
 
 // Hessian returns the Hessian at the centre. It is zero below order 2.
 func (m *Model) Hessian() bigmath.Matrix {
-	hessian := num.Build(m.Dim(), func(int) bigmath.Vector { return bigmath.Zeros(m.Dim()) })
+	hessian := slices.Collect(slices.Chunk(bigmath.Zeros(m.Dim()*m.Dim()), max(1, m.Dim())))
 	if m.Order() < 2 {
 		return hessian
 	}

@@ -12,9 +12,7 @@ import (
 // At low precision that halves the time, so the two commonest operations go this way.
 
 // line returns the coefficients of a model in one variable, up to its degree.
-func (m *Model) line() bigmath.Vector {
-	return num.Map(m.parts[:m.Degree()+1], part.only)
-}
+func (m *Model) line() bigmath.Vector { return num.Map(m.parts[:m.Degree()+1], part.only) }
 
 // fillLine completes the new model m with coefficient(k) for rising k. That may read the earlier ones, latest first.
 func (m *Model) fillLine(coefficient func(k int, earlier bigmath.Vector) *big.Float) *Model {

@@ -60,7 +60,7 @@ func (c polynomial) at(u *big.Float, p bigmath.Prec) *big.Float {
 
 // above reports whether a look at low precision shows the value at u to be far above level.
 func (c polynomial) above(u, level *big.Float, p bigmath.Prec) bool {
-	const farBits = 16
+	const farBits = 16 // beyond any doubt that a tie allows
 	p = min(p, 2*coarse)
 	return coarse.Sub(c.at(u, p), level).Cmp(bigmath.Ldexp(c.noise(p), farBits)) > 0
 }
@@ -101,6 +101,6 @@ func (c polynomial) rootless() bool {
 	for _, a := range c.coefficients[1:] {
 		rest = coarse.Add(rest, bigmath.Abs(a))
 	}
-	const roundingBits = 32
+	const roundingBits = 32 // half the coarse precision covers the rounding of the sum
 	return bigmath.Abs(c.coefficients[0]).Cmp(coarse.Add(rest, bigmath.Ldexp(rest, -roundingBits))) > 0
 }

@@ -202,7 +202,7 @@ func (c *Claim) judgeAll(ctx context.Context, f solvers.Oracle) ([]Run, error) {
 // judge judges one order. Errors that fall faster than the precision rises soon reach its floor and
 // show no order. In a few variables it is cheap to run again with enough digits to see one.
 func (c *Claim) judge(ctx context.Context, f solvers.Oracle, order int) (Run, error) {
-	const fewVariables, digits = 4, 500
+	const fewVariables, digits = 4, 500 // the second run then takes a fraction of a second
 	first := newOrderTest(ctx, f, *c, order)
 	run, err := first.judge()
 	if err != nil || run.Verdict != Confirmed || run.Observed != nil ||

@@ -79,7 +79,7 @@ type StudyRun struct {
 	Trace []Entry
 }
 
-const mostPrecisions = 1000
+const mostPrecisions = 1000 // each is a run whose trace is kept
 
 // Study runs a method at several fixed precisions, and compares each run with one whose precision is ample.
 func Study(ctx context.Context, f solvers.Oracle, s StudySettings) (*StudyReport, error) {
@@ -138,8 +138,8 @@ func (s StudySettings) check(f solvers.Oracle) error {
 }
 
 const (
-	leastStudyPrecision = 8
-	mostStudyDigits     = 500_000
+	leastStudyPrecision = 8       // the least that a run takes
+	mostStudyDigits     = 500_000 // the reference run needs as many more, within the limit on extra digits
 )
 
 // run makes the run at precision p, or the reference run if p is 0.

@@ -167,7 +167,7 @@ func (p Prec) Tan(x Interval) (Interval, error) {
 // Pow returns x^y, with 0⁰ = 1. An x that reaches below 0 needs a y that is one integer, and an x
 // that contains 0 needs y ≥ 0. Anything else is an error.
 func (p Prec) Pow(x, y Interval) (Interval, error) {
-	const intBits = 31
+	const intBits = 31 // a whole exponent has to fit an int everywhere
 	c, d := y.ends()
 	whole := c.Cmp(d) == 0 && c.IsInt()
 	if whole && c.MantExp(nil) <= intBits {

@@ -1,8 +1,6 @@
 package linalg
 
-import (
-	"github.com/crease-opt/crease/bigmath"
-)
+import "github.com/crease-opt/crease/bigmath"
 
 // Cholesky is the factorisation A = L·Lᵀ of a symmetric positive definite matrix.
 type Cholesky struct {

@@ -103,7 +103,7 @@ func largestExponent(v bigmath.Vector) int64 {
 // divider returns a function that divides by d, at the cost of a product. The reciprocal has so
 // many guard bits that a quotient which fits p bits still comes out exactly.
 func divider(d *big.Float, p bigmath.Prec) func(x *big.Float) *big.Float {
-	const guard = 32
+	const guard = 32 // for the two roundings, with room to tell an exact quotient
 	reciprocal := (p + guard).Quo(bigmath.Int(1), d)
 	return func(x *big.Float) *big.Float { return p.Mul(x, reciprocal) }
 }

@@ -61,7 +61,7 @@ func transpose(a bigmath.Matrix) bigmath.Matrix {
 
 // longest returns the first of the columns that are longest from row k down.
 func longest(columns bigmath.Matrix, k int) int {
-	const rough bigmath.Prec = 53
+	const rough bigmath.Prec = 53 // only the order of the lengths matters
 	best, bestSize := 0, math.Inf(-1)
 	for j, column := range columns {
 		if size := bigmath.Log2(rough.Dot(column[k:], column[k:])); size > bestSize {

@@ -119,10 +119,7 @@ func (c checkOutcome) table(format table.Format) *table.Table {
 		t.Add(quantityName(q), show(q.Golden), show(q.Result), strconv.Itoa(q.Digits), yesOrNo(q.Digits >= c.digits))
 	}
 	worst := c.worst()
-	verdict := "passed: everything compared has at least"
-	if !c.Passed {
-		verdict = "failed: " + quantityName(worst) + " has"
-	}
+	verdict := word(c.Passed, "passed: everything compared has at least", "failed: "+quantityName(worst)+" has")
 	verdict += fmt.Sprintf(" %s, and %d were asked for.", count(worst.Digits, "right digit"), c.digits)
 	if c.Departure > 0 {
 		verdict += fmt.Sprintf(" The trace first departs at step %d.", c.Departure)

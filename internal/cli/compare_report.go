@@ -89,19 +89,8 @@ func (c comparison) document() compareDocument {
 	return doc
 }
 
-func solvedBy(c verify.Criterion) string {
-	if c.ByError {
-		return "error"
-	}
-	return "measure"
-}
-
-func costUnit(c verify.Criterion) string {
-	if c.InCalls {
-		return "calls"
-	}
-	return "steps"
-}
+func solvedBy(c verify.Criterion) string { return word(c.ByError, "error", "measure") }
+func costUnit(c verify.Criterion) string { return word(c.InCalls, "calls", "steps") }
 
 // record describes a run, with at most the given digits of f unless that is 0. One that did not
 // converge gets the first digits of its best point.
@@ -166,12 +155,12 @@ func (c comparison) runTable() *table.Table {
 
 // profileTable reads the profiles at a few points.
 func (c comparison) profileTable() *table.Table {
-	first := c.criteria[0]
-	t := table.New(table.Left("level"), table.Left("method"), table.Right("solved"),
-		table.Right("median "+costUnit(first)), table.Right("fastest"), table.Right("within 2x"), table.Right("within 10x"))
+	unit, measure := costUnit(c.criteria[0]), solvedBy(c.criteria[0])
+	t := table.New(table.Left("level"), table.Left("method"), table.Right("solved"), table.Right("median "+unit),
+		table.Right("fastest"), table.Right("within 2x"), table.Right("within 10x"))
 	total := len(slices.Compact(num.Map(c.results, func(r verify.TrialResult) string { return r.Problem })))
 	t.Title = fmt.Sprintf("Profiles over %s: the %s before the %s is at most the level",
-		count(total, "problem"), costUnit(first), solvedBy(first))
+		count(total, "problem"), unit, measure)
 	share := func(p verify.Profile, alpha float64) string {
 		return strconv.Itoa(int(math.Round(p.At(alpha) * float64(total))))
 	}

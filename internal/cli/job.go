@@ -94,10 +94,7 @@ type job struct {
 // chooseJob is newJob for the method that --method or else the problem names, after checkParameters.
 func chooseJob(cmd *cobra.Command, p *problems.Problem) (*job, error) {
 	m, err := findMethod(cmp.Or(readFlags(cmd).text(methodFlag), p.Settings.Method, defaultMethod))
-	if err != nil {
-		return nil, err
-	}
-	if err := checkParameters(cmd, m); err != nil {
+	if err := cmp.Or(err, checkParameters(cmd, m)); err != nil {
 		return nil, err
 	}
 	return newJob(cmd, p, m)

@@ -129,9 +129,15 @@ func cell[T any](format string, value *T) string {
 func positive(n int) string { return cell("%d", orNull(n)) }
 
 // count returns "1 thing" or "2 things".
-func count(n int, thing string) string {
-	if n == 1 {
-		return "1 " + thing
+func count(n int, thing string) string { return fmt.Sprint(n, " ", thing, word(n == 1, "", "s")) }
+
+// word returns the text that stands for a truth value.
+func word(is bool, yes, no string) string {
+	if is {
+		return yes
 	}
-	return fmt.Sprintf("%d %ss", n, thing)
+	return no
 }
+
+func yesOrNo(is bool) string      { return word(is, "yes", "no") }
+func boundMark(bound bool) string { return word(bound, "<", "") }

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -80,10 +79,7 @@ func (o orderOutcome) summary() *table.Table {
 		table.Right("power"), table.Right("used"), table.Right("of"), table.Right("floor"))
 	t.Add(string(o.Convergence), cell("%.3f", o.QOrder), cell("%.3f", o.ROrder), rateText(o.Rate),
 		cell("%.3f", o.Power), strconv.Itoa(o.Used), strconv.Itoa(len(o.Errors)), size(o.Floor))
-	source := ""
-	if o.sequence.Source != "" {
-		source = " in " + o.sequence.Source
-	}
+	source := word(o.sequence.Source != "", " in ", "") + o.sequence.Source
 	reading := map[string]string{
 		fromErrors:    "Read %d errors%s.",
 		fromDistances: "Read %d iterates%s, and judged their distances from --xstar.",
@@ -111,7 +107,7 @@ func (o orderOutcome) law() string {
 
 // listing has each error with its ratio to the last, and the order that the last three show.
 func (o orderOutcome) listing() []*table.Table {
-	what := cmp.Or(map[string]string{fromSteps: "step length"}[o.from], "error")
+	what := word(o.from == fromSteps, "step length", "error")
 	t := table.New(table.Right("entry"), table.Right(what), table.Right("ratio"),
 		table.Right("local order"), table.Left("used"))
 	lastGain := 0.0
@@ -130,23 +126,12 @@ func (o orderOutcome) listing() []*table.Table {
 	return []*table.Table{t}
 }
 
-func yesOrNo(b bool) string {
-	if b {
-		return "yes"
-	}
-	return "no"
-}
-
 func (o orderOutcome) charts() []plot.Chart {
-	label := "error"
-	if o.from == fromSteps {
-		label = "length of the step"
-	}
 	title := string(o.Convergence)
 	if o.Convergence == verify.Superlinear {
 		title += ", R-order " + cell("%.3f", o.ROrder)
 	}
-	chart := stepChart(title, label)
+	chart := stepChart(title, word(o.from == fromSteps, "length of the step", "error"))
 	chart.Series = []plot.Series{{Name: "used"}, {Name: "left out", Group: plot.Neutral}}
 	for k, e := range o.Errors {
 		addLogPoint(&chart.Series[min(1, k/max(1, o.Used))], solvers.Step{Number: k + 1}, e, false)

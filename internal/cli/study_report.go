@@ -8,6 +8,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/plot"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/solvers"
@@ -31,17 +32,8 @@ func (s studyOutcome) name(i int) string {
 	return precisionWords(s.Runs[i].Precision)
 }
 
-// precisionFlagText returns a precision as --precision takes it.
-func precisionFlagText(p bigmath.Prec) string {
-	const float64Bits, float32Bits, quadrupleBits = 53, 24, 113
-	if bigmath.Digits(p.Digits()) != p || p == float32Bits || p == float64Bits || p == quadrupleBits {
-		return fmt.Sprintf("%dbit", p)
-	}
-	return strconv.Itoa(p.Digits())
-}
-
 func precisionWords(p bigmath.Prec) string {
-	if text := precisionFlagText(p); text != strconv.Itoa(p.Digits()) {
+	if text := parameter.PrecisionText(p); text != strconv.Itoa(p.Digits()) {
 		return text
 	}
 	return count(p.Digits(), "digit")
@@ -87,16 +79,17 @@ func (s studyOutcome) document() studyDocument {
 		Runs: num.Map(s.Runs, s.record), Reference: s.record(s.Reference), Notes: s.Notes,
 	}
 	if s.Least != 0 {
-		doc.Least = new(precisionFlagText(s.Least))
+		doc.Least = new(parameter.PrecisionText(s.Least))
 	}
 	return doc
 }
 
 func (s studyOutcome) record(run verify.StudyRun) studyRecord {
 	record := studyRecord{
-		Precision: precisionFlagText(run.Precision), Bits: int(run.Precision), Status: run.Status, Message: run.Message,
+		Precision: parameter.PrecisionText(run.Precision), Bits: int(run.Precision), Status: run.Status,
 		Digits: digitsReached(run), Error: orNull(size(run.Error)), Bound: run.Bound, Reached: run.Reached,
-		Departure: orNull(run.Departure), Observed: thousandths(run.Observed), OracleCalls: run.OracleCalls,
+		Message: run.Message, Departure: orNull(run.Departure), Observed: thousandths(run.Observed),
+		OracleCalls: run.OracleCalls,
 	}
 	writer := newTraceWriter(s.out, s.job.problem, len(run.Trace))
 	record.Trace = num.Map(run.Trace, func(entry verify.Entry) stepRecord {

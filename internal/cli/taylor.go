@@ -94,21 +94,12 @@ func taylorTable(terms []expr.Term) *table.Table {
 func monomial(powers []int) string {
 	var factors []string
 	for i, power := range powers {
-		factor := indexed("h", i, len(powers))
-		if power > 1 {
-			factor += "^" + strconv.Itoa(power)
-		}
 		if power > 0 {
-			factors = append(factors, factor)
+			factors = append(factors, indexed("h", i, len(powers))+word(power > 1, "^"+strconv.Itoa(power), ""))
 		}
 	}
 	return cmp.Or(strings.Join(factors, "*"), "1")
 }
 
 // indexed names entry i, from 0, of a vector of length n as formulas do: x alone, or x1..xn.
-func indexed(name string, i, n int) string {
-	if n == 1 {
-		return name
-	}
-	return name + strconv.Itoa(i+1)
-}
+func indexed(name string, i, n int) string { return name + word(n == 1, "", strconv.Itoa(i+1)) }

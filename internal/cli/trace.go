@@ -90,7 +90,7 @@ type noise struct {
 
 // newNoise measures every value of a short trace, and a sample of a long one.
 func newNoise(p *problems.Problem, values int) *noise {
-	const mostSamples = 200
+	const mostSamples = 200 // so that printing a trace costs less than making it
 	oracle, err := objective(p)
 	if err != nil {
 		oracle = p.Oracle // h is a constraint, which adds nothing at an iterate
@@ -100,7 +100,7 @@ func newNoise(p *problems.Problem, values int) *noise {
 
 // next returns the size of the rounding errors in f, the value at x.
 func (g *noise) next(x bigmath.Vector, f *big.Float) *big.Float {
-	const moreBits = 64
+	const moreBits = 64 // enough for the first digits of the rounding error
 	bits := int(f.Prec())
 	if g.count%g.stride == 0 {
 		if model, err := g.oracle.Taylor(x, 0, bigmath.Prec(bits+moreBits)); err == nil {
@@ -142,11 +142,4 @@ func traceTable(records []stepRecord, format table.Format) *table.Table {
 		}
 	}
 	return t
-}
-
-func boundMark(bound bool) string {
-	if bound {
-		return "<"
-	}
-	return ""
 }

@@ -184,10 +184,7 @@ func (v verifyOutcome) explanations() []string {
 		if sameAdvice && runs[i+1].Reason == run.Reason && runs[i+1].Verdict == run.Verdict {
 			continue
 		}
-		subject := "Order %s is"
-		if len(orders) > 1 {
-			subject = "Orders %s are"
-		}
+		subject := word(len(orders) > 1, "Orders %s are", "Order %s is")
 		text, orders = text+fmt.Sprintf(subject+" %s: %s.\n", numeral.Join(orders, ", "), run.Verdict, run.Reason), nil
 		if !sameAdvice {
 			paragraphs, text = append(paragraphs, text+"Advice: "+run.Advice+"."), ""

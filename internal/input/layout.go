@@ -35,9 +35,7 @@ func (r row) shape() (s shape, numbers int) {
 }
 
 // wordless reports whether r can only be data.
-func (r row) wordless() bool {
-	return !r.comment && !slices.ContainsFunc(r.cells, isWord)
-}
+func (r row) wordless() bool { return !r.comment && !slices.ContainsFunc(r.cells, isWord) }
 
 var errNoNumbers = errors.New("there are no numbers in it")
 

@@ -231,7 +231,7 @@ func (s *Sequence) fill(t *table, columns []column) error {
 			longest = max(longest, len(plain))
 		}
 	}
-	const guardDigits = 20
+	const guardDigits = 20 // so that differences of iterates are exact to all that matters
 	if s.Content == Errors {
 		longest = 0 // only their logarithms are used
 	}

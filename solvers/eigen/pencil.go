@@ -13,7 +13,7 @@ import (
 const (
 	// symmetryPrec is the precision at which two formulas for mirrored entries must agree, up to symmetrySlack bits.
 	symmetryPrec  = bigmath.Prec(256)
-	symmetrySlack = 4
+	symmetrySlack = 4 // for the roundings of two different formulas
 
 	roughPrec = bigmath.Prec(32) // of bounds
 )

@@ -53,12 +53,7 @@ func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settin
 	if f == nil {
 		return nil, errors.New("there is no function")
 	}
-	if m.H == nil {
-		m.H = zero{}
-	}
-	if m.Subproblem == nil {
-		m.Subproblem = PPG{}
-	}
+	m.H, m.Subproblem = cmp.Or(m.H, Term(zero{})), cmp.Or(m.Subproblem, Subproblem(PPG{}))
 	if term, ok := m.H.(builtin); ok {
 		if err := term.check(f.Dim()); err != nil {
 			return nil, err

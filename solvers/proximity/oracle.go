@@ -85,10 +85,7 @@ func (q Query) validate(planes []Plane) error {
 
 // ask returns the planes of an oracle, checked. A nil oracle is Downshift.
 func ask(oracle PlaneOracle, q Query) ([]Plane, error) {
-	if oracle == nil {
-		oracle = Downshift{}
-	}
-	planes, err := oracle.Planes(q)
+	planes, err := cmp.Or(oracle, PlaneOracle(Downshift{})).Planes(q)
 	if err != nil {
 		return nil, err
 	}

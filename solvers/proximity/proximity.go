@@ -102,7 +102,7 @@ func (m Method) check(p bigmath.Prec) error {
 	err := cmp.Or(parameter.Serious.Check(m.Accept), parameter.Good.Check(m.Good), parameter.Ternary.Check(m.Ternary),
 		parameter.Tau.Check(m.Proximity), parameter.MaxTau.Check(m.MaxProximity),
 		parameter.MaxCurvature.Check(m.MaxCurvature), parameter.Shift.Check(m.RecyclingShift))
-	if t := m.thresholds(p); err == nil && !(num.Less(t.accept, t.secondary) && num.Less(t.secondary, t.good)) {
+	if t := m.thresholds(p); err == nil && (t.accept.Cmp(t.secondary) >= 0 || t.secondary.Cmp(t.good) >= 0) {
 		return errors.New("the thresholds must rise from accept to secondary to good")
 	}
 	return err

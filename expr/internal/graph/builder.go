@@ -267,7 +267,7 @@ func (b *Builder) Pow(x, y Ref) Ref {
 	if base := b.nodes[x]; base.op == opFunction && base.n == int32(tensor.Exp) && base.args[0] == one {
 		return b.Apply(tensor.Exp, y)
 	}
-	const exponentBits = 30
+	const exponentBits = 30 // so that it fits a node
 	switch e := b.RationalOf(y); {
 	case e == nil:
 	case e.IsInt() && e.Num().BitLen() <= exponentBits:

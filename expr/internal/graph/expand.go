@@ -143,7 +143,7 @@ type combination struct {
 }
 
 func (c *combination) add(w *big.Float, m *tensor.Model) {
-	const batch = 64
+	const batch = 64 // enough that the partial sums add few roundings
 	if c.nonlinear == batch {
 		partial := tensor.Combine(c.weights, c.terms, c.prec+sumGuard)
 		c.weights, c.terms, c.nonlinear = bigmath.Vector{unit}, []*tensor.Model{partial}, 0

@@ -139,7 +139,7 @@ func (e *attempt) apply(n *node, args []Series) Series {
 // atZero returns the series of u^a, or the failure of log u, where u counts as zero. Unless a is whole, the
 // series is 0 if the power vanishes faster than the order, as in tensor.Model.Pow, and otherwise there is none.
 func (e *attempt) atZero(n *node, args []Series) Series {
-	const intBits = 31
+	const intBits = 31 // a whole exponent has to fit an int everywhere
 	ring, u, a := e.ring, args[0], e.ring.Starting(e.Literal(interval.Point(bigmath.Pow2(-1)), 1), true)
 	if n.op == opPow {
 		a = args[1]

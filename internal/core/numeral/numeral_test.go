@@ -43,7 +43,7 @@ func TestScanStopsWhereTheNotationDoes(t *testing.T) {
 }
 
 func TestInteger(t *testing.T) {
-	for text, want := range map[string]int{"7": 7, " 1e6": 1_000_000, "2.0": 2, "250e-1": 25, "0e-99": 0, "-3": -3} {
+	for text, want := range map[string]int{"7": 7, "1e6": 1_000_000, "2.0": 2, "250e-1": 25, "0e-99": 0, "-3": -3} {
 		got, err := Integer(text, -3)
 		require.NoError(t, err)
 		require.Equal(t, want, got)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/big"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/crease-opt/crease/bigmath"
@@ -129,4 +130,13 @@ func choice(methods, flag, usage string, choices ...string) Parameter {
 
 func toggle(methods, flag, usage string) Parameter {
 	return add(methods, Parameter{Flag: flag, Switch: true, Usage: usage})
+}
+
+// PrecisionText returns a precision as --precision takes it.
+func PrecisionText(p bigmath.Prec) string {
+	const float64Bits, float32Bits, quadrupleBits = 53, 24, 113
+	if bigmath.Digits(p.Digits()) != p || p == float32Bits || p == float64Bits || p == quadrupleBits {
+		return fmt.Sprintf("%dbit", p)
+	}
+	return strconv.Itoa(p.Digits())
 }

@@ -65,7 +65,7 @@ func (m *Model) Zoom(cut pieces.Cut) (*tensor.Model, float64, error) {
 	return clipped.Zoom(offset, m.Radius, m.Base, m.P), num.Bits(higher, m.steepness), nil
 }
 
-// SmallBits: a radius counts as at most 2^−SmallBits of the length scale, so that its powers differ clearly.
+// SmallBits makes a radius count as at most 2^−SmallBits of the length scale, so that its powers differ clearly.
 const SmallBits = 8
 
 // clippedGap returns the least gap worth asking of a model with clipped cuts, which are of order 2 at best: one of

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
@@ -81,10 +82,8 @@ func check(f solvers.Oracle, s solvers.Settings) error {
 	case s.MaxCalls < 0 || s.MaxSteps < 0:
 		return errors.New("a budget cannot be negative")
 	}
-	for i, x := range s.Start {
-		if !x.IsSet() {
-			return fmt.Errorf("entry %d of the start is not set", i+1)
-		}
+	if i := slices.Index(s.Start, expr.Number{}); i >= 0 {
+		return fmt.Errorf("entry %d of the start is not set", i+1)
 	}
 	return nil
 }

@@ -143,7 +143,7 @@ func (p pair) isolated() bool { return !p[0].NotIsolated && !p[1].NotIsolated }
 // cheap reports whether more digits cost little: there are few variables, and the finer run converged
 // so fast that it ended far below its tolerance.
 func (p pair) cheap() bool {
-	const mostVariables, marginBits = 10, 20
+	const mostVariables, marginBits = 10, 20 // ending a million times below the tolerance shows a fast rate
 	return len(p[1].X) <= mostVariables && bigmath.Ldexp(p[1].ErrorBound, marginBits).Cmp(p[1].tol()) < 0
 }
 

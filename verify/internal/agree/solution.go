@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	maxRounds = 10
+	maxRounds = 10 // each adds all the digits that were lacking, so few are ever needed
 	// tieRounds is how often the runs go on, each time by tieDigits more than the last, to get off a rounding tie.
 	tieRounds, tieDigits = 2, 60
 	// zeroPlaces is how deep a zero is probed: below this, the nearest float64 is 0 for certain.
@@ -51,7 +51,7 @@ func (s *search) newPart(rough, fine bigmath.Vector, doubt *big.Float, cheap boo
 // runs' values alone: if they agree on a tiny number, it is worth going down to it. Without that, it
 // goes on only if that is cheap.
 func (s *search) zeroProbe(b, seen ball, cheap bool) int {
-	const agreedDigits = 3
+	const agreedDigits = 3 // rounding errors of two precisions do not share as many
 	if seen.mid.Sign() != 0 && seen.known() > agreedDigits {
 		return int(float64(max(s.Digits, float64Digits)+2*guardDigits) - b.known())
 	}

@@ -70,7 +70,7 @@ func (x Number) Round(digits int) Number {
 // Difference returns x − reference, where the reference is not 0. It is exact down to 20 places past
 // the reference's digits, and what lies below them still counts as more than nothing.
 func Difference(x, reference Number) Number {
-	const margin = 20
+	const margin = 20 // far more places than a count of agreeing digits looks at
 	if !x.IsZero() && x.exponent > reference.exponent+margin {
 		return x
 	}

@@ -91,7 +91,7 @@ func progressing(tail []float64) bool {
 		return false
 	}
 	early, late := fitLine(tail, n/4, n/2+1, linear), fitLine(tail, n/2, n, linear)
-	return late.slope > 5*late.uncertainty+roundoff(tail) && late.slope > 0.3*early.slope
+	return late.slope > realSlope*late.uncertainty+roundoff(tail) && late.slope > 0.3*early.slope
 }
 
 // stalledBefore reports whether the sequence has already recovered from a stall as long as the tail.

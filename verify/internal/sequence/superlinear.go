@@ -109,7 +109,7 @@ func settledQuotient(digits []float64, ended bool) (q quotient, used int, ok boo
 		return q, n, ok
 	}
 	lastOrder := (digits[n-1] - digits[n-2]) / (digits[n-2] - digits[n-3])
-	atFloat64Floor := digits[n-1] > 14.8 && digits[n-1] < 17
+	atFloat64Floor := digits[n-1] > 14.8 && digits[n-1] < 17 // from 7 units in its last place to a twentieth of one
 	switch {
 	case !ok && lastOrder < before.order,
 		ok && q.doubt > max(0.01, before.doubt),

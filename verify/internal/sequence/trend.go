@@ -8,6 +8,17 @@ import (
 // steepestPower is the largest a for which k^−a is still told from linear convergence by its shape alone.
 const steepestPower = 12
 
+const (
+	// The shapes are told apart between the values that their examples have: see slowing and quickening.
+	leastSlowing, mostSlowing, powerSlowing, leastQuickening = 0.7, 1.6, 0.8, 0.55
+	// settled bounds the spread of gains that count as constant, and so the error of a rate's logarithm, by 3%.
+	settled = 1.03
+	// A slope or a change is real at so many standard errors, which scatter all but never reaches.
+	realSlope, realChange = 5, 6
+	// decisive is the log of a likelihood ratio, about 50 to 1, that chooses between a line and a power law.
+	decisive = 4
+)
+
 // windows holds the mean gains in three equal stretches at the end of a sequence, the earliest first.
 type windows struct {
 	gain   [3]float64
@@ -23,7 +34,7 @@ func lastWindows(digits []float64, width int) windows {
 		fit := fitLine(digits, to-width-1, to, linear)
 		w.gain[i], w.noise = fit.slope, max(w.noise, math.Sqrt2*fit.uncertainty, roundoff(digits))
 	}
-	w.smooth = slices.Min(w.gain[:]) > 0 && math.Abs(w.gain[2]-w.gain[0]) > 6*w.noise
+	w.smooth = slices.Min(w.gain[:]) > 0 && math.Abs(w.gain[2]-w.gain[0]) > realChange*w.noise
 	if width < 4 {
 		g := gains(digits[max(0, len(digits)-3*width-2):])
 		rising := slices.IsSorted(g)
@@ -51,10 +62,10 @@ func (w windows) quickening() float64 { return (w.gain[2] - w.gain[1]) / (w.gain
 
 // constant reports whether the gain has settled.
 func (w windows) constant() bool {
-	if slices.Min(w.gain[:]) <= 0 || slices.Max(w.gain[:]) > 1.03*slices.Min(w.gain[:]) {
+	if slices.Min(w.gain[:]) <= 0 || slices.Max(w.gain[:]) > settled*slices.Min(w.gain[:]) {
 		return false
 	}
-	powerLaw := w.smooth && w.change() < 0 && w.power() > 0 && w.power() < steepestPower && w.slowing() > 0.8
+	powerLaw := w.smooth && w.change() < 0 && w.power() > 0 && w.power() < steepestPower && w.slowing() > powerSlowing
 	return !powerLaw && w.noise < 0.01*w.gain[2]
 }
 
@@ -79,10 +90,10 @@ func trend(digits []float64) Finding {
 func smoothTrend(digits []float64, whole, late windows) Finding {
 	change := whole.change()
 	switch {
-	case change > 0.1 && digits[len(digits)-1] > digits[0]+1.5 && whole.quickening() > 0.55 &&
+	case change > 0.1 && digits[len(digits)-1] > digits[0]+1.5 && whole.quickening() > leastQuickening &&
 		slices.IsSorted(gains(digits[len(digits)/2:])) && late.change() > 0.01:
 		return accelerating(whole)
-	case change < 0 && whole.slowing() > 0.7 && whole.slowing() < 1.6 && !late.constant() &&
+	case change < 0 && whole.slowing() > leastSlowing && whole.slowing() < mostSlowing && !late.constant() &&
 		(change < -0.25 || whole.power() < steepestPower):
 		finding := sublinear(digits)
 		if math.Abs(whole.slowing()-1) < 0.1 {
@@ -120,13 +131,14 @@ func noisyTrend(digits []float64, whole windows) Finding {
 		return doubling
 	case keepsQuickening(digits):
 		return irregular(math.Pow(g[2]/g[0], 1/float64(2*whole.width)))
-	case straight.slope < 5*straight.uncertainty, g[2] > 1 && g[2] > 3*fitLine(digits, 0, n/2, linear).slope && n < 40:
+	case straight.slope < realSlope*straight.uncertainty,
+		g[2] > 1 && g[2] > 3*fitLine(digits, 0, n/2, linear).slope && n < 40:
 		// too uncertain, or speeding up too late to tell how
-	case evidence < -4 && power.slope < steepestPower && fitLine(digits, n/2, n, linear).slope > 0:
+	case evidence < -decisive && power.slope < steepestPower && fitLine(digits, n/2, n, linear).slope > 0:
 		finding := sublinear(digits)
 		finding.Power = power.slope
 		return finding
-	case gained > 1 && (evidence > 4 || power.slope > steepestPower), gained > 0.5 && evidence > 12:
+	case gained > 1 && (evidence > decisive || power.slope > steepestPower), gained > 0.5 && evidence > 3*decisive:
 		for length := n / 2; length >= 6; length /= 2 { // leave out a slower or faster beginning
 			later := fitLine(digits, n-length, n, linear)
 			if math.Abs(later.slope-straight.slope) <= 3*later.uncertainty {
@@ -134,7 +146,7 @@ func noisyTrend(digits []float64, whole windows) Finding {
 			}
 			straight = later
 		}
-		if straight.slope > 5*straight.uncertainty {
+		if straight.slope > realSlope*straight.uncertainty {
 			finding := linearAt(digits, straight.slope)
 			finding.Rough = n < 24
 			return finding
