@@ -22,7 +22,7 @@ func ParseTerm(text string, defs expr.Definitions) (Term, error) {
 	if open && !spelling.IsEnclosed("("+rest) {
 		return nil, fmt.Errorf("%q does not end in the matching closing bracket; h is one term, such as l1(0.5)", text)
 	}
-	arguments := spelling.Split(strings.TrimSuffix(rest, ")"), ',')
+	arguments := split(strings.TrimSuffix(rest, ")"))
 	switch name = strings.ToLower(strings.TrimSpace(name)); name {
 	case "l1", "l2", "linf":
 		w, err := parseWeight(name, arguments, defs)
@@ -39,6 +39,14 @@ func ParseTerm(text string, defs expr.Definitions) (Term, error) {
 		return NonNegative(), nil
 	}
 	return nil, fmt.Errorf("unknown term %q: use l1(W), l2(W), linf(W), box(LOWER, UPPER) or nonneg", name)
+}
+
+// split keeps an empty last entry, so that a forgotten bound is an error.
+func split(text string) []string {
+	if strings.TrimSpace(text) == "" {
+		return nil
+	}
+	return spelling.Split(text+",", ',')
 }
 
 func parseWeight(name string, arguments []string, defs expr.Definitions) (expr.Number, error) {
@@ -77,7 +85,7 @@ func parseBounds(text, sign string, defs expr.Definitions) ([]expr.Number, error
 	}
 	entries := []string{text}
 	if strings.HasPrefix(text, "[") && spelling.IsEnclosed(text) {
-		if entries = spelling.Split(text[1:len(text)-1], ','); len(entries) == 0 {
+		if entries = split(text[1 : len(text)-1]); len(entries) == 0 {
 			return nil, errors.New("expected a list such as [0, 1]")
 		}
 	}
