@@ -2,8 +2,12 @@ package expr
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"math"
+	"math/big"
+	"strings"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr/internal/graph"
@@ -46,6 +50,41 @@ func (f *Formula) Dim() int { return f.n }
 
 // String returns the formula as it was typed.
 func (f *Formula) String() string { return f.text }
+
+// Plus returns f + weight·g. Its text is a formula for that, given the definitions of all three. It panics unless f
+// and g have the same variables and the weight is set.
+func (f *Formula) Plus(weight Number, g *Formula) *Formula {
+	if f.n != g.n || !weight.IsSet() {
+		panic("expr: a sum needs a weight, and two formulas in the same variables")
+	}
+	b := graph.NewBuilder()
+	sum := b.Sum([]graph.Ref{
+		b.Import(f.program), b.Product([]graph.Ref{b.Import(weight.program), b.Import(g.program)}, nil),
+	})
+	bracketed := func(text string) string {
+		if strings.Contains(text, "#") { // a comment runs to the end of its line
+			text += "\n"
+		}
+		return "(" + text + ")"
+	}
+	text := bracketed(f.text) + " + " + bracketed(weight.String()) + "*" + bracketed(g.text)
+	return &Formula{text, f.n, b.Finish(sum)}
+}
+
+// Plain returns f(x) computed on math/big and github.com/ALTree/bigfloat alone, with each operation rounded to p
+// bits. It is slow, and serves as a second opinion on package bigmath. The error is [errors.ErrUnsupported] where
+// those have no value for a part of f, as for π and the trigonometric functions, or would take over a few seconds.
+func (f *Formula) Plain(ctx context.Context, x bigmath.Vector, p bigmath.Prec) (*big.Float, error) {
+	if err := cmp.Or(f.checkRequest(len(x), 0, p), num.CheckPoint(x)); err != nil {
+		return nil, err
+	}
+	// An exponential of bigfloat takes about a millisecond at 1000 bits, and that grows about as p^1.7.
+	const mostExponentials = 3000
+	if float64(f.program.Elementary())*math.Pow(float64(p)/1000, 1.7) > mostExponentials {
+		return nil, errors.ErrUnsupported
+	}
+	return f.program.Plain(ctx, x, uint(p))
+}
 
 // Taylor returns the Taylor model at x of the smooth piece that is active there. Ties between pieces are
 // broken in the graded order of package tensor. The value is the same at every order.

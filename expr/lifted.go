@@ -1,13 +1,16 @@
 package expr
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr/internal/graph"
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // Lifted is a formula f over a box X, written with smooth functions alone.
@@ -19,35 +22,51 @@ import (
 //	f(x) = F(x, z(x)),    s(w) = z − a(w) ≥ 0 for each branch a of each tie,
 //
 // and z(x) is the least z that meets those inequalities, tie after tie. Function 0 is F. The s follow, in the order
-// of the ties and of their branches. A root or a power that reaches 0, as a norm does, is not lifted.
+// of the ties and of their branches. A root or a power whose base reaches 0 is a tie too, of another [Kind].
 //
 // A Lifted is immutable and safe for concurrent use.
 type Lifted struct {
-	text    string
+	formula *Formula
 	box     []interval.Interval
 	lifting *graph.Lifting
-	program *graph.Program
+	program func() *graph.Program // made when it is first needed
 }
 
-// A Tie is an abs, max or min of a formula that may take several branches in a box. One that is written several
-// times, with the same arguments, is one Tie.
+// Kind says what the variable z of a [Tie] stands for.
+type Kind = graph.Kind
+
+// The kinds.
+const (
+	// Maximum is that of an abs, max or min. It has a function s = z − a for each branch.
+	Maximum = graph.Maximum
+	// Norm is the root of a sum of squares, z = ‖v‖. Its functions are z, and then each entry of v.
+	Norm = graph.Norm
+	// Power is any other root or power t^a. Its one function s is z − t if a ≤ 1, and z − t² if a ≤ 2, provided that
+	// t ≤ 1. Otherwise it is z. So s ≥ 0, but unlike the others it does not determine z.
+	Power = graph.Power
+)
+
+// A Tie is a part of a formula that may have no derivatives in a box. One that is written several times, with the
+// same arguments, is one Tie.
 type Tie struct {
+	Kind Kind
+
 	// Offset is its place in the text of the formula, in bytes.
 	Offset int
 
 	// Variable is the index in w, from 0, of its z.
 	Variable int
 
-	// Branches are the arguments, from 0, that may be taken. For abs(a), 0 is a and 1 is −a.
+	// Branches are the arguments of a Maximum, from 0, that may be taken. For abs(a), 0 is a and 1 is −a.
 	Branches []int
 
-	// Function is the number of the s of Branches[0]. Those of the others follow it.
-	Function int
+	// Function is the number of its first function, and Functions how many it has.
+	Function, Functions int
 }
 
 // Lift returns the lifted form of f over a box, which has an interval for each variable. It decides at precision p
 // which branches are ruled out, so a wider box or a lower precision gives more ties, and never a wrong form.
-// If some part of f may be undefined in the box, the error is an [*Error] that wraps [bigmath.ErrDomain].
+// If some part of f may be undefined in the box, or jump, the error is an [*Error] that wraps [bigmath.ErrDomain].
 func (f *Formula) Lift(ctx context.Context, box []interval.Interval, p interval.Prec) (*Lifted, error) {
 	if err := f.checkRequest(len(box), 0, bigmath.Prec(p)); err != nil {
 		return nil, err
@@ -60,24 +79,45 @@ func (f *Formula) Lift(ctx context.Context, box []interval.Interval, p interval.
 	for _, tie := range lifting.Ties {
 		box = append(box, tie.Range)
 	}
-	return &Lifted{f.text, box, lifting, lifting.Program(slices.Repeat([]int{Free}, len(lifting.Ties)))}, nil
+	return (&Lifted{f, box, lifting, nil}).with(slices.Repeat([]int{Free}, len(lifting.Ties))), nil
 }
+
+func (l *Lifted) with(chosen []int) *Lifted {
+	program := sync.OnceValue(func() *graph.Program { return l.lifting.Program(chosen) })
+	return &Lifted{l.formula, l.box, l.lifting, program}
+}
+
+// Formula returns f.
+func (l *Lifted) Formula() *Formula { return l.formula }
+
+// Range returns an interval that holds f(x) for all x in X.
+func (l *Lifted) Range() interval.Interval { return l.lifting.Range }
 
 // Box returns X × Z, where Z holds z(x) for all x in X.
 func (l *Lifted) Box() []interval.Interval { return slices.Clone(l.box) }
+
+// At returns a point w = (x, z) whose z is z(x) to about p bits.
+func (l *Lifted) At(ctx context.Context, x bigmath.Vector, p interval.Prec) (bigmath.Vector, error) {
+	if err := cmp.Or(l.formula.checkRequest(len(x), 0, bigmath.Prec(p)), num.CheckPoint(x)); err != nil {
+		return nil, err
+	}
+	z, err := l.lifting.Variables(ctx, num.Map(x, interval.Point), p)
+	return append(bigmath.Clone(x), num.Map(z, interval.Interval.Mid)...), located(l.formula.text, err)
+}
 
 // Ties returns the ties. Each comes after those inside its arguments.
 func (l *Lifted) Ties() []Tie {
 	ties, function := make([]Tie, len(l.lifting.Ties)), 1
 	for k, tie := range l.lifting.Ties {
-		ties[k] = Tie{int(tie.Pos), len(l.box) - len(ties) + k, slices.Clone(tie.Branches), function}
-		function += len(tie.Branches)
+		variable := len(l.box) - len(ties) + k
+		ties[k] = Tie{tie.Kind, int(tie.Pos), variable, slices.Clone(tie.Branches), function, tie.Functions}
+		function += tie.Functions
 	}
 	return ties
 }
 
 // Variables returns the indices in w on which function j depends, in order. It panics if there is no such function.
-func (l *Lifted) Variables(j int) []int { return l.program.Variables(j) }
+func (l *Lifted) Variables(j int) []int { return l.program().Variables(j) }
 
 // Free is the choice, for [Lifted.Choose], that leaves a tie its variable.
 const Free = graph.Free
@@ -95,7 +135,7 @@ func (l *Lifted) Choose(chosen []int) (*Lifted, error) {
 			return nil, fmt.Errorf("tie %d has the branches %v, and not %d", k, ties[k].Branches, branch)
 		}
 	}
-	return &Lifted{l.text, l.box, l.lifting, l.lifting.Program(chosen)}, nil
+	return l.with(slices.Clone(chosen)), nil
 }
 
 // An Enclosure holds the values and derivatives of a function at all points of a box.
@@ -127,7 +167,7 @@ func (l *Lifted) Enclose(ctx context.Context, w []interval.Interval, order int, 
 	case p < 1 || bigmath.Prec(p) > bigmath.MaxPrec:
 		return nil, fmt.Errorf("a precision of %d bits is outside the limits of 1 to %d", p, bigmath.MaxPrec)
 	}
-	ranges, err := l.program.Enclose(ctx, w, order, p)
+	ranges, err := l.program().Enclose(ctx, w, order, p)
 	enclosures := make([]Enclosure, len(ranges))
 	for j, s := range ranges {
 		e := &enclosures[j]
@@ -143,7 +183,24 @@ func (l *Lifted) Enclose(ctx context.Context, w []interval.Interval, order int, 
 			}
 		}
 	}
-	return enclosures, located(l.text, err)
+	return enclosures, located(l.formula.text, err)
+}
+
+// Sizes tells how far apart the numbers inside the functions of a [Lifted] lie. All are in bits.
+type Sizes struct {
+	// Faint is how far below 1 the least slope of any part lies, among those that are not zero.
+	Faint float64
+
+	// Span is how far from 1 any value or slope lies, or the length of the longest constant if that is more.
+	Span float64
+}
+
+// Sizes returns the sizes over the box of the lifting.
+func (l *Lifted) Sizes(ctx context.Context, p interval.Prec) (s Sizes, err error) {
+	if err = l.formula.checkRequest(l.formula.n, 0, bigmath.Prec(p)); err == nil {
+		s.Faint, s.Span, err = l.program().Sizes(ctx, l.box, p)
+	}
+	return s, located(l.formula.text, err)
 }
 
 // A Tape evaluates the functions of a [Lifted] in float64, for guesses that big.Float or intervals then check.
@@ -155,15 +212,15 @@ type Tape struct {
 
 // Tape returns a new tape. The error wraps [tensor.ErrTooLarge] where the derivatives are too dense to hold.
 func (l *Lifted) Tape() (*Tape, error) {
-	tape, err := l.program.NewTape(len(l.box))
+	tape, err := l.program().NewTape(len(l.box))
 	if err != nil {
-		return nil, located(l.text, err)
+		return nil, located(l.formula.text, err)
 	}
 	return &Tape{tape, len(l.box), l.Functions()}, nil
 }
 
 // Functions returns the number of functions: F and all the s.
-func (l *Lifted) Functions() int { return l.program.Outputs() }
+func (l *Lifted) Functions() int { return l.program().Outputs() }
 
 // Evaluate returns the values of the functions at w, and for function j its derivatives with respect to
 // [Lifted.Variables](j). It panics unless w has an entry for each variable.

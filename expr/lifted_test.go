@@ -2,6 +2,7 @@ package expr_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/big"
@@ -27,7 +28,7 @@ func ExampleFormula_Lift() {
 		fmt.Println(lifted.Variables(j), e.Value, e.Hessian)
 	}
 	// Output:
-	// [{Offset:0 Variable:2 Branches:[0 1] Function:1}]
+	// [{Kind:0 Offset:0 Variable:2 Branches:[0 1] Function:1 Functions:2}]
 	// [1 2] [3.75000, 4.56250] []
 	// [0 1 2] [-0.812500, 1.00000] [{[0 0] [-2.00000, -2.00000]}]
 	// [0 2] [-0.500000, 0.812500] []
@@ -74,6 +75,60 @@ func TestWhichKinksAreLifted(t *testing.T) {
 	require.Len(t, lift(t, "abs(x)", boxAround(0, 0)).Ties(), 1)
 }
 
+// The functions are given at x = (3/16, −1/4), where z is the value of f.
+func TestRootsAndPowersAtZeroAreLifted(t *testing.T) {
+	for formula, want := range map[string]struct {
+		kind      expr.Kind
+		functions []float64
+	}{
+		"hypot(x1,x2)":                    {expr.Norm, []float64{5.0 / 16, 3.0 / 16, -0.25}},
+		"sqrt(4*(x1^2+16*x2^4))":          {expr.Norm, []float64{5.0 / 8, 3.0 / 8, 0.5}},
+		"sqrt(abs(x1)^2+x2*x2)":           {expr.Norm, []float64{5.0 / 16, 3.0 / 16, -0.25}},
+		"(x2^4)^(1/4)":                    {expr.Power, []float64{0.25 - 1.0/256}},
+		"abs(x2)^1.5":                     {expr.Power, []float64{0.125 - 1.0/16}},
+		"abs(x2)^2.5":                     {expr.Power, []float64{1.0 / 32}},
+		"(64*x2^2)^1.5":                   {expr.Power, []float64{8}},
+		"sqrt(x2^2+(x1-3/16)^2*(1+x2^2))": {expr.Power, []float64{0.25 - 1.0/16}},
+	} {
+		lifted := lift(t, formula, boxAround(0.25, 0, 0))
+		require.Len(t, lifted.Ties(), 1, formula)
+		require.Equal(t, want.kind, lifted.Ties()[0].Kind, formula)
+		_, err := lifted.Enclose(t.Context(), lifted.Box(), 2, 64)
+		require.NoError(t, err, formula)
+		w, err := lifted.At(t.Context(), bigmath.Vector{big.NewFloat(3.0 / 16), big.NewFloat(-0.25)}, 64)
+		require.NoError(t, err)
+		at, err := lifted.Enclose(t.Context(), []interval.Interval{interval.Point(w[0]), interval.Point(w[1]), interval.Point(w[2])}, 0, 64)
+		require.NoError(t, err)
+		require.Len(t, at, 1+len(want.functions), formula)
+		for j, value := range want.functions {
+			got, _ := at[1+j].Value.Mid().Float64()
+			require.InDelta(t, value, got, 1e-15, formula)
+		}
+	}
+}
+
+func TestThePlainValueAgreesWithTheKernels(t *testing.T) {
+	x := bigmath.Vector{big.NewFloat(0.3), big.NewFloat(-1.75)}
+	for _, formula := range []string{
+		"max(x1^3, 1/x2, -abs(x2))+min(x1, 0.1)*x2^-3", "exp(x1)+log(x1)+sqrt(x1)+x1^x2", "sinh(x2)/cosh(x1)-tanh(x2)",
+		"exp(425*x2)", "1e-2000*x1",
+	} {
+		f, err := expr.Parse(formula, 2)
+		require.NoError(t, err)
+		plain, err := f.Plain(t.Context(), x, 700)
+		require.NoError(t, err, formula)
+		model, err := f.Taylor(x, 0, 700)
+		require.NoError(t, err)
+		require.Less(t, bigmath.Log2(fine.Sub(plain, model.Value()))-bigmath.Log2(plain), -660.0, formula)
+	}
+	for formula, p := range map[string]bigmath.Prec{"sin(x1)": 64, "pi*x1": 64, "log(x2)": 64, "x1/(x2+1.75)": 64, "exp(x1)": 1 << 20} {
+		f, err := expr.Parse(formula, 2)
+		require.NoError(t, err)
+		_, err = f.Plain(t.Context(), x, p)
+		require.ErrorIs(t, err, errors.ErrUnsupported, formula)
+	}
+}
+
 func TestAChainLiftsToSparseFunctions(t *testing.T) {
 	const n = 2000
 	box := boxAround(1e-6, slices.Repeat([]float64{1}, n)...)
@@ -109,13 +164,10 @@ func TestLiftingSaysWhatItCannotDo(t *testing.T) {
 	_, err = f.Lift(cancelled, boxAround(0, 1), 64)
 	require.ErrorIs(t, err, context.Canceled)
 
-	for _, formula := range []string{"hypot(x1,x2)", "(x1^4)^(2/3)", "(x1^2)^(1+x2^2)"} {
-		for _, radius := range []float64{0, 0.5} {
-			norm := lift(t, formula, boxAround(radius, 0, 0))
-			_, err = norm.Enclose(t.Context(), norm.Box(), 1, 64)
-			require.ErrorIs(t, err, tensor.ErrNotSmooth, formula)
-		}
-	}
+	f, err = expr.Parse("abs(x1)^(x2^2)", 2)
+	require.NoError(t, err)
+	_, err = f.Lift(t.Context(), boxAround(0.5, 0, 0), 64)
+	require.ErrorContains(t, err, "may jump at 0^0")
 	kink := lift(t, "abs(x)", boxAround(1, 0))
 	for _, chosen := range [][]int{nil, {2}, {0, 0}} {
 		_, err = kink.Choose(chosen)

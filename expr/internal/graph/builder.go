@@ -169,7 +169,7 @@ func (b *Builder) mul(x, y Ref) Ref {
 		return z
 	}
 	if x == y {
-		return b.operation(opPowInt, 2, x)
+		return b.wholePower(x, 2)
 	}
 	return b.operation(opMul, 0, min(x, y), max(x, y))
 }
@@ -295,6 +295,14 @@ func (b *Builder) powInt(x Ref, n int64) Ref {
 		return x
 	case n < 0:
 		return b.operation(opPow, 0, x, b.Int(n))
+	}
+	return b.wholePower(x, n)
+}
+
+// wholePower returns x^n for n ≥ 0. An even power of |a| is that of a, which has no kink.
+func (b *Builder) wholePower(x Ref, n int64) Ref {
+	if b.nodes[x].op == opAbs && n%2 == 0 {
+		x = b.nodes[x].args[0]
 	}
 	return b.operation(opPowInt, int32(n), x)
 }
