@@ -1,0 +1,204 @@
+package theorem
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math/big"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/interval"
+	"github.com/crease-opt/crease/expr"
+)
+
+// A Case bounds f from below, on the part of the box where some ties take the chosen branches, by
+//
+//	A(w) = F(w) − Σ (λ_j·s_j(w) − ρ_j·s_j(w)²/2).
+//
+// ρ_j is Rho·λ_j. For the functions of a norm it is Rho times the multiplier of the first, which is z.
+type Case struct {
+	Branches    []int          // for each tie, or expr.Free
+	Multipliers bigmath.Vector // λ_j for each function after F
+	Rho, Mu     *big.Float
+}
+
+// Weights returns the ρ_j.
+func (c Case) Weights(ties []expr.Tie, p interval.Prec) (weights []interval.Interval) {
+	for _, tie := range ties {
+		own := c.Multipliers[tie.Function-1:][:tie.Functions]
+		for _, lambda := range own {
+			if tie.Kind == expr.Norm {
+				lambda = own[0]
+			}
+			weights = append(weights, p.Mul(interval.Point(c.Rho), interval.Point(lambda)))
+		}
+	}
+	return weights
+}
+
+// check shows that f ≥ A in this case and that ∇²A ⪰ μI. For any w̃ = (x̃, z̃), with g ≥ ‖∇A(w̃)‖ and with
+// d = ‖w − w̃‖ ≥ ‖x − x̃‖, it follows that
+//
+//	f(x) ≥ A(w̃) − g·d + μ·d²/2 ≥ A(w̃) − g²/(2μ).
+//
+// So with δ ≥ f(x̃) − A(w̃), f(x) ≤ f(x̃) implies d ≤ r = (g + √(g² + 2μδ))/μ.
+func (c Case) check(ctx context.Context, lifted *expr.Lifted, w bigmath.Vector, atCentre interval.Interval,
+	p interval.Prec,
+) (Conclusion, error) {
+	form, err := lifted.Choose(c.Branches)
+	switch {
+	case err != nil:
+		return Conclusion{}, err
+	case len(c.Multipliers) != form.Functions()-1:
+		return Conclusion{}, fmt.Errorf("there are %d multipliers for %d functions",
+			len(c.Multipliers), form.Functions()-1)
+	case c.Mu.Sign() <= 0:
+		return Conclusion{}, errors.New("mu is not positive")
+	}
+	point, box := Points(w...), form.Box()
+	for i := range box {
+		box[i] = interval.Hull(box[i], point[i])
+	}
+	over, err := form.Enclose(ctx, box, 2, p)
+	if err != nil {
+		return Conclusion{}, fmt.Errorf("the lifted form is not shown to be smooth on the box: %w", err)
+	}
+	at, err := form.Enclose(ctx, point, 1, p)
+	if err != nil {
+		return Conclusion{}, err
+	}
+	weights := c.Weights(form.Ties(), p)
+	if err := c.below(form.Ties(), over, p); err != nil {
+		return Conclusion{}, err
+	}
+	mu := interval.Point(c.Mu)
+	if err := c.hessian(over, weights, len(w)-len(c.Branches), p).exceeds(ctx, mu, p); err != nil {
+		return Conclusion{}, err
+	}
+
+	value, gradient := c.start(at, weights, len(box), p)
+	g, delta := Norm(gradient, p), interval.Max(p.Sub(atCentre, value), interval.Interval{})
+	twiceMu := p.Add(mu, mu)
+	root, _ := p.Sqrt(p.Add(p.Mul(g, g), p.Mul(twiceMu, delta))) // no term is negative, and μ is not 0
+	radius, _ := p.Quo(p.Add(g, root), mu)
+	drop, _ := p.Quo(p.Mul(g, g), twiceMu)
+	return Conclusion{Upper(radius), interval.Min(p.Sub(value, drop), atCentre)}, nil
+}
+
+// below returns an error unless the terms that A takes from F are not negative at any (x, z(x)) of the case.
+//
+// Where s ≥ 0, λ·s − ρλ·s²/2 ≥ 0 if λ ≥ 0 and ρ·s ≤ 2. For z = ‖v‖, with the multipliers λ of z and u of v, the terms
+// add up to λ·z + uᵀv − ρλ·z², which is at least z·(λ − ‖u‖ − ρλ·z).
+func (c Case) below(ties []expr.Tie, over []expr.Enclosure, p interval.Prec) error {
+	for k, tie := range ties {
+		own := Points(c.Multipliers[tie.Function-1:][:tie.Functions]...)
+		for i, lambda := range own {
+			if tie.Kind == expr.Norm && i > 0 {
+				break
+			}
+			reach := p.Mul(interval.Point(c.Rho), over[tie.Function+i].Value)
+			margin := p.Mul(lambda, p.Sub(interval.Int(2), reach))
+			if tie.Kind == expr.Norm {
+				margin = p.Sub(p.Mul(lambda, p.Sub(interval.Int(1), reach)), Norm(own[1:], p))
+			}
+			switch {
+			case lambda.Sign() < 0:
+				return fmt.Errorf("a multiplier of tie %d is negative", k+1)
+			case Lower(margin).Sign() < 0:
+				return fmt.Errorf("at tie %d, rho or a multiplier is too large for A to stay below f", k+1)
+			}
+		}
+	}
+	return nil
+}
+
+// slope returns ρ_j·s_j − λ_j, the derivative of A with respect to s_j. That with respect to F is 1.
+func (c Case) slope(j int, functions []expr.Enclosure, weights []interval.Interval, p interval.Prec) interval.Interval {
+	if j == 0 {
+		return interval.Int(1)
+	}
+	return p.Sub(p.Mul(weights[j-1], functions[j].Value), interval.Point(c.Multipliers[j-1]))
+}
+
+// start returns A and its gradient, from the functions at w̃.
+func (c Case) start(at []expr.Enclosure, weights []interval.Interval, n int, p interval.Prec,
+) (value interval.Interval, gradient []interval.Interval) {
+	value, gradient = at[0].Value, make([]interval.Interval, n)
+	for j, s := range at {
+		slope := c.slope(j, at, weights, p)
+		for _, d := range s.Gradient {
+			gradient[d.Variables[0]] = p.Add(gradient[d.Variables[0]], p.Mul(slope, d.Value))
+		}
+		if j > 0 { // ρ_j·s²/2 − λ·s = (slope − λ)·s/2
+			half := p.Mul(interval.Point(bigmath.Pow2(-1)), s.Value)
+			value = p.Add(value, p.Mul(half, p.Sub(slope, interval.Point(c.Multipliers[j-1]))))
+		}
+	}
+	return value, gradient
+}
+
+// hessian returns ∇²A = Σ slope_j·∇²s_j + Σ ρ_j·∇s_j·∇s_jᵀ over the box. It has a row for each of the n entries of x,
+// and for each z on which A depends.
+func (c Case) hessian(over []expr.Enclosure, weights []interval.Interval, n int, p interval.Prec) matrix {
+	h := matrix{}
+	for i := range n {
+		h.add(i, i, interval.Interval{}, p)
+	}
+	for j, s := range over {
+		slope := c.slope(j, over, weights, p)
+		if slope.IsZero() && weights[j-1].IsZero() {
+			continue
+		}
+		for _, d := range s.Hessian {
+			h.add(d.Variables[0], d.Variables[1], p.Mul(slope, d.Value), p)
+		}
+		for k, d := range s.Gradient {
+			if h.add(d.Variables[0], d.Variables[0], interval.Interval{}, p); j == 0 {
+				continue
+			}
+			scaled := p.Mul(weights[j-1], d.Value)
+			for _, e := range s.Gradient[k:] {
+				h.add(d.Variables[0], e.Variables[0], p.Mul(scaled, e.Value), p)
+			}
+		}
+	}
+	return h
+}
+
+// A matrix is sparse and symmetric.
+type matrix map[int]map[int]interval.Interval
+
+func (h matrix) add(i, j int, x interval.Interval, p interval.Prec) {
+	for _, k := range []int{i, j} {
+		if h[k] == nil {
+			h[k] = map[int]interval.Interval{}
+		}
+	}
+	h[i][j] = p.Add(h[i][j], x)
+	h[j][i] = h[i][j]
+}
+
+// exceeds returns an error unless H − μI is positive definite for every symmetric H in h, which it uses up. That is so
+// if Gaussian elimination has only positive pivots. Any order serves, and the shortest row first keeps h sparse.
+func (h matrix) exceeds(ctx context.Context, mu interval.Interval, p interval.Prec) error {
+	for len(h) > 0 && ctx.Err() == nil {
+		k := slices.MinFunc(slices.Sorted(maps.Keys(h)), func(i, j int) int { return len(h[i]) - len(h[j]) })
+		row, pivot := h[k], p.Sub(h[k][k], mu)
+		if pivot.Sign() <= 0 {
+			return errors.New("the Hessian of A is not shown to exceed mu on the box")
+		}
+		delete(h, k)
+		delete(row, k)
+		others := slices.Sorted(maps.Keys(row))
+		for a, i := range others {
+			delete(h[i], k)
+			factor, _ := p.Quo(interval.Neg(row[i]), pivot) // the pivot is not 0
+			for _, j := range others[a:] {
+				h.add(i, j, p.Mul(factor, row[j]), p)
+			}
+		}
+	}
+	return ctx.Err()
+}
