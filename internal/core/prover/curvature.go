@@ -1,0 +1,93 @@
+package prover
+
+import (
+	"math/big"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/interval"
+	"github.com/crease-opt/crease/bigmath/linalg"
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/pieces"
+	"github.com/crease-opt/crease/internal/core/theorem"
+)
+
+// asCase returns a branch as the theorem takes it, so far without μ.
+func (s *site) asCase(b *branch) theorem.Case {
+	return theorem.Case{Branches: b.chosen, Multipliers: b.lambda, Rho: bigmath.Pow2(s.margin)}
+}
+
+// weights returns the ρ_j of a branch.
+func (s *site) weights(b *branch) bigmath.Vector {
+	return num.Map(s.asCase(b).Weights(s.ties, interval.Prec(b.p)), interval.Interval.Mid)
+}
+
+// curve looks for multipliers that make ∇²A positive definite, and leaves the best in b. Where there are none, it
+// returns the directions that lack curvature, the worst first.
+//
+// Multipliers that are not unique differ in their curvature. Each direction v that lacks it adds the condition
+// vᵀ·∇²L·v > 0, which is linear in them: one more row of the balance, with a generator of its own for the excess.
+func (s *site) curve(b *branch) (c theorem.Case, flat []bigmath.Vector) {
+	const rounds = 12    // each halves the set of multipliers that is left, or more
+	const leastBits = 64 // a point that is less accurate shows no curvature that is worth a search
+	rows, count, spent := slices.Clone(b.gradients), len(b.lambda), s.accuracy < leastBits
+	curved := slices.ContainsFunc(b.hessians[1:], func(h []expr.Partial) bool { return len(h) > 0 })
+	for round := 1; ; round++ {
+		c = s.asCase(b)
+		if c.Mu, flat = s.leastCurvature(b); flat == nil || !curved || spent || round == rounds {
+			return c, flat
+		}
+		for _, v := range flat {
+			for j, row := range rows {
+				entry := new(big.Float)
+				if j < len(b.gradients) {
+					entry = b.curvature(j, v)
+				}
+				rows[j] = append(slices.Clip(row), entry)
+			}
+			rows = append(rows, append(bigmath.Zeros(len(rows[0])-1), bigmath.Int(1)))
+		}
+		better, ok := s.newCone(rows[1:], b.p).balance(rows[0])
+		if !ok || better.way != nil {
+			return c, flat
+		}
+		// An excess that has to be 0 leaves multipliers whose curvature is at least not negative.
+		b.lambda, spent = better.lambda[:count], bigmath.Min(bigmath.Int(1), better.lambda[count:]...).Sign() == 0
+	}
+}
+
+// leastCurvature returns a μ well below the eigenvalues of ∇²A, or else the eigenvectors that allow none.
+func (s *site) leastCurvature(b *branch) (mu *big.Float, flat []bigmath.Vector) {
+	// Three steps of inverse iteration are within a factor of 256 of the least eigenvalue from almost any start.
+	const iterations, safetyBits = 3, 8
+	p, weights, used := b.p, s.weights(b), s.used(b)
+	hessian := func(stifferBits int) bigmath.Matrix {
+		h := b.hessian(b.lambda, p.Scale(bigmath.Pow2(stifferBits), weights))
+		for i := range h {
+			if !used[i] {
+				h[i][i] = bigmath.Pow2(s.margin)
+			}
+		}
+		return h
+	}
+	h := hessian(0)
+	if factor, err := linalg.NewCholesky(h, p); err == nil {
+		v := pieces.Direction(len(h), 0)
+		for range iterations {
+			v = factor.Solve(unit(v, p))
+		}
+		if least := coarse.Quo(bigmath.Int(1), coarse.Norm(v)); num.Less(s.zero, least) {
+			return bigmath.Ldexp(least, -safetyBits), nil
+		}
+	}
+	values, vectors, err := linalg.SymmetricEigen(hessian(s.accuracy/2), p) // so stiff that they lie along the ties
+	if err != nil {
+		return nil, []bigmath.Vector{pieces.Direction(len(h), 0)}
+	}
+	count := 1
+	for count < len(values) && !num.Less(s.zero, values[count]) {
+		count++
+	}
+	return nil, vectors[:count]
+}
