@@ -4,6 +4,7 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/interval"
 )
 
 // Status says how a run ended.
@@ -11,7 +12,8 @@ type Status string
 
 // The statuses.
 const (
-	// Converged: there is evidence, from fresh oracle calls, of a local minimiser within Tol of X.
+	// Converged: a local minimiser lies within Tol of X. That is proved if the result has a Proof, and otherwise there
+	// is evidence of it.
 	Converged Status = "converged"
 	// Unbounded: f fell so far that it appears to have no lower bound.
 	Unbounded Status = "unbounded"
@@ -46,6 +48,11 @@ type Result struct {
 	// its value. They are nil where nothing is known. A run that did not converge may have them.
 	ErrorBound, ValueBound *big.Float
 
+	// Proof is not nil if interval arithmetic has proved both bounds. Otherwise Unproved says, for a result with
+	// bounds, why not and what they rest on.
+	Proof    *Proof
+	Unproved string
+
 	// NotIsolated reports that other minimisers of the same value lie arbitrarily near.
 	NotIsolated bool
 
@@ -60,6 +67,14 @@ type Result struct {
 	OracleCalls, CheckCalls int
 
 	Trace Trace
+}
+
+// A Proof says that a local minimiser lies within Radius of X, and that its value lies in Value. That X is often far
+// more accurate than the result's. An entry of it is 0 only if it cannot be told from 0.
+type Proof struct {
+	X      bigmath.Vector
+	Radius *big.Float
+	Value  interval.Interval
 }
 
 // Trace lists the iterates of a run, from the start on.

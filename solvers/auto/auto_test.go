@@ -36,6 +36,23 @@ func minimise(t *testing.T, formula, start string) *solvers.Result {
 	return result
 }
 
+// minimiseBlindly hides the structure of the formula, as a user's own oracle would.
+func minimiseBlindly(t *testing.T, formula, start string) *solvers.Result {
+	t.Helper()
+	f, s := problem(t, formula, start)
+	result, err := auto.Method{}.Minimise(t.Context(), struct{ solvers.Oracle }{f}, s)
+	require.NoError(t, err)
+	require.Nil(t, result.Proof)
+	require.Equal(t, result.ErrorBound != nil, strings.Contains(result.Unproved, "black box"))
+	return result
+}
+
+// bothWays runs a test on a formula, and on the same as a black box.
+func bothWays(t *testing.T, formula, start string, test func(*testing.T, *solvers.Result)) {
+	t.Run(formula, func(t *testing.T) { test(t, minimise(t, formula, start)) })
+	t.Run(formula+" as a black box", func(t *testing.T) { test(t, minimiseBlindly(t, formula, start)) })
+}
+
 func numbers(text string) bigmath.Vector { return expr.Values(expr.MustVector(text), p) }
 
 // requireAt checks the status, and that the error bound is true and within 1e-100.
@@ -76,7 +93,7 @@ func TestKnownMinimisers(t *testing.T) {
 		{"abs(x1-1)/4+abs(x2-2*abs(x1)+1)+abs(x3-2*abs(x2)+1)", "-1, 1, 1", "1, 1, 1"},
 		{"abs(abs(x1)-abs(x2))+abs(x1)/2", "1, 3", "0, 0"},
 	} {
-		t.Run(c[0], func(t *testing.T) { requireAt(t, numbers(c[2]), minimise(t, c[0], c[1])) })
+		bothWays(t, c[0], c[1], func(t *testing.T, result *solvers.Result) { requireAt(t, numbers(c[2]), result) })
 	}
 }
 
@@ -120,8 +137,7 @@ func TestMinimisersThatAreNotIsolated(t *testing.T) {
 	for _, c := range [][2]string{
 		{"0", "1, 2"}, {"max(abs(x)-1,0)", "3"}, {"abs(x1-x2)", "1, 3"}, {"(x1^2+x2^2-1)^2", "2, 1"}, {"x1^2*x2^2", "1, 2"}, {"max(x1,x2,0)", "1, 2"},
 	} {
-		t.Run(c[0], func(t *testing.T) {
-			result := minimise(t, c[0], c[1])
+		bothWays(t, c[0], c[1], func(t *testing.T, result *solvers.Result) {
 			require.Equal(t, solvers.Converged, result.Status, result.Message)
 			require.True(t, result.NotIsolated)
 			require.LessOrEqual(t, bigmath.Abs(result.F).Cmp(result.ValueBound), 0)
@@ -145,8 +161,7 @@ func TestFunctionsWithNoMinimiser(t *testing.T) {
 		},
 	} {
 		for _, c := range cases {
-			t.Run(c[0], func(t *testing.T) {
-				result := minimise(t, c[0], c[1])
+			bothWays(t, c[0], c[1], func(t *testing.T, result *solvers.Result) {
 				require.Equal(t, want, result.Status, result.Message)
 				require.NotEmpty(t, result.Advice)
 				require.Less(t, result.OracleCalls, 2000)
@@ -156,7 +171,7 @@ func TestFunctionsWithNoMinimiser(t *testing.T) {
 }
 
 func TestSaysWhatItReached(t *testing.T) {
-	flat := minimise(t, "(x-1)^20+1", "2")
+	flat := minimiseBlindly(t, "(x-1)^20+1", "2")
 	require.Equal(t, solvers.Stalled, flat.Status)
 	require.LessOrEqual(t, bigmath.Abs(p.Sub(flat.X[0], bigmath.Int(1))).Cmp(flat.ErrorBound), 0)
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/evidence"
@@ -16,7 +17,9 @@ import (
 // often to twice the digits of s.Tol. Otherwise the status is Stalled.
 func Check(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
 	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
-		finding, err := d.Check(d.StartFor(d.Tol, 2), d.Tol, nil)
+		q := driver.Ask(d.StartFor(d.Tol, 2), d.Tol, nil)
+		q.Goal = bigmath.Min(q.Goal, coarse.Mul(d.Tol, d.Tol))
+		finding, err := d.Check(q)
 		if finding.Converged {
 			finding.Checked = finding.Minimiser
 		}

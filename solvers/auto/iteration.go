@@ -65,15 +65,15 @@ func newIteration(far *driver.Far, localOrder int) *iteration {
 		descent: descent.New(far.Run, far.Start, 2, far.Radius, far.Length, far.Tol),
 	}
 	check := far.Check
-	far.Check = func(x bigmath.Vector, tol *big.Float, pattern bundle.Pattern) (evidence.Finding, error) {
-		finding, err := check(x, tol, pattern)
+	far.Check = func(q evidence.Question) (evidence.Finding, error) {
+		finding, err := check(q)
 		if finding.Minimiser == nil || !finding.Minimiser.NotIsolated || !it.plateau {
 			return finding, err
 		}
 		// The descent stopped where the slope sank below its precision. A look with four times the digits
 		// tells a flat minimum from a slope that goes on.
-		tol = bigmath.Ldexp(it.Length, -4*int(it.descent.Depth/descent.MaxGrowth))
-		deep, err := check(finding.Minimiser.X, tol, nil)
+		tol := bigmath.Ldexp(it.Length, -4*int(it.descent.Depth/descent.MaxGrowth))
+		deep, err := check(driver.Ask(finding.Minimiser.X, tol, nil))
 		if deep.Minimiser == nil {
 			return deep, cmp.Or(err, error(driver.Levelling()))
 		}
@@ -133,7 +133,7 @@ func (it *iteration) move() (descent.Move, error) {
 	it.steps, it.previous = it.steps+1, entry.X
 	it.Length = bigmath.Max(it.Length, bigmath.Min(move.Length, bigmath.Int(1)))
 	if num.Less(bigmath.Ldexp(it.Length, -longBits), move.Length) {
-		it.plateau = num.Less(move.Gain, bigmath.Ldexp(move.Size, -plateauBits))
+		it.plateau = num.Less(move.Gain, bigmath.Ldexp(move.Size, -plateauBits-int(it.Cancelled())))
 	}
 	return move, cmp.Or(it.Record(entry), it.Watch.Observe(d.Point, d.Value, move.Gain))
 }
@@ -160,15 +160,17 @@ func (it *iteration) atRest(move descent.Move) bool {
 
 // goOn arranges for the descent to go on from a point that is no minimiser, or gives up.
 func (it *iteration) goOn(move descent.Move, finding evidence.Finding) error {
-	// A way down that leads less than 1e-6 away, again and again, is one that the precision cannot follow.
-	const nearBits = 20
+	// A way down that leads less than 1e-6 away, or 1e-19 of x, again and again, is beyond the precision.
+	const nearBits, ownBits = 20, 64
 	d := it.descent
-	if it.checked != nil && num.Less(num.Distance(it.checked, d.Point), bigmath.Ldexp(it.Length, -nearBits)) {
+	near := bigmath.Max(bigmath.Ldexp(it.Length, -nearBits), bigmath.Ldexp(coarse.Norm(d.Point), -ownBits))
+	if it.checked != nil && num.Less(num.Distance(it.checked, d.Point), near) {
 		it.returns++
 	}
 	it.short, it.checked = 0, d.Point
 	if finding.Lower != nil && !it.Fixed() && d.Obstacle == nil && it.returns < maxChecks {
-		d.MoveTo(finding.Lower, finding.LowerValue, bigmath.Ldexp(it.Tol, 2))
+		radius := bigmath.Ldexp(num.Distance(finding.Lower, d.Point), -2) // which keeps clear of the kink that was left
+		d.MoveTo(finding.Lower, finding.LowerValue, bigmath.Max(radius, bigmath.Ldexp(it.Tol, 2)))
 		d.Order = descent.Affordable(it.Dim())
 		return nil
 	}
@@ -189,6 +191,8 @@ func (it *iteration) giveUp(reason string) error {
 		return run.Stopf(solvers.Stalled, "f falls toward the edge of the region where it can be evaluated: %v",
 			d.Obstacle).Advise("if the minimiser lies on that edge, extend f past it, for example with abs or max")
 	}
+	it.recordLast()
+	it.descent.Value = nil // the check may still add a minimiser
 	return it.FallShort(it.descent.Point, reason)
 }
 

@@ -11,7 +11,6 @@ import (
 	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/internal/core/symmetric"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/internal/bundle"
 	"github.com/crease-opt/crease/solvers/internal/evidence"
 	"github.com/crease-opt/crease/solvers/internal/run"
 	"github.com/crease-opt/crease/tensor"
@@ -38,10 +37,26 @@ func (c checker) objective(r *run.Run, x bigmath.Vector, p bigmath.Prec) (*big.F
 	return p.Add(f, h), nil
 }
 
-// check first looks for a strong minimiser, which takes nothing of h but its proximity operator.
+// check is that of all other methods where f + h is a formula.
+func (c checker) check(q evidence.Question) (evidence.Finding, error) {
+	if whole, err := Sum(c.f, c.h); err == nil && c.run.On(whole).Structure() != nil {
+		return evidence.Check(c.run.On(whole), q, bigmath.Int(1))
+	}
+	finding, err := c.sample(q)
+	for _, at := range []*run.Answer{finding.Minimiser, finding.Checked} {
+		if at != nil && c.run.Structure() != nil {
+			at.Unproved = "a proof cannot take this h, so the evidence comes from sampling"
+		} else if at != nil {
+			at.Unproved = evidence.BlackBox
+		}
+	}
+	return finding, err
+}
+
+// sample first looks for a strong minimiser, which takes nothing of h but its proximity operator.
 // Other points get the evidence of all other methods, if h can be written as an oracle.
-func (c checker) check(x bigmath.Vector, tol *big.Float, _ bundle.Pattern) (evidence.Finding, error) {
-	r := c.run.Checker()
+func (c checker) sample(q evidence.Question) (evidence.Finding, error) {
+	r, x, tol := c.run.Checker(), q.X, q.Tol
 	minimiser, err := c.strongMinimiser(r, x, tol)
 	if minimiser != nil && err == nil {
 		var value *big.Float
@@ -64,7 +79,7 @@ func (c checker) check(x bigmath.Vector, tol *big.Float, _ bundle.Pattern) (evid
 	const penaltyBits = 4 // a margin for the slope between here and the minimiser
 	slope := coarse.Add(coarse.Norm(cut.Gradient()), coarse.Mul(cut.Bending(), num.Size(x)))
 	whole := sum{c.f, term, bigmath.Ldexp(bigmath.Max(slope, bigmath.Int(1)), penaltyBits)}
-	finding, err := evidence.Check(c.run.On(whole), x, tol, bigmath.Int(1), nil)
+	finding, err := evidence.Check(c.run.On(whole), q, bigmath.Int(1))
 	if finding.Checked != nil {
 		finding.Checked.Gradients = nil // those of a penalty would mislead
 	}

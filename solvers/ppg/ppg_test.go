@@ -13,6 +13,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/run"
 )
 
@@ -145,7 +146,7 @@ func TestStationaryPointsThatAreNoMinimisersFailTheCheck(t *testing.T) {
 		f, s := problem(t, c.formula, c.at)
 		r, err := run.New(t.Context(), f, s)
 		require.NoError(t, err)
-		finding, err := checker{r, f, term(t, c.h)}.check(vector(c.at), r.Tol, nil)
+		finding, err := checker{r, f, term(t, c.h)}.check(driver.Ask(vector(c.at), r.Tol, nil))
 		require.NoError(t, err, c)
 		require.False(t, finding.Converged, c)
 	}

@@ -1,17 +1,21 @@
 package ppg
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/interval"
+	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
 )
 
 // Sum returns the oracle of f + h, so that any method can minimise it. The term must be [L1], [L2]
-// or [LInf]: an oracle cannot express a constraint.
+// or [LInf]: an oracle cannot express a constraint. If f is a formula, the sum is a [solvers.Structured].
 func Sum(f solvers.Oracle, h Term) (solvers.Oracle, error) {
 	term, known := h.(builtin)
 	switch h.(type) {
@@ -24,7 +28,28 @@ func Sum(f solvers.Oracle, h Term) (solvers.Oracle, error) {
 	if err := term.check(f.Dim()); err != nil {
 		return nil, err
 	}
-	return sum{Oracle: f, h: term}, nil
+	whole := sum{Oracle: f, h: term}
+	formula, isFormula := f.(*expr.Formula)
+	length, isNorm := term.(norm)
+	if !isFormula || !isNorm {
+		return whole, nil
+	}
+	weight, text := length.formula(f.Dim())
+	size, err := expr.Parse(text, f.Dim())
+	if err != nil {
+		return nil, err
+	}
+	return structuredSum{whole, formula.Plus(cmp.Or(weight, expr.MustNumber("1")), size)}, nil
+}
+
+// structuredSum is f + h where both are formulas.
+type structuredSum struct {
+	sum
+	formula *expr.Formula
+}
+
+func (s structuredSum) Lift(ctx context.Context, box []interval.Interval, p interval.Prec) (*expr.Lifted, error) {
+	return s.formula.Lift(ctx, box, p)
 }
 
 // sum is f + h.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/big"
 	"slices"
+	"strings"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
@@ -28,6 +29,24 @@ type builtin interface {
 
 	// model returns it in Taylor arithmetic. A constraint is the given penalty times its violation.
 	model(x []*tensor.Model, penalty *big.Float) *tensor.Model
+}
+
+// A norm is a term that is a weight times a formula in n variables.
+type norm interface {
+	formula(n int) (weight expr.Number, text string)
+}
+
+// each writes a format for each variable. An indexed form could clash with a user's name.
+func each(n int, format, separator string) string {
+	return strings.Join(num.Build(n, func(i int) string { return fmt.Sprintf(format, i+1) }), separator)
+}
+
+func (h L1) formula(n int) (expr.Number, string) { return h.Weight, each(n, "abs(x%d)", "+") }
+func (h L2) formula(n int) (expr.Number, string) {
+	return h.Weight, "hypot(" + each(n, "x%d", ",") + ")"
+}
+func (h LInf) formula(n int) (expr.Number, string) {
+	return h.Weight, "max(" + each(n, "abs(x%d)", ",") + ")"
 }
 
 // L1 is Weight·‖x‖₁. The default weight is 1.

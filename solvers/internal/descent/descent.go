@@ -57,11 +57,12 @@ type Move struct {
 }
 
 // New starts at x. The precision may rise until a minimiser of growth MaxGrowth is resolved to tol, on the
-// length scale.
+// length scale, and one of growth 2 on the scale of x.
 func New(r *run.Run, x bigmath.Vector, order int, radius, length, tol *big.Float) *Descent {
+	depth := max(MaxGrowth*max(leastDepthBits, num.Bits(length, tol)), 2*num.Bits(num.Size(x), tol))
 	return &Descent{
-		Point: x, Radius: radius, Order: order, Depth: MaxGrowth * max(leastDepthBits, num.Bits(length, tol)),
-		widest: radius, stepper: bundle.NewStepper(r, order, length),
+		Point: x, Radius: radius, Order: order, widest: radius, stepper: bundle.NewStepper(r, order, length),
+		Depth: depth + r.Cancelled(),
 	}
 }
 

@@ -5,6 +5,7 @@ package driver
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
@@ -31,7 +32,7 @@ type Driver struct {
 	// Objective returns the value that is minimised, and Check the evidence for a point at a tolerance.
 	// A method whose objective is more than its oracle replaces them.
 	Objective func(r *run.Run, x bigmath.Vector, p bigmath.Prec) (*big.Float, error)
-	Check     func(x bigmath.Vector, tol *big.Float, pattern bundle.Pattern) (evidence.Finding, error)
+	Check     func(evidence.Question) (evidence.Finding, error)
 }
 
 // A Candidate is a point at which a method's own test is met.
@@ -52,10 +53,16 @@ type Step func() (*Candidate, error)
 // New returns the driver of a run, with a length scale of 1.
 func New(r *run.Run) *Driver {
 	d := &Driver{Run: r, Length: bigmath.Int(1), Objective: (*run.Run).Value}
-	d.Check = func(x bigmath.Vector, tol *big.Float, pattern bundle.Pattern) (evidence.Finding, error) {
-		return evidence.Check(r, x, tol, d.Length, pattern)
-	}
+	d.Check = func(q evidence.Question) (evidence.Finding, error) { return evidence.Check(r, q, d.Length) }
 	return d
+}
+
+// spareBits: nothing is vouched for to more than ten digits beyond the tolerance, unless a number is that small.
+const spareBits = 34
+
+// Ask returns the question whether x is within tol of a minimiser.
+func Ask(x bigmath.Vector, tol *big.Float, pattern bundle.Pattern) evidence.Question {
+	return evidence.Question{X: x, Tol: tol, Goal: bigmath.Ldexp(tol, -spareBits), Pattern: pattern}
 }
 
 // Minimise checks the settings, runs a method, and turns the reason that it ended for into the result.
@@ -83,9 +90,9 @@ func (d *Driver) Iterate(step Step) error {
 }
 
 func (d *Driver) examine(c *Candidate) error {
-	finding, err := d.Check(c.X, d.Tol, c.Pattern)
+	finding, err := d.Check(Ask(c.X, d.Tol, c.Pattern))
 	refined := d.Refine && !d.Fixed() && finding.Minimiser != nil
-	if err == nil && !refined && !finding.Converged {
+	if err == nil && !refined && !finding.Converged && !finding.Final {
 		return c.Rejected(finding)
 	}
 	if c.Last != nil {
@@ -98,10 +105,7 @@ func (d *Driver) examine(c *Candidate) error {
 	if checked := finding.Checked; at.NotIsolated && finding.Converged && checked.F.Cmp(at.F) <= 0 {
 		at.X, at.F = checked.X, checked.F // it is as good a minimiser, and the one that the method found
 	}
-	const spareBits = 34 // nothing is vouched for to more than ten digits beyond the tolerance
-	if least := bigmath.Ldexp(d.Tol, -spareBits); num.Less(at.ErrorBound, least) {
-		at.ValueBound, at.ErrorBound = coarse.Mul(at.ValueBound, coarse.Quo(least, at.ErrorBound)), least
-	}
+	evidence.Loosen(&at, bigmath.Ldexp(d.Tol, -spareBits))
 	d.RecordLast(at.X, at.F)
 	return evidence.Converged(&at)
 }
@@ -112,8 +116,17 @@ func (d *Driver) examine(c *Candidate) error {
 func (d *Driver) Locate(x bigmath.Vector, loosestBits int, stop *run.Stop) *run.Stop {
 	const tries = 3 // each with twice the digits of the last
 	for tol, failures := bigmath.Ldexp(d.Length, -loosestBits), 0; failures < tries; {
-		finding, err := d.Check(x, bigmath.Max(tol, d.Tol), nil) // an error changes nothing: the run has its status
-		if err == nil && finding.Checked == nil && stop.Answer == nil && num.Less(d.Tol, tol) {
+		finding, err := d.Check(Ask(x, bigmath.Max(tol, d.Tol), nil)) // an error changes nothing: the run has ended
+		if finding.Final && stop.Status == solvers.Stalled {
+			return finding.Stop()
+		}
+		if at := finding.Minimiser; at != nil && at.Proof != nil && d.Refine && !d.Fixed() { // it can be had in full
+			keep := func(evidence.Finding) error { return nil }
+			if end, ok := errors.AsType[*run.Stop](d.examine(&Candidate{X: at.X, Rejected: keep})); ok {
+				return end
+			}
+		}
+		if err == nil && finding.Checked == nil && !finding.Final && stop.Answer == nil && num.Less(d.Tol, tol) {
 			tol, failures = coarse.Mul(tol, coarse.Quo(tol, d.Length)), failures+1
 			continue
 		}

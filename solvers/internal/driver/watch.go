@@ -2,6 +2,7 @@ package driver
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/internal/core/num"
@@ -13,17 +14,21 @@ import (
 // be no minimiser: a factor of about 1e1233.
 const runawayBits = 4096
 
+// A descent drifts off if, in driftSteps steps, x grows by an eighth while f changes by less than 2^−driftBits of its
+// size and of its whole fall, and x is already 2^farBits times as large as it began. Along a curved valley it would
+// take hours to run away by runawayBits.
+const driftSteps, driftBits, farBits = 64, 30, 20
+
 // A Watch follows a descent for signs that f has no minimiser.
 type Watch struct {
-	farthest, deepest *big.Float
-	drop, gain        *big.Float // in all, and in the last step
-	steps             int
+	size, deepest *big.Float
+	gains, sizes  bigmath.Vector // of each step: the fall of f, and the length of x
+	drop          *big.Float     // the sum of the gains
 }
 
 // NewWatch starts at x, with the first radius.
 func NewWatch(x bigmath.Vector, radius *big.Float) *Watch {
-	size := bigmath.Max(num.Size(x), radius)
-	return &Watch{farthest: bigmath.Ldexp(size, runawayBits), drop: new(big.Float), gain: new(big.Float)}
+	return &Watch{size: bigmath.Max(num.Size(x), radius), drop: new(big.Float)}
 }
 
 // Observe takes note of a step to x that lowered f to value by gain, and returns a Stop if x or f
@@ -32,23 +37,38 @@ func (w *Watch) Observe(x bigmath.Vector, value, gain *big.Float) error {
 	if w.deepest == nil {
 		w.deepest = bigmath.Ldexp(bigmath.Max(bigmath.Abs(value), gain, bigmath.Int(1)), 4*runawayBits)
 	}
-	w.drop, w.gain = coarse.Add(w.drop, gain), gain
-	w.steps++
-	switch far := num.Less(w.farthest, coarse.Norm(x)); {
+	size := coarse.Norm(x)
+	w.drop, w.gains, w.sizes = coarse.Add(w.drop, gain), append(w.gains, gain), append(w.sizes, size)
+	switch far := num.Less(bigmath.Ldexp(w.size, runawayBits), size); {
 	case num.Less(w.deepest, w.drop), far && w.Falling():
 		return Unbounded(value)
-	case far:
+	case far, w.drifts(value):
 		return Levelling()
 	}
 	return nil
 }
 
-// Falling reports whether the last step still gained about as much as the average one. When x
-// runs off, or closes in on one point, that tells a function with no lower bound from one that
-// levels off.
+// fall returns the sum of the gains from one step up to another.
+func (w *Watch) fall(from, to int) *big.Float {
+	return coarse.Dot(w.gains[from:to], slices.Repeat(bigmath.Vector{bigmath.Int(1)}, to-from))
+}
+
+func (w *Watch) drifts(value *big.Float) bool {
+	last := len(w.sizes) - 1
+	return last >= driftSteps && num.Less(bigmath.Ldexp(w.size, farBits), w.sizes[last-driftSteps]) &&
+		num.Less(coarse.Mul(big.NewFloat(1.125), w.sizes[last-driftSteps]), w.sizes[last]) &&
+		num.Less(bigmath.Ldexp(w.fall(last-driftSteps, last), driftBits), bigmath.Min(bigmath.Abs(value), w.drop))
+}
+
+// Falling reports whether the gains look like a series with no finite sum. When x runs off, or closes in on one
+// point, that tells a function with no lower bound from one that levels off. The last gain has to be near the average,
+// and the later half of the steps must have gained about as much as the quarter before it, as in Σ 1/k.
 func (w *Watch) Falling() bool {
 	const shareBits = 6 // log x keeps its gains, and 1/x soon falls below 1/64 of their mean
-	return w.gain.Sign() > 0 && num.Less(w.drop, bigmath.Ldexp(coarse.Mul(w.gain, bigmath.Int(w.steps)), shareBits))
+	const share = 0.9   // Σ 1/k², as for −1/log|x|, has 1/2, and Σ 1/(k·log²k) about 3/4
+	n := len(w.gains)
+	return n > 0 && num.Less(w.drop, bigmath.Ldexp(coarse.Mul(w.gains[n-1], bigmath.Int(n)), shareBits)) &&
+		num.Less(coarse.Mul(big.NewFloat(share), w.fall(n/4, n/2)), w.fall(n/2, n))
 }
 
 // Unbounded is the end of a run whose f is still falling fast at the given value.

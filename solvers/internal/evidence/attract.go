@@ -48,7 +48,7 @@ func (c checker) attract(x bigmath.Vector, reach, variation *big.Float, order in
 		return nil, nil
 	}
 	cuts, diameter := cutSet{end.Cuts, end.P}, bigmath.Ldexp(reach, 3)
-	if !cuts.balanced(diameter, bigmath.Exp2(small/2)) {
+	if _, balanced := cuts.shortest(diameter, bigmath.Exp2(small/2)); !balanced {
 		return nil, nil
 	}
 	bound := bigmath.Max(bigmath.Min(bigmath.Ldexp(apart, safetyBits), bigmath.Ldexp(reach, -2)), end.Floor)

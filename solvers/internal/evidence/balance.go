@@ -8,6 +8,7 @@ import (
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/multivariate"
+	"github.com/crease-opt/crease/solvers/internal/bundle"
 	"github.com/crease-opt/crease/solvers/internal/run"
 )
 
@@ -22,13 +23,13 @@ func (s cutSet) gradients() []bigmath.Vector { return num.Map(s.cuts, pieces.Cut
 // steepest returns the length of the longest gradient.
 func (s cutSet) steepest() *big.Float { return num.Largest(s.gradients(), coarse.Norm) }
 
-// balanced reports whether some convex combination of the gradients is no longer than they change
-// over the distance, plus a share of the longest.
-func (s cutSet) balanced(distance, share *big.Float) bool {
+// shortest returns the shortest convex combination of the gradients, or nil. They are balanced if it is no longer than
+// they change over the distance, or than a share of the longest.
+func (s cutSet) shortest(distance, share *big.Float) (shortest bigmath.Vector, balanced bool) {
 	const guardBits = 256 // for the square of a condition number, beyond the bits of the share
 	shortest, _, err := multivariate.MinNorm(s.gradients(), min(s.p, guardBits+bigmath.Prec(-bigmath.Log2(share))))
 	change := coarse.Mul(distance, num.Largest(s.cuts, pieces.Cut.Bending))
-	return err == nil && coarse.Norm(shortest).Cmp(bigmath.Max(coarse.Mul(share, s.steepest()), change)) <= 0
+	return shortest, err == nil && coarse.Norm(shortest).Cmp(bigmath.Max(coarse.Mul(share, s.steepest()), change)) <= 0
 }
 
 // describe gives an answer the gradients, at its point, that have a vanishing convex combination.
@@ -52,6 +53,37 @@ func (s cutSet) describe(answer *run.Answer, reach, share *big.Float) {
 			answer.Multipliers = append(answer.Multipliers, weight)
 		}
 	}
+}
+
+// gather gives an answer that was found from the structure its gradients. It takes cuts around the minimiser, each in
+// the direction in which those so far still show a way down, as in Wolfe's method, until they balance.
+func (c checker) gather(answer *run.Answer, tol *big.Float) error {
+	const nearBits, asideBits = 8, 20 // well within the tolerance, and off any kink that the direction runs along
+	n, reach := len(answer.X), bigmath.Ldexp(bigmath.Min(tol, bigmath.Ldexp(c.length, -closeBits)), -nearBits)
+	small := num.Bits(c.length, reach)
+	share, p := bigmath.Exp2(-small/2), c.run.Prec(small+num.Bits(num.Size(answer.X), reach))
+	around, cuts := c.run.Around(answer.X, 2, p), cutSet{p: p}
+	directions := append(slices.Clone(c.pattern), pieces.Direction(n, 0))
+	for k := range bundle.MaxCuts(n) {
+		for _, direction := range directions {
+			cut, err := around.At(reach, direction)
+			if err != nil {
+				return err
+			} else if cut.Model != nil {
+				cuts.cuts = append(cuts.cuts, cut)
+			}
+		}
+		way, balanced := cuts.shortest(bigmath.Ldexp(reach, 3), share)
+		if balanced {
+			cuts.describe(answer, reach, share)
+		}
+		if balanced || way == nil {
+			break
+		}
+		way = pieces.Unit(num.Negated(way))
+		directions = []bigmath.Vector{coarse.AddScaled(way, bigmath.Pow2(-asideBits), pieces.Direction(n, k+1))}
+	}
+	return nil
 }
 
 // level reports whether, in each coordinate, the gradients cancel or are so small that a move of

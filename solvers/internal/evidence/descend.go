@@ -45,7 +45,7 @@ func (c checker) descend(x bigmath.Vector, tol *big.Float, sides int) (Finding, 
 	c.shortSteps = sides > 2
 	var ends [2]*rest // the first, and the one farthest from it
 	for side := range sides {
-		end, err := c.descendFrom(x, reach, side, bigmath.Ldexp(tol, 1), bigmath.Ldexp(reach, -restBits))
+		end, err := c.descendFrom(x, reach, side, bigmath.Ldexp(tol, 1), bigmath.Ldexp(reach, -restBits), true)
 		switch {
 		case num.Undefined(err):
 			return Finding{Reason: "f is undefined next to the point: " + err.Error()}, nil
@@ -69,10 +69,13 @@ func (c checker) descend(x bigmath.Vector, tol *big.Float, sides int) (Finding, 
 	cuts := cutSet{slices.Concat(ends[0].cuts, end.cuts, []pieces.Cut{there}), end.last.P}
 	answer := &run.Answer{X: end.point, F: end.value, ErrorBound: bigmath.Ldexp(reach, -2)}
 	answer.ValueBound = num.MulAdd(cuts.steepest(), answer.ErrorBound, end.last.Noise)
-	if !cuts.balanced(new(big.Float), bigmath.Pow2(-balanceBits)) {
+	if _, balanced := cuts.shortest(new(big.Float), bigmath.Pow2(-balanceBits)); !balanced {
 		return Finding{Reason: "the gradients next to the point do not cancel"}, nil
 	}
 	if num.Less(bigmath.Ldexp(reach, -restBits/2), apart) {
+		if c.notLevel != "" {
+			return Finding{Final: true, Reason: c.notLevel}, nil
+		}
 		flat, err := c.flat(ends, tol)
 		if !flat || err != nil {
 			return Finding{Reason: "f is too flat here to tell where its minimiser is"}, err
@@ -110,9 +113,10 @@ func (c checker) escaped(x bigmath.Vector, end *rest) (Finding, error) {
 	return finding, Fatal(c.run, err)
 }
 
-// descendFrom descends from one side of x, until it is back at x, its steps stay below quiet, or it is
-// limit away from x and no higher.
-func (c checker) descendFrom(x bigmath.Vector, reach *big.Float, side int, limit, quiet *big.Float) (*rest, error) {
+// descendFrom descends from one side of x, until its steps stay below quiet, it is limit away from x and no higher,
+// or, if it is homing, it is back at x.
+func (c checker) descendFrom(x bigmath.Vector, reach *big.Float, side int, limit, quiet *big.Float, homing bool,
+) (*rest, error) {
 	radius := bigmath.Ldexp(reach, 1)
 	if c.shortSteps {
 		const shortBits = 6 // so short that the first steps cross no kink
@@ -148,7 +152,8 @@ func (c checker) descendFrom(x bigmath.Vector, reach *big.Float, side int, limit
 			end.strayed = end.rested || !num.Less(move.Noise, coarse.Sub(d.Value, there)) ||
 				num.Less(bigmath.Ldexp(c.length, -wideBits), away)
 		}
-		if num.Less(away, bigmath.Ldexp(reach, -restBits)) || end.strayed || end.rested || short >= 4*quietSteps {
+		home := homing && num.Less(away, bigmath.Ldexp(reach, -restBits))
+		if home || end.strayed || end.rested || short >= 4*quietSteps {
 			end.cuts = slices.Concat(end.cuts, move.Cuts)
 			return end, nil
 		}
@@ -171,7 +176,7 @@ func (c checker) flat(ends [2]*rest, tol *big.Float) (bool, error) {
 	x, wide := ends[1].point, bigmath.Ldexp(c.length, -wideBits)
 	quiet := bigmath.Min(tol, bigmath.Ldexp(wide, -restingBits))
 	for side := range 2 {
-		far, err := c.descendFrom(x, wide, side, bigmath.Ldexp(wide, 4), quiet)
+		far, err := c.descendFrom(x, wide, side, bigmath.Ldexp(wide, 4), quiet, true)
 		if Fatal(c.run, err) != nil {
 			return false, err
 		} else if err != nil {

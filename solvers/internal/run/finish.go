@@ -40,6 +40,8 @@ type Answer struct {
 	X                      bigmath.Vector
 	F                      *big.Float
 	ErrorBound, ValueBound *big.Float
+	Proof                  *solvers.Proof
+	Unproved               string
 	NotIsolated            bool
 	Gradients, Points      []bigmath.Vector
 	Multipliers            bigmath.Vector
@@ -71,7 +73,7 @@ func (r *Run) Finish(err error) (*solvers.Result, error) {
 		Status: stop.Status, Message: stop.Message, Advice: stop.Advice,
 		X: bigmath.Clone(answer.X), F: duplicate(answer.F),
 		ErrorBound: duplicate(answer.ErrorBound), ValueBound: duplicate(answer.ValueBound),
-		NotIsolated: answer.NotIsolated,
+		NotIsolated: answer.NotIsolated, Proof: answer.Proof, Unproved: answer.Unproved,
 		OracleCalls: r.seen.calls, CheckCalls: r.seen.checks,
 	}
 	for i, g := range answer.Gradients {

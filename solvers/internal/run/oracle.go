@@ -33,6 +33,12 @@ func (r *Run) Value(x bigmath.Vector, p bigmath.Prec) (*big.Float, error) {
 	return new(big.Float).SetPrec(uint(p)).Set(model.Value()), nil
 }
 
+// Structure returns the oracle if it has a lifted form, and otherwise nil.
+func (r *Run) Structure() solvers.Structured {
+	f, _ := r.oracle.(solvers.Structured)
+	return f
+}
+
 // Around returns a sampler of the pieces near x.
 func (r *Run) Around(x bigmath.Vector, order int, p bigmath.Prec) pieces.Sampler {
 	return pieces.Sampler{Oracle: r.Taylor, Centre: x, Order: order, Prec: p}

@@ -41,6 +41,7 @@ type Run struct {
 	start    solvers.Step // stands in for the trace until there is one
 	trace    solvers.Trace
 	seen     *points
+	lost     *float64 // the bits that cancel inside f beyond what the guard absorbs; all views share them
 	checking bool
 }
 
@@ -51,7 +52,9 @@ func New(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*Run, error
 		return nil, err
 	}
 	s.MaxCalls, s.MaxSteps = parameter.MaxCalls.Int(s.MaxCalls), parameter.MaxSteps.Int(s.MaxSteps)
-	r := &Run{Tol: s.Tol.At(num.Coarse), ctx: ctx, oracle: f, settings: s, seen: &points{hashes: map[uint64]struct{}{}}}
+	r := &Run{Tol: s.Tol.At(num.Coarse), ctx: ctx, oracle: f, settings: s, lost: new(float64)}
+	r.seen = &points{hashes: map[uint64]struct{}{}}
+	r.MeasureCancellation(context.WithoutCancel(ctx), r.Start(r.Prec(0))) // a cancelled run checks its start too
 	p := r.Prec(0)
 	x := r.Start(p)
 	model, err := pieces.Ask(f.Taylor, x, 0, p)
@@ -122,7 +125,7 @@ func (r *Run) Prec(bits float64) bigmath.Prec {
 	if r.Fixed() {
 		return r.settings.Precision
 	}
-	words := math.Ceil((max(bits, 0) + r.Guard()) / 64)
+	words := math.Ceil((max(bits, 0) + r.Guard() + *r.lost) / 64)
 	return bigmath.Prec(min(64*words, float64(bigmath.MaxPrec)))
 }
 
