@@ -65,7 +65,8 @@ type GoldenTrace struct {
 }
 
 // Golden finds a local minimiser of f twice, with models of different orders and at different
-// precisions, and returns the digits on which the runs agree.
+// precisions, and returns the digits on which the runs agree. For a formula they are also proved, where that can be
+// done, and f is evaluated once more on math/big and bigfloat: see prove.ErrDisagreement.
 func Golden(ctx context.Context, f solvers.Oracle, s GoldenSettings) (*golden.File, error) {
 	s.Digits = cmp.Or(s.Digits, 50)
 	if err := s.check(f); err != nil {

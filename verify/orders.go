@@ -76,6 +76,11 @@ type Run struct {
 	// Reference is "given" or "computed", or empty if no minimiser was found.
 	Reference string
 
+	// ReferenceProved reports that interval arithmetic proved a local minimiser to lie at the reference, to well
+	// within the last radius. The verdict is numerical evidence all the same. Otherwise Unproved says why not.
+	ReferenceProved bool
+	Unproved        string
+
 	// Status is how the method ended. Unchecked means that its radii reached the tolerance.
 	Status      solvers.Status
 	OracleCalls int

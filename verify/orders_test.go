@@ -1,6 +1,7 @@
 package verify_test
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"testing"
@@ -20,6 +21,7 @@ type trial struct {
 	orders                                                []int
 	precision                                             bigmath.Prec
 	maxCalls                                              int
+	blackBox                                              bool
 }
 
 func (c trial) claim(t *testing.T) (solvers.Oracle, verify.Claim) {
@@ -39,6 +41,9 @@ func (c trial) claim(t *testing.T) (solvers.Oracle, verify.Claim) {
 	}
 	f, err := expr.Parse(c.formula, len(claim.Settings.Start))
 	require.NoError(t, err)
+	if c.blackBox {
+		return struct{ solvers.Oracle }{f}, claim
+	}
 	return f, claim
 }
 
@@ -72,6 +77,7 @@ func TestOrdersOfExample61(t *testing.T) {
 		for i, want := range []string{"2.75e-832", "4.59e-1431", "1.03e-919", "1.69e-1153", "2.02e-686"} {
 			run := report.Runs[i]
 			require.Equal(t, reference, run.Reference)
+			require.True(t, run.ReferenceProved, run.Unproved)
 			require.InDelta(t, float64(i)+1.5, *run.Observed, 0.1)
 			require.Equal(t, want, bigmath.Format(run.Trace[len(run.Trace)-1].Error, 3))
 		}
@@ -173,7 +179,9 @@ func TestRulingsOnTooLittleEvidence(t *testing.T) {
 		"the floor of the fixed precision": {formula: sharpKink, start: "0.4", growth: "1", tol: "1e-12", precision: 53, orders: []int{3}},
 		"not known well enough":            {formula: "abs(x-1/3)", start: "0.4", growth: "1", kappa: "1e-2000", orders: []int{1}},
 		"the start is the minimiser":       {formula: "cosh(x)", start: "0", minimiser: "0", growth: "2", orders: []int{2}},
-		"shown to be an isolated":          {formula: "max(abs(x)-1, 0)", start: "1.1", minimiser: "1", growth: "1", orders: []int{1}},
+		"is not isolated":                  {formula: "max(abs(x)-1, 0)", start: "1.1", minimiser: "1", growth: "1", orders: []int{1}},
+		"no minimiser was found":           {formula: "min(x1^2+x2^2,20*abs(x2)-x1)", start: "-0.01,0.01", minimiser: "0,0", growth: "2", tol: "1e-100", orders: []int{3}},
+		"shown to be an isolated":          {formula: "max(abs(x)-1, 0)", start: "1.1", minimiser: "1", growth: "1", orders: []int{1}, blackBox: true},
 	} {
 		t.Run(reason, func(t *testing.T) {
 			c.radius = "0.25"
@@ -182,6 +190,19 @@ func TestRulingsOnTooLittleEvidence(t *testing.T) {
 			require.Equal(t, verify.Inconclusive, run.Verdict, run.Reason)
 			require.Contains(t, run.Reason, reason)
 		})
+	}
+}
+
+func TestAReferenceThatIsNotProvedSaysWhy(t *testing.T) {
+	for why, c := range map[string]trial{
+		"comes from sampling":   {formula: sharpKink, start: "0.4", growth: "1", blackBox: true},
+		"is a black box, and":   {formula: example61, start: "0.1", minimiser: "0", growth: "1", blackBox: true},
+		"only proved to within": {formula: "abs(x-1/3)+x^2", start: "0.3", minimiser: "1/3+1e-33", growth: "1", tol: "1e-20"},
+	} {
+		c.radius, c.tol, c.orders = "0.25", cmp.Or(c.tol, "1e-50"), []int{2}
+		run := c.judge(t).Runs[0]
+		require.False(t, run.ReferenceProved, why)
+		require.Contains(t, run.Unproved, why)
 	}
 }
 

@@ -9,7 +9,9 @@ import (
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/parameter"
+	"github.com/crease-opt/crease/internal/core/prover"
 	"github.com/crease-opt/crease/internal/core/reference"
+	"github.com/crease-opt/crease/internal/core/theorem"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/auto"
 )
@@ -20,6 +22,8 @@ type minimiser struct {
 	kind     string
 	lastUnit *big.Float // of a given one, the unit of its last written digits, or nil
 	isolated bool
+	proved   bool
+	unproved string // why not
 }
 
 // givenReference evaluates the user's minimiser finely enough for the trace.
@@ -27,12 +31,35 @@ func givenReference(given []expr.Number, trace solvers.Trace) *minimiser {
 	last := trace[len(trace)-1]
 	p := max(last.Precision, ordersPrec, bigmath.Prec(num.Bits(ordersPrec.Norm(last.X), last.Radius)))
 	ref := &minimiser{Point: reference.Given(given, p), kind: "given", isolated: true}
+	ref.unproved = "the run does not bear the given minimiser out"
 	for _, x := range given {
 		if unit := x.Resolution(); unit != nil && (ref.lastUnit == nil || unit.Cmp(ref.lastUnit) < 0) {
 			ref.lastUnit = unit
 		}
 	}
 	return ref
+}
+
+// vouch puts a given reference to the structure of f. It reports false if that speaks against it.
+func (t *orderTest) vouch(ref *minimiser, radius *big.Float) bool {
+	const closeBits, plainBits = 80, 10 // as close as the check looks; an error at the radius has three digits right
+	f, ok := t.f.(solvers.Structured)
+	if ref.unproved = "f is a black box, and the given minimiser is taken on trust"; !ok {
+		return true
+	}
+	reach, goal := bigmath.Min(radius, bigmath.Pow2(-closeBits)), bigmath.Ldexp(radius, -2*plainBits)
+	out, _ := prover.Examine(t.ctx, f, prover.Request{X: ref.X, Reach: reach, Goal: goal}) // judge sees to the context
+	if ref.unproved = out.Reason; out.Verdict == prover.Open {
+		ref.unproved += ", and the given minimiser is taken on trust"
+	}
+	if out.Verdict != prover.Proved {
+		return out.Verdict == prover.Open
+	}
+	off := theorem.Widened(out.Radius, theorem.Points(ref.X...), theorem.Points(out.X...))
+	if ref.proved, ref.unproved = num.Less(off, bigmath.Ldexp(radius, -plainBits)), ""; !ref.proved {
+		ref.unproved = "the given minimiser is only proved to within " + bigmath.Format(off, 2)
+	}
+	return num.Less(off, radius)
 }
 
 // near returns settings for a look at f around x, free of the user's precision and budgets.
@@ -73,7 +100,10 @@ func (t *orderTest) computeReference(trace solvers.Trace) (*minimiser, string, e
 			from, result = result.X, nil
 		}
 	}
-	return &minimiser{Point: reference.Found(result), kind: "computed", isolated: !result.NotIsolated}, "", nil
+	return &minimiser{
+		Point: reference.Found(result), kind: "computed", isolated: !result.NotIsolated,
+		proved: result.Proof != nil, unproved: result.Unproved,
+	}, "", nil
 }
 
 // searchCalls is the budget of a search for a minimiser.

@@ -79,7 +79,7 @@ func (t *orderTest) judge() (Run, error) {
 		t.run.Verdict, t.run.Reason, t.run.Advice = against.verdict, against.reason, against.advice
 	}
 	if t.ref != nil {
-		t.run.Reference = t.ref.kind
+		t.run.Reference, t.run.ReferenceProved, t.run.Unproved = t.ref.kind, t.ref.proved, t.ref.unproved
 	}
 	t.run.Trace, t.run.LookAhead = t.entries[:steps:steps], t.entries[steps:]
 	return t.run, nil
@@ -139,7 +139,7 @@ func (t *orderTest) enclose(trace solvers.Trace) (*objection, error) {
 	var given *minimiser
 	if t.claim.Minimiser != nil {
 		given = givenReference(t.claim.Minimiser, trace)
-		if t.use(given, trace); enclosedRun(t.entries) > 0 && !lost {
+		if t.use(given, trace); enclosedRun(t.entries) > 0 && !lost && t.vouch(given, last.Radius) {
 			return t.tooShort(), nil
 		}
 	}

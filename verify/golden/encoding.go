@@ -1,24 +1,19 @@
 package golden
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"unicode/utf16"
-	"unicode/utf8"
 
 	"github.com/crease-opt/crease/verify/internal/decimal"
+	"github.com/crease-opt/crease/verify/internal/document"
 )
 
 const (
+	kind       = "golden file"
 	formatName = "crease-golden"
 	// schemaVersion rises only if an older reader would misread a file. Readers pass over unknown keys.
 	schemaVersion = 1
-
-	maxBytes  = 32 << 20
-	maxValues = 1_000_000
 )
 
 // envelope is a File with the keys that identify and protect it.
@@ -40,41 +35,18 @@ func (f *File) Encode() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	tree, err := parseTree(plain)
+	tree, err := document.Parse(kind, plain)
 	if err != nil {
 		return nil, err
 	}
 	sealed.Checksum = checksum(tree)
-
-	var text bytes.Buffer
-	encoder := json.NewEncoder(&text)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	if err := encoder.Encode(sealed); err != nil {
-		return nil, err
-	}
-	data := escapeToASCII(text.Bytes())
-	return data, checkSize(data)
-}
-
-func escapeToASCII(text []byte) []byte {
-	ascii := make([]byte, 0, len(text))
-	for _, r := range string(text) {
-		if r < utf8.RuneSelf {
-			ascii = append(ascii, byte(r))
-			continue
-		}
-		for _, unit := range utf16.AppendRune(nil, r) {
-			ascii = fmt.Appendf(ascii, `\u%04x`, unit)
-		}
-	}
-	return ascii
+	return document.Encode(kind, sealed)
 }
 
 // Parse reads a golden file in UTF-8. It refuses one that is truncated, has a newer schema, or whose
 // content was edited. Other spacing, line ends, key order or escapes are no edit.
 func Parse(data []byte) (*File, error) {
-	tree, err := parseTree(bytes.TrimPrefix(data, []byte("\ufeff")))
+	tree, err := document.Parse(kind, data)
 	if err != nil {
 		return nil, err
 	}
@@ -94,46 +66,6 @@ func Parse(data []byte) (*File, error) {
 		return nil, err
 	}
 	return file, nil
-}
-
-func checkSize(data []byte) error {
-	if len(data) > maxBytes {
-		return fmt.Errorf("the golden file is larger than the limit of %d MiB", maxBytes>>20)
-	}
-	if bytes.Count(data, []byte(","))+bytes.Count(data, []byte("{"))+bytes.Count(data, []byte("[")) > maxValues {
-		return fmt.Errorf("the golden file has more than the limit of %d values", maxValues)
-	}
-	return nil
-}
-
-func parseTree(data []byte) (map[string]any, error) {
-	if err := checkSize(data); err != nil {
-		return nil, err
-	}
-	if start := bytes.TrimSpace(data); len(start) == 0 {
-		return nil, errors.New("the golden file is empty")
-	} else if start[0] != '{' {
-		return nil, errors.New("this is not a golden file: it does not begin with a JSON object")
-	}
-	line := func(offset int64) int { return 1 + bytes.Count(data[:offset], []byte("\n")) }
-
-	var tree map[string]any
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	err := decoder.Decode(&tree)
-	syntax, isSyntax := errors.AsType[*json.SyntaxError](err)
-	switch {
-	case errors.Is(err, io.ErrUnexpectedEOF), isSyntax && len(bytes.TrimSpace(data[syntax.Offset:])) == 0:
-		return nil, fmt.Errorf("the golden file is truncated: it breaks off in line %d",
-			line(int64(len(bytes.TrimRight(data, "\n")))))
-	case isSyntax:
-		return nil, fmt.Errorf("the golden file is damaged in line %d: %w", line(syntax.Offset), err)
-	case err != nil:
-		return nil, fmt.Errorf("the golden file is damaged: %w", err)
-	case len(bytes.TrimSpace(data[decoder.InputOffset():])) > 0:
-		return nil, fmt.Errorf("the golden file is damaged: text follows its end in line %d",
-			line(decoder.InputOffset()))
-	}
-	return tree, nil
 }
 
 func checkEnvelope(tree map[string]any) error {

@@ -60,7 +60,10 @@ type Run struct {
 // Solution is a local minimiser and its value.
 type Solution struct {
 	// Unique is false if other points are known to have the same value. Then only F is compared.
-	Unique     bool     `json:"unique"`
+	Unique bool `json:"unique"`
+	// Proved says whether interval arithmetic proved the digits of X and F. It is nil in files that do not say.
+	Proved *bool `json:"proved,omitempty"`
+
 	X          []string `json:"x"`
 	XZeroBound string   `json:"x_zero_bound,omitempty"`
 	F          string   `json:"f"`

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/crease-opt/crease/verify/internal/document"
+
 	"github.com/stretchr/testify/require"
 )
 
@@ -85,7 +87,7 @@ func TestParseNamesTheCause(t *testing.T) {
 		{string(data), "1 2", "not a golden file"},
 		{string(data), " ", "empty"},
 		{string(data), string(data) + string(data), "text follows its end"},
-		{string(data), `{"x": [` + strings.Repeat("1,", maxValues), "limit of 1000000 values"},
+		{string(data), `{"x": [` + strings.Repeat("1,", document.MaxValues), "limit of 1000000 values"},
 	} {
 		_, err := Parse([]byte(strings.Replace(string(data), c.from, c.to, 1)))
 		require.ErrorContains(t, err, c.want)
@@ -94,7 +96,7 @@ func TestParseNamesTheCause(t *testing.T) {
 
 func TestUnknownKeysOfALaterReleaseArePassedOver(t *testing.T) {
 	want, data := kept(t, "schema1.json")
-	tree, err := parseTree(data)
+	tree, err := document.Parse(kind, data)
 	require.NoError(t, err)
 	tree["later"] = []any{1.5, nil}
 	tree["checksum"] = checksum(tree)
@@ -138,7 +140,7 @@ func TestThePublishedSchemaDescribesTheFiles(t *testing.T) {
 	require.NoError(t, json.Unmarshal(text, &schema))
 	for _, name := range []string{"schema1.json", "schema1-not-unique.json"} {
 		_, data := kept(t, name)
-		tree, err := parseTree(data)
+		tree, err := document.Parse(kind, data)
 		require.NoError(t, err)
 		requireDescribed(t, schema, tree)
 	}
@@ -240,7 +242,7 @@ func FuzzParse(f *testing.F) {
 		f.Add(bytes.Join(bytes.Fields(data), nil), "1.5e-3")
 	}
 	f.Fuzz(func(t *testing.T, data []byte, number string) {
-		tree, err := parseTree(data)
+		tree, err := document.Parse(kind, data)
 		if err != nil {
 			return
 		}

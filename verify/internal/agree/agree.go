@@ -14,6 +14,7 @@ import (
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify/golden"
+	"github.com/crease-opt/crease/verify/internal/opinion"
 )
 
 // ErrUnsettled is wrapped by the errors that are no fault of the input.
@@ -52,6 +53,15 @@ func (j Job) Fill(ctx context.Context, file *golden.File) error {
 		return err
 	}
 	file.Settings.Runs = num.Map(runs[:], (*run).record)
+	if _, err := opinion.Confirm(ctx, j.Oracle, runs[1].X, runs[1].precision()); ctx.Err() != nil {
+		return unsettled("the run was interrupted")
+	} else if err != nil {
+		return err
+	}
+	// Each ball holds the bounds of the finer run, so its digits are proved if those are.
+	if file.Solution.Proved = new(runs[1].Proof != nil); runs[1].Proof == nil {
+		file.Notes = append(file.Notes, "the digits are not proved: "+runs[1].Unproved)
+	}
 	if s.whyNotUnique != "" {
 		file.Notes = append(file.Notes, "the minimiser is not unique, so only f is compared: "+s.whyNotUnique)
 	}
