@@ -21,17 +21,21 @@ const defaultCheckDigits = 12
 
 func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "check GOLDEN RESULT",
-		Short: "Judge another solver's answer or trace against a golden file",
+		Use:   "check GOLDEN RESULT | CERTIFICATE",
+		Short: "Judge another solver's answer or trace against a golden file, or check a proof",
 		Long: `Judge another solver's result against a file from "crease golden". RESULT is JSON with "x", "f" or
 "trace", a plain list of the coordinates of x, or a table with one iterate a row. One of the files
-may be "-" for standard input. The exit status is 0 if all that is compared has --digits digits.`,
+may be "-" for standard input. The exit status is 0 if all that is compared has --digits digits.
+
+With one file, a certificate from "crease prove", prove its claim again, with no search.`,
 		Example: `  crease check cb2.json result.json --digits 12
-  echo '1.13903765 0.89955994' | crease check cb2.json - --digits 8`,
+  echo '1.13903765 0.89955994' | crease check cb2.json - --digits 8
+  crease check cb2.proof.json`,
 		RunE: reporting(runCheck),
 	}
 	addFlags(cmd, digitsFlag.Saying("the `N` digits that must agree", "12, or all of a shorter golden file"),
-		decimalFlag, jsonFlag, formatFlag)
+		decimalFlag, timeoutFlag.Saying("give up on a certificate after this `TIME`, such as 30s", ""),
+		jsonFlag, formatFlag)
 	return cmd
 }
 
@@ -41,8 +45,10 @@ func runCheck(cmd *cobra.Command, args []string, out *report) error {
 	switch {
 	case r.err != nil:
 		return r.err
+	case len(args) == 1:
+		return checkCertificate(cmd, args[0], out)
 	case len(args) != 2:
-		return errors.New("name a golden file and a result, as in: crease check cb2.json result.json")
+		return errors.New(checkNeeds)
 	case args[0] == "-" && args[1] == "-":
 		return errors.New("only one of the two files can be standard input")
 	}

@@ -70,7 +70,7 @@ func rootCommand() *cobra.Command {
 		Short: "Minimise nonsmooth functions with Taylor models of any order, at any precision",
 		Long: `crease minimises nonsmooth functions with Taylor models of any order, at any precision.
 
-Exit status: 0 converged, confirmed or passed; 1 ran, but did not; 2 bad input or a failed write.`,
+Exit status: 0 converged, confirmed, proved or passed; 1 ran, but was not; 2 bad input or output.`,
 		Example: `  crease verify ex61
   crease solve --f 'max(exp(x), 2-x)' --x0 3`,
 		Version:       version(),
@@ -79,8 +79,8 @@ Exit status: 0 converged, confirmed or passed; 1 ran, but did not; 2 bad input o
 	}
 	root.SetFlagErrorFunc(flagError)
 	root.SetUsageFunc(writeUsage)
-	root.AddCommand(verifyCommand(), solveCommand(), taylorCommand(), goldenCommand(), checkCommand(), orderCommand(),
-		studyCommand(), compareCommand(), problemsCommand())
+	root.AddCommand(verifyCommand(), solveCommand(), proveCommand(), taylorCommand(), goldenCommand(), checkCommand(),
+		orderCommand(), studyCommand(), compareCommand(), problemsCommand())
 	return root
 }
 

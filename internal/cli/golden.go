@@ -21,6 +21,7 @@ import (
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify"
 	"github.com/crease-opt/crease/verify/golden"
+	"github.com/crease-opt/crease/verify/prove"
 )
 
 var (
@@ -38,8 +39,9 @@ func goldenCommand() *cobra.Command {
 		Use:   "golden [PROBLEM..]",
 		Short: "Write a minimiser whose digits are right, as test data for other solvers",
 		Long: `Write a golden file: a local minimiser, its value, and the active gradients with their multipliers.
-Each digit is one on which two runs of different order and precision agree. "crease check" judges
-another solver against the file. Several problems go to a folder, one file each.
+Each digit is one on which two runs of different order and precision agree, and the file says
+whether the digits are also proved. "crease check" judges another solver against it.
+Several problems go to a folder, one file each.
 
 ` + problemHelp,
 		Example: `  crease golden CB2 --digits 100 -o cb2.json
@@ -141,6 +143,11 @@ func (j goldenJob) make(ctx context.Context) (*golden.File, []byte, error) {
 	return file, data, err
 }
 
+// goldenNotMet reports whether an error is no fault of the input.
+func goldenNotMet(err error) bool {
+	return errors.Is(err, verify.ErrUnsettled) || errors.Is(err, prove.ErrDisagreement)
+}
+
 func writeGoldenFile(ctx context.Context, out *report, j goldenJob) error {
 	if j.path != "" {
 		if err := output.Check(j.path); err != nil {
@@ -149,7 +156,7 @@ func writeGoldenFile(ctx context.Context, out *report, j goldenJob) error {
 	}
 	file, data, err := j.make(ctx)
 	switch {
-	case errors.Is(err, verify.ErrUnsettled):
+	case goldenNotMet(err):
 		if out.json {
 			_ = out.writeJSON(goldenSummary{schemaVersion, []goldenEntry{newGoldenEntry(j, nil, err)}}) // see Run
 		}
@@ -192,6 +199,9 @@ func goldenTable(j goldenJob, file *golden.File) *table.Table {
 	}
 	if extras != nil {
 		t.Notes = []string{"It also has " + strings.Join(extras, " and ") + "."}
+	}
+	if *s.Proved {
+		t.Notes = append(t.Notes, "The digits of x and f are proved, in interval arithmetic.")
 	}
 	t.Notes = append(t.Notes, notes(file.Notes)...)
 	return t

@@ -14,7 +14,6 @@ import (
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/output"
 	"github.com/crease-opt/crease/internal/table"
-	"github.com/crease-opt/crease/verify"
 	"github.com/crease-opt/crease/verify/golden"
 )
 
@@ -28,6 +27,7 @@ type goldenEntry struct {
 	File    *string `json:"file"`
 	F       *string `json:"f"`
 	Unique  *bool   `json:"unique"`
+	Proved  *bool   `json:"proved"`
 	Error   string  `json:"error,omitempty"`
 }
 
@@ -35,7 +35,8 @@ func newGoldenEntry(j goldenJob, file *golden.File, err error) goldenEntry {
 	if err != nil {
 		return goldenEntry{Problem: problemTitle(j.problem), Error: err.Error()}
 	}
-	return goldenEntry{problemTitle(j.problem), &j.path, &file.Solution.F, &file.Solution.Unique, ""}
+	s := &file.Solution
+	return goldenEntry{problemTitle(j.problem), &j.path, &s.F, &s.Unique, s.Proved, ""}
 }
 
 // goldenFileName makes a name that is safe on every system, whatever the problem is called.
@@ -86,7 +87,7 @@ func writeGoldenFolder(ctx context.Context, out *report, jobs []goldenJob, folde
 		out.writeTables(goldenFolderTable(entries, folder))
 	}
 	for i, err := range errs {
-		if err != nil && !errors.Is(err, verify.ErrUnsettled) {
+		if err != nil && !goldenNotMet(err) {
 			return fmt.Errorf("%s: %w", entries[i].Problem, err)
 		}
 	}
@@ -94,14 +95,15 @@ func writeGoldenFolder(ctx context.Context, out *report, jobs []goldenJob, folde
 }
 
 func goldenFolderTable(entries []goldenEntry, folder string) *table.Table {
-	t := table.New(table.Left("problem"), table.Left("file"), table.Right("f"), table.Left("x unique"))
+	t := table.New(table.Left("problem"), table.Left("file"), table.Right("f"), table.Left("x unique"),
+		table.Left("proved"))
 	for _, e := range entries {
 		if e.File == nil {
 			t.Add(e.Problem, "not written")
 			t.Notes = append(t.Notes, e.Problem+": "+e.Error+".")
 			continue
 		}
-		t.Add(e.Problem, filepath.Base(*e.File), shortened(*e.F), yesOrNo(*e.Unique))
+		t.Add(e.Problem, filepath.Base(*e.File), shortened(*e.F), yesOrNo(*e.Unique), yesOrNo(*e.Proved))
 	}
 	t.Title = fmt.Sprint(len(entries)-len(t.Notes), " of ", count(len(entries), "golden file"), " written to ", folder)
 	return t

@@ -18,8 +18,9 @@ func solveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "solve [PROBLEM]",
 		Short: "Find a local minimiser, to 100 digits or as many as you ask for",
-		Long: `Find a local minimiser. The status is "converged" only on evidence that x is within --tol of one,
-and x and f are printed only as far as they are known. Ctrl-C reports the best point so far.
+		Long: `Find a local minimiser. The status is "converged" only on a proof, or failing that on evidence, that
+x is within --tol of one. x and f are printed only as far as they are known. Ctrl-C reports the best
+point so far.
 
 ` + problemHelp,
 		Example: `  crease solve --f 'max(exp(x), 2-x)' --x0 3

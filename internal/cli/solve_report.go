@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math/big"
 	"strconv"
+	"strings"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/internal/core/num"
@@ -33,7 +34,10 @@ type solveDocument struct {
 	F           string         `json:"f"`
 	ErrorBound  *string        `json:"error_bound"`
 	ValueBound  *string        `json:"value_bound"`
+	Proved      bool           `json:"proved"`
+	NotProved   string         `json:"not_proved,omitempty"`
 	NotIsolated bool           `json:"not_isolated"`
+	Notes       []string       `json:"notes,omitempty"`
 	OracleCalls int            `json:"oracle_calls"`
 	CheckCalls  int            `json:"check_calls"`
 	Trace       []stepRecord   `json:"trace"`
@@ -52,43 +56,28 @@ func (s solveOutcome) write() error {
 
 // document cuts x and f, where no bound is known, to looseDigits unless that is 0.
 func (s solveOutcome) document(looseDigits int, trace []stepRecord) solveDocument {
-	r := s.result
+	r, answer := s.result, s.answer(looseDigits)
 	doc := solveDocument{
 		Schema: schemaVersion, Problem: cmp.Or(s.job.problem.Name, s.job.problem.Formula), Method: s.job.method,
 		Tol: s.job.settings.Tol.String(), Status: r.Status, Message: r.Message, Advice: r.Advice,
-		ErrorBound: orNull(upperBound(r.ErrorBound)), ValueBound: orNull(upperBound(r.ValueBound)),
+		X: answer.x, F: answer.f, Notes: answer.notes,
+		ErrorBound: orNull(upperBound(answer.errorBound)), ValueBound: orNull(upperBound(answer.valueBound)),
+		Proved: r.Proof != nil, NotProved: r.Unproved,
 		NotIsolated: r.NotIsolated, OracleCalls: r.OracleCalls, CheckCalls: r.CheckCalls, Trace: trace,
 	}
-	if r.ErrorBound != nil {
-		doc.X = num.Map(r.X, func(x *big.Float) string { return s.known(x, r.ErrorBound) })
-	} else {
-		doc.X = iterate(r.X, nil, looseDigits)
-	}
-	if r.ValueBound != nil {
-		doc.F = s.known(r.F, r.ValueBound)
-	} else {
-		doc.F = decimal(r.F, newNoise(s.job.problem, 1).next(r.X, r.F), looseDigits)
+	if r.ErrorBound != nil { // the message is about the digits beside it, too
+		unrounded := bigmath.Format(r.ErrorBound, 2)
+		doc.Message = strings.Replace(r.Message, "within "+unrounded, "within "+*doc.ErrorBound, 1)
 	}
 	return doc
 }
 
-// known prints the digits of x that its bound supports. JSON gets at least glanceDigits of a number
-// that can be told from zero, since programs compute with it and have the bound beside it.
-func (s solveOutcome) known(x, bound *big.Float) string {
-	if s.out.json && bigmath.Abs(x).Cmp(bound) > 0 && bound.Sign() > 0 &&
-		digitsDownTo(x, lastPlace(bound)) <= glanceDigits {
-		return decimal(x, nil, min(glanceDigits, cmp.Or(s.out.digits, glanceDigits)))
-	}
-	return decimal(x, bound, s.out.digits)
-}
-
 func (s solveOutcome) summary() *table.Table {
 	looseDigits := cmp.Or(s.out.digits, glanceDigits)
-	t := table.New(table.Left(""), table.Left(""))
 	if s.out.format == table.CSV {
-		looseDigits, t = s.out.digits, table.New(table.Left("quantity"), table.Left("value"))
+		looseDigits = s.out.digits
 	}
-	doc := s.document(looseDigits, nil)
+	t, doc := summaryTable(s.out.format), s.document(looseDigits, nil)
 	add := func(name, value string) {
 		if value != "" {
 			t.Add(name, value)
@@ -99,6 +88,7 @@ func (s solveOutcome) summary() *table.Table {
 	add("status", string(doc.Status))
 	add("reason", doc.Message)
 	add("advice", doc.Advice)
+	add("proved", word(doc.Proved, "yes, in interval arithmetic", strings.TrimSuffix("no: "+doc.NotProved, ": ")))
 	for i, x := range doc.X {
 		add(indexed("x", i, len(doc.X)), x)
 	}
@@ -108,6 +98,7 @@ func (s solveOutcome) summary() *table.Table {
 	add("steps", strconv.Itoa(max(0, len(s.result.Trace)-1)))
 	add("calls", strconv.Itoa(doc.OracleCalls))
 	add("checks", strconv.Itoa(doc.CheckCalls))
+	t.Notes = notes(doc.Notes)
 	return t
 }
 

@@ -30,6 +30,7 @@ type verifyDocument struct {
 	Schema  int            `json:"schema"`
 	Problem string         `json:"problem"`
 	Verdict verify.Verdict `json:"verdict"`
+	Proved  bool           `json:"reference_proved"`
 	Tol     string         `json:"tol"`
 	Start   []string       `json:"start"`
 	Radius  *string        `json:"radius"`
@@ -48,6 +49,8 @@ type runRecord struct {
 	Reason      string         `json:"reason,omitempty"`
 	Advice      string         `json:"advice,omitempty"`
 	Reference   *string        `json:"reference"`
+	Proved      bool           `json:"reference_proved"`
+	NotProved   string         `json:"not_proved,omitempty"`
 	OracleCalls int            `json:"oracle_calls"`
 	Trace       []stepRecord   `json:"trace"`
 	LookAhead   []stepRecord   `json:"look_ahead,omitempty"`
@@ -73,12 +76,13 @@ func (v verifyOutcome) document() verifyDocument {
 		Tol: claim.Settings.Tol.String(), Start: numeral.Texts(claim.Settings.Start),
 		Radius: orNull(claim.Method.Radius.String()), Growth: orNull(claim.Method.Growth.String()),
 		Scale: claim.Method.Scale.String(), Tuned: v.result.Tuned, Command: shellLine(v.command()),
+		Proved: !slices.ContainsFunc(v.result.Runs, func(r verify.Run) bool { return !r.ReferenceProved }),
 	}
 	for _, run := range v.result.Runs {
 		records := v.records(run)
 		doc.Runs = append(doc.Runs, runRecord{
 			run.Order, run.Claimed, run.Observed, run.Verdict, run.Reason, run.Advice, orNull(run.Reference),
-			run.OracleCalls, records[:len(run.Trace)], records[len(run.Trace):],
+			run.ReferenceProved, run.Unproved, run.OracleCalls, records[:len(run.Trace)], records[len(run.Trace):],
 		})
 	}
 	return doc
@@ -158,8 +162,24 @@ func (v verifyOutcome) summary() *table.Table {
 		}
 		t.Add(row[:len(t.Columns)]...)
 	}
-	t.Title, t.Notes = v.title(), v.explanations()
+	t.Title, t.Notes = v.title(), append(v.explanations(), v.references()...)
 	return t
+}
+
+// references says whether the minimiser that errors were measured against is proved.
+func (v verifyOutcome) references() []string {
+	measured := num.Filter(v.result.Runs, func(r verify.Run) bool { return r.Reference != "" })
+	unproved := num.Filter(measured, func(r verify.Run) bool { return !r.ReferenceProved })
+	switch {
+	case len(measured) == 0:
+		return nil
+	case len(unproved) == 0:
+		return []string{"The reference minimiser is proved. The orders are numerical evidence."}
+	case len(unproved) < len(measured):
+		orders := numeral.Join(num.Map(unproved, func(r verify.Run) int { return r.Order }), ", ")
+		return []string{"The reference minimiser is not proved at order " + orders + ": " + unproved[0].Unproved + "."}
+	}
+	return []string{"The reference minimiser is not proved: " + unproved[0].Unproved + "."}
 }
 
 func (v verifyOutcome) title() string {

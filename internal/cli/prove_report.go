@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"cmp"
+
+	"github.com/crease-opt/crease/internal/table"
+	"github.com/crease-opt/crease/verify/prove"
+)
+
+// A proofDocument is the outcome of prove, or of checking a certificate. Without a proof it has no numbers.
+type proofDocument struct {
+	Schema        int      `json:"schema"`
+	Problem       string   `json:"problem"`
+	Proved        bool     `json:"proved"`
+	Reason        string   `json:"reason,omitempty"`
+	X             []string `json:"x"`
+	Radius        *string  `json:"radius"`
+	FLower        *string  `json:"f_lower"`
+	FUpper        *string  `json:"f_upper"`
+	SecondOpinion *bool    `json:"second_opinion,omitempty"`
+	Passed        *bool    `json:"passed,omitempty"` // as in every other document of check
+
+	details [][2]string // more rows of the table
+}
+
+func newProofDocument(problem string, r *prove.Result) proofDocument {
+	doc := proofDocument{Schema: schemaVersion, Problem: problem, Reason: r.Reason}
+	if c := r.Certificate; c != nil {
+		doc.Proved, doc.X, doc.Radius, doc.FLower, doc.FUpper = true, c.X, &c.Radius, &c.FLower, &c.FUpper
+		doc.SecondOpinion = &r.SecondOpinion
+	}
+	return doc
+}
+
+// write prints the document, and returns errNotMet unless it is proved.
+func (d proofDocument) write(out *report, title string) error {
+	if out.json {
+		return cmp.Or(out.writeJSON(d), metIf(d.Proved))
+	}
+	t := summaryTable(out.format)
+	t.Add("problem", title)
+	for _, row := range d.details {
+		t.Add(row[:]...)
+	}
+	if t.Add("proved", yesOrNo(d.Proved)); !d.Proved {
+		t.Add("reason", d.Reason)
+		out.writeTables(t)
+		return errNotMet
+	}
+	for i, x := range d.X {
+		t.Add(indexed("x", i, len(d.X)), x)
+	}
+	t.Add("radius", *d.Radius)
+	t.Add("f lower", *d.FLower)
+	t.Add("f upper", *d.FUpper)
+	t.Notes = []string{"A local minimiser lies within the radius of x, and its value between the two bounds."}
+	if d.SecondOpinion != nil {
+		t.Notes[0] += word(*d.SecondOpinion, " Plain math/big and bigfloat agree on f there.",
+			" Plain math/big and bigfloat cannot evaluate this f, or not in time, for a second opinion.")
+	}
+	out.writeTables(t)
+	return nil
+}
+
+// summaryTable returns a table of names and values, with a header only for programs.
+func summaryTable(format table.Format) *table.Table {
+	if format == table.CSV {
+		return table.New(table.Left("quantity"), table.Left("value"))
+	}
+	return table.New(table.Left(""), table.Left(""))
+}
