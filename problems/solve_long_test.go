@@ -18,6 +18,10 @@ func TestAutoSolvesTheLargeProblems(t *testing.T) {
 	solveCatalogue(t, func(p *problems.Problem) bool { return !quickToSolve(p) })
 }
 
+func TestTheLargeProblemsAreProved(t *testing.T) {
+	proveCatalogue(t, func(p *problems.Problem) bool { return !quickToSolve(p) })
+}
+
 // The errors and oracle calls are read off the figures of Gebken and Ulbrich. For ex63 the error is
 // that in f, against the best value of HANSO.
 func TestExamplesMatchTheAuthors(t *testing.T) {

@@ -37,9 +37,9 @@ func knownSolutions(t *testing.T) map[string]knownSolution {
 	return known
 }
 
-// solveCatalogue checks auto on the test problems that pass the filter: f to 95 digits where a
-// solution is known, and otherwise to the digits of the published value.
-func solveCatalogue(t *testing.T, filter func(*problems.Problem) bool) {
+// eachTestProblem runs a test on the test problems that pass the filter, with the least value of each: that of a known
+// solution, or else the published one.
+func eachTestProblem(t *testing.T, filter func(*problems.Problem) bool, test func(*testing.T, *problems.Problem, expr.Number)) {
 	known := knownSolutions(t)
 	for _, name := range problems.Names() {
 		problem, err := problems.Lookup(name)
@@ -47,20 +47,30 @@ func solveCatalogue(t *testing.T, filter func(*problems.Problem) bool) {
 		if problem.Set == "examples" || !filter(problem) {
 			continue
 		}
+		want := problem.PublishedValue
+		if fstar := known[name].Fstar; fstar != "" {
+			want = expr.MustNumber(fstar)
+		}
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			result, err := auto.Method{}.Minimise(t.Context(), problem.Oracle, solvers.Settings{Start: problem.Start})
-			require.NoError(t, err)
-			require.Equal(t, solvers.Converged, result.Status, result.Message)
-			want, allowed := problem.PublishedValue, expr.MustNumber("1e-99").At(64)
-			if fstar := known[name].Fstar; fstar != "" {
-				want = expr.MustNumber(fstar)
-			} else if !want.At(64).IsInt() {
-				allowed = want.Resolution()
-			}
-			require.LessOrEqual(t, bigmath.Abs(solvePrec.Sub(result.F, want.At(solvePrec))).Cmp(allowed), 0, "f = %s", bigmath.Format(result.F, 20))
+			test(t, problem, want)
 		})
 	}
+}
+
+// solveCatalogue checks auto: f to 1e-99, or to the digits of a shorter published value.
+func solveCatalogue(t *testing.T, filter func(*problems.Problem) bool) {
+	eachTestProblem(t, filter, func(t *testing.T, problem *problems.Problem, want expr.Number) {
+		result, err := auto.Method{}.Minimise(t.Context(), problem.Oracle, solvers.Settings{Start: problem.Start})
+		require.NoError(t, err)
+		require.Equal(t, solvers.Converged, result.Status, result.Message)
+		require.Equal(t, beyondTheTheorem[problem.Name] == "", result.Proof != nil, result.Unproved)
+		allowed := expr.MustNumber("1e-99").At(64)
+		if !want.At(64).IsInt() {
+			allowed = bigmath.Max(allowed, want.Resolution())
+		}
+		require.LessOrEqual(t, bigmath.Abs(solvePrec.Sub(result.F, want.At(solvePrec))).Cmp(allowed), 0, "f = %s", bigmath.Format(result.F, 20))
+	})
 }
 
 func quickToSolve(p *problems.Problem) bool { return len(p.Start) < 15 && p.Name != "DENSCHND" }

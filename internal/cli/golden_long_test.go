@@ -14,6 +14,12 @@ func TestGoldenAgreesOnTheHarderProblems(t *testing.T) {
 		"Chained Mifflin 2", "Chained Crescent I", "ROSENBR", "BEALE", "BROWNBS", "HELIX", "ZANGWIL2", "EXPFIT", "HAIRY")
 }
 
+// DENSCHND grows at order 8, and the run with models of order 2 once stalled on it.
+func TestGoldenAtADegenerateMinimiser(t *testing.T) {
+	_, _, file := makeGolden(t, "DENSCHND", "--digits", "30")
+	require.Equal(t, []string{"0", "0", "0"}, file.Solution.X)
+}
+
 func TestThePytestExample(t *testing.T) {
 	for _, python := range []string{"python3", "/usr/bin/python3"} {
 		if exec.Command(python, "-c", "import pytest").Run() == nil {
