@@ -6,6 +6,7 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/parameter"
@@ -48,6 +49,14 @@ func (t *orderTest) vouch(ref *minimiser, radius *big.Float) bool {
 		return true
 	}
 	reach, goal := bigmath.Min(radius, bigmath.Pow2(-closeBits)), bigmath.Ldexp(radius, -2*plainBits)
+	if len(ref.X) == 1 { // for a right one, three values are a proof, at half the digits that multipliers take
+		bits := max(float64(ref.X[0].Prec()), num.Bits(num.Size(ref.X), goal)) + closeBits
+		ends := theorem.Witness{Precision: interval.Prec(bits), Centre: ref.X, HalfWidth: goal}
+		if _, err := ends.Check(t.ctx, f); err == nil {
+			ref.proved, ref.unproved = true, ""
+			return true
+		}
+	}
 	out, _ := prover.Examine(t.ctx, f, prover.Request{X: ref.X, Reach: reach, Goal: goal}) // judge sees to the context
 	if ref.unproved = out.Reason; out.Verdict == prover.Open {
 		ref.unproved += ", and the given minimiser is taken on trust"
@@ -62,6 +71,25 @@ func (t *orderTest) vouch(ref *minimiser, radius *big.Float) bool {
 	return num.Less(off, radius)
 }
 
+// proveReference returns the minimiser that is proved within reach of the last iterate, or nil. A proof costs twice
+// the digits, so it is refined no further than the floor of that iterate lets an error be measured.
+func (t *orderTest) proveReference(last solvers.Step, reach *big.Float) *minimiser {
+	f, ok := t.f.(solvers.Structured)
+	if !ok {
+		return nil
+	}
+	goal := num.Coarse.Mul(reach, reach)
+	if last.Floor != nil {
+		goal = bigmath.Max(goal, bigmath.Ldexp(last.Floor, -int(reference.Prec)))
+	}
+	out, _ := prover.Examine(t.ctx, f, prover.Request{X: last.X, Reach: reach, Goal: goal}) // judge sees to the context
+	if out.Verdict != prover.Proved || num.Less(goal, out.Radius) || num.Less(reach, num.Distance(out.X, last.X)) {
+		return nil
+	}
+	point := &reference.Point{X: out.X, Accuracy: out.Radius}
+	return &minimiser{Point: point, kind: "computed", isolated: true, proved: true}
+}
+
 // near returns settings for a look at f around x, free of the user's precision and budgets.
 func near(x bigmath.Vector, tol *big.Float) solvers.Settings {
 	leastTol := bigmath.Exp2(-999_999 * math.Log2(10))
@@ -70,8 +98,8 @@ func near(x bigmath.Vector, tol *big.Float) solvers.Settings {
 
 // computeReference finds the minimiser that the trace approaches, or returns nil and why not.
 //
-// If the claim holds, a minimiser lies within the last radius, and the check that finds it there
-// also refines it. Otherwise a descent from the last iterate looks for one, to ever more digits
+// If the claim holds, a minimiser lies within the last radius, and the proof or the check that finds it
+// there also refines it. Otherwise a descent from the last iterate looks for one, to ever more digits
 // until the distance to it is plain.
 func (t *orderTest) computeReference(trace solvers.Trace) (*minimiser, string, error) {
 	const firstBits, plainBits = 100, 16 // 30 digits to begin with; a plain distance has five right
@@ -80,6 +108,9 @@ func (t *orderTest) computeReference(trace solvers.Trace) (*minimiser, string, e
 	var result *solvers.Result
 	var err error
 	if bigmath.Log2(needed) < -plainBits && !lostAtEnd(trace, t.claim.Method.Norm) {
+		if ref := t.proveReference(last, needed); ref != nil {
+			return ref, "", nil
+		}
 		if result, err = auto.Check(t.ctx, t.f, near(last.X, needed)); err != nil {
 			return nil, "", err
 		}
