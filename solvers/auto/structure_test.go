@@ -77,6 +77,15 @@ func TestWithoutAProofTheNumbersAreStillKnown(t *testing.T) {
 	require.Contains(t, tiny.Unproved, "comes from sampling")
 }
 
+// Next to the minimiser f is below every threshold, though it is not level.
+func TestSlowGrowthIsNoLevelSet(t *testing.T) {
+	for _, formula := range []string{"(x-1)^30", "(x-1)^100", "(x-1)^50+1"} {
+		result := minimise(t, formula, "1")
+		require.NotNil(t, result.Proof, "%s: %s", formula, result.Message)
+		require.False(t, result.NotIsolated, formula)
+	}
+}
+
 // The tolerance is absolute, so at such sizes even a loose one needs hundreds of digits.
 func TestALooseToleranceAtExtremeSizes(t *testing.T) {
 	for _, c := range [][3]string{

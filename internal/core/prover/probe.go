@@ -86,7 +86,12 @@ func (s *site) follow(b *branch, held []bool, direction bigmath.Vector) (stays, 
 		s.equal(interval.Point(m.values[0]), interval.Point(b.values[0]))
 	const apartBits = 16 // the direction may lie mostly in z
 	apart := num.Less(bigmath.Pow2(-bits-apartBits-int(s.measure().Span)), num.Distance(s.x(end), s.w[:len(s.X)]))
-	return stays, apart && s.equal(value, s.here)
+	if !apart || !s.equal(value, s.here) {
+		return stays, false
+	}
+	// x¹⁰⁰ too has the same value there, as far as can be seen, but its slope gives it away.
+	sizes, err := s.sizesAround(s.x(end), bigmath.Pow2(-s.depth))
+	return stays, err == nil && sizes.Faint+float64(bits+s.margin) < float64(s.accuracy)
 }
 
 // equal reports whether two values differ by no more than the error of the point explains.

@@ -209,14 +209,21 @@ func (s *search) wanted(out Outcome) int {
 // measure returns the sizes of the numbers inside f, near the point.
 func (s *search) measure() expr.Sizes {
 	if s.sizes == nil {
-		s.sizes = new(expr.Sizes)
-		p := s.prec(2*bitsBelowOne(s.Reach) + firstMargin)
-		lifted, err := s.f.Lift(s.ctx, theorem.Box(s.X, s.Reach, p), p)
-		if s.singular = err != nil; !s.singular {
-			*s.sizes, _ = lifted.Sizes(s.ctx, p) // what cannot be measured asks for nothing
-		}
+		sizes, err := s.sizesAround(s.X, s.Reach)
+		s.sizes, s.singular = &sizes, err != nil
 	}
 	return *s.sizes
+}
+
+// sizesAround returns the sizes over a box, or an error if f is not shown to be defined on it.
+func (s *search) sizesAround(x bigmath.Vector, halfWidth *big.Float) (expr.Sizes, error) {
+	p := s.prec(2*bitsBelowOne(halfWidth) + firstMargin)
+	lifted, err := s.f.Lift(s.ctx, theorem.Box(x, halfWidth, p), p)
+	if err != nil {
+		return expr.Sizes{}, err
+	}
+	sizes, _ := lifted.Sizes(s.ctx, p) // what cannot be measured asks for nothing
+	return sizes, nil
 }
 
 // attempt goes from a point with the given accuracy to a solution of the optimality conditions, and judges that in a
