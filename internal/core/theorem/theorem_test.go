@@ -110,3 +110,15 @@ func TestTheConclusionHoldsAndIsNearlyTight(t *testing.T) {
 		require.GreaterOrEqual(t, theorem.Lower(proved.Value).Cmp(big.NewFloat(c.least)), 0, "%s: %v", name, proved.Value)
 	}
 }
+
+// The radius has to hold every point that is no higher than the centre, and not only the minimiser.
+func TestTheRadiusIsThatOfTheTheorem(t *testing.T) {
+	for want, c := range map[string]claim{
+		"0.02":              {"x^2", "0.01", "1", cases(in("", "0", "1.999"))}, // f(−0.01) = f(0.01)
+		"sqrt(2*0.01/0.99)": {"exp(abs(x))-1+(x-0.01)^2-1e-4", "0.01", "0.5", cases(in("0.505,0.505", "1e-3", "0.99", free))},
+	} {
+		proved, err := c.check(t)
+		require.NoError(t, err)
+		require.GreaterOrEqual(t, proved.Radius.Cmp(p.Mul(number(want), big.NewFloat(0.99))), 0, "%.4g", proved.Radius)
+	}
+}
