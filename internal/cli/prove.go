@@ -25,9 +25,10 @@ func proveCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "prove [PROBLEM]",
 		Short: "Prove the digits of a local minimiser, or judge somebody else's point",
-		Long: `Find a local minimiser, and prove in interval arithmetic that one lies within the radius of x as it is
-printed, with its value between two bounds. With --at and --within, prove that of a given point.
-The exit status is 1, with the reason, where there is no proof. "crease check" proves a certificate again.
+		Long: `Find a local minimiser, and prove in interval arithmetic that one lies within the radius of x as it
+is printed, with its value between two bounds. With --at and --within, prove that of a given point.
+The exit status is 1, with the reason, where there is no proof.
+"crease check" proves a certificate again.
 
 ` + problemHelp,
 		Example: `  crease prove CB2 --digits 100 -o cb2.proof.json
