@@ -71,6 +71,8 @@ const (
 	maxVariables = 1000
 	// firstMargin, in bits, covers sizes from 1e-29 to 1e29, and so all but badly scaled problems.
 	firstMargin = 96
+	// boxMargins makes a box so small that ρ times the change of the gradients over it stays below μ.
+	boxMargins = 3
 	// spans is the margin in units of the formula's span: a curvature is a product of two of its sizes.
 	spans = 2
 	// maxRounds bounds the attempts. One widens the margin, one finds a tiny coordinate, and one places it.
@@ -132,8 +134,7 @@ func (s *search) examine() (out Outcome) {
 	}
 	var proved Outcome
 	for round := 0; round < maxRounds && s.ctx.Err() == nil; round++ {
-		// The box is so small that ρ times the change of the gradients over it stays below μ.
-		depth := max(goal, accuracy, 3*s.margin)
+		depth := max(goal, accuracy, boxMargins*s.margin)
 		var solution bigmath.Vector
 		if out, solution = s.attempt(x, accuracy, depth); solution != nil {
 			x, accuracy = solution, depth

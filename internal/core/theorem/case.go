@@ -38,47 +38,51 @@ func (c Case) Weights(ties []expr.Tie, p interval.Prec) (weights []interval.Inte
 	return weights
 }
 
-// check shows that f ≥ A in this case and that ∇²A ⪰ μI. For any w̃ = (x̃, z̃), with g ≥ ‖∇A(w̃)‖ and with
-// d = ‖w − w̃‖ ≥ ‖x − x̃‖, it follows that
-//
-//	f(x) ≥ A(w̃) − g·d + μ·d²/2 ≥ A(w̃) − g²/(2μ).
-//
-// So with δ ≥ f(x̃) − A(w̃), f(x) ≤ f(x̃) implies d ≤ r = (g + √(g² + 2μδ))/μ.
-func (c Case) check(ctx context.Context, lifted *expr.Lifted, w bigmath.Vector, atCentre interval.Interval,
-	p interval.Prec,
-) (Conclusion, error) {
+// enclose shows that f ≥ A in this case. It returns the functions over the box, to an order, and at w̃.
+func (c Case) enclose(ctx context.Context, lifted *expr.Lifted, w bigmath.Vector, order int, p interval.Prec,
+) (over, at []expr.Enclosure, err error) {
 	form, err := lifted.Choose(c.Branches)
-	switch {
-	case err != nil:
-		return Conclusion{}, err
-	case len(c.Multipliers) != form.Functions()-1:
-		return Conclusion{}, fmt.Errorf("there are %d multipliers for %d functions",
-			len(c.Multipliers), form.Functions()-1)
-	case c.Mu.Sign() <= 0:
-		return Conclusion{}, errors.New("mu is not positive")
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(c.Multipliers) != form.Functions()-1 {
+		return nil, nil, fmt.Errorf("there are %d multipliers for %d functions", len(c.Multipliers), form.Functions()-1)
 	}
 	point, box := Points(w...), form.Box()
 	for i := range box {
 		box[i] = interval.Hull(box[i], point[i])
 	}
-	over, err := form.Enclose(ctx, box, 2, p)
-	if err != nil {
-		return Conclusion{}, fmt.Errorf("the lifted form is not shown to be smooth on the box: %w", err)
+	if over, err = form.Enclose(ctx, box, order, p); err != nil {
+		return nil, nil, fmt.Errorf("the lifted form is not shown to be smooth on the box: %w", err)
 	}
-	at, err := form.Enclose(ctx, point, 1, p)
+	if at, err = form.Enclose(ctx, point, 1, p); err != nil {
+		return nil, nil, err
+	}
+	return over, at, c.below(form.Ties(), over, p)
+}
+
+// curved shows that ∇²A ⪰ μI. Then for any w̃ = (x̃, z̃), with g ≥ ‖∇A(w̃)‖ and d = ‖w − w̃‖ ≥ ‖x − x̃‖,
+//
+//	f(x) ≥ A(w̃) − g·d + μ·d²/2 ≥ A(w̃) − g²/(2μ).
+//
+// So with δ ≥ f(x̃) − A(w̃), f(x) ≤ f(x̃) implies d ≤ r = (g + √(g² + 2μδ))/μ.
+func (c Case) curved(ctx context.Context, lifted *expr.Lifted, w bigmath.Vector, atCentre interval.Interval,
+	p interval.Prec,
+) (Conclusion, error) {
+	if c.Mu.Sign() <= 0 {
+		return Conclusion{}, errors.New("mu is not positive")
+	}
+	over, at, err := c.enclose(ctx, lifted, w, 2, p)
 	if err != nil {
 		return Conclusion{}, err
 	}
-	weights := c.Weights(form.Ties(), p)
-	if err := c.below(form.Ties(), over, p); err != nil {
-		return Conclusion{}, err
-	}
+	weights := c.Weights(lifted.Ties(), p)
 	mu := interval.Point(c.Mu)
 	if err := c.hessian(over, weights, len(w)-len(c.Branches), p).exceeds(ctx, mu, p); err != nil {
 		return Conclusion{}, err
 	}
 
-	value, gradient := c.start(at, weights, len(box), p)
+	value, gradient := c.start(at, weights, len(w), p)
 	g, delta := Norm(gradient, p), interval.Max(p.Sub(atCentre, value), interval.Interval{})
 	twiceMu := p.Add(mu, mu)
 	root, _ := p.Sqrt(p.Add(p.Mul(g, g), p.Mul(twiceMu, delta))) // no term is negative, and μ is not 0

@@ -57,6 +57,14 @@ func Value(ctx context.Context, f Function, x bigmath.Vector, p interval.Prec) (
 
 // Check returns what the witness proves, or the condition that fails.
 func (w *Witness) Check(ctx context.Context, f Function) (Conclusion, error) {
+	return w.check(ctx, f, Case.curved)
+}
+
+// A bound draws the conclusion of one case from the lifted form, w̃ and f(x̃).
+type bound func(Case, context.Context, *expr.Lifted, bigmath.Vector, interval.Interval, interval.Prec,
+) (Conclusion, error)
+
+func (w *Witness) check(ctx context.Context, f Function, conclude bound) (Conclusion, error) {
 	if w.HalfWidth.Sign() <= 0 {
 		return Conclusion{}, errors.New("the half-width of the box is not positive")
 	}
@@ -80,7 +88,7 @@ func (w *Witness) Check(ctx context.Context, f Function) (Conclusion, error) {
 	}
 	whole := Conclusion{new(big.Float), atCentre}
 	for i, c := range w.Cases {
-		part, err := c.check(ctx, lifted, point, atCentre, w.Precision)
+		part, err := conclude(c, ctx, lifted, point, atCentre, w.Precision)
 		if err != nil && len(w.Cases) > 1 {
 			err = fmt.Errorf("in case %d, %w", i+1, err)
 		}

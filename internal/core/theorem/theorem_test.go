@@ -34,11 +34,17 @@ type claim struct {
 	cases                      []theorem.Case
 }
 
-func (c claim) check(t *testing.T) (theorem.Conclusion, error) {
+func (c claim) parse(t *testing.T) (*expr.Formula, theorem.Witness) {
 	t.Helper()
 	w := theorem.Witness{Precision: 256, Centre: vector(c.centre), HalfWidth: number(c.halfWidth), Cases: c.cases}
 	f, err := expr.Parse(c.formula, len(w.Centre))
 	require.NoError(t, err)
+	return f, w
+}
+
+func (c claim) check(t *testing.T) (theorem.Conclusion, error) {
+	t.Helper()
+	f, w := c.parse(t)
 	return w.Check(t.Context(), f)
 }
 
@@ -120,5 +126,32 @@ func TestTheRadiusIsThatOfTheTheorem(t *testing.T) {
 		proved, err := c.check(t)
 		require.NoError(t, err)
 		require.GreaterOrEqual(t, proved.Radius.Cmp(p.Mul(number(want), big.NewFloat(0.99))), 0, "%.4g", proved.Radius)
+	}
+}
+
+func TestOnlyATrueSlopeIsProved(t *testing.T) {
+	for _, c := range []struct {
+		claim
+		slope, want string
+	}{
+		{claim{"abs(x)", "1e-9", "0.1", cases(in("0.5,0.5", "1", "1", free))}, "0.7", ""},
+		{claim{"hypot(x1,x2)+0.6*x1", "0,0", "0.1", cases(in("1,0.6,0", "1", "1", free))}, "0.19", ""},
+		{claim{"abs(x)", "0", "0.1", cases(in("0.5,0.5", "1", "1", free))}, "2.1", "full rank"},
+		{claim{"hypot(x1,x2)+0.9*x1", "0,0", "0.1", cases(in("1,0.9,0", "1", "1", free))}, "0.21", "full rank"},
+		{claim{"max(x,x^2)", "0", "1e-9", cases(in("0,1", "1", "1", free))}, "1e-3", "full rank"},
+		{claim{"max(x,x^2)", "0", "1e-9", cases(in("0.5,0.5", "1", "1", free))}, "1e-3", "do not balance"},
+		{claim{"abs(x)-20*x^2", "0", "0.1", cases(in("0.5,0.5", "1", "1", free))}, "0.7", "do not balance"},
+		{claim{"-abs(x)", "0", "0.1", cases(in("-0.5,-0.5", "1", "1", free))}, "0.7", "negative"},
+		{claim{"abs(x-0.09)", "0", "0.1", cases(in("0.5,0.5", "1", "1", free))}, "0.7", "not less than"},
+	} {
+		f, w := c.parse(t)
+		proved, err := w.Sharp(t.Context(), f, number(c.slope))
+		if c.want != "" {
+			require.ErrorContains(t, err, c.want, c.formula)
+			continue
+		}
+		require.NoError(t, err, c.formula)
+		require.GreaterOrEqual(t, proved.Radius.Cmp(p.Mul(big.NewFloat(2), p.Norm(w.Centre))), 0)
+		require.Less(t, bigmath.Log10(proved.Radius), -7.0)
 	}
 }
