@@ -70,24 +70,3 @@ func (c checker) variation(x bigmath.Vector, reach *big.Float) (*big.Float, erro
 	}
 	return bigmath.Max(sides[0], sides[1]), nil
 }
-
-// Grows reports whether f grows at the given order q, 1 or even, or faster, around a minimiser that
-// lies well within radius of x.
-//
-// It does if models of that order lead displaced points back in one step. The gap of that step is
-// set by how f rises much farther out, times radius^(q+1/2), so it pins the minimiser down only
-// where f grows at order q or faster.
-func Grows(r *run.Run, x bigmath.Vector, radius *big.Float, order int) (bool, error) {
-	const fartherBits = 60 // so that two orders of growth differ by a factor of 1e18
-	length := bigmath.Ldexp(radius, fartherBits)
-	c := checker{run: r.Checker(), length: length}
-	p := c.run.Prec(float64(order) * num.Bits(num.Size(x), length))
-	points := []bigmath.Vector{x, c.displace(x, length, 0), c.displace(x, length, 1)}
-	values, err := num.Collect(len(points), func(i int) (*big.Float, error) { return c.run.Value(points[i], p) })
-	if err != nil {
-		return false, Fatal(c.run, err)
-	}
-	rise := coarse.Sub(bigmath.Max(values[1], values[2]), values[0])
-	found, err := c.attract(x, radius, coarse.Mul(rise, coarse.Quo(radius, length)), order)
-	return found != nil, err
-}
