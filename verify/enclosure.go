@@ -1,11 +1,7 @@
 package verify
 
 import (
-	"math"
-
 	"github.com/crease-opt/crease/bigmath"
-	"github.com/crease-opt/crease/internal/core/num"
-	"github.com/crease-opt/crease/verify/internal/sequence"
 )
 
 // enclosedRun returns how many entries at the end have errors within their radii.
@@ -24,21 +20,11 @@ func margin(e Entry) float64 { return bigmath.Log2(e.Error) / bigmath.Log2(e.Rad
 const lookAheadSteps = 3
 
 // closingIn reports whether the margin falls at a rate that takes it below 1 within lookAheadSteps.
-// A margin at the floor is only a lower bound, so it does not show a fall.
+// A margin at the floor is only a lower bound, so it does not show a fall, and neither does one that rounding decides.
 func closingIn(entries []Entry) bool {
 	last, before := entries[len(entries)-1], entries[len(entries)-2]
-	if last.Bound || before.Radius.Cmp(bigmath.Int(1)) >= 0 {
+	if last.Bound || last.Rounded || before.Radius.Cmp(bigmath.Int(1)) >= 0 {
 		return false
 	}
 	return margin(last)+lookAheadSteps*(margin(last)-margin(before)) < 1
-}
-
-// observedOrder returns the R-order of the errors that are measurements, or nil.
-func observedOrder(entries []Entry) *float64 {
-	return estimated(sequence.ROrder(num.Map(entries, func(e Entry) float64 {
-		if e.Error == nil || e.Bound {
-			return math.Inf(1)
-		}
-		return -bigmath.Log10(e.Error)
-	})))
 }

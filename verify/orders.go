@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/parameter"
@@ -64,10 +65,14 @@ type Report struct {
 type Run struct {
 	Order int
 
-	// Claimed is (q + σ)/p. Observed comes from the errors alone, and is nil if too few stand
-	// above the precision floor.
-	Claimed  float64
-	Observed *float64
+	// Claimed is (q + σ)/p. Observed comes from the errors of the exact sequence alone. Where it is nil, Unobserved
+	// says why in a word or two, such as "exact models". A confirmed run never has one far below Claimed.
+	Claimed    float64
+	Observed   *float64
+	Unobserved string
+
+	// Growth is what stands behind p.
+	Growth Basis
 
 	// Reason and Advice explain every verdict but Confirmed.
 	Verdict        Verdict
@@ -86,7 +91,7 @@ type Run struct {
 	OracleCalls int
 
 	// Trace ends at the first radius below the tolerance. LookAhead holds the steps beyond it that
-	// were taken because the errors were closing in on the radii.
+	// were taken because the errors were closing in on the radii, or showed too low an order.
 	Trace, LookAhead []Entry
 }
 
@@ -99,6 +104,10 @@ type Entry struct {
 
 	// Bound reports that Error is only an upper bound, at the floor of the precision.
 	Bound bool
+
+	// Rounded reports that rounding decided this step or an earlier one, so that it is not that of the exact
+	// sequence. Only [Orders] looks for that.
+	Rounded bool
 }
 
 // Orders runs the local method at each order, in parallel, and judges it. It returns an error for
@@ -110,8 +119,9 @@ func Orders(ctx context.Context, f solvers.Oracle, c Claim) (*Report, error) {
 		return nil, err
 	}
 	report := &Report{Claim: c, Tuned: !c.Method.Radius.IsSet() || !c.Method.Growth.IsSet()}
+	subject := newSubject(f, c.Settings.Tol.At(ordersPrec))
 	if report.Tuned {
-		obstacle, err := report.Claim.tune(ctx, f)
+		obstacle, err := report.Claim.tune(ctx, subject)
 		if err != nil {
 			return nil, err
 		}
@@ -125,8 +135,13 @@ func Orders(ctx context.Context, f solvers.Oracle, c Claim) (*Report, error) {
 		return nil, err
 	}
 	var err error
-	if report.Runs, err = report.Claim.judgeAll(ctx, f); err != nil {
+	if report.Runs, err = report.Claim.judgeAll(ctx, subject); err != nil {
 		return nil, err
+	}
+	for i, run := range report.Runs {
+		if run.Verdict == Confirmed && run.Growth == Assumed && !c.Method.Growth.IsSet() { // tune has measured it
+			report.Runs[i].Growth = Measured
+		}
 	}
 	report.Verdict = overall(report.Runs)
 	return report, nil
@@ -185,7 +200,7 @@ func (c *Claim) fillOrders() {
 }
 
 // judgeAll judges the orders in parallel, the highest first.
-func (c *Claim) judgeAll(ctx context.Context, f solvers.Oracle) ([]Run, error) {
+func (c *Claim) judgeAll(ctx context.Context, f *subject) ([]Run, error) {
 	claim := *c
 	if progress := c.Settings.Progress; progress != nil {
 		var lock sync.Mutex
@@ -205,22 +220,38 @@ func (c *Claim) judgeAll(ctx context.Context, f solvers.Oracle) ([]Run, error) {
 }
 
 // judge judges one order. Errors that fall faster than the precision rises soon reach its floor and
-// show no order. In a few variables it is cheap to run again with enough digits to see one.
-func (c *Claim) judge(ctx context.Context, f solvers.Oracle, order int) (Run, error) {
-	const fewVariables, digits = 4, 500 // the second run then takes a fraction of a second
-	first := newOrderTest(ctx, f, *c, order)
-	run, err := first.judge()
-	if err != nil || run.Verdict != Confirmed || run.Observed != nil ||
-		f.Dim() > fewVariables || c.Settings.Precision != 0 || c.Settings.ExtraDigits >= digits || first.exactModels() {
-		return run, err
+// show no order. Where that is affordable, the run is made again with enough digits to see one.
+func (c *Claim) judge(ctx context.Context, f *subject, order int) (Run, error) {
+	run, err := newOrderTest(ctx, f, *c, order).judge()
+	for _, digits := range []int{500, 4000} { // three errors of order 6 and of order 15
+		if err != nil || run.Verdict != Confirmed || c.Settings.Precision != 0 || !wantsDigits(run) ||
+			c.Settings.ExtraDigits >= digits || !affordable(f.Dim(), order, float64(digits)) {
+			break
+		}
+		finer := *c
+		finer.Settings.ExtraDigits = digits
+		again, err := newOrderTest(ctx, f, finer, order).judge()
+		if ctx.Err() != nil {
+			break
+		} else if err != nil || len(exactErrors(again)) <= len(exactErrors(run)) {
+			return again, err
+		}
+		run = again
 	}
-	finer := *c
-	finer.Settings.ExtraDigits = digits
-	again, err := newOrderTest(ctx, f, finer, order).judge()
-	if ctx.Err() != nil {
-		return run, nil
-	}
-	return again, err
+	return run, err
+}
+
+// wantsDigits reports whether rounding ends the exact sequence before it has shown an order, or shown it well.
+func wantsDigits(r Run) bool {
+	const settledDigits = 150 // from which an irregular sequence has its order to a few percent
+	errs := exactErrors(r)
+	return r.Unobserved == earlyRounding || r.Observed != nil && r.Trace[len(r.Trace)-1].Rounded &&
+		-bigmath.Log10(errs[len(errs)-1].Error) < settledDigits
+}
+
+// exactErrors returns the steps of the exact sequence whose errors are measured.
+func exactErrors(r Run) []Entry {
+	return num.Filter(r.Trace, func(e Entry) bool { return !e.Bound && !e.Rounded })
 }
 
 func overall(runs []Run) Verdict {

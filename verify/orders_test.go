@@ -115,11 +115,12 @@ func TestErrorsAgainstClosedForms(t *testing.T) {
 }
 
 func TestExactModelsShowNoOrder(t *testing.T) {
-	for _, c := range []trial{{formula: "abs(x-1/3)"}, {formula: "(x-1/3)^2", orders: []int{2}}, {formula: "abs(x)", minimiser: "0"}} {
-		c.start, c.growth, c.radius = "0.2", "1", "0.25"
+	for _, c := range []trial{{formula: "abs(x-1/3)"}, {formula: "(x-1/3)^2", growth: "2"}, {formula: "abs(x)", minimiser: "0"}} {
+		c.start, c.growth, c.radius = "0.2", cmp.Or(c.growth, "1"), "0.25"
 		report := c.judge(t)
 		requireConfirmed(t, report)
 		require.Nil(t, report.Runs[0].Observed)
+		require.Equal(t, "exact models", report.Runs[0].Unobserved)
 	}
 }
 
@@ -195,15 +196,18 @@ func TestRulingsOnTooLittleEvidence(t *testing.T) {
 
 func TestAReferenceThatIsNotProvedSaysWhy(t *testing.T) {
 	for why, c := range map[string]trial{
-		"comes from sampling":   {formula: sharpKink, start: "0.4", growth: "1", blackBox: true},
-		"is a black box, and":   {formula: example61, start: "0.1", minimiser: "0", growth: "1", blackBox: true},
-		"only proved to within": {formula: "abs(x-1/3)+x^2", start: "0.3", minimiser: "1/3+1e-33", growth: "1", tol: "1e-20"},
+		"comes from sampling": {formula: sharpKink, start: "0.4", growth: "1", blackBox: true},
+		"is a black box, and": {formula: example61, start: "0.1", minimiser: "0", growth: "1", blackBox: true},
 	} {
-		c.radius, c.tol, c.orders = "0.25", cmp.Or(c.tol, "1e-50"), []int{2}
+		c.radius, c.tol, c.orders = "0.25", "1e-50", []int{2}
 		run := c.judge(t).Runs[0]
 		require.False(t, run.ReferenceProved, why)
 		require.Contains(t, run.Unproved, why)
 	}
+
+	// This one is within the last radius, of 1e-31, but would spoil the last error.
+	run := trial{formula: "abs(x-1/3)+x^2", start: "0.3", minimiser: "1/3+1e-33", growth: "1", radius: "0.25", tol: "1e-20", orders: []int{2}}.judge(t).Runs[0]
+	require.Equal(t, "computed", run.Reference)
 }
 
 // At 1e-80 this run of order 2 is still within the radii of order 2.5.

@@ -65,10 +65,10 @@ func (t *orderTest) vouch(ref *minimiser, radius *big.Float) bool {
 		return out.Verdict == prover.Open
 	}
 	off := theorem.Widened(out.Radius, theorem.Points(ref.X...), theorem.Points(out.X...))
-	if ref.proved, ref.unproved = num.Less(off, bigmath.Ldexp(radius, -plainBits)), ""; !ref.proved {
-		ref.unproved = "the given minimiser is only proved to within " + bigmath.Format(off, 2)
+	if ref.proved = num.Less(off, bigmath.Ldexp(radius, -plainBits)); !ref.proved {
+		ref.unproved = "the nearest minimiser that is proved lies " + bigmath.Format(off, 2) + " from the given one"
 	}
-	return num.Less(off, radius)
+	return ref.proved
 }
 
 // proveReference returns the minimiser that is proved within reach of the last iterate, or nil. A proof costs twice
@@ -78,10 +78,11 @@ func (t *orderTest) proveReference(last solvers.Step, reach *big.Float) *minimis
 	if !ok {
 		return nil
 	}
-	goal := num.Coarse.Mul(reach, reach)
-	if last.Floor != nil {
-		goal = bigmath.Max(goal, bigmath.Ldexp(last.Floor, -int(reference.Prec)))
+	goal := reach
+	if last.Floor != nil && !t.polynomial() { // exact models leave no error to measure
+		goal = bigmath.Min(goal, last.Floor)
 	}
+	goal = bigmath.Ldexp(goal, -int(reference.Prec))
 	out, _ := prover.Examine(t.ctx, f, prover.Request{X: last.X, Reach: reach, Goal: goal}) // judge sees to the context
 	if out.Verdict != prover.Proved || num.Less(goal, out.Radius) || num.Less(reach, num.Distance(out.X, last.X)) {
 		return nil

@@ -7,8 +7,6 @@ import (
 	"math/big"
 	"strconv"
 
-	"gonum.org/v1/gonum/stat/combin"
-
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
@@ -19,9 +17,9 @@ import (
 
 // tune fills in the growth order and, if there is no radius, a radius, a start and a scale. All are
 // short decimals, so that the run can be repeated. It returns an objection if it cannot.
-func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*objection, error) {
+func (c *Claim) tune(ctx context.Context, subject *subject) (*objection, error) {
 	const foundBits = 200 // so that the minimiser is known far better than the distance of a look
-	start := expr.Values(c.Settings.Start, 2*foundBits)
+	f, start := subject.Oracle, expr.Values(c.Settings.Start, 2*foundBits)
 	from := start
 	if c.Minimiser != nil {
 		from = expr.Values(c.Minimiser, 2*foundBits)
@@ -42,7 +40,7 @@ func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*objection, error) 
 		return notIsolated(), nil
 	}
 	if !c.Method.Growth.IsSet() {
-		growth, err := leastGrowth(ctx, f, near(found.X, bigmath.Ldexp(length, -lookBits)))
+		growth, err := subject.leastGrowth(ctx, found, bigmath.Ldexp(length, -lookBits))
 		if growth == 0 {
 			return inconclusive("no growth order was found to fit f at its minimiser",
 				"give the growth order and the radius"), err
@@ -66,12 +64,12 @@ func (c *Claim) tune(ctx context.Context, f solvers.Oracle) (*objection, error) 
 }
 
 // leastGrowth returns the least order, 1 or even, at which f grows around a minimiser, or 0.
-func leastGrowth(ctx context.Context, f solvers.Oracle, around solvers.Settings) (int, error) {
+func (s *subject) leastGrowth(ctx context.Context, found *solvers.Result, look *big.Float) (int, error) {
 	const mostGrowth, mostTerms = 12, 20_000 // of a model of that order; more would take minutes
-	terms := func(p int) float64 { return combin.GeneralizedBinomial(float64(f.Dim()+p), float64(p)) }
-	for p := 1; p <= mostGrowth && (p <= 2 || terms(p) <= mostTerms); p += 2 - p%2 {
-		grows, err := auto.Grows(ctx, f, around, p)
-		if grows {
+	shown := s.structure(ctx, found.X, found.ErrorBound)
+	for p := 1; p <= mostGrowth && (p <= 2 || terms(s.Dim(), p) <= mostTerms); p += 2 - p%2 {
+		basis, err := s.grows(ctx, shown, found.X, look, p)
+		if basis != Assumed {
 			return p, nil
 		}
 		if err != nil && ctx.Err() == nil {
@@ -171,6 +169,9 @@ func decimal(digits *big.Int, exponent int) expr.Number {
 func (c *Claim) abandon(o *objection) []Run {
 	c.fillOrders()
 	return num.Map(c.Orders, func(q int) Run {
-		return Run{Order: q, Claimed: c.claimed(q), Verdict: o.verdict, Reason: o.reason, Advice: o.advice}
+		return Run{
+			Order: q, Claimed: c.claimed(q), Unobserved: noReference, Growth: Assumed,
+			Verdict: o.verdict, Reason: o.reason, Advice: o.advice,
+		}
 	})
 }

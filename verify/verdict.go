@@ -6,19 +6,20 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat/combin"
+
 	"github.com/crease-opt/crease/bigmath"
-	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/auto"
 )
 
 // An orderTest tests the claim at one order.
 type orderTest struct {
-	ctx   context.Context
-	f     solvers.Oracle
-	claim Claim
-	run   Run
+	ctx     context.Context
+	f       solvers.Oracle
+	subject *subject
+	claim   Claim
+	run     Run
 
 	result  *solvers.Result
 	ref     *minimiser
@@ -43,13 +44,16 @@ const (
 	enclosedSteps = 3
 	// With shownDigits right, the constant of the convergence moves an observed order by less than orderSlack.
 	shownDigits, orderSlack = 30, 0.1
+	// lagSteps bounds the steps past the tolerance for an observed order that is too low. Each multiplies the digits.
+	lagSteps = 6
 	// lookBits is how far below the length scale growth is measured, where only the leading term of f counts.
 	lookBits = 64
 )
 
-func newOrderTest(ctx context.Context, f solvers.Oracle, claim Claim, order int) *orderTest {
+func newOrderTest(ctx context.Context, f *subject, claim Claim, order int) *orderTest {
 	claim.Method.Order = order
-	return &orderTest{ctx: ctx, f: f, claim: claim, run: Run{Order: order, Claimed: claim.claimed(order)}}
+	run := Run{Order: order, Claimed: claim.claimed(order), Growth: Assumed}
+	return &orderTest{ctx: ctx, f: f.Oracle, subject: f, claim: claim, run: run}
 }
 
 func (t *orderTest) judge() (Run, error) {
@@ -61,6 +65,9 @@ func (t *orderTest) judge() (Run, error) {
 	t.run.Status, t.run.OracleCalls = t.result.Status, t.result.OracleCalls
 	t.use(nil, t.result.Trace)
 	against, err := t.object()
+	if against != nil && err == nil {
+		err = t.observe()
+	}
 	if t.ctx.Err() != nil && (against != nil || err != nil) {
 		against, err = inconclusive("the run was interrupted or ran out of time",
 			"allow more time, or try a larger tolerance"), nil
@@ -74,9 +81,10 @@ func (t *orderTest) judge() (Run, error) {
 		against = inconclusive(against.reason+clipped,
 			"try order 2 with growth 2, or a smaller radius; f may not be a maximum of finitely many smooth functions")
 	}
-	t.run.Verdict, t.run.Observed = Confirmed, observedOrder(t.entries)
-	if against != nil {
+	if t.run.Verdict = Confirmed; against != nil {
 		t.run.Verdict, t.run.Reason, t.run.Advice = against.verdict, against.reason, against.advice
+	} else if t.lagging() { // the errors are still on their way up to the radii
+		t.run.Observed, t.run.Unobserved = nil, notSettled
 	}
 	if t.ref != nil {
 		t.run.Reference, t.run.ReferenceProved, t.run.Unproved = t.ref.kind, t.ref.proved, t.ref.unproved
@@ -100,21 +108,42 @@ func (t *orderTest) object() (*objection, error) {
 		if against, err := t.enclose(trace); against != nil || err != nil {
 			return against, err
 		}
-		if ahead == lookAheadSteps || !closingIn(t.entries) {
+		if err := t.observe(); err != nil {
+			return nil, err
+		}
+		closing := closingIn(t.entries)
+		if goOn := closing && ahead < lookAheadSteps || t.lagging() && ahead < lagSteps && t.affordsAStep(); !goOn {
 			return t.checkGrowth()
 		}
-		// The method is deterministic, so a tolerance just below the last radius adds one step.
-		const justBits = 40
-		settings, radius := t.claim.Settings, trace[len(trace)-1].Radius
-		settings.Tol, settings.Progress = expr.Exact(ordersPrec.Sub(radius, bigmath.Ldexp(radius, -justBits))), nil
-		further, err := t.claim.Method.Iterate(t.ctx, t.f, settings)
-		if err != nil || further.Status != solvers.Unchecked {
+		further, err := t.claim.Method.Iterate(t.ctx, t.f, t.downTo(trace[len(trace)-1].Radius, -1))
+		switch {
+		case err == nil && further.Status == solvers.Unchecked:
+			trace = further.Trace
+		case closing:
 			return inconclusive("the errors are closing in on the radii at "+tol.String()+", and no further step "+
 				"could be taken", "try a higher growth order, or more precision and budget"), nil
+		default:
+			return t.checkGrowth()
 		}
-		trace = further.Trace
 	}
 }
+
+// affordsAStep reports whether one more step would be part of the exact sequence, and take under about a second.
+func (t *orderTest) affordsAStep() bool {
+	last := t.entries[len(t.entries)-1]
+	digits := -bigmath.Log10(last.Radius) * float64(t.run.Order+1)
+	return !last.Bound && !last.Rounded && affordable(t.f.Dim(), t.run.Order, digits)
+}
+
+// affordable reports whether a run with that many digits is worth making unasked. Its cost grows about as the terms
+// of a model times the digits, and 500 digits of order 5 in six variables take about a second.
+func affordable(n, order int, digits float64) bool {
+	const mostWork, leastTerms = 250_000, 20 // the functions inside f cost about as much as that many terms
+	return max(leastTerms, terms(n, order))*digits <= mostWork
+}
+
+// terms returns how many a dense model has.
+func terms(n, order int) float64 { return combin.GeneralizedBinomial(float64(n+order), float64(order)) }
 
 // unfinished judges a run that did not reach the tolerance, with errors for the record.
 func (t *orderTest) unfinished() (*objection, error) {
@@ -211,55 +240,4 @@ func (t *orderTest) tooShort() *objection {
 			count, enclosedSteps), "try a smaller tolerance")
 	}
 	return nil
-}
-
-// checkGrowth looks at an enclosed run whose own errors do not show the claimed order, because
-// they are too small or at the floor. A head start can hide a slower order for any number of
-// steps, so then the claim stands only if f grows as claimed, or its models are exact.
-func (t *orderTest) checkGrowth() (*objection, error) {
-	first, last, observed := t.entries[0], t.entries[len(t.entries)-1], observedOrder(t.entries)
-	if !last.Bound && observed != nil && *observed >= t.run.Claimed-orderSlack &&
-		-bigmath.Log10(last.Error) >= shownDigits && !closingIn(t.entries) {
-		return nil, nil
-	}
-	if first.Bound {
-		return inconclusive("the start is the minimiser, so there is no convergence to observe",
-			"start a little way from it"), nil
-	}
-	look := bigmath.Ldexp(bigmath.Min(first.Radius, bigmath.Int(1)), -lookBits)
-	growth := max(1, int(t.claim.growth())/2*2)
-	if bigmath.Ldexp(t.ref.Accuracy, lookBits/2).Cmp(look) <= 0 {
-		if grows, err := auto.Grows(t.ctx, t.f, near(t.ref.X, look), growth); grows || err != nil {
-			return nil, err
-		}
-	}
-	// The reference may be too coarse for that look, or no minimiser at all.
-	nearby := auto.Method{Radius: expr.Exact(bigmath.Ldexp(look, lookBits-8))}
-	found, err := nearby.Minimise(t.ctx, t.f, near(t.ref.X, bigmath.Ldexp(look, -lookBits/2)))
-	if err != nil {
-		return nil, err
-	}
-	if found.Status != solvers.Converged || found.NotIsolated ||
-		num.Distance(found.X, t.ref.X).Cmp(bigmath.Max(look, last.Radius)) > 0 {
-		return inconclusive("the iterates stay at a point that could not be shown to be an isolated minimiser",
-			"check the minimiser, or try another start"), nil
-	}
-	if grows, err := auto.Grows(t.ctx, t.f, near(found.X, look), growth); grows || err != nil || t.exactModels() {
-		return nil, err
-	}
-	reason := fmt.Sprintf("the errors are within their radii, but do not show order %.4g to the end, "+
-		"and f was not found to grow at order %g", t.run.Claimed, t.claim.growth())
-	return inconclusive(reason, "try a higher growth order, or a smaller tolerance"), nil
-}
-
-// exactModels reports whether the errors end at the floor because the pieces at the first iterates
-// have no terms just above the order of the models.
-func (t *orderTest) exactModels() bool {
-	for _, e := range t.entries[:enclosedSteps] {
-		model, err := t.f.Taylor(e.X, t.run.Order+2, ordersPrec)
-		if err != nil || model.Degree() > t.run.Order {
-			return false
-		}
-	}
-	return t.entries[len(t.entries)-1].Bound
 }

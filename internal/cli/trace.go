@@ -32,6 +32,7 @@ type stepRecord struct {
 	Measure   string   `json:"measure,omitempty"`
 	Error     *string  `json:"error"`
 	Bound     bool     `json:"error_is_bound,omitempty"`
+	Rounded   bool     `json:"rounded,omitempty"`
 }
 
 // A traceWriter turns the steps of one trace into records.
@@ -61,13 +62,15 @@ func (w traceWriter) record(step solvers.Step) stepRecord {
 // measured is record with the error, against a reference that is known to within accuracy.
 func (w traceWriter) measured(e verify.Entry, accuracy *big.Float) stepRecord {
 	r := w.record(e.Step)
-	switch r.Bound = e.Bound; {
+	switch r.Bound, r.Rounded = e.Bound, e.Rounded; {
 	case e.Bound:
 		r.Error = orNull(upperBound(e.Error))
-	case w.sizeDigits == sizeDigits:
+	case w.sizeDigits == sizeDigits || e.Error == nil:
 		r.Error = orNull(size(e.Error))
 	default:
-		r.Error = orNull(w.size(e.Error, bigmath.Max(accuracy, cmp.Or(e.Floor, accuracy))))
+		const firstDigitBits = 5 // an error just above the floor is still not 0
+		doubt := bigmath.Max(accuracy, cmp.Or(e.Floor, accuracy))
+		r.Error = orNull(w.size(e.Error, bigmath.Min(doubt, bigmath.Ldexp(e.Error, -firstDigitBits))))
 	}
 	return r
 }
@@ -131,6 +134,9 @@ func traceTable(records []stepRecord, format table.Format) *table.Table {
 			name := indexed("x", i, len(records[0].X))
 			columns = append(columns, column{name, func(r stepRecord) string { return r.X[i] }})
 		}
+	}
+	if format != table.CSV { // whose columns are those of every trace
+		columns = append(columns, column{"rounded", func(r stepRecord) string { return word(r.Rounded, "yes", "") }})
 	}
 	t := &table.Table{Rows: make([][]string, len(records))}
 	for _, c := range columns {

@@ -35,6 +35,7 @@ type verifyDocument struct {
 	Start   []string       `json:"start"`
 	Radius  *string        `json:"radius"`
 	Growth  *string        `json:"growth"`
+	Basis   verify.Basis   `json:"growth_basis"`
 	Scale   string         `json:"scale,omitempty"`
 	Tuned   bool           `json:"tuned"`
 	Command string         `json:"command"`
@@ -45,6 +46,8 @@ type runRecord struct {
 	Order       int            `json:"order"`
 	Claimed     float64        `json:"claimed"`
 	Observed    *float64       `json:"observed"`
+	NotObserved string         `json:"not_observed,omitempty"`
+	RoundedFrom *int           `json:"rounded_from"`
 	Verdict     verify.Verdict `json:"verdict"`
 	Reason      string         `json:"reason,omitempty"`
 	Advice      string         `json:"advice,omitempty"`
@@ -76,16 +79,38 @@ func (v verifyOutcome) document() verifyDocument {
 		Tol: claim.Settings.Tol.String(), Start: numeral.Texts(claim.Settings.Start),
 		Radius: orNull(claim.Method.Radius.String()), Growth: orNull(claim.Method.Growth.String()),
 		Scale: claim.Method.Scale.String(), Tuned: v.result.Tuned, Command: shellLine(v.command()),
+		Basis:  v.basis(),
 		Proved: !slices.ContainsFunc(v.result.Runs, func(r verify.Run) bool { return !r.ReferenceProved }),
 	}
 	for _, run := range v.result.Runs {
 		records := v.records(run)
 		doc.Runs = append(doc.Runs, runRecord{
-			run.Order, run.Claimed, run.Observed, run.Verdict, run.Reason, run.Advice, orNull(run.Reference),
-			run.ReferenceProved, run.Unproved, run.OracleCalls, records[:len(run.Trace)], records[len(run.Trace):],
+			run.Order, run.Claimed, run.Observed, run.Unobserved, roundedFrom(run), run.Verdict, run.Reason, run.Advice,
+			orNull(run.Reference), run.ReferenceProved, run.Unproved, run.OracleCalls,
+			records[:len(run.Trace)], records[len(run.Trace):],
 		})
 	}
 	return doc
+}
+
+// basis returns the strongest that a run gives to the growth order. It is f's, whichever run reached the minimiser.
+func (v verifyOutcome) basis() verify.Basis {
+	for _, basis := range []verify.Basis{verify.Proved, verify.Measured} {
+		if slices.ContainsFunc(v.result.Runs, func(r verify.Run) bool { return r.Growth == basis }) {
+			return basis
+		}
+	}
+	return verify.Assumed
+}
+
+// roundedFrom returns the first step that rounding decides, or nil.
+func roundedFrom(run verify.Run) *int {
+	for _, e := range slices.Concat(run.Trace, run.LookAhead) {
+		if e.Rounded {
+			return &e.Number
+		}
+	}
+	return nil
 }
 
 // command returns the words of a command that repeats the run with nothing left to find.
@@ -150,6 +175,11 @@ func (v verifyOutcome) summary() *table.Table {
 	for _, run := range v.result.Runs {
 		observed, radius, lastError := cell("%.2f", run.Observed), "", ""
 		if len(run.Trace) > 0 {
+			if v.out.format != table.CSV { // whose column holds only numbers
+				observed = cmp.Or(observed, run.Unobserved)
+			} else if observed == "" {
+				run.Reason = cmp.Or(run.Reason, "no observed order: "+run.Unobserved)
+			}
 			last := run.Trace[len(run.Trace)-1]
 			radius, lastError = size(last.Radius), size(last.Error)
 			if last.Bound && last.Error.Sign() != 0 {
@@ -166,20 +196,21 @@ func (v verifyOutcome) summary() *table.Table {
 	return t
 }
 
-// references says whether the minimiser that errors were measured against is proved.
+// references says what is proved: the minimiser that errors were measured against, and the growth there.
 func (v verifyOutcome) references() []string {
 	measured := num.Filter(v.result.Runs, func(r verify.Run) bool { return r.Reference != "" })
 	unproved := num.Filter(measured, func(r verify.Run) bool { return !r.ReferenceProved })
-	switch {
-	case len(measured) == 0:
+	if len(measured) == 0 {
 		return nil
-	case len(unproved) == 0:
-		return []string{"The reference minimiser is proved. The orders are numerical evidence."}
-	case len(unproved) < len(measured):
-		orders := numeral.Join(num.Map(unproved, func(r verify.Run) int { return r.Order }), ", ")
-		return []string{"The reference minimiser is not proved at order " + orders + ": " + unproved[0].Unproved + "."}
 	}
-	return []string{"The reference minimiser is not proved: " + unproved[0].Unproved + "."}
+	text := "The reference minimiser is proved"
+	if len(unproved) > 0 {
+		orders := numeral.Join(num.Map(unproved, func(r verify.Run) int { return r.Order }), ", ")
+		text = "The reference minimiser is not proved" + word(len(unproved) < len(measured), " at order "+orders, "") +
+			": " + unproved[0].Unproved
+	}
+	growth, basis := v.result.Claim.Method.Growth, word(v.basis() == verify.Assumed, "not shown", string(v.basis()))
+	return []string{fmt.Sprintf("%s. Growth %s is %s. The orders are numerical evidence.", text, growth, basis)}
 }
 
 func (v verifyOutcome) title() string {
@@ -226,16 +257,28 @@ func (v verifyOutcome) traces() (tables []*table.Table) {
 		if len(run.LookAhead) > 0 {
 			t.Title += fmt.Sprintf(" (the steps after %d look ahead, past the tolerance)", len(run.Trace))
 		}
+		t.Notes = roundingNotes(run)
 		tables = append(tables, t)
 	}
 	return tables
 }
 
-// joinedTraces is one table of all the runs, for CSV.
+func roundingNotes(run verify.Run) []string {
+	if step := roundedFrom(run); step != nil {
+		return []string{fmt.Sprintf("At order %d, rounding decides step %d. No error from there on is fitted.",
+			run.Order, *step)}
+	}
+	return nil
+}
+
+// joinedTraces is one table of all the runs, for CSV. Its columns are fixed, so notes go to standard error.
 func (v verifyOutcome) joinedTraces() *table.Table {
 	var records []stepRecord
 	var orders []string
 	for _, run := range v.result.Runs {
+		for _, note := range roundingNotes(run) {
+			v.out.cmd.PrintErrln(note)
+		}
 		for _, record := range v.records(run) {
 			records, orders = append(records, record), append(orders, strconv.Itoa(run.Order))
 		}
@@ -257,12 +300,23 @@ func (v verifyOutcome) charts() []plot.Chart {
 			errs.Name += ", " + string(run.Verdict)
 		}
 		radii := plot.Series{Group: i, Style: plot.Dashed}
+		rounded := plot.Series{Group: i, Style: plot.Dotted}
 		for _, e := range slices.Concat(run.Trace, run.LookAhead) {
-			addLogPoint(&errs, e.Step, e.Error, e.Bound)
+			if !e.Rounded {
+				addLogPoint(&errs, e.Step, e.Error, e.Bound)
+				rounded.Points = nil // it goes on from the last exact step
+			}
+			addLogPoint(&rounded, e.Step, e.Error, e.Bound)
 			addLogPoint(&radii, e.Step, e.Radius, false)
 		}
-		chart.Add(radii, errs)
+		if chart.Add(radii); roundedFrom(run) != nil {
+			chart.Add(rounded)
+		}
+		chart.Add(errs)
 	}
 	chart.Add(plot.Series{Name: radiusLabel(), Group: plot.Neutral, Style: plot.Dashed})
+	if slices.ContainsFunc(v.result.Runs, func(r verify.Run) bool { return roundedFrom(r) != nil }) {
+		chart.Add(plot.Series{Name: "decided by rounding", Group: plot.Neutral, Style: plot.Dotted})
+	}
 	return []plot.Chart{chart}
 }

@@ -72,6 +72,8 @@ func newLine(s Series) line {
 	switch s.Style {
 	case Dashed:
 		l.stroke.Width, l.stroke.Dashes = 0.8, []vg.Length{3.5, 2}
+	case Dotted:
+		l.stroke.Dashes = []vg.Length{1, 2}
 	case Staircase:
 		l.stroke.Width, l.stroke.Dashes = 1.4, stairDashes[group%len(stairDashes)]
 	}
@@ -91,7 +93,7 @@ func (l line) Plot(c draw.Canvas, p *plot.Plot) {
 	if len(path) > 1 {
 		c.StrokeLines(l.stroke, path)
 	}
-	if l.Style != Marked {
+	if l.Style != Marked && l.Style != Dotted {
 		return
 	}
 	stride := 1 + len(path)/mostMarkers
@@ -99,7 +101,7 @@ func (l line) Plot(c draw.Canvas, p *plot.Plot) {
 		switch {
 		case l.Points[i].Bound:
 			drawBound(&c, at, l.stroke.Color)
-		case (len(path)-1-i)%stride == 0:
+		case l.Style == Marked && (len(path)-1-i)%stride == 0:
 			c.SetColor(l.stroke.Color)
 			c.Fill(l.marker.at(at))
 		}

@@ -49,6 +49,7 @@ const (
 	Marked    Style = iota // a solid line with markers
 	Dashed                 // a thin dashed line, for a bound or a reference
 	Staircase              // level from each point to the next, for a profile
+	Dotted                 // a dotted line, for what is in doubt; it marks only bounds
 )
 
 // Point is a point of a series, in the units of the axes' scales. One that is not finite is left out.

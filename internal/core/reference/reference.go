@@ -46,8 +46,8 @@ func Precision(result *solvers.Result) bigmath.Prec {
 // An Entry is a verify.Entry: a step with its error, or with a bound on that.
 type Entry struct {
 	solvers.Step
-	Error *big.Float
-	Bound bool
+	Error          *big.Float
+	Bound, Rounded bool
 }
 
 // Distance returns ‖x − X‖.
@@ -64,7 +64,7 @@ func (p *Point) Measure(step solvers.Step, norm solvers.Norm, floor *big.Float) 
 	const measuredBits = 10 // three digits
 	e := p.Distance(step.X, norm)
 	if e.Cmp(bigmath.Max(floor, bigmath.Ldexp(p.Accuracy, measuredBits))) <= 0 {
-		return Entry{step, Prec.Add(bigmath.Max(e, floor), p.Accuracy), true}
+		return Entry{Step: step, Error: Prec.Add(bigmath.Max(e, floor), p.Accuracy), Bound: true}
 	}
-	return Entry{step, e, false}
+	return Entry{Step: step, Error: e}
 }
