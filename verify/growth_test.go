@@ -44,6 +44,12 @@ func TestGrowthIsThatNextToTheMinimiser(t *testing.T) {
 	require.Equal(t, verify.Proved, report.Runs[0].Growth)
 }
 
+// At the minimiser the flat piece shows no rounding errors, and the precision once fell short of those of the steep one.
+func TestASteepPieceBesideAFlatOne(t *testing.T) {
+	const u, v = "(x1-0.7-7/60*(x2-0.5))", "(x2-0.5-(x1-0.7)/30)"
+	requireConfirmed(t, trial{formula: "max(exp(" + u + "^2)-1+0.4*(exp(" + v + "^2)-1), " + u + ")", start: "0.4,0.3", orders: []int{2, 3}}.judge(t))
+}
+
 func TestOrderOneIsNeverConfirmedWithoutASlope(t *testing.T) {
 	for _, c := range []trial{
 		{formula: "max(sin(x),sin(x)^2)", start: "0.05"}, {formula: "max(x,x^2)", start: "0.05"}, {formula: "(x-1/3)^2", start: "0.3"},

@@ -43,9 +43,10 @@ func (s *Stepper) needed(radius, resolution *big.Float) bigmath.Prec {
 	return s.Prec(max(num.Bits(s.Size, resolution), num.Bits(s.reach, radius)))
 }
 
-// Outgrown reports whether the model's cuts have become too steep for its precision.
+// Outgrown reports whether the model's cuts have become too steep for its precision. A steep piece turns the rounding
+// of x into errors in f that the centre does not show, where the piece active there is flat.
 func (m *Model) Outgrown() bool {
-	m.stepper.Size = bigmath.Max(m.stepper.Size, m.Variation())
+	m.stepper.Size = bigmath.Max(m.stepper.Size, m.Variation(), coarse.Mul(m.subproblem.Scale(), coarse.Norm(m.Centre)))
 	return m.stepper.needed(m.Radius, m.resolution) > m.P+spareBits
 }
 
