@@ -61,8 +61,16 @@ func TestTooLowAnOrderIsFollowedPastTheTolerance(t *testing.T) {
 	require.NotEmpty(t, run.LookAhead)
 	require.InDelta(t, 4.5, *run.Observed, 0.1)
 
-	// These errors swing between two curves, and are too few to show the order of the upper one.
-	run = trial{formula: "max(1-x,exp(x)-x)", start: "1", orders: []int{5}}.judge(t).Runs[0]
+}
+
+// The iterates cross the kink at every step, so the errors swing between two curves.
+func TestSwingingErrorsShowTheirOrderOrNone(t *testing.T) {
+	swinging := trial{formula: "max(sin(x),sin(x)^2)", start: "0.5", orders: []int{2, 5}}
+	for _, run := range swinging.judge(t).Runs {
+		require.InDelta(t, run.Claimed, *run.Observed, 0.02)
+	}
+	swinging.orders, swinging.precision = []int{5}, bigmath.Digits(1500)
+	run := swinging.judge(t).Runs[0]
 	require.Equal(t, verify.Confirmed, run.Verdict)
 	require.Equal(t, "not settled", run.Unobserved)
 }

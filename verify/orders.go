@@ -244,9 +244,11 @@ func (c *Claim) judge(ctx context.Context, f *subject, order int) (Run, error) {
 // wantsDigits reports whether rounding ends the exact sequence before it has shown an order, or shown it well.
 func wantsDigits(r Run) bool {
 	const settledDigits = 150 // from which an irregular sequence has its order to a few percent
+	if !r.Trace[len(r.Trace)-1].Rounded || r.Observed == nil {
+		return r.Unobserved == earlyRounding || r.Unobserved == notSettled && r.Trace[len(r.Trace)-1].Rounded
+	}
 	errs := exactErrors(r)
-	return r.Unobserved == earlyRounding || r.Observed != nil && r.Trace[len(r.Trace)-1].Rounded &&
-		-bigmath.Log10(errs[len(errs)-1].Error) < settledDigits
+	return -bigmath.Log10(errs[len(errs)-1].Error) < settledDigits
 }
 
 // exactErrors returns the steps of the exact sequence whose errors are measured.

@@ -49,16 +49,31 @@ func ROrder(digits []float64, cutShort bool, beyond float64) float64 {
 		math.Abs(math.Log(ratios[0]/ratios[1])) < min(bend/2, uneven/2) {
 		order, regular = ratios[0], true
 	}
-	switch {
+	switch swing := swingOrder(digits[len(digits)-len(steps):]); {
 	case cutShort && last < leastCutDigits, regular && (1+2*uneven)*order*last < beyond:
 		return 0
 	case regular, len(steps) == 2 && !cutShort:
+	case swing > 0:
+		order = swing
 	case len(steps) >= leastUneven:
 		order = math.Exp(envelope(steps[:within(longSpan)], logs))
 	default:
 		return 0
 	}
 	return math.Round(1000*order) / 1000
+}
+
+// swingOrder returns the order of errors that swing between two curves, as they do from one side of a kink to the
+// other, or 0. The last three errors on each curve have to give the same ratio of gains.
+func swingOrder(digits []float64) float64 {
+	var ratios []float64
+	for last := len(digits) - 1; last >= max(4, len(digits)-2); last-- {
+		ratios = append(ratios, gainRatios([]float64{digits[last-4], digits[last-2], digits[last]})...)
+	}
+	if len(ratios) < 2 || ratios[0] <= 1 || math.Abs(math.Log(ratios[0]/ratios[1])) > uneven/2 {
+		return 0
+	}
+	return math.Sqrt(ratios[0])
 }
 
 // gainRatios returns the last two ratios of one step's gain to that of the step before, the last first, as far as
