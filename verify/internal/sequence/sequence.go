@@ -42,7 +42,10 @@ func undetermined(format string, args ...any) Finding {
 // Analyse judges the errors 10^−digits[k]. An exact zero is +Inf.
 func Analyse(digits []float64) Finding {
 	positive := withoutZeros(digits)
-	usable, floor := aboveFloor(beforeBlowUp(positive))
+	usable, floor := aboveWandering(positive)
+	if floor == nil {
+		usable, floor = aboveFloor(beforeBlowUp(positive))
+	}
 	finding := classify(usable, len(usable) < len(digits))
 	if finding.Used == 0 {
 		finding.Used = len(usable)
@@ -55,8 +58,18 @@ func Analyse(digits []float64) Finding {
 	case len(usable) < len(positive) && finding.Note == "":
 		finding.Note = fmt.Sprintf("the errors grow again after entry %d", len(usable))
 	}
-	if finding.Kind == Linear && floor == nil && len(positive) < len(digits) {
-		return awayFromZero(usable, finding)
+	if finding.Q > 1 && !finding.Rough && outruns(positive, finding.Used, finding.Q) {
+		return finding.rough("the errors that were left out do not fit this order; a higher precision would check it")
+	}
+	if finding.Kind != Linear || floor != nil {
+		return finding
+	}
+	n := len(usable)
+	if usable[n-1] == usable[n-2] && usable[n-2] == usable[n-3] { // stuck, but a lucky hit before hid the floor
+		finding = awayFromZero(usable, finding)
+		finding.Floor = &usable[n-1]
+	} else if len(positive) < len(digits) {
+		finding = awayFromZero(usable, finding)
 	}
 	return finding
 }

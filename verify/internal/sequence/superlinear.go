@@ -1,7 +1,6 @@
 package sequence
 
 import (
-	"fmt"
 	"math"
 	"slices"
 )
@@ -18,12 +17,11 @@ func lastQuotient(digits []float64) (quotient, bool) {
 	if n < 4 {
 		return quotient{}, false
 	}
-	g := gains(digits[max(0, n-9):])
-	slices.Reverse(g)
+	g := latestGains(digits)
 	if min(g[0], g[1], g[2]) <= 1e3*roundoff(digits) {
 		return quotient{}, false
 	}
-	if q, ok := twoStepQuotient(g); ok {
+	if q, ok := quotientWithMemory(g); ok && q.doubt <= math.Abs(g[0]/g[1]-g[1]/g[2]) {
 		return q, true
 	}
 	var q []float64 // the latest first
@@ -40,18 +38,6 @@ func lastQuotient(digits []float64) (quotient, bool) {
 		return quotient{}, false
 	}
 	return quotient{order: extrapolate(q), doubt: doubt}, true
-}
-
-// twoStepQuotient serves methods like the secant method, in which each gain is about the sum of the
-// two before it and the quotients settle only slowly. The gains come latest first. If
-// g[0] = a·(g[1] + g[2]), the order is the positive root of q² = a·(q + 1), as it is for a settled quotient.
-func twoStepQuotient(g []float64) (quotient, bool) {
-	a := g[0] / (g[1] + g[2])
-	if g[0] < 3 || math.Abs(a-1) > 0.03 || len(g) > 3 && math.Abs(g[1]/(g[2]+g[3])-1) > 0.2 {
-		return quotient{}, false
-	}
-	order := (a + math.Sqrt(a*a+4*a)) / 2
-	return quotient{order: order, doubt: min(math.Abs(a-1), math.Abs(order-g[0]/g[1]))}, true
 }
 
 // fading reports whether the quotients, the latest first, fall towards 1 like 1 + c/k.
@@ -127,13 +113,5 @@ func steadyOrder(digits []float64, ended bool) (Finding, bool) {
 	}
 	gain := digits[used-1] - q.order*digits[used-2]
 	finding := Finding{Kind: Superlinear, Q: q.order, R: q.order, RateGain: &gain, Used: used}
-	switch {
-	case used == 3:
-		finding.Rough = true
-		finding.Note = "the order rests on three errors alone; a higher precision would check it"
-	case q.doubt > 0.05:
-		finding.Rough = q.doubt > 0.06*q.order
-		finding.Note = fmt.Sprintf("the last two estimates of the order differ by %.2f", q.doubt)
-	}
-	return finding, true
+	return finding.rough(weakness(digits, used, q.order)), true
 }

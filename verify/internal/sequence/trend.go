@@ -19,6 +19,8 @@ const (
 	decisive = 4
 )
 
+const stillChanging = "the speed of convergence is still changing at the end; take more steps"
+
 // windows holds the mean gains in three equal stretches at the end of a sequence, the earliest first.
 type windows struct {
 	gain   [3]float64
@@ -71,6 +73,14 @@ func (w windows) constant() bool {
 
 // trend judges a sequence that has no settled order above 1 by how its mean gain develops.
 func trend(digits []float64) Finding {
+	finding := likeliestTrend(digits)
+	if finding.Kind == Linear || finding.Kind == Sublinear {
+		return finding.rough(slowWeakness(digits, finding.Kind))
+	}
+	return finding
+}
+
+func likeliestTrend(digits []float64) Finding {
 	n := len(digits)
 	if n < 4 {
 		return undetermined("three errors are too few, unless they span many digits")
@@ -92,7 +102,7 @@ func smoothTrend(digits []float64, whole, late windows) Finding {
 	switch {
 	case change > 0.1 && digits[len(digits)-1] > digits[0]+1.5 && whole.quickening() > leastQuickening &&
 		slices.IsSorted(gains(digits[len(digits)/2:])) && late.change() > 0.01:
-		return accelerating(whole)
+		return accelerating(digits, whole)
 	case change < 0 && whole.slowing() > leastSlowing && whole.slowing() < mostSlowing && !late.constant() &&
 		(change < -0.25 || whole.power() < steepestPower):
 		finding := sublinear(digits)
@@ -105,7 +115,7 @@ func smoothTrend(digits []float64, whole, late windows) Finding {
 	case len(digits) >= 16 && (!late.smooth || change > 0):
 		return noisyTrend(digits, whole)
 	}
-	return undetermined("the speed of convergence is still changing at the end; take more steps")
+	return undetermined(stillChanging)
 }
 
 // shortTrend accepts a few errors as linear if all their ratios are alike.
@@ -141,14 +151,18 @@ func noisyTrend(digits []float64, whole windows) Finding {
 	case gained > 1 && (evidence > decisive || power.slope > steepestPower), gained > 0.5 && evidence > 3*decisive:
 		for length := n / 2; length >= 6; length /= 2 { // leave out a slower or faster beginning
 			later := fitLine(digits, n-length, n, linear)
-			if math.Abs(later.slope-straight.slope) <= 3*later.uncertainty {
+			// Scatter that comes in runs, as in bisection, tilts a short line by more than its standard error.
+			tilt := max(3*later.uncertainty, 2*later.scatter/float64(length))
+			if math.Abs(later.slope-straight.slope) <= tilt {
 				break
 			}
 			straight = later
 		}
 		if straight.slope > realSlope*straight.uncertainty {
 			finding := linearAt(digits, straight.slope)
-			finding.Rough = n < 24
+			if n < 24 {
+				return finding.rough("so few errors with such scatter do not settle the rate; take more steps")
+			}
 			return finding
 		}
 	}
@@ -185,11 +199,18 @@ func sublinear(digits []float64) Finding {
 }
 
 // accelerating describes gains that grow smoothly, but without a settled quotient.
-func accelerating(w windows) Finding {
-	g := w.gain
-	if math.Log(g[2]/g[1]) < 0.9*math.Log(g[1]/g[0]) {
-		return Finding{Kind: Superlinear, Q: 1, R: 1,
-			Note: "the ratio of successive errors tends to 0, but with no order above 1"}
+func accelerating(digits []float64, w windows) Finding {
+	// Any method speeds up unevenly at first. Gains like those of 1/k! or 10^−k² grow by less than a third at the end.
+	const leastErrors, mostQuotient = 8, 1.3
+	g, last := w.gain, latestGains(digits)
+	switch {
+	case math.Log(g[2]/g[1]) >= 0.9*math.Log(g[1]/g[0]):
+		return irregular(math.Pow(g[2]/g[0], 1/float64(2*w.width)))
+	case len(digits) < leastErrors || max(last[0]/last[1], last[1]/last[2]) > mostQuotient:
+		return undetermined("the errors fall ever faster, but too few steps lie in the asymptotic regime for an order")
+	case last[0]-last[1] < (g[2]-g[1])/float64(2*w.width): // the gains level off, as on the way to a linear rate
+		return undetermined(stillChanging)
 	}
-	return irregular(math.Pow(g[2]/g[0], 1/float64(2*w.width)))
+	return Finding{Kind: Superlinear, Q: 1, R: 1,
+		Note: "the ratio of successive errors tends to 0, but with no order above 1"}
 }
