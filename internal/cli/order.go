@@ -16,6 +16,7 @@ import (
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/input"
+	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/verify"
 )
 
@@ -34,15 +35,17 @@ func orderCommand() *cobra.Command {
 		Short: "Estimate the order and rate of convergence from anybody's errors or iterates",
 		Long: `Estimate the Q-order, the R-order and the rate of convergence of a sequence. FILE holds errors or
 iterates as text, CSV or JSON; "-" is standard input. Exact zeros and a floor of rounding noise are
-left out. The exit status is 1 if the order is undetermined.`,
+left out. Errors that stand against a mesh size, such as h, dt or N, get their order in h instead.
+The exit status is 1 if the order is undetermined.`,
 		Example: `  crease order errors.txt
   crease order iterates.csv --xstar 'sqrt(2)' --trace
+  crease order refinement.csv --mesh dofs --dimension 2 --format latex --plot orders.pdf
   crease solve CB2 --json | crease order - --json`,
 		RunE: reporting(runOrder),
 	}
 	limit := xstarFlag.Saying("the limit `A,B,..` of the iterates (default: judge the lengths of the steps)", "")
-	addFlags(cmd, limit, asFlag, columnFlag, runFlag, decimalFlag, traceFlag.Saying("list every error", ""),
-		jsonFlag, formatFlag, plotFlag)
+	addFlags(cmd, limit, asFlag, columnFlag, meshFlag, ratioFlag, dimensionFlag, runFlag, decimalFlag,
+		traceFlag.Saying("list every error", ""), jsonFlag, formatFlag, plotFlag)
 	return cmd
 }
 
@@ -62,13 +65,22 @@ func runOrder(cmd *cobra.Command, args []string, out *report) error {
 		return err
 	}
 	o := orderOutcome{out: out, name: input.Name(path)}
-	if o.sequence, err = input.ReadSequence(text, choice); err == nil {
+	switch o.sequence, err = input.ReadSequence(text, choice); {
+	case err != nil:
+	case o.sequence.Mesh != nil:
+		return runMeshOrder(o.sequence, o.name, out)
+	case choice.Mesh.Dimension > 0:
+		err = errors.New("--dimension is for a count of cells or unknowns, and none was found; name it with --mesh")
+	default:
 		err = o.estimate(limit)
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", o.name, err)
 	}
 	warn(cmd, o.name, o.sequence.Notes)
+	if o.Rough && out.format == table.CSV { // it has no place for notes
+		warn(cmd, o.name, []string{roughly(true, o.Note)})
+	}
 	err = write(out, o.document, o.summary, o.listing, false)
 	return cmp.Or(err, out.writePlot(o.charts), metIf(o.Convergence != verify.Undetermined))
 }
@@ -84,6 +96,7 @@ func readChoice(r *flagReader) input.Choice {
 		}
 		choice.Content = input.Iterates
 	}
+	choice.Mesh = readMeshChoice(r, choice.Content)
 	for name := range strings.SplitSeq(r.text(columnFlag), ",") {
 		if name = strings.TrimSpace(name); name != "" {
 			choice.Columns = append(choice.Columns, name)

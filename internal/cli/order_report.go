@@ -28,6 +28,7 @@ type orderDocument struct {
 	Convergence verify.Convergence `json:"convergence"`
 	QOrder      *float64           `json:"q_order"`
 	ROrder      *float64           `json:"r_order"`
+	MeshOrder   *float64           `json:"mesh_order"`
 	Rate        *json.Number       `json:"rate"`
 	Power       *float64           `json:"power"`
 	From        string             `json:"from"`
@@ -37,6 +38,7 @@ type orderDocument struct {
 	Rough       bool               `json:"rough"`
 	Note        string             `json:"note,omitempty"`
 	Errors      []string           `json:"errors,omitempty"`
+	Mesh        *meshDocument      `json:"mesh,omitempty"`
 }
 
 func (o orderOutcome) document() orderDocument {
@@ -87,9 +89,14 @@ func (o orderOutcome) summary() *table.Table {
 	}[o.from]
 	t.Notes = []string{fmt.Sprintf(reading, len(o.sequence.Rows), source) + o.law()}
 	if o.Note != "" {
-		t.Notes = append(t.Notes, "Note: "+o.Note+".")
+		t.Notes = append(t.Notes, "Note: "+roughly(o.Rough, o.Note)+".")
 	}
 	return t
+}
+
+// roughly says in so many words that a note is the reason for a rough estimate.
+func roughly(rough bool, note string) string {
+	return word(rough, "the estimate is rough: ", "") + note
 }
 
 // law says what the rate or the power means.

@@ -48,6 +48,11 @@ func TestOrderOfHalvingAndOfAConstant(t *testing.T) {
 	require.Contains(t, crease(t, constant, "order").stdout, "undetermined")
 }
 
+func TestOrderSaysThatAnEstimateIsRough(t *testing.T) {
+	require.Contains(t, crease(t, halleyIterates, "order").stdout, "the estimate is rough")
+	require.Contains(t, crease(t, halleyIterates, "order", "--format", "csv").stderr, "the estimate is rough")
+}
+
 func TestOrderReadsCreasesOwnOutput(t *testing.T) {
 	all := crease(t, "", "verify", "ex61", "--json").stdout
 	require.InDelta(t, 1.5, *orderOf(t, exitOK, all, "--run", "1").QOrder, 0.01)

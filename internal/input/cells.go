@@ -165,11 +165,12 @@ func splitFreely(text string, decimalComma bool) []string {
 // headerSplits returns the ways in which text may be a list of names.
 func headerSplits(text string) [][]string {
 	var splits [][]string
-	for _, separator := range "\t;,|&" {
+	for _, separator := range "\t;,&|" {
 		if strings.ContainsRune(text, separator) {
 			splits = append(splits, splitAt(text, separator))
 		}
 	}
 	text = strings.TrimSpace(text)
-	return append(splits, strings.Fields(text), wideSpace().Split(text, -1), []string{strings.Trim(text, `"'`)})
+	return append(splits, strings.Fields(text), wideSpace().Split(text, -1), headerName().FindAllString(text, -1),
+		[]string{strings.Trim(text, `"'`)})
 }

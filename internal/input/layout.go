@@ -23,7 +23,7 @@ type shape struct{ width, firstValue int }
 func (r row) shape() (s shape, numbers int) {
 	s = shape{len(r.cells), -1}
 	for i, cell := range r.cells {
-		numeric := !r.comment && spelling.IsNumber(cell)
+		numeric := !r.comment && (spelling.IsNumber(cell) || isMeshFormula(cell))
 		if numeric {
 			numbers++
 		}
@@ -138,7 +138,9 @@ func findHeader(above, data []row, width int) (names []string, index int) {
 	for i := len(above) - 1; i >= max(0, len(above)-reach); i-- {
 		for _, split := range headerSplits(above[i].text) {
 			split = fitHeader(split, data, width)
-			known := slices.ContainsFunc(split, func(name string) bool { return roleOf(name) != unknown })
+			known := slices.ContainsFunc(split, func(name string) bool {
+				return roleOf(name) != unknown || width > 1 && meshRoleOf(name).marksHeader()
+			})
 			switch next := i == len(above)-1; {
 			case known && (width > 1 || !strings.Contains(split[0], " ") || next):
 				return split, i
@@ -177,6 +179,7 @@ func (t *table) passOver(r row, isHeader bool, width int) error {
 	start := strings.TrimLeft(r.cells[0], "+-.(")
 	looksLikeData := strings.IndexAny(start, "0123456789") == 0 && len(r.cells) == width && !isDate().MatchString(text)
 	switch _, numbers := r.shape(); {
+	case isHeader && numbers == 0 && meshRoleOf(r.cells[0]).givesSize(): // such as 1/h
 	case looksLikeData && !strings.HasSuffix(text, ":"):
 		return fmt.Errorf("line %d: %s is not a number", r.number, numeral.Quote(r.cells[0]))
 	case isHeader && (numbers == 0 || isIndexHeader(r.cells)):
@@ -191,6 +194,11 @@ func (t *table) fill(data []row, names []string, width int) error {
 	for i, r := range data {
 		if r.comment || names != nil && slices.Equal(r.cells, names) {
 			continue
+		}
+		if i == 0 && r.free && len(r.cells) < width {
+			if spaced := withoutRates(r.cells, names); spaced != nil {
+				r.cells = spaced
+			}
 		}
 		cells, err := t.fitRow(r, width, names != nil && (i < 2 || i == len(data)-1))
 		if err != nil {

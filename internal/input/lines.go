@@ -97,7 +97,7 @@ func splitLines(text string, first int) ([]line, error) {
 // tidyLine takes off what surrounds the data of one line, and reports whether anything is left.
 func tidyLine(raw string) (line, bool) {
 	trimmed := strings.TrimSpace(raw)
-	if notData().MatchString(trimmed) {
+	if notData().MatchString(trimmed) && !texMesh().MatchString(trimmed) {
 		return line{}, false
 	}
 	for _, mark := range []string{"#", "%", "//", "!"} {
@@ -110,7 +110,7 @@ func tidyLine(raw string) (line, bool) {
 		text = tailComment().ReplaceAllString(text, "")
 	}
 	text = strings.TrimSuffix(strings.TrimRight(text, " "), `\\`)
-	text = spelling.Numbers(strings.ReplaceAll(text, "$", ""))
+	text = plainQuotients(spelling.Numbers(strings.ReplaceAll(text, "$", "")))
 	if strings.ContainsAny(text, "([=") {
 		text = listOptions().ReplaceAllString(text, "")
 		text = listCall().ReplaceAllStringFunc(text, func(call string) string {

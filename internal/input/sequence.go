@@ -27,6 +27,7 @@ type Choice struct {
 	Columns []string // names, or numbers from 1
 	Mark    Mark
 	Run     int // the order of one run in the output of "crease verify --json"
+	Mesh    MeshChoice
 }
 
 // Sequence is a sequence of errors, each a vector of length 1, or of iterates.
@@ -36,6 +37,8 @@ type Sequence struct {
 	Precision bigmath.Prec // well beyond that of the longest number
 	Source    string       // the columns that were read, where there was a choice
 	Notes     []string
+	// Mesh is set where the errors stand against a mesh size. A row then has one for each column, or nil.
+	Mesh *Mesh
 }
 
 // maxSequenceDigits limits the count of numbers times the length of the longest, at which all are held.
@@ -50,6 +53,10 @@ func ReadSequence(text string, choice Choice) (*Sequence, error) {
 	apart := func(c column) bool { return c.name != "" && roleOf(c.name) != point }
 	if len(t.places) == 1 && len(choice.Columns) == 0 && !slices.ContainsFunc(t.columns[1:], apart) {
 		t = t.transposed()
+	}
+	t = t.upright()
+	if s, err := t.readMesh(choice); s != nil || err != nil {
+		return s, err
 	}
 	s := &Sequence{Content: choice.Content}
 	several := len(t.columns) > 1

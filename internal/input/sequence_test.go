@@ -193,6 +193,8 @@ func FuzzReadSequence(f *testing.F) {
 	for _, text := range spellingsOfErrors {
 		f.Add(text, "")
 	}
+	f.Add("i h N L2 rate\n1 1/8 8x8 0.5\n2 2^-4 16x16 0.1 2\n3 1/32 32x32 - -\n", "")
+	f.Add("n 10 20 40\nerror 0.5 0.1 0.02\n", "error")
 	f.Fuzz(func(t *testing.T, text, column string) {
 		s, err := ReadSequence(text, Choice{Columns: strings.Fields(column)})
 		if err != nil {

@@ -18,6 +18,7 @@ type table struct {
 	mark    Mark   // as the user gave it, or as the cells read so far have it
 	forced  bool
 	notes   []string
+	labels  []string // the words that begin the rows, in a table without a header
 }
 
 type column struct {
@@ -35,9 +36,12 @@ func (c column) isLabel() bool {
 func (t *table) dropWords() error {
 	var kept []column
 	for j, c := range t.columns {
-		if slices.ContainsFunc(c.cells, spelling.IsNumber) {
+		if slices.ContainsFunc(c.cells, spelling.IsNumber) || c.holdsMeshes() {
 			kept = append(kept, c)
 			continue
+		}
+		if j == 0 && c.name == "" {
+			t.labels = c.cells
 		}
 		last := j+1 == len(t.columns)
 		isName := !last && roleOf(c.cells[0]) != unknown
@@ -107,4 +111,6 @@ func isMissing(cell string) bool {
 	return false
 }
 
-func isWord(cell string) bool { return !spelling.IsNumber(cell) && !isMissing(cell) }
+func isWord(cell string) bool {
+	return !spelling.IsNumber(cell) && !isMissing(cell) && !isMeshFormula(cell)
+}
