@@ -9,6 +9,9 @@ import (
 
 // Prec is a precision in bits. Its methods round their result to it, to nearest even.
 // They return a new number and never change an operand.
+//
+// As in math/big, a precision of 0 stands for the highest among the operands. The elementary functions and Pi then
+// have at least 64 bits. Parse has no operand to go by, and returns an error.
 type Prec uint
 
 func (p Prec) fresh() *big.Float { return new(big.Float).SetPrec(uint(p)) }
@@ -72,11 +75,14 @@ func Log2(x *big.Float) float64 { return kernel.Log2(x) }
 // Log10 returns log₁₀|x|, as Log2 does.
 func Log10(x *big.Float) float64 { return Log2(x) * (math.Ln2 / math.Ln10) }
 
-// Exp2 returns 2^t to about 53 bits. It is the inverse of Log2, and 0 at −Inf.
+// Exp2 returns 2^t to about 53 bits. It is the inverse of Log2, and 0 or +Inf beyond the range of a big.Float.
 func Exp2(t float64) *big.Float {
-	if math.IsInf(t, -1) {
+	switch {
+	case t < big.MinExp-1:
 		return new(big.Float)
+	case t >= big.MaxExp:
+		return new(big.Float).SetInf(false)
 	}
-	whole := math.Floor(t)
+	whole := max(math.Floor(t), big.MinExp) // it has to fit an int of 32 bits
 	return Ldexp(big.NewFloat(math.Exp2(t-whole)), int(whole))
 }

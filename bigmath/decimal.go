@@ -11,6 +11,9 @@ import (
 // Parse returns the decimal number s, such as "-12.5e-300", correctly rounded. A number beyond
 // the limits of [CheckRange] gives an error that wraps [ErrRange].
 func (p Prec) Parse(s string) (*big.Float, error) {
+	if p == 0 {
+		return nil, errNoPrecision
+	}
 	d, ok := numeral.Plain.Read(s)
 	if !ok {
 		return nil, fmt.Errorf("%q is not a decimal number", numeral.Abridge(s))

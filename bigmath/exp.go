@@ -9,6 +9,7 @@ import (
 
 // Exp returns eˣ.
 func (p Prec) Exp(x *big.Float) (*big.Float, error) {
+	p = p.orThatOf(x)
 	if err := CheckRange(x); err != nil {
 		return nil, err
 	}
@@ -51,6 +52,7 @@ func (p Prec) expByHalving(x *big.Float) *big.Float {
 
 // Log returns the natural logarithm of x, or [ErrDomain] unless x is positive.
 func (p Prec) Log(x *big.Float) (*big.Float, error) {
+	p = p.orThatOf(x)
 	if x.Sign() <= 0 {
 		return nil, fmt.Errorf("the logarithm of a number that is not positive is %w", ErrDomain)
 	}
@@ -85,6 +87,7 @@ func (p Prec) log1p(d *big.Float) *big.Float { return p.Mul(d, p.harmonicSeries(
 
 // Sinh returns the hyperbolic sine of x.
 func (p Prec) Sinh(x *big.Float) (*big.Float, error) {
+	p = p.orThatOf(x)
 	if p.isLinear(x) {
 		return checked(p.Round(x))
 	}
@@ -92,7 +95,10 @@ func (p Prec) Sinh(x *big.Float) (*big.Float, error) {
 }
 
 // Cosh returns the hyperbolic cosine of x.
-func (p Prec) Cosh(x *big.Float) (*big.Float, error) { return p.hyperbolic(x, p.working(), p.Add) }
+func (p Prec) Cosh(x *big.Float) (*big.Float, error) {
+	p = p.orThatOf(x)
+	return p.hyperbolic(x, p.working(), p.Add)
+}
 
 // hyperbolic returns join(eˣ, e⁻ˣ)/2, with the exponentials at precision w.
 func (p Prec) hyperbolic(x *big.Float, w Prec, join func(x, y *big.Float) *big.Float) (*big.Float, error) {
@@ -108,6 +114,7 @@ func (p Prec) hyperbolic(x *big.Float, w Prec, join func(x, y *big.Float) *big.F
 
 // Tanh returns the hyperbolic tangent of x.
 func (p Prec) Tanh(x *big.Float) (*big.Float, error) {
+	p = p.orThatOf(x)
 	if err := CheckRange(x); err != nil {
 		return nil, err
 	}

@@ -18,6 +18,7 @@ var errZeroPower = fmt.Errorf("a negative power of zero is %w", ErrDomain)
 
 // PowInt returns xⁿ. 0⁰ is 1, and a negative power of 0 gives [ErrDomain].
 func (p Prec) PowInt(x *big.Float, n int) (*big.Float, error) {
+	p = p.orThatOf(x)
 	if err := CheckRange(x); err != nil {
 		return nil, err
 	}
@@ -64,6 +65,7 @@ func (p Prec) powUint(x *big.Float, n uint64, check func(*big.Float) error) (*bi
 // Pow returns x^y. A negative x needs an integer y, and 0 needs y ≥ 0; otherwise the error is
 // [ErrDomain].
 func (p Prec) Pow(x, y *big.Float) (*big.Float, error) {
+	p = max(p.orThatOf(x), p.orThatOf(y))
 	for _, operand := range []*big.Float{x, y} {
 		if err := CheckRange(operand); err != nil {
 			return nil, err

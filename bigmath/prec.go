@@ -24,6 +24,8 @@ var (
 	// ErrRange reports an overflow, an underflow, or an argument too large to reduce.
 	ErrRange = errors.New("out of range")
 
+	errNoPrecision = errors.New("the precision is 0 bits")
+
 	errOverflow  = fmt.Errorf("%w: the magnitude is above the limit of 2^%d (about 1e40000000)", ErrRange, maxExponent)
 	errUnderflow = fmt.Errorf("%w: the magnitude is below the limit of 2^-%d (about 1e-40000000)",
 		ErrRange, maxExponent)
@@ -83,6 +85,15 @@ func exponent(x *big.Float) int { return x.MantExp(nil) }
 func (p Prec) working() Prec {
 	const guard = 32
 	return max(p, guard) + guard
+}
+
+// orThatOf returns p or, in place of 0, the precision of an elementary function of x.
+func (p Prec) orThatOf(x *big.Float) Prec {
+	const least = 64 // what math/big gives a number that brings no precision
+	if p != 0 {
+		return p
+	}
+	return max(Prec(x.Prec()), least)
 }
 
 // plus returns p with more bits, if bits is positive.

@@ -26,6 +26,7 @@ func (p Prec) Cos(x *big.Float) (*big.Float, error) {
 
 // Tan returns the tangent of x.
 func (p Prec) Tan(x *big.Float) (*big.Float, error) {
+	p = p.orThatOf(x)
 	sin, cos, err := p.working().SinCos(x)
 	if err != nil {
 		return nil, err
@@ -35,6 +36,7 @@ func (p Prec) Tan(x *big.Float) (*big.Float, error) {
 
 // SinCos returns the sine and the cosine of x, for the cost of one.
 func (p Prec) SinCos(x *big.Float) (sin, cos *big.Float, err error) {
+	p = p.orThatOf(x)
 	if err := CheckRange(x); err != nil {
 		return nil, nil, err
 	}
@@ -108,6 +110,7 @@ func (p Prec) sinCosByHalving(x *big.Float) (sin, cos *big.Float) {
 
 // Atan returns the arctangent of x.
 func (p Prec) Atan(x *big.Float) (*big.Float, error) {
+	p = p.orThatOf(x)
 	if err := CheckRange(x); err != nil {
 		return nil, err
 	}

@@ -2,11 +2,13 @@ package bigmath
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath/internal/kernel"
 )
 
-// Vector is a list of numbers, none of them nil.
+// Vector is a list of numbers, none of them nil. A vector or matrix of the wrong shape is a programmer's mistake,
+// and panics.
 type Vector = []*big.Float
 
 // Matrix is a list of rows.
@@ -31,6 +33,12 @@ func build(n int, entry func(i int) *big.Float) Vector {
 	return v
 }
 
+func checkShape(fits bool) {
+	if !fits {
+		panic("bigmath: dimensions do not match")
+	}
+}
+
 // RoundVec returns x rounded to p bits.
 func (p Prec) RoundVec(x Vector) Vector {
 	return build(len(x), func(i int) *big.Float { return p.Round(x[i]) })
@@ -38,11 +46,13 @@ func (p Prec) RoundVec(x Vector) Vector {
 
 // AddVec returns x + y.
 func (p Prec) AddVec(x, y Vector) Vector {
+	checkShape(len(x) == len(y))
 	return build(len(x), func(i int) *big.Float { return p.Add(x[i], y[i]) })
 }
 
 // SubVec returns x − y.
 func (p Prec) SubVec(x, y Vector) Vector {
+	checkShape(len(x) == len(y))
 	return build(len(x), func(i int) *big.Float { return p.Sub(x[i], y[i]) })
 }
 
@@ -53,6 +63,7 @@ func (p Prec) Scale(t *big.Float, x Vector) Vector {
 
 // AddScaled returns x + t·d.
 func (p Prec) AddScaled(x Vector, t *big.Float, d Vector) Vector {
+	checkShape(len(x) == len(d))
 	return build(len(x), func(i int) *big.Float { return p.AddDot(x[i], Vector{t}, d[i:i+1]) })
 }
 
@@ -64,6 +75,9 @@ func (p Prec) MulVec(a Matrix, x Vector) Vector {
 	}
 	row := make(Vector, len(at))
 	return build(len(a), func(i int) *big.Float {
+		if len(a[i]) > len(x) || slices.ContainsFunc(a[i], (*big.Float).IsInf) {
+			return p.Dot(a[i], x) // which knows what to do about either
+		}
 		for k, j := range at {
 			if row[k] = zero; j < len(a[i]) {
 				row[k] = a[i][j]
@@ -73,8 +87,15 @@ func (p Prec) MulVec(a Matrix, x Vector) Vector {
 	})
 }
 
-// Combine returns Σ weights[i]·vectors[i]. There is at least one vector.
+// Combine returns Σ weights[i]·vectors[i]. There is at least one vector, and all have one length.
 func (p Prec) Combine(weights Vector, vectors []Vector) Vector {
+	checkShape(len(weights) == len(vectors) && len(vectors) > 0)
+	for i, v := range vectors {
+		checkShape(len(v) == len(vectors[0]))
+		if weights[i].Sign() == 0 && slices.ContainsFunc(v, (*big.Float).IsInf) {
+			p.Scale(weights[i], v) // 0·Inf panics
+		}
+	}
 	at, values := support(weights)
 	column := make(Vector, len(at))
 	return build(len(vectors[0]), func(j int) *big.Float {
@@ -97,7 +118,15 @@ func support(x Vector) (at []int, values Vector) {
 }
 
 // Norm returns the Euclidean norm of x.
-func (p Prec) Norm(x Vector) *big.Float { return p.Root(p.Dot(x, x)) }
+func (p Prec) Norm(x Vector) *big.Float {
+	square := p.Dot(x, x)
+	if square.IsInf() || square.Sign() == 0 { // the square may be out of range where the norm is not
+		if e := exponent(NormInf(x)); e != 0 {
+			return Ldexp(p.Norm(build(len(x), func(i int) *big.Float { return Ldexp(x[i], -e) })), e)
+		}
+	}
+	return p.Root(square)
+}
 
 // NormInf returns the largest |x[i]| exactly.
 func NormInf(x Vector) *big.Float {

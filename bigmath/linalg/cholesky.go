@@ -12,7 +12,10 @@ type Cholesky struct {
 // NewCholesky factorises a, of which it reads the lower triangle only. It returns
 // [ErrNotPositiveDefinite] if a pivot is not positive, and accepts every other, however small.
 func NewCholesky(a bigmath.Matrix, p bigmath.Prec) (*Cholesky, error) {
-	n := len(a)
+	if p == 0 {
+		return nil, errNoPrecision
+	}
+	n := orderOfLower(a)
 	f := &Cholesky{prec: p, l: emptyRows(n), lt: emptyRows(n)}
 	for k := range n {
 		pivot := p.SubDot(a[k][k], f.l[k], f.l[k])

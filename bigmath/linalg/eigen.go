@@ -21,6 +21,9 @@ const eigenGuard = 64
 // eigenvectors come from inverse iteration. That takes about 2.5n³ products at any precision.
 // Each residual is checked. If one stays too large, even with more guard bits, that is an error.
 func SymmetricEigen(a bigmath.Matrix, p bigmath.Prec) (values bigmath.Vector, vectors []bigmath.Vector, err error) {
+	if p == 0 {
+		return nil, nil, errNoPrecision
+	}
 	var pairs []eigenpair
 	for guard := eigenGuard; guard <= 8*eigenGuard; guard *= 2 {
 		if pairs, err = eigenpairs(a, p+bigmath.Prec(guard), int64(guard)); err == nil {
@@ -41,7 +44,7 @@ type eigenpair struct {
 
 // eigenpairs works at precision p, of which the last guard bits may be lost.
 func eigenpairs(a bigmath.Matrix, p bigmath.Prec, guard int64) ([]eigenpair, error) {
-	n := len(a)
+	n := orderOfLower(a)
 	t, reflectors := tridiagonalise(a, p)
 	toOriginal := product(reflectors, n, p-bigmath.Prec(guard*3/4))
 	pairs := make([]eigenpair, 0, n)

@@ -48,7 +48,10 @@ func (d block) solve(x bigmath.Vector, p bigmath.Prec) bigmath.Vector {
 // of [NewLU], it returns [ErrSingular] together with the factorisation: Inertia then counts the
 // zero pivots, and Solve gives one of the solutions of a consistent system.
 func NewLDL(a bigmath.Matrix, p bigmath.Prec) (*LDL, error) {
-	n := len(a)
+	if p == 0 {
+		return nil, errNoPrecision
+	}
+	n := orderOfLower(a)
 	f := &LDL{prec: p, l: emptyRows(n)}
 	rest := &complement{a: a, l: f.l, ld: emptyRows(n), rows: indices(n), prec: p}
 	for len(rest.rows) > 0 {

@@ -4,7 +4,7 @@
 // Every function takes its precision, leaves its input alone and returns numbers of its own.
 // No threshold is a constant: each follows from the precision and from the size of the entries.
 // A factorisation is safe for concurrent use. A matrix or vector of the wrong shape is a
-// programmer's mistake, and panics.
+// programmer's mistake, and panics. A precision of 0 is an error, or in [NewQR] a panic.
 package linalg
 
 import (
@@ -22,12 +22,22 @@ var (
 	ErrSingular = errors.New("the matrix is singular at this precision")
 	// ErrNotPositiveDefinite reports a Cholesky pivot that is not positive.
 	ErrNotPositiveDefinite = errors.New("the matrix is not positive definite")
+
+	errNoPrecision = errors.New("the precision is 0 bits")
 )
 
 // order returns the size of a square matrix.
 func order(a bigmath.Matrix) int {
 	for _, row := range a {
 		checkLength(row, len(a))
+	}
+	return len(a)
+}
+
+// orderOfLower is order for a matrix whose rows may end anywhere from the diagonal on.
+func orderOfLower(a bigmath.Matrix) int {
+	for i, row := range a {
+		checkLength(row, min(max(len(row), i+1), len(a)))
 	}
 	return len(a)
 }

@@ -19,6 +19,9 @@ type LU struct {
 // NewLU factorises a. It returns [ErrSingular] if elimination cancels a whole column down to its
 // rounding errors. A matrix that is only badly scaled is not singular.
 func NewLU(a bigmath.Matrix, p bigmath.Prec) (*LU, error) {
+	if p == 0 {
+		return nil, errNoPrecision
+	}
 	n := order(a)
 	f := &LU{prec: p, rows: indices(n), l: emptyRows(n), u: emptyRows(n)}
 	scales := rowScales(a)

@@ -20,6 +20,9 @@ type QR struct {
 
 // NewQR factorises a.
 func NewQR(a bigmath.Matrix, p bigmath.Prec) *QR {
+	if p == 0 {
+		panic("linalg: " + errNoPrecision.Error())
+	}
 	columns := transpose(a)
 	m, n := len(a), len(columns)
 	f := &QR{prec: p, m: m, pivots: indices(n)}

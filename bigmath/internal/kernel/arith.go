@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"cmp"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath/internal/limb"
@@ -16,6 +17,8 @@ func Add(p uint, x, y *big.Float, subtract bool) *big.Float {
 		return round(p, aNeg, int64(a.Exp), a.Mant)
 	case p > 0 && a.Form == limb.Zero && b.Form == limb.Finite:
 		return round(p, bNeg, int64(b.Exp), b.Mant)
+	case p == 0 && a.Form == limb.Finite && b.Form == limb.Finite:
+		return Add(uint(max(a.Prec, b.Prec)), x, y, subtract)
 	case subtract:
 		return plain(p).Sub(x, y)
 	default:
@@ -100,9 +103,10 @@ func Quo(p uint, x, y *big.Float) *big.Float {
 // Sqrt returns √x. Like math/big, it panics if x is negative.
 func Sqrt(p uint, x *big.Float) *big.Float {
 	a := view(x)
-	if a.Form != limb.Finite || a.Neg || p == 0 {
+	if a.Form != limb.Finite || a.Neg {
 		return plain(p).Sqrt(x)
 	}
+	p = cmp.Or(p, uint(a.Prec))
 	var scratch limb.Scratch
 	defer scratch.Release()
 	n, odd := max(newtonLimbs(p), 3), uint(a.Exp&1)

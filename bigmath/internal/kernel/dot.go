@@ -26,7 +26,13 @@ func Dot(p uint, a *big.Float, x, y []*big.Float, subtract bool) *big.Float {
 // DotTop is Dot that also tells how much cancelled: unless all terms are 0, the largest lies
 // between 2^(top−2) and 2^top.
 func DotTop(p uint, a *big.Float, x, y []*big.Float, subtract bool) (z *big.Float, top int64) {
+	if len(y) < len(x) {
+		panic("bigmath: dimensions do not match")
+	}
 	s := limb.Products{X: viewAll(x), Y: viewAll(y[:len(x)]), Subtract: subtract}
+	if p == 0 {
+		p = longest(a, x, y)
+	}
 	forms := survey(&s)
 	if a != nil {
 		addend := view(a)
@@ -35,7 +41,7 @@ func DotTop(p uint, a *big.Float, x, y []*big.Float, subtract bool) (z *big.Floa
 		}
 	}
 	switch {
-	case forms&limb.Infinite != 0 || p == 0:
+	case forms&limb.Infinite != 0:
 		z = dotPlain(p, a, x, y, subtract)
 	case len(s.X) == 0 && s.Addend == nil:
 		z = plain(p)
@@ -49,17 +55,29 @@ func DotTop(p uint, a *big.Float, x, y []*big.Float, subtract bool) (z *big.Floa
 	return z, s.Top
 }
 
-// survey drops the zero products at either end, sets Top, and returns the union of the others' forms.
+// longest returns the highest precision among the operands of a dot product.
+func longest(a *big.Float, x, y []*big.Float) (p uint) {
+	if a != nil {
+		p = a.Prec()
+	}
+	for i := range x {
+		p = max(p, x[i].Prec(), y[i].Prec())
+	}
+	return p
+}
+
+// survey drops the zero products at either end, sets Top, and returns the union of the forms of all factors.
 func survey(s *limb.Products) (forms limb.Form) {
 	x, y := s.X, s.Y[:len(s.X)]
 	first := 0
 	for first < len(x) && (x[first].Form == limb.Zero || y[first].Form == limb.Zero) {
+		forms |= x[first].Form | y[first].Form
 		first++
 	}
 	end, top := first, int64(math.MinInt64)
 	for i := first; i < len(x); i++ {
-		if u, v := x[i], y[i]; u.Form != limb.Zero && v.Form != limb.Zero {
-			forms |= u.Form | v.Form
+		u, v := x[i], y[i]
+		if forms |= u.Form | v.Form; u.Form != limb.Zero && v.Form != limb.Zero {
 			end, top = i+1, max(top, int64(u.Exp)+int64(v.Exp))
 		}
 	}

@@ -120,8 +120,7 @@ func Round(p uint, x *big.Float) *big.Float {
 func Scale(x *big.Float, e int, negate bool) *big.Float {
 	a := view(x)
 	if a.Form == limb.Finite {
-		const far = 1 << 33 // beyond every exponent, and safe to add to one
-		return round(uint(a.Prec), a.Neg != negate, int64(a.Exp)+max(min(int64(e), far), -far), a.Mant)
+		return round(uint(a.Prec), a.Neg != negate, int64(a.Exp)+clip(e), a.Mant)
 	}
 	if negate {
 		return new(big.Float).Neg(x)
@@ -129,9 +128,15 @@ func Scale(x *big.Float, e int, negate bool) *big.Float {
 	return new(big.Float).Set(x)
 }
 
+// clip returns a shift that has the effect of e, and is safe to add to an exponent.
+func clip(e int) int64 {
+	const far = 1 << 33 // beyond every exponent
+	return max(min(int64(e), far), -far)
+}
+
 // Int returns i·2^e at 64 bits.
 func Int(i int64, e int) *big.Float {
-	return round(64, i < 0, 64+int64(e), []uint64{uint64(max(i, -i))})
+	return round(64, i < 0, 64+clip(e), []uint64{uint64(max(i, -i))})
 }
 
 // Log2 returns log₂|x|.
