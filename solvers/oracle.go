@@ -12,7 +12,8 @@ import (
 )
 
 // An Oracle is all that a published method knows of a function f. An *expr.Formula is one; [FromFunc] and
-// [FromTensors] make others. Runs that go in parallel call it from several goroutines.
+// [FromTensors] make others. Runs that go in parallel call it from several goroutines, and pass a
+// panic on to their caller.
 type Oracle interface {
 	// Dim returns the number of variables.
 	Dim() int

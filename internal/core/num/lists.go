@@ -5,8 +5,6 @@ import (
 	"iter"
 	"slices"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 )
 
 // Map returns f of each item. The result is not nil.
@@ -30,22 +28,6 @@ func Collect[T any](n int, f func(i int) (T, error)) (list []T, err error) {
 		list[i], err = f(i)
 	}
 	return list, err
-}
-
-// Parallel runs job(0) to job(n − 1), at most limit of them at once. Results and errors come back in that order,
-// so that nothing depends on their timing.
-func Parallel[T any](n, limit int, job func(i int) (T, error)) ([]T, []error) {
-	results, errs := make([]T, n), make([]error, n)
-	var group errgroup.Group
-	group.SetLimit(limit)
-	for i := range n {
-		group.Go(func() error {
-			results[i], errs[i] = job(i)
-			return nil
-		})
-	}
-	_ = group.Wait() // errs has the errors
-	return results, errs
 }
 
 // Multisets yields the lists i ≤ j ≤ … of k out of n indices in lexicographic order, in one slice that it reuses.
