@@ -13,6 +13,7 @@ import (
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/reference"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/verify/internal/agree"
 )
 
 // A Trial is one method on one problem.
@@ -89,7 +90,7 @@ func (t Trial) run(ctx context.Context) (*solvers.Result, error) {
 	}
 	ctx, cancel := num.WithTimeout(ctx, t.Timeout)
 	defer cancel()
-	return t.Solver.Minimise(ctx, t.Oracle, t.Settings)
+	return agree.Minimise(ctx, t.Solver, t.Oracle, t.Settings)
 }
 
 // knownMinimisers collects what the given trials of one problem know of its minimisers.

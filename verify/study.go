@@ -14,10 +14,13 @@ import (
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/verify/internal/agree"
 )
 
 // StudySettings describe a precision study. Method, Settings.Start and Precisions are required.
 type StudySettings struct {
+	// Method may be your own. Its steps need only X: Number defaults to the place in the trace, and Precision
+	// to that of the run or, in the reference run, of X.
 	Method solvers.Method
 
 	// Settings are those of every run. The study sets Precision and ExtraDigits.
@@ -149,7 +152,7 @@ func (s StudySettings) run(ctx context.Context, f solvers.Oracle, p bigmath.Prec
 	if p == 0 {
 		settings.ExtraDigits = slices.Max(s.Precisions).Digits()
 	}
-	return s.Method.Minimise(ctx, f, settings)
+	return agree.Minimise(ctx, s.Method, f, settings)
 }
 
 // search bisects between a precision that misses the tolerance and one that reaches it.

@@ -12,6 +12,7 @@ import (
 	"github.com/crease-opt/crease/internal/core/reference"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/auto"
+	"github.com/crease-opt/crease/verify/internal/agree"
 )
 
 // studyErrors measures runs against the minimiser and the reference run.
@@ -45,7 +46,7 @@ func (s StudySettings) locate(ctx context.Context, f solvers.Oracle, ample *solv
 	if ample.Status != solvers.Unbounded {
 		settings := near(ample.X, finest)
 		settings.MaxCalls = searchCalls
-		located, err := locator.Minimise(ctx, f, settings)
+		located, err := agree.Minimise(ctx, locator, f, settings)
 		if err != nil {
 			return nil, err
 		}

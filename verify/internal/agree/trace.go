@@ -3,7 +3,9 @@ package agree
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/internal/core/num"
@@ -21,13 +23,16 @@ func Trace(ctx context.Context, f solvers.Oracle, method solvers.Method, setting
 		results, errs := both(func(i int) (*solvers.Result, error) {
 			own := settings
 			own.ExtraDigits = extra + 3*guardDigits*i
-			return method.Minimise(ctx, f, own)
+			return Minimise(ctx, method, f, own)
 		})
 		if err := cmp.Or(errs[:]...); err != nil {
 			return nil, "", err
 		}
 		if ctx.Err() != nil {
 			return nil, "", unsettled("the run was interrupted")
+		}
+		if slices.ContainsFunc(slices.Concat(results[0].Trace, results[1].Trace), lacksValue) {
+			return nil, "", errors.New("a step of the method has no F")
 		}
 		rough, fine := results[0].Trace, results[1].Trace
 		steps, short := commonSteps(rough, fine, digits, extra)
@@ -45,6 +50,8 @@ func Trace(ctx context.Context, f solvers.Oracle, method solvers.Method, setting
 		}
 	}
 }
+
+func lacksValue(step solvers.Step) bool { return step.F == nil }
 
 // commonSteps returns the steps up to the first in doubt, and how many digits that one lacks.
 func commonSteps(rough, fine solvers.Trace, digits, extra int) (steps []golden.Step, short int) {
