@@ -62,8 +62,12 @@ func repair(data []byte, line int, beforeKeys bool) ([]byte, error) {
 		}
 		last++
 	}
-	key := fold(parts[2])
-	value, err := rewrite(strings.TrimSpace(strings.Join(text, "\n")), key == "x0" || key == "xstar")
+	key, typed := fold(parts[2]), strings.TrimSpace(strings.Join(text, "\n"))
+	point := key == "x0" || key == "xstar"
+	value, err := rewrite(typed, point)
+	if point && value == "" && err == nil {
+		value = quotePoint(typed)
+	}
 	if value == "" || last < line {
 		return nil, err
 	}
@@ -138,10 +142,27 @@ func quoteNumber(entry string) (string, error) {
 	entry, err := withPoint(entry)
 	d, rest := numeral.Formula.Scan(entry)
 	isNumber := d.Whole+d.Fraction != "" && strings.Trim(rest, "/.0123456789") == "" // or a fraction, or nearly
+	if _, printed := spelling.Entry(entry); printed && !strings.Contains(spelling.Unwrap(entry), ",") {
+		isNumber = true
+	}
 	if err != nil || !isNumber && !call.MatchString(entry) {
 		return "", err
 	}
 	return strconv.Quote(entry), nil
+}
+
+// quotePoint returns a point on one line as a TOML list, if it is one of plain numbers as --x0 reads it, or "".
+func quotePoint(text string) string {
+	plain, err := spelling.Point(text)
+	entries := spelling.Split(plain, ',')
+	notPlain := func(entry string) bool {
+		_, ok := numeral.Plain.Read(entry)
+		return !ok
+	}
+	if err != nil || strings.Contains(text, "\n") || len(entries) == 0 || slices.ContainsFunc(entries, notPlain) {
+		return ""
+	}
+	return `["` + strings.Join(entries, `", "`) + `"]`
 }
 
 func hasComma(text string) bool {

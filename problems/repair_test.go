@@ -58,3 +58,28 @@ func TestLinesWithTwoMeanings(t *testing.T) {
 		require.ErrorContains(t, err, want, line)
 	}
 }
+
+func TestNumbersAreReadAsOnTheCommandLine(t *testing.T) {
+	for _, number := range []string{
+		"1.5f-3", "1.5D-3", "1.5×10⁻³", `1.5\times10^{-3}`, "0x1.89p-10", "Float32(1.5f-3)", "mpfr('0.0015',100)",
+		"１.５e-3",
+	} {
+		for _, value := range []string{number, "'''" + number + "'''"} {
+			text := "f = 'x+c'\nx0 = " + value + "\ntol = " + value + "\n[constants]\nc = " + value
+			p, err := problems.Parse([]byte(text))
+			require.NoError(t, err, text)
+			got := spell(p.Start[0], p.Settings.Tol, p.Definitions.Constants["c"])
+			require.Equal(t, []string{"0.00150", "0.00150", "0.00150"}, got, text)
+		}
+	}
+	for _, point := range []string{
+		"[1.5f-3, 2f0]", "Float32[1.5f-3, 2.0]", "np.array([1.5e-3, 2.], dtype=float32)", "1.5f-3 2", "1.5f-3, 2",
+		"{0.0015, 2}", "(0.0015, 2)", "c(0.0015, 2)", "[0.0015; 2]", "[0.0015 2]'",
+	} {
+		for _, value := range []string{point, `"` + point + `"`} {
+			p, err := problems.Parse([]byte("f = 'x1+x2'\nx0 = " + value + "\nxstar = " + value))
+			require.NoError(t, err, value)
+			require.Equal(t, []string{"0.00150", "2.00", "0.00150", "2.00"}, spell(append(p.Start, p.Minimiser...)...))
+		}
+	}
+}

@@ -64,7 +64,8 @@ func newField[T any](key string, value *T, parse func(string) (T, error), format
 
 func (s *Settings) fields(defs expr.Definitions) []field {
 	number := func(key string, value *expr.Number) field {
-		return newField(key, value, defs.ParseNumber, expr.Number.String)
+		read := func(text string) (expr.Number, error) { return readNumber(text, defs) }
+		return newField(key, value, read, expr.Number.String)
 	}
 	integer := func(key string, value *int, least int) field {
 		return newField(key, value, func(t string) (int, error) { return numeral.Integer(t, least) }, strconv.Itoa)

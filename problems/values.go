@@ -10,6 +10,7 @@ import (
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral"
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 // define adds a constant, a vector or a matrix, whichever the value is.
@@ -51,7 +52,19 @@ func (v value) number(defs expr.Definitions) (expr.Number, error) {
 	if err != nil {
 		return expr.Number{}, err
 	}
-	return defs.ParseNumber(text)
+	return readNumber(text, defs)
+}
+
+// readNumber reads a constant formula or, failing that, a number as another tool prints it. The formula comes first
+// because 1.5f-3 is one where f is a constant.
+func readNumber(text string, defs expr.Definitions) (expr.Number, error) {
+	number, err := defs.ParseNumber(text)
+	if err != nil && !strings.Contains(spelling.Unwrap(text), ",") { // withPoint rules on commas
+		if plain, ok := spelling.Entry(text); ok {
+			return expr.ParseNumber(plain)
+		}
+	}
+	return number, err
 }
 
 // point reads a vector, which may also be written as on the command line: one number, "1, 2" or "1,5; 2".
@@ -59,14 +72,18 @@ func (v value) point(defs expr.Definitions) ([]expr.Number, error) {
 	if v.isList {
 		return v.vector(defs)
 	}
-	if strings.Contains(v.text, ";") {
+	if strings.Contains(v.text, ";") && !strings.ContainsAny(v.text, "[{") {
 		item := func(entry string) value { return value{text: strings.TrimSpace(entry)} }
 		return value{items: num.Map(strings.Split(v.text, ";"), item)}.vector(defs)
 	}
 	if number, err := v.number(defs); err == nil && !hasComma(v.text) {
 		return []expr.Number{number}, nil
 	}
-	return expr.ParseVector(v.text)
+	plain, err := spelling.Point(v.text)
+	if err != nil {
+		return nil, err
+	}
+	return expr.ParseVector(plain)
 }
 
 func (v value) vector(defs expr.Definitions) ([]expr.Number, error) {
