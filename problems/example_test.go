@@ -1,12 +1,16 @@
 package problems_test
 
 import (
+	"context"
 	"fmt"
 	"log"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/problems"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/auto"
+	"github.com/crease-opt/crease/solvers/ppg"
 )
 
 func Example() {
@@ -37,4 +41,43 @@ y = [0.1, 0.7, "1/3"]
 	}
 	fmt.Println(problem.Oracle.Dim(), problem.Settings.Tol)
 	// Output: 1 1e-500
+}
+
+func ExampleProblem_Objective() {
+	problem, err := problems.Parse([]byte("f = '(x-3)^2'\nh = 'l1(2)'\nx0 = 0"))
+	if err != nil {
+		log.Fatal(err)
+	}
+	whole, err := problem.Objective()
+	if err != nil {
+		log.Fatal(err)
+	}
+	result, err := auto.Method{}.Minimise(context.Background(), whole, solvers.Settings{Start: problem.Start})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(result.Status, bigmath.Format(result.X[0], 5), bigmath.Format(result.F, 5))
+	// Output: converged 2.0000 5.0000
+}
+
+func ExampleProblem_Term() {
+	problem, err := problems.Parse([]byte("f = '(x-3)^2'\nh = 'box(0, 1)'\nx0 = 0"))
+	if err != nil {
+		log.Fatal(err)
+	}
+	_, err = problem.Objective()
+	fmt.Println(err)
+	h, err := problem.Term()
+	if err != nil {
+		log.Fatal(err)
+	}
+	settings := solvers.Settings{Start: problem.Start}
+	result, err := ppg.Method{H: h}.Minimise(context.Background(), problem.Oracle, settings)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(result.Status, bigmath.Format(result.X[0], 5), bigmath.Format(result.F, 5))
+	// Output:
+	// a constraint cannot be made part of f
+	// converged 1.0000 4.0000
 }

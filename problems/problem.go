@@ -5,8 +5,11 @@
 package problems
 
 import (
+	"fmt"
+
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/ppg"
 )
 
 // Problem is a function to minimise, with a start and the settings that come with it.
@@ -16,7 +19,8 @@ type Problem struct {
 	// Set groups the catalogue: "examples", "nonsmooth" or "cutest".
 	Set string
 
-	// Oracle is the function f. Formula is its text, or "" if it is written in Go.
+	// Oracle is the function f alone, without H: [Problem.Objective] gives the whole function to minimise.
+	// Formula is the text of f, or "" if it is written in Go.
 	Oracle  solvers.Oracle
 	Formula string
 
@@ -42,4 +46,31 @@ type Problem struct {
 
 	family  string   // the name under which Lookup finds an Oracle that has no Formula
 	defined []string // the names in Definitions in the order of the file, where each may use those before
+}
+
+// Objective returns the oracle of f + h, which any method can minimise. Without an H that is Oracle itself.
+//
+// No oracle can express a constraint, so that is an error. Give the [Problem.Term] to a [ppg.Method] then, and run it
+// on Oracle.
+func (p *Problem) Objective() (solvers.Oracle, error) {
+	h, err := p.Term()
+	switch {
+	case err != nil:
+		return nil, err
+	case h == nil:
+		return p.Oracle, nil
+	}
+	return ppg.Sum(p.Oracle, h)
+}
+
+// Term returns H as a [ppg.Method] takes it, or nil if there is none.
+func (p *Problem) Term() (ppg.Term, error) {
+	if p.H == "" {
+		return nil, nil
+	}
+	h, err := ppg.ParseTerm(p.H, p.Definitions)
+	if err != nil {
+		return nil, fmt.Errorf("the convex term h: %w", err)
+	}
+	return h, nil
 }

@@ -103,7 +103,7 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 	if err != nil {
 		return goldenJob{}, err
 	}
-	f, err := objective(p)
+	f, err := p.Objective()
 	if err != nil {
 		return goldenJob{}, fmt.Errorf("golden cannot take h = %s: %w", p.H, err)
 	}

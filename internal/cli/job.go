@@ -106,9 +106,9 @@ var errTermRefused = errors.New("cannot take h")
 // term by adding it to f, and so refuses a constraint.
 func newJob(cmd *cobra.Command, problem *problems.Problem, m method) (*job, error) {
 	p := newParameters(cmd, problem, m.name)
-	if problem.H != "" && p.err == nil {
-		if p.term, p.err = ppg.ParseTerm(problem.H, problem.Definitions); p.err != nil {
-			return nil, fmt.Errorf("the convex term h: %w", p.err)
+	if p.err == nil {
+		if p.term, p.err = problem.Term(); p.err != nil {
+			return nil, p.err
 		}
 	}
 	j := &job{problem: problem, method: m.name, solver: m.build(p), settings: p.solverSettings()}
@@ -116,7 +116,7 @@ func newJob(cmd *cobra.Command, problem *problems.Problem, m method) (*job, erro
 		j.norm = p.Norm
 	}
 	if p.term != nil && !m.takes(parameter.Term) {
-		whole, err := ppg.Sum(problem.Oracle, p.term)
+		whole, err := problem.Objective()
 		if err != nil {
 			return nil, fmt.Errorf("the method %s %w = %s: %w; use --method %s",
 				m.name, errTermRefused, problem.H, err, either(parameter.Term.Takers()))

@@ -14,7 +14,6 @@ import (
 	"github.com/crease-opt/crease/internal/input"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/ppg"
 )
 
 // addProblemFlags lets a command take a PROBLEM, for loadProblem.
@@ -119,17 +118,7 @@ func findProblem(cmd *cobra.Command, name string) (*problems.Problem, error) {
 	return p, nil
 }
 
-// objective returns the oracle of f + h. It fails where h is a constraint.
-func objective(p *problems.Problem) (solvers.Oracle, error) {
-	if p.H == "" {
-		return p.Oracle, nil
-	}
-	h, err := ppg.ParseTerm(p.H, p.Definitions)
-	if err != nil {
-		return nil, err
-	}
-	return ppg.Sum(p.Oracle, h)
-}
+func objective(p *problems.Problem) (solvers.Oracle, error) { return p.Objective() }
 
 // problemTitle returns the name of a problem, or else the start of its formula.
 func problemTitle(p *problems.Problem) string {

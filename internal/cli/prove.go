@@ -4,15 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/output"
-	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/ppg"
 	"github.com/crease-opt/crease/verify/prove"
 )
 
@@ -65,10 +62,10 @@ func runProve(cmd *cobra.Command, args []string, out *report) error {
 		Start: p.Start, Digits: out.digits, Name: p.Name, Definitions: p.Definitions,
 		MaxCalls: cmp.Or(r.integer(parameter.MaxCalls, 1), p.Settings.MaxCalls),
 	}
-	f, err := objective(p)
-	if err := cmp.Or(r.err, wrongTerm(p)); err != nil {
-		return err
+	if _, err := p.Term(); cmp.Or(r.err, err) != nil {
+		return cmp.Or(r.err, err)
 	}
+	f, err := p.Objective() // a constraint is no bad input
 	var bar solvers.Settings
 	result, err := supervise(out, &bar, func(ctx context.Context) (*prove.Result, error) {
 		switch settings.Progress = bar.Progress; {
@@ -97,15 +94,4 @@ func runProve(cmd *cobra.Command, args []string, out *report) error {
 		err = output.Write(path, data)
 	}
 	return cmp.Or(doc.write(out, objectiveTitle(p)), err) // a failed write loses no result
-}
-
-// wrongTerm returns the error of an h that cannot be read. One that is a constraint is no bad input.
-func wrongTerm(p *problems.Problem) error {
-	if p.H == "" {
-		return nil
-	}
-	if _, err := ppg.ParseTerm(p.H, p.Definitions); err != nil {
-		return fmt.Errorf("the convex term h: %w", err)
-	}
-	return nil
 }

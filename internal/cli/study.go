@@ -66,7 +66,7 @@ func runStudy(cmd *cobra.Command, problem *problems.Problem, out *report) error 
 	if r.err != nil {
 		return r.err
 	}
-	if f, err := objective(problem); err != nil { // a constraint, which only the job's own method can take
+	if f, err := problem.Objective(); err != nil { // a constraint, which only the job's own method can take
 		settings.Locator = j.solver
 	} else if problem.H != "" {
 		settings.Locator = onOracle{auto.Method{}, f}
