@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -92,4 +93,59 @@ func TestCtrlCDuringTheProgressBarPrintsTheTrace(t *testing.T) {
 		require.Contains(t, stdout.String(), "interrupted")
 		require.Contains(t, stdout.String(), want)
 	}
+}
+
+// The descriptor is open on a regular file, as after > or >> in a shell, and is written to before and after the run.
+func TestAnOpenDescriptorIsWrittenWhereItStands(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.Symlink("/dev/fd/3", dir+"/second"))
+	require.NoError(t, os.Symlink("second", dir+"/first.svg"))
+	for _, c := range []struct {
+		line, start string
+		descriptor  int
+	}{
+		{"golden LQ -o /dev/stdout", "{", 1}, {"golden LQ --json -o /proc/self/fd/1", "{", 1},
+		{"golden LQ -o /dev/stderr", "{", 2}, {"prove LQ -o /dev/stdout", "{", 1}, {"prove LQ -o /dev/fd/3", "{", 3},
+		{"solve LQ --plot /dev/stderr", "<?xml", 2}, {"solve LQ --plot " + dir + "/first.svg", "<?xml", 3},
+	} {
+		for _, mode := range []int{os.O_APPEND, 0} {
+			log, err := os.OpenFile(dir+"/log", os.O_WRONLY|os.O_CREATE|os.O_TRUNC|mode, 0o600)
+			require.NoError(t, err)
+			cmd := command(t, c.line)
+			switch c.descriptor {
+			case 1:
+				cmd.Stdout = log
+			case 2:
+				cmd.Stderr = log
+			default:
+				cmd.ExtraFiles = []*os.File{log}
+			}
+			_, before := log.WriteString("before\n")
+			require.NoError(t, cmd.Run(), c.line)
+			_, after := log.WriteString("after\n")
+			data, err := os.ReadFile(log.Name())
+			require.NoError(t, errors.Join(before, after, err, log.Close()))
+			rest, first := strings.CutPrefix(string(data), "before\n")
+			rest, last := strings.CutSuffix(rest, "after\n")
+			require.True(t, first && last && strings.HasPrefix(rest, c.start), "%s: %.99s", c.line, data)
+			require.Equal(t, c.start == "{", json.Valid([]byte(rest)), c.line)
+		}
+	}
+}
+
+func TestADescriptorThatCannotBeWrittenIsRefused(t *testing.T) {
+	path := t.TempDir() + "/input"
+	require.NoError(t, os.WriteFile(path, []byte("kept"), 0o600))
+	input, err := os.Open(path)
+	require.NoError(t, err)
+	for _, name := range []string{"/dev/stdin", "/dev/fd/3", "/dev/fd/4", "/dev/fd/900"} {
+		cmd := command(t, "golden LQ -o "+name)
+		cmd.Stdin = input
+		text, _ := cmd.CombinedOutput()
+		require.Equal(t, 2, cmd.ProcessState.ExitCode(), name)
+		require.Contains(t, string(text), "is not open for writing")
+	}
+	data, err := os.ReadFile(path)
+	require.NoError(t, errors.Join(err, input.Close()))
+	require.Equal(t, "kept", string(data))
 }

@@ -12,8 +12,6 @@ import (
 
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/parameter"
-	"github.com/crease-opt/crease/internal/output"
-	"github.com/crease-opt/crease/internal/plot"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify"
@@ -168,7 +166,7 @@ func (r refusal) Minimise(context.Context, solvers.Oracle, solvers.Settings) (*s
 func (c *comparison) readProfileFlags(cmd *cobra.Command, variants []variant, problems int) error {
 	r := readFlags(cmd)
 	if c.profiles.plot = r.text(profilePlotFlag); r.given(profilePlotFlag) {
-		r.fail(profilePlotFlag, cmp.Or(plot.CheckName(c.profiles.plot), output.Check(c.profiles.plot)))
+		r.fail(profilePlotFlag, checkPlot(c.profiles.plot))
 		if c.profiles.plot == c.out.plot {
 			r.fail(profilePlotFlag, errors.New("it names the same file as --plot"))
 		}

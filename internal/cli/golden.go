@@ -92,7 +92,7 @@ func runGolden(cmd *cobra.Command, args []string, out *report) error {
 		path != "" && os.IsPathSeparator(path[len(path)-1]) {
 		return writeGoldenFolder(ctx, out, jobs, path)
 	}
-	if path != "-" {
+	if !isStdout(path) {
 		jobs[0].path = path
 	}
 	return writeGoldenFile(ctx, out, jobs[0])
@@ -128,7 +128,7 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 }
 
 // make computes the file, and writes it if the job has a path.
-func (j goldenJob) make(ctx context.Context) (*golden.File, []byte, error) {
+func (j goldenJob) make(ctx context.Context, out *report) (*golden.File, []byte, error) {
 	ctx, cancel := num.WithTimeout(ctx, j.timeout)
 	defer cancel()
 	file, err := verify.Golden(ctx, j.objective, j.settings)
@@ -138,7 +138,7 @@ func (j goldenJob) make(ctx context.Context) (*golden.File, []byte, error) {
 	file.Problem.Formula, file.Problem.Term = j.problem.Formula, j.problem.H
 	data, err := file.Encode()
 	if err == nil && j.path != "" {
-		err = output.Write(j.path, data)
+		err = out.writeFile(j.path, data)
 	}
 	return file, data, err
 }
@@ -154,7 +154,7 @@ func writeGoldenFile(ctx context.Context, out *report, j goldenJob) error {
 			return err
 		}
 	}
-	file, data, err := j.make(ctx)
+	file, data, err := j.make(ctx, out)
 	switch {
 	case goldenNotMet(err):
 		if out.json {

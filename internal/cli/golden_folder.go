@@ -49,7 +49,7 @@ func goldenFileName(name string) string {
 
 // placeGoldenFiles gives each job its path, and makes sure that all can be written.
 func placeGoldenFiles(jobs []goldenJob, folder string) error {
-	if folder == "" || folder == "-" {
+	if folder == "" || isStdout(folder) {
 		return errors.New("several problems go to a folder; name it with -o")
 	}
 	owners := map[string]string{}
@@ -78,7 +78,7 @@ func writeGoldenFolder(ctx context.Context, out *report, jobs []goldenJob, folde
 		return err
 	}
 	entries, errs := num.Parallel(len(jobs), runtime.GOMAXPROCS(0), func(i int) (goldenEntry, error) {
-		file, _, err := jobs[i].make(ctx)
+		file, _, err := jobs[i].make(ctx, out)
 		return newGoldenEntry(jobs[i], file, err), err
 	})
 	if out.json {

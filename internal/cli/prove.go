@@ -48,7 +48,7 @@ func runProve(cmd *cobra.Command, args []string, out *report) error {
 		pointFlag = claimFlag
 		r.onlyWith(false, "a search; the point to judge is that of --at", x0Flag)
 	}
-	if path != "" && path != "-" {
+	if path != "" && !isStdout(path) {
 		r.fail(outputFlag, output.Check(path))
 	}
 	if r.err != nil {
@@ -86,12 +86,11 @@ func runProve(cmd *cobra.Command, args []string, out *report) error {
 		return doc.write(out, objectiveTitle(p))
 	}
 	data, err := result.Certificate.Encode()
-	if err == nil && path == "-" {
-		cmd.Print(string(data))
-		return nil
-	}
 	if err == nil {
-		err = output.Write(path, data)
+		err = out.writeFile(path, data)
+	}
+	if isStdout(path) {
+		return err
 	}
 	return cmp.Or(doc.write(out, objectiveTitle(p)), err) // a failed write loses no result
 }

@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -84,8 +86,7 @@ func newReport(cmd *cobra.Command) (*report, error) {
 		r.fail(digitsFlag, fmt.Errorf("%d is above the limit of %d", out.digits, mostDigits))
 	}
 	if r.given(plotFlag) {
-		r.fail(plotFlag, plot.CheckName(out.plot))
-		r.fail(plotFlag, output.Check(out.plot))
+		r.fail(plotFlag, checkPlot(out.plot))
 	}
 	return out, r.err
 }
@@ -127,11 +128,33 @@ func (r *report) writePlot(charts func() []plot.Chart) error {
 	if r.plot == "" {
 		return nil
 	}
-	data, err := plot.Render(r.plot, charts()...)
+	data, err := plot.Render(plotName(r.plot), charts()...)
 	if err != nil {
 		return err
 	}
-	return output.Write(r.plot, data)
+	return r.writeFile(r.plot, data)
+}
+
+func checkPlot(path string) error { return cmp.Or(plot.CheckName(plotName(path)), output.Check(path)) }
+
+// plotName returns a name whose ending gives the format of a plot. A stream such as /dev/stdout has none, and gets SVG.
+func plotName(path string) string {
+	if filepath.Ext(path) == "" && output.IsStream(path) {
+		return path + ".svg"
+	}
+	return path
+}
+
+// isStdout reports whether the value of -o names standard output.
+func isStdout(path string) bool { return path == "-" || output.IsStdout(path) }
+
+// writeFile is the one way in which a command writes a file.
+func (r *report) writeFile(path string, data []byte) error {
+	if isStdout(path) {
+		r.cmd.Print(string(data))
+		return nil
+	}
+	return output.Write(path, data)
 }
 
 // notes returns remarks as paragraphs below a table.

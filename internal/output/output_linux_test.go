@@ -54,3 +54,37 @@ func TestFailedWriteLeavesTheOldFile(t *testing.T) {
 	require.ErrorContains(t, err, "file too large")
 	requireOnly(t, path, "old")
 }
+
+func TestWriteFollowsAChainOfLinksToANewFile(t *testing.T) {
+	links, dir := t.TempDir(), t.TempDir()
+	require.NoError(t, os.MkdirAll(filepath.Join(dir, "inner"), 0o700))
+	require.NoError(t, os.MkdirAll(filepath.Join(dir, "out"), 0o700))
+	t.Chdir(links)
+	for link, to := range map[string]string{
+		"first": "second", "second": "inner/../out/a", "inner": filepath.Join(dir, "inner"),
+		"loop": "loop", "lost": "missing/a",
+	} {
+		require.NoError(t, os.Symlink(to, link))
+	}
+	require.NoError(t, Check("first"))
+	require.NoError(t, Write("first", []byte("new")))
+	requireOnly(t, filepath.Join(dir, "out", "a"), "new")
+	to, err := os.Readlink("first")
+	require.NoError(t, err)
+	require.Equal(t, "second", to)
+	require.EqualError(t, Check("loop"), "cannot write loop: too many levels of symbolic links")
+	require.ErrorContains(t, Write("lost", nil), "missing: no such folder")
+}
+
+func TestWriteToAFIFO(t *testing.T) {
+	path, read := filepath.Join(t.TempDir(), "fifo"), make(chan []byte)
+	require.NoError(t, syscall.Mkfifo(path, 0o600))
+	require.NoError(t, Check(path)) // with no reader yet
+	go func() {
+		data, _ := os.ReadFile(path)
+		read <- data
+	}()
+	require.NoError(t, Write(path, []byte("new")))
+	require.Equal(t, "new", string(<-read))
+	require.True(t, IsStream(path))
+}
