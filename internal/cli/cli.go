@@ -2,6 +2,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 // The exit statuses.
@@ -47,6 +50,7 @@ func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetIn(stdin)
 	root.SetOut(out)
 	root.SetErr(stderr)
+	refuseUnknownTopics(root)
 	err := root.ExecuteContext(ctx)
 	if failure := out.failure(); failure != nil {
 		err = failure
@@ -82,6 +86,31 @@ Exit status: 0 converged, confirmed, proved or passed; 1 ran, but was not; 2 bad
 	root.AddCommand(verifyCommand(), solveCommand(), proveCommand(), taylorCommand(), goldenCommand(), checkCommand(),
 		orderCommand(), studyCommand(), compareCommand(), problemsCommand())
 	return root
+}
+
+// refuseUnknownTopics makes cobra's own commands fail on a word that they do not know, where they would print help.
+// The completion command keeps the writer that root has at this time.
+func refuseUnknownTopics(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "help":
+			cmd.Args = func(_ *cobra.Command, args []string) error {
+				topic, rest, err := root.Find(args)
+				return cmp.Or(err, cobra.NoArgs(topic, rest))
+			}
+		case "completion":
+			shells := either(num.Map(cmd.Commands(), (*cobra.Command).Name))
+			cmd.Args = cobra.ArbitraryArgs
+			cmd.RunE = func(cmd *cobra.Command, args []string) error {
+				if len(args) > 0 {
+					return fmt.Errorf("unknown shell %q: use %s", args[0], shells)
+				}
+				return cmd.Help()
+			}
+		}
+	}
 }
 
 // version is that of the module, which the go command takes from the repository's tag or commit.
