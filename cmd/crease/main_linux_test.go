@@ -76,8 +76,8 @@ func terminal(t *testing.T) (screen, device *os.File) {
 }
 
 // The progress bar shows that the run is under way, so the test needs no clock.
-func TestCtrlCDuringTheProgressBarPrintsTheTrace(t *testing.T) {
-	for flag, want := range map[string]string{"": "step ", "--json": `"step": 1`} {
+func TestCtrlCDuringTheProgressBarPrintsTheReport(t *testing.T) {
+	for flag, want := range map[string]string{"": "\nsteps ", "--trace": "step ", "--json": `"step": 1`} {
 		screen, device := terminal(t)
 		var stdout bytes.Buffer
 		cmd := command(t, "solve CB2 --tol 1e-900000 "+flag)

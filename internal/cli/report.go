@@ -92,16 +92,15 @@ func newReport(cmd *cobra.Command) (*report, error) {
 }
 
 // write prints the JSON document or the summary. With --trace the details come first, or in CSV alone.
-// Those of an interrupted run are shown to a reader unasked.
 func write[D any](r *report, document func() D, summary func() *table.Table, details func() []*table.Table,
-	interrupted bool,
+	_ bool,
 ) error {
 	switch csv := r.format == table.CSV; {
 	case r.json:
 		return r.writeJSON(document())
 	case csv && r.trace:
 		r.writeTables(details()...)
-	case !csv && (r.trace || interrupted):
+	case !csv && r.trace:
 		r.writeTables(append(details(), summary())...)
 	default:
 		r.writeTables(summary())

@@ -51,7 +51,7 @@ func (s solveOutcome) write() error {
 		}
 		return []*table.Table{traceTable(s.records(), s.out.format)}
 	}
-	return write(s.out, whole, s.summary, trace, s.result.Status == solvers.Interrupted)
+	return write(s.out, whole, s.summary, trace, false)
 }
 
 // document cuts x and f, where no bound is known, to looseDigits unless that is 0.

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -154,4 +155,18 @@ func TestNoClippingReachesTheMethodAndIsRepeated(t *testing.T) {
 	require.NotEqual(t, crease(t, "", shellWords(solve)...).stdout, crease(t, "", shellWords(solve+" --no-clipping")...).stdout)
 	require.Contains(t, crease(t, "", shellWords("verify LQ --orders 2 --tol 1e-30 --no-clipping")...).stdout, "--no-clipping")
 	require.Contains(t, crease(t, "", "solve", "LQ", "--no-clipping").stderr, "use --method local or global")
+}
+
+func TestAnUnfinishedRunPrintsItsTraceOnlyIfAsked(t *testing.T) {
+	heading := regexp.MustCompile(`(?m)^\W*step\b`)
+	for _, line := range []string{
+		"solve CB2 --tol 1e-900000 --timeout 200ms", "solve CB2 --max-calls 9", "solve CB2 --max-steps 3",
+		"solve --f -x --x0 1", "solve CB2 --precision 53bit", "solve CB2 --tol 1e-900000 --timeout 200ms --format latex",
+		"verify ex61 --tol 1e-900000 --timeout 200ms", "verify ex61 --max-steps 3", "study CB2 --max-steps 3",
+	} {
+		got := crease(t, "", shellWords(line)...)
+		require.NotEmpty(t, got.stdout, line)
+		require.NotRegexp(t, heading, got.stdout, line)
+		require.Regexp(t, heading, crease(t, "", shellWords(line+" --trace")...).stdout, line)
+	}
 }
