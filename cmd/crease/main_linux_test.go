@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sys/unix"
@@ -148,4 +149,57 @@ func TestADescriptorThatCannotBeWrittenIsRefused(t *testing.T) {
 	data, err := os.ReadFile(path)
 	require.NoError(t, errors.Join(err, input.Close()))
 	require.Equal(t, "kept", string(data))
+}
+
+// Each of these would take minutes to notice that it has been stopped. The limit on their time only guards the test.
+func TestALongOperationIsNotWaitedFor(t *testing.T) {
+	const problem, hang = "f = 'max(exp(sin(x)), 2-atan(x))'\nx0 = 3\n", 30 * time.Second
+	for line, want := range map[string]string{
+		"solve - --precision 10000000 --json":                            `"3.0000000000000000"`,
+		"solve - --precision 10000000 --timeout 100ms":                   "interrupted",
+		"verify - --precision 10000000 --json":                           `"inconclusive"`,
+		"compare - --precision 10000000 --run-timeout 1s --methods auto": "",
+		"taylor - --digits 1000000 --order 9 --json":                     `"interrupted"`,
+	} {
+		t.Run(line, func(t *testing.T) {
+			t.Parallel()
+			var stdout, stderr bytes.Buffer
+			cmd := command(t, line)
+			cmd.Stdout, cmd.Stderr = &stdout, &stderr
+			stdin := startReading(t, cmd)
+			defer time.AfterFunc(hang, func() { _ = cmd.Process.Kill() }).Stop()
+			_, err := io.WriteString(stdin, problem)
+			require.NoError(t, errors.Join(err, stdin.Close()))
+			if !strings.Contains(line, "timeout") {
+				time.Sleep(time.Second) // for the run to get under way
+				require.NoError(t, cmd.Process.Signal(os.Interrupt))
+			}
+			require.Error(t, cmd.Wait())
+			require.Equal(t, 1, cmd.ProcessState.ExitCode())
+			require.Contains(t, stdout.String()+stderr.String(), "interrupted")
+			require.Contains(t, stdout.String(), want)
+			require.Equal(t, strings.Contains(line, "--json"), json.Valid(stdout.Bytes()))
+		})
+	}
+}
+
+// startReading starts a command, and returns once it reads its standard input, and so has caught the signals.
+func startReading(t *testing.T, cmd *exec.Cmd) io.WriteCloser {
+	stdin, err := cmd.StdinPipe()
+	require.NoError(t, err)
+	require.NoError(t, cmd.Start())
+	_, err = io.WriteString(stdin, strings.Repeat("# more than a pipe holds\n", 20_000))
+	require.NoError(t, err)
+	return stdin
+}
+
+func TestCtrlCWhileWaitingForInput(t *testing.T) {
+	var stderr bytes.Buffer
+	cmd := command(t, "order -")
+	cmd.Stderr = &stderr
+	startReading(t, cmd)
+	require.NoError(t, cmd.Process.Signal(os.Interrupt))
+	require.Error(t, cmd.Wait())
+	require.Equal(t, 1, cmd.ProcessState.ExitCode())
+	require.Contains(t, stderr.String(), "interrupted")
 }

@@ -27,7 +27,7 @@ func checkCertificate(cmd *cobra.Command, path string, out *report) error {
 	if err := cmp.Or(err, r.err); err != nil {
 		return err
 	}
-	ctx, release := runContext(cmd, out.timeout)
+	ctx, release := out.watch.begin(out.timeout)
 	defer release()
 	result := &prove.Result{Certificate: c}
 	switch err := c.Check(ctx); {

@@ -72,14 +72,13 @@ func runCompare(cmd *cobra.Command, args []string, out *report) error {
 	if err != nil {
 		return err
 	}
-	ctx, release := runContext(out.cmd, out.timeout)
-	defer release()
-	progress, clearBar := showProgress(cmd, trials[0].Settings.Tol)
-	for i := range trials {
-		trials[i].Settings.Progress = progress
-	}
-	c.results = verify.Compare(ctx, trials)
-	clearBar()
+	shared := trials[0].Settings
+	c.results, _ = supervise(out, &shared, func(ctx context.Context) ([]verify.TrialResult, error) {
+		for i := range trials {
+			trials[i].Settings.Progress = shared.Progress
+		}
+		return verify.Compare(ctx, trials), nil
+	})
 	if !slices.ContainsFunc(c.results, func(r verify.TrialResult) bool { return r.Err == nil }) {
 		return c.results[0].Err
 	}
@@ -147,12 +146,19 @@ func newTrials(cmd *cobra.Command, loaded []*problems.Problem, variants []varian
 			case err != nil:
 				return nil, err
 			default:
-				trial.Solver, trial.Settings, trial.Minimiser = j.solver, j.settings, p.Minimiser
+				trial.Solver, trial.Settings, trial.Minimiser = patient{j.solver}, j.settings, p.Minimiser
 			}
 			trials = append(trials, trial)
 		}
 	}
 	return trials, r.err
+}
+
+// patient abandons a run that is slow to stop after its own timeout.
+type patient struct{ method solvers.Method }
+
+func (p patient) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
+	return patiently(ctx, func() (*solvers.Result, error) { return p.method.Minimise(ctx, f, s) })
 }
 
 // refusal stands in for a method that cannot take a problem.

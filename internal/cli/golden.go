@@ -85,7 +85,7 @@ func runGolden(cmd *cobra.Command, args []string, out *report) error {
 	if err != nil {
 		return err
 	}
-	ctx, release := runContext(cmd, 0) // each job has its own timeout
+	ctx, release := out.watch.begin(0) // each job has its own timeout
 	defer release()
 	path := r.text(outputFlag)
 	if info, err := os.Stat(path); len(jobs) > 1 || err == nil && info.IsDir() ||
@@ -131,7 +131,7 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 func (j goldenJob) make(ctx context.Context, out *report) (*golden.File, []byte, error) {
 	ctx, cancel := num.WithTimeout(ctx, j.timeout)
 	defer cancel()
-	file, err := verify.Golden(ctx, j.objective, j.settings)
+	file, err := patiently(ctx, func() (*golden.File, error) { return verify.Golden(ctx, j.objective, j.settings) })
 	if err != nil {
 		return nil, nil, err
 	}
@@ -145,7 +145,7 @@ func (j goldenJob) make(ctx context.Context, out *report) (*golden.File, []byte,
 
 // goldenNotMet reports whether an error is no fault of the input.
 func goldenNotMet(err error) bool {
-	return errors.Is(err, verify.ErrUnsettled) || errors.Is(err, prove.ErrDisagreement)
+	return errors.Is(err, verify.ErrUnsettled) || errors.Is(err, prove.ErrDisagreement) || errors.Is(err, errAbandoned)
 }
 
 func writeGoldenFile(ctx context.Context, out *report, j goldenJob) error {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
 	"time"
 
@@ -36,6 +37,7 @@ var (
 // A report is where and how a command's results go.
 type report struct {
 	cmd     *cobra.Command
+	watch   *watch
 	json    bool
 	format  table.Format
 	plot    string // the file, or ""
@@ -54,7 +56,7 @@ func reporting(run func(cmd *cobra.Command, args []string, out *report) error) a
 		if err != nil {
 			return err
 		}
-		return run(cmd, args, out)
+		return out.watched(func() error { return run(cmd, args, out) })
 	}
 }
 
@@ -109,8 +111,10 @@ func write[D any](r *report, document func() D, summary func() *table.Table, det
 }
 
 // writeJSON prints a value, whose first field is the schemaVersion.
-func (r *report) writeJSON(value any) error {
-	encoder := json.NewEncoder(r.cmd.OutOrStdout())
+func (r *report) writeJSON(value any) error { return encodeJSON(r.cmd.OutOrStdout(), value) }
+
+func encodeJSON[D any](w io.Writer, value D) error {
+	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(value)
@@ -153,7 +157,12 @@ func (r *report) writeFile(path string, data []byte) error {
 		r.cmd.Print(string(data))
 		return nil
 	}
-	return output.Write(path, data)
+	write := func() error { return output.Write(path, data) }
+	if output.IsStream(path) { // a FIFO may never get a reader, so the watch must be free to give up
+		r.watch.locked(func() { r.watch.spared = false })
+		return write()
+	}
+	return r.watch.unlessOver(write)
 }
 
 // notes returns remarks as paragraphs below a table.

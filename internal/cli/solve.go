@@ -44,6 +44,9 @@ func runSolve(cmd *cobra.Command, problem *problems.Problem, out *report) error 
 	if !j.settings.Tol.IsSet() {
 		j.settings.Tol = tolForDigits(out.digits)
 	}
+	p := bigmath.Digits(2 * glanceDigits)
+	start := solvers.Step{X: expr.Values(j.settings.Start, p), Precision: p}
+	out.watch.locked(func() { out.watch.best = start })
 	result, err := supervise(out, &j.settings, func(ctx context.Context) (*solvers.Result, error) {
 		return j.solver.Minimise(ctx, problem.Oracle, j.settings)
 	})

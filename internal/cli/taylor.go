@@ -53,12 +53,12 @@ func runTaylor(cmd *cobra.Command, args []string, out *report) error {
 	if !ok || p.H != "" {
 		return fmt.Errorf("taylor needs a plain formula, and %s is not one", problemTitle(p))
 	}
-	ctx, release := runContext(out.cmd, out.timeout)
+	ctx, release := out.watch.begin(out.timeout)
 	defer release()
 	terms, err := formula.Digits(ctx, p.Start, order, taylorDigits.Int(out.digits))
 	switch {
 	case err != nil && ctx.Err() != nil:
-		return notMet("stopped before the digits were known")
+		return abandoned(ctx.Err())
 	case err != nil:
 		return err
 	case out.json:
