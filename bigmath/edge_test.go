@@ -52,21 +52,31 @@ func TestWrongShapesPanic(t *testing.T) {
 		"Dot":                func() { p.Dot(ones(3), ones(2)) },
 		"AddDot":             func() { p.AddDot(one, ones(3), ones(2)) },
 		"SubDot":             func() { p.SubDot(one, ones(1), ones(0)) },
-		"AddVec, short":      func() { p.AddVec(ones(3), ones(2)) },
-		"AddVec, long":       func() { p.AddVec(ones(2), ones(3)) },
-		"SubVec, short":      func() { p.SubVec(ones(3), ones(2)) },
-		"SubVec, long":       func() { p.SubVec(ones(2), ones(3)) },
-		"AddScaled, short":   func() { p.AddScaled(ones(3), one, ones(2)) },
-		"AddScaled, long":    func() { p.AddScaled(ones(2), one, ones(3)) },
+		"AddVec":             func() { p.AddVec(ones(3), ones(2)) },
+		"SubVec":             func() { p.SubVec(ones(3), ones(2)) },
+		"AddScaled":          func() { p.AddScaled(ones(3), one, ones(2)) },
 		"MulVec":             func() { p.MulVec(Matrix{ones(3)}, ones(2)) },
 		"MulVec, sparse":     func() { p.MulVec(Matrix{ones(9)}, sparse(8)) },
-		"Combine, few":       func() { p.Combine(ones(1), Matrix{ones(2), ones(2)}) },
 		"Combine, many":      func() { p.Combine(sparse(2), Matrix{ones(2)}) },
-		"Combine, ragged":    func() { p.Combine(ones(2), Matrix{ones(2), ones(3)}) },
+		"Combine, ragged":    func() { p.Combine(ones(2), Matrix{ones(3), ones(2)}) },
 		"Combine, unweighed": func() { p.Combine(sparse(2), Matrix{ones(2), ones(1)}) },
 		"Combine, none":      func() { p.Combine(nil, nil) },
 	} {
 		require.PanicsWithValue(t, "bigmath: dimensions do not match", f, name)
+	}
+}
+
+func TestALongerOperandIsReadOnlyAsFarAsTheFirst(t *testing.T) {
+	const p Prec = 64
+	for want, got := range map[int]Vector{
+		0: p.SubVec(ones(2), ones(3)),
+		1: p.Combine(ones(1), Matrix{ones(2), ones(2)}),
+		2: p.AddVec(ones(2), ones(3)),
+		3: p.Combine(ones(3), Matrix{ones(2), ones(3), ones(2)}),
+		4: p.AddScaled(ones(2), Int(3), ones(3)),
+	} {
+		require.Len(t, got, 2)
+		require.Zero(t, NormInf(p.SubVec(got, Vector{Int(want), Int(want)})).Sign(), want)
 	}
 }
 

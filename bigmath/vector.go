@@ -7,8 +7,8 @@ import (
 	"github.com/crease-opt/crease/bigmath/internal/kernel"
 )
 
-// Vector is a list of numbers, none of them nil. A vector or matrix of the wrong shape is a programmer's mistake,
-// and panics.
+// Vector is a list of numbers, none of them nil. The first operand sets the length of an operation: a longer one is
+// read only that far, and a shorter one is a programmer's mistake, and panics.
 type Vector = []*big.Float
 
 // Matrix is a list of rows.
@@ -46,13 +46,13 @@ func (p Prec) RoundVec(x Vector) Vector {
 
 // AddVec returns x + y.
 func (p Prec) AddVec(x, y Vector) Vector {
-	checkShape(len(x) == len(y))
+	checkShape(len(x) <= len(y))
 	return build(len(x), func(i int) *big.Float { return p.Add(x[i], y[i]) })
 }
 
 // SubVec returns x − y.
 func (p Prec) SubVec(x, y Vector) Vector {
-	checkShape(len(x) == len(y))
+	checkShape(len(x) <= len(y))
 	return build(len(x), func(i int) *big.Float { return p.Sub(x[i], y[i]) })
 }
 
@@ -63,7 +63,7 @@ func (p Prec) Scale(t *big.Float, x Vector) Vector {
 
 // AddScaled returns x + t·d.
 func (p Prec) AddScaled(x Vector, t *big.Float, d Vector) Vector {
-	checkShape(len(x) == len(d))
+	checkShape(len(x) <= len(d))
 	return build(len(x), func(i int) *big.Float { return p.AddDot(x[i], Vector{t}, d[i:i+1]) })
 }
 
@@ -87,13 +87,13 @@ func (p Prec) MulVec(a Matrix, x Vector) Vector {
 	})
 }
 
-// Combine returns Σ weights[i]·vectors[i]. There is at least one vector, and all have one length.
+// Combine returns Σ weights[i]·vectors[i]. There is at least one vector.
 func (p Prec) Combine(weights Vector, vectors []Vector) Vector {
-	checkShape(len(weights) == len(vectors) && len(vectors) > 0)
-	for i, v := range vectors {
-		checkShape(len(v) == len(vectors[0]))
-		if weights[i].Sign() == 0 && slices.ContainsFunc(v, (*big.Float).IsInf) {
-			p.Scale(weights[i], v) // 0·Inf panics
+	checkShape(max(len(weights), 1) <= len(vectors))
+	for i, weight := range weights {
+		checkShape(len(vectors[0]) <= len(vectors[i]))
+		if weight.Sign() == 0 && slices.ContainsFunc(vectors[i], (*big.Float).IsInf) {
+			p.Scale(weight, vectors[i]) // 0·Inf panics
 		}
 	}
 	at, values := support(weights)

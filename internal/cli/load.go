@@ -13,7 +13,6 @@ import (
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/input"
 	"github.com/crease-opt/crease/problems"
-	"github.com/crease-opt/crease/solvers"
 )
 
 // addProblemFlags lets a command take a PROBLEM, for loadProblem.
@@ -117,8 +116,6 @@ func findProblem(cmd *cobra.Command, name string) (*problems.Problem, error) {
 	}
 	return p, nil
 }
-
-func objective(p *problems.Problem) (solvers.Oracle, error) { return p.Objective() }
 
 // problemTitle returns the name of a problem, or else the start of its formula.
 func problemTitle(p *problems.Problem) string {

@@ -81,7 +81,7 @@ func runOrder(cmd *cobra.Command, args []string, out *report) error {
 	if o.Rough && out.format == table.CSV { // it has no place for notes
 		warn(cmd, o.name, []string{roughly(true, o.Note)})
 	}
-	err = write(out, o.document, o.summary, o.listing, false)
+	err = write(out, o.document, o.summary, o.listing)
 	return cmp.Or(err, out.writePlot(o.charts), metIf(o.Convergence != verify.Undetermined))
 }
 

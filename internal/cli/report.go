@@ -94,9 +94,7 @@ func newReport(cmd *cobra.Command) (*report, error) {
 }
 
 // write prints the JSON document or the summary. With --trace the details come first, or in CSV alone.
-func write[D any](r *report, document func() D, summary func() *table.Table, details func() []*table.Table,
-	_ bool,
-) error {
+func write[D any](r *report, document func() D, summary func() *table.Table, details func() []*table.Table) error {
 	switch csv := r.format == table.CSV; {
 	case r.json:
 		return r.writeJSON(document())

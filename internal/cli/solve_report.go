@@ -51,7 +51,7 @@ func (s solveOutcome) write() error {
 		}
 		return []*table.Table{traceTable(s.records(), s.out.format)}
 	}
-	return write(s.out, whole, s.summary, trace, false)
+	return write(s.out, whole, s.summary, trace)
 }
 
 // document cuts x and f, where no bound is known, to looseDigits unless that is 0.

@@ -79,6 +79,6 @@ func runStudy(cmd *cobra.Command, problem *problems.Problem, out *report) error 
 	}
 	s := studyOutcome{study, j, out}
 	interrupted := slices.ContainsFunc(s.all(), func(r verify.StudyRun) bool { return r.Status == solvers.Interrupted })
-	return cmp.Or(write(out, s.document, s.summary, s.listing, false), out.writePlot(s.charts),
+	return cmp.Or(write(out, s.document, s.summary, s.listing), out.writePlot(s.charts),
 		metIf(study.Minimiser != "" && !interrupted))
 }

@@ -94,7 +94,7 @@ type noise struct {
 // newNoise measures every value of a short trace, and a sample of a long one.
 func newNoise(p *problems.Problem, values int) *noise {
 	const mostSamples = 200 // so that printing a trace costs less than making it
-	oracle, err := objective(p)
+	oracle, err := p.Objective()
 	if err != nil {
 		oracle = p.Oracle // h is a constraint, which adds nothing at an iterate
 	}

@@ -44,7 +44,7 @@ func runVerify(cmd *cobra.Command, problem *problems.Problem, out *report) error
 	}
 	claim := verify.Claim{Settings: p.solverSettings(), Method: p.local(), Orders: p.Orders,
 		Minimiser: problem.Minimiser}
-	f, err := objective(problem)
+	f, err := problem.Objective()
 	if err != nil {
 		return fmt.Errorf("verify cannot take h = %s: %w", problem.H, err)
 	}

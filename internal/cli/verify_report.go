@@ -15,7 +15,6 @@ import (
 	"github.com/crease-opt/crease/internal/plot"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/problems"
-	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify"
 )
 
@@ -60,8 +59,7 @@ type runRecord struct {
 }
 
 func (v verifyOutcome) write() error {
-	interrupted := func(r verify.Run) bool { return r.Status == solvers.Interrupted }
-	err := write(v.out, v.document, v.summary, v.traces, slices.ContainsFunc(v.result.Runs, interrupted))
+	err := write(v.out, v.document, v.summary, v.traces)
 	if v.result.Tuned && !v.out.json {
 		w := v.out.cmd.ErrOrStderr() // the command would spoil CSV and LaTeX
 		if v.out.format == table.Text {

@@ -51,9 +51,6 @@ type line struct {
 }
 
 var (
-	listCall = spelling.Lazily(`(?i)\b(?:\w+\.)*(?:array|asarray|matrix|vector|tensor|list|c)\(` +
-		`|\b(?:BigFloat|Float\d+|Any)\[`)
-	listOptions = spelling.Lazily(`,\s*(?:dtype|shape|device|requires_grad)=(?:\([^()]*\)|[^,()]*)`)
 	rowIndexOfR = spelling.Lazily(`^\s*\[\d+(,?)\]\s+([-+.\d])`)
 	notData     = spelling.Lazily("^(?:```|\\\\|(?i:sep=))") // a fence, LaTeX, or Excel's hint
 	sheetError  = spelling.Lazily(`^#(?:N/A|[A-Z/0]+[!?])`)
@@ -112,8 +109,8 @@ func tidyLine(raw string) (line, bool) {
 	text = strings.TrimSuffix(strings.TrimRight(text, " "), `\\`)
 	text = plainQuotients(spelling.Numbers(strings.ReplaceAll(text, "$", "")))
 	if strings.ContainsAny(text, "([=") {
-		text = listOptions().ReplaceAllString(text, "")
-		text = listCall().ReplaceAllStringFunc(text, func(call string) string {
+		text = spelling.ListOptions().ReplaceAllString(text, "")
+		text = spelling.ListCall().ReplaceAllStringFunc(text, func(call string) string {
 			if strings.HasSuffix(call, "[") {
 				return "["
 			}

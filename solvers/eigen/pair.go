@@ -83,7 +83,7 @@ func subtractedFrom(shift *big.Float, a bigmath.Matrix, p bigmath.Prec) bigmath.
 func (e *pair) deflated(gap *big.Float, p bigmath.Prec) (*linalg.Cholesky, error) {
 	m := subtractedFrom(p.Sub(e.value, gap), e.matrix, p)
 	for r, v := range p.Scale(bigmath.Ldexp(e.norm, 1), e.vector) {
-		copy(m[r], p.AddScaled(m[r][:r+1], v, e.vector[:r+1]))
+		copy(m[r], p.AddScaled(m[r][:r+1], v, e.vector))
 	}
 	return linalg.NewCholesky(m, p)
 }
