@@ -122,7 +122,9 @@ func Orders(ctx context.Context, f solvers.Oracle, c Claim) (*Report, error) {
 	subject := newSubject(f, c.Settings.Tol.At(ordersPrec))
 	if report.Tuned {
 		obstacle, err := report.Claim.tune(ctx, subject)
-		if err != nil {
+		if ctx.Err() != nil { // what was not found then says nothing about f
+			obstacle = interrupted()
+		} else if err != nil {
 			return nil, err
 		}
 		if obstacle != nil {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -12,6 +13,7 @@ import (
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/local"
+	"github.com/crease-opt/crease/tensor"
 	"github.com/crease-opt/crease/verify"
 )
 
@@ -267,6 +269,31 @@ func TestCancelledClaimsAreInconclusive(t *testing.T) {
 		report, err := verify.Orders(ctx, f, claim)
 		require.NoError(t, err)
 		require.Equal(t, verify.Inconclusive, report.Verdict)
+	}
+}
+
+func TestAnInterruptionAtAnyStageIsGivenAsTheReason(t *testing.T) {
+	run := func(stopAt int64) (*verify.Report, int64) {
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		var calls atomic.Int64
+		f := solvers.FromFunc(1, func(x []*tensor.Model) *tensor.Model {
+			if calls.Add(1) == stopAt {
+				cancel()
+			}
+			return x[0].Cosh()
+		})
+		settings := solvers.Settings{Start: expr.MustVector("0.5"), Tol: expr.MustNumber("1e-60")}
+		report, err := verify.Orders(ctx, f, verify.Claim{Settings: settings, Orders: []int{3}})
+		require.NoError(t, err)
+		return report, calls.Load()
+	}
+	whole, calls := run(0)
+	require.Equal(t, verify.Confirmed, whole.Verdict)
+	for stopAt := int64(1); stopAt <= calls; stopAt++ {
+		if report, _ := run(stopAt); report.Verdict != verify.Confirmed {
+			require.Contains(t, report.Runs[0].Reason, "interrupted", stopAt)
+		}
 	}
 }
 

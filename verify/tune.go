@@ -41,7 +41,7 @@ func (c *Claim) tune(ctx context.Context, subject *subject) (*objection, error) 
 	}
 	if !c.Method.Growth.IsSet() {
 		growth, err := subject.leastGrowth(ctx, found, bigmath.Ldexp(length, -lookBits))
-		if growth == 0 {
+		if growth == 0 || err != nil {
 			return inconclusive("no growth order was found to fit f at its minimiser",
 				"give the growth order and the radius"), err
 		}
@@ -69,11 +69,8 @@ func (s *subject) leastGrowth(ctx context.Context, found *solvers.Result, look *
 	shown := s.structure(ctx, found.X, found.ErrorBound)
 	for p := 1; p <= mostGrowth && (p <= 2 || terms(s.Dim(), p) <= mostTerms); p += 2 - p%2 {
 		basis, err := s.grows(ctx, shown, found.X, look, p)
-		if basis != Assumed {
-			return p, nil
-		}
-		if err != nil && ctx.Err() == nil {
-			return 0, err
+		if basis != Assumed || err != nil {
+			return p, err
 		}
 	}
 	return 0, nil
@@ -112,7 +109,7 @@ func (c *Claim) encloses(ctx context.Context, f solvers.Oracle, tol expr.Number,
 	for _, method.Order = range c.Orders {
 		result, err := method.Iterate(ctx, f, trial)
 		if err != nil || result.Status != solvers.Unchecked {
-			return ctx.Err() != nil, err
+			return false, err
 		}
 		for _, step := range result.Trace {
 			if num.Less(ordersPrec.Add(step.Radius, found.Accuracy), found.Distance(step.X, method.Norm)) {

@@ -34,6 +34,10 @@ type objection struct {
 
 func inconclusive(reason, advice string) *objection { return &objection{Inconclusive, reason, advice} }
 
+func interrupted() *objection {
+	return inconclusive("the run was interrupted or ran out of time", "allow more time, or try a larger tolerance")
+}
+
 func notIsolated() *objection {
 	return inconclusive("the minimiser is not isolated, so f has no growth order there",
 		"add a term that singles out one minimiser")
@@ -69,8 +73,7 @@ func (t *orderTest) judge() (Run, error) {
 		err = t.observe()
 	}
 	if t.ctx.Err() != nil && (against != nil || err != nil) {
-		against, err = inconclusive("the run was interrupted or ran out of time",
-			"allow more time, or try a larger tolerance"), nil
+		against, err = interrupted(), nil
 	}
 	if err != nil {
 		return Run{}, err

@@ -64,3 +64,14 @@ func TestTheLibraryNeedsNoPlotsOrCommandLine(t *testing.T) {
 		}
 	}
 }
+
+// Whoever checks a certificate or a golden file need not trust the code that found the point.
+func TestTheCheckersNeedNoSolver(t *testing.T) {
+	dependencies := list(t, "Deps")
+	for _, checker := range []string{"verify/certificate", "verify/golden"} {
+		require.NotEmpty(t, dependencies[module+checker], checker)
+		for _, unwanted := range []string{"solvers", "univariate", "multivariate", "internal/core/prover"} {
+			require.NotContains(t, strings.Join(dependencies[module+checker], " "), module+unwanted, checker)
+		}
+	}
+}
