@@ -52,6 +52,8 @@ const (
 	linearSteps = 10
 	// rayEvery is the number of steps between two ray searches, which keeps their share of the calls small.
 	rayEvery = 16
+	// longBits: a step is long from 1/16 of the length scale on.
+	longBits = 4
 	// plateauBits: a long step is on a plateau if it changes f by less than 1e-77 of its size. A descent that ends
 	// with such steps has run out onto a tail, not into a flat minimum.
 	plateauBits = 256
@@ -119,7 +121,6 @@ func (it *iteration) candidate(x bigmath.Vector, value *big.Float, pattern bundl
 
 // move makes and records one move of the descent.
 func (it *iteration) move() (descent.Move, error) {
-	const longBits = 4 // a step is long from 1/16 of the length scale on
 	d := it.descent
 	entry := solvers.Step{X: d.Point, Calls: max(1, it.Calls())}
 	move, err := d.Step()
