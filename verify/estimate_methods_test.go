@@ -25,7 +25,10 @@ func TestNoFirmOrderOfARootFinderIsWrong(t *testing.T) {
 				seeds = map[bool]int{false: 80, true: 12}[method.order == 1] // those take hundreds of steps
 			}
 			for seed := range uint64(seeds) {
-				x, root := method.run(rand.New(rand.NewPCG(seed, uint64(i))), p)
+				random := rand.New(rand.NewPCG(seed, uint64(i)))
+				root := (2 * p).Root(big.NewFloat(0.1 + 8*random.Float64()))
+				f := method.equation(random, p, root)
+				x := method.run(random, p, f, root)
 				if x == nil {
 					continue
 				}
@@ -36,10 +39,16 @@ func TestNoFirmOrderOfARootFinderIsWrong(t *testing.T) {
 					}
 					firm++
 					name := []any{"%s at %d bits, seed %d, from %s", method.name, p, seed, form}
-					require.InDelta(t, method.order, *estimate.ROrder, 0.1, name...)
-					require.Equal(t, method.order == 1, estimate.Convergence == verify.Linear, name...)
+					order := method.order
+					// The secant method has order 2 at an inflection. Near one, it may keep that for all of float64's digits.
+					if at := f(root); method.name == "secant" && p == 53 && *estimate.ROrder > 1.9 &&
+						bigmath.Log10(at[2]) < bigmath.Log10(at[1])-2 {
+						order = 2
+					}
+					require.InDelta(t, order, *estimate.ROrder, 0.1, name...)
+					require.Equal(t, order == 1, estimate.Convergence == verify.Linear, name...)
 					if estimate.QOrder != nil {
-						require.InDelta(t, method.order, *estimate.QOrder, 0.1, name...)
+						require.InDelta(t, order, *estimate.QOrder, 0.1, name...)
 					}
 				}
 			}
@@ -259,16 +268,10 @@ func bisectionStep(p bigmath.Prec) rootStep {
 	}
 }
 
-// run returns the iterates for a drawn equation, and its root, or nil unless they reach it. As users' programs do,
+// run returns the iterates from a drawn start, or nil unless they reach the root. As users' programs do,
 // it stops after so many steps, at a zero of f, or at a short step.
-func (m rootFinder) run(random *rand.Rand, p bigmath.Prec) (iterates bigmath.Vector, root *big.Float) {
-	root = (2 * p).Root(big.NewFloat(0.1 + 8*random.Float64()))
-	f, step := m.equation(random, p, root), m.newStep(p)
-	// At an inflection the orders are others, 3 for Newton's method and 2 for the secant's, and near one they hold
-	// for all the digits of float64.
-	if at := f(root); m.order > 1 && bigmath.Log10(at[2]) < bigmath.Log10(at[1])-2 {
-		return nil, nil
-	}
+func (m rootFinder) run(random *rand.Rand, p bigmath.Prec, f equation, root *big.Float) (iterates bigmath.Vector) {
+	step := m.newStep(p)
 	reach := math.Copysign(math.Pow(10, 2*random.Float64()-1.3), random.NormFloat64())
 	var values [][3]*big.Float
 	visit := func(x *big.Float) {
@@ -281,7 +284,7 @@ func (m rootFinder) run(random *rand.Rand, p bigmath.Prec) (iterates bigmath.Vec
 		}
 	}
 	if m.brackets && values[0][0].Sign() == values[1][0].Sign() {
-		return nil, nil
+		return nil
 	}
 	steps, digits := m.mostSteps, float64(p.Digits())
 	if m.order == 1 {
@@ -294,13 +297,13 @@ func (m rootFinder) run(random *rand.Rand, p bigmath.Prec) (iterates bigmath.Vec
 		if steps == 0 || denominator.Sign() == 0 || atZero && values[0][0].Sign() == 0 ||
 			len(iterates) > m.starts && bigmath.Log10(p.Sub(iterates[0], iterates[1])) < shortest {
 			if best > -digits/5 || bigmath.Log10(p.Sub(iterates[0], root)) > -1 {
-				return nil, nil
+				return nil
 			}
 			break
 		}
 		next := p.Sub(iterates[0], p.Quo(numerator, denominator))
 		if bigmath.Log10(next) > 3 {
-			return nil, nil
+			return nil
 		}
 		visit(next)
 	}
@@ -308,5 +311,5 @@ func (m rootFinder) run(random *rand.Rand, p bigmath.Prec) (iterates bigmath.Vec
 	if m.brackets && random.IntN(2) == 0 {
 		iterates = iterates[2:]
 	}
-	return iterates, root
+	return iterates
 }

@@ -61,7 +61,7 @@ func (it *iteration) searchRay(move descent.Move) error {
 	})
 	if it.rayFrom = end.X; end.Value != nil {
 		// Next to a flat minimiser f changes as little as on a tail, but there a jump adds nothing to the way made.
-		if num.Less(bigmath.Ldexp(num.Distance(it.Far.Start, d.Point), -longBits), num.Distance(d.Point, end.X)) {
+		if num.Less(bigmath.Ldexp(num.Distance(it.Start, d.Point), -longBits), num.Distance(d.Point, end.X)) {
 			it.plateau = num.Less(end.Gain, bigmath.Ldexp(move.Size, -plateauBits))
 		}
 		d.MoveTo(end.X, end.Value, d.Radius)
