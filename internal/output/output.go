@@ -8,8 +8,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strconv"
+
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
 // Check reports whether Write could write to path. It changes nothing, so call it before a long run.
@@ -113,7 +114,7 @@ func resolve(path string) (target, error) {
 }
 
 // descriptorPath matches the name of a descriptor in a folder with no links, and gives its process and its number.
-var descriptorPath = regexp.MustCompile(`^(?:/dev|(/proc/\d+)(?:/task/\d+)?)/fd/(\d{1,9})$`)
+var descriptorPath = spelling.Lazily(`^(?:/dev|(/proc/\d+)(?:/task/\d+)?)/fd/(\d{1,9})$`)
 
 // follow goes along symbolic links one by one, since the last may dangle, and that of a descriptor is not to be taken.
 func follow(path string) (target, error) {
@@ -127,7 +128,7 @@ func follow(path string) (target, error) {
 		if name != "" {
 			path = filepath.Join(folder, name)
 		}
-		if parts := descriptorPath.FindStringSubmatch(path); parts != nil {
+		if parts := descriptorPath().FindStringSubmatch(path); parts != nil {
 			self, _ := filepath.EvalSymlinks("/proc/self") // "" where there is none
 			number, err := strconv.Atoi(parts[2])
 			return target{path: path, isDescriptor: true, own: parts[1] == self, descriptor: number}, err
