@@ -25,7 +25,7 @@ const (
 
 // observe marks the steps that rounding decides, and fits the errors before them: those of the exact sequence.
 func (t *orderTest) observe() error {
-	t.run.Observed, t.run.Unobserved = nil, noReference
+	t.run.Unobserved = noReference
 	if t.ref == nil {
 		return nil
 	}

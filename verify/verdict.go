@@ -69,7 +69,7 @@ func (t *orderTest) judge() (Run, error) {
 	t.run.Status, t.run.OracleCalls = t.result.Status, t.result.OracleCalls
 	t.use(nil, t.result.Trace)
 	against, err := t.object()
-	if against != nil && err == nil {
+	if err == nil && t.run.Observed == nil && t.run.Unobserved == "" { // an objection came before the observation
 		err = t.observe()
 	}
 	if t.ctx.Err() != nil && (against != nil || err != nil) {
@@ -96,9 +96,10 @@ func (t *orderTest) judge() (Run, error) {
 	return t.run, nil
 }
 
-// use measures a trace against a reference.
+// use measures a trace against a reference. What was observed before no longer holds.
 func (t *orderTest) use(ref *minimiser, trace solvers.Trace) {
 	t.ref, t.entries = ref, ref.measure(trace, t.claim.Method.Norm)
+	t.run.Observed, t.run.Unobserved = nil, ""
 }
 
 // object returns what speaks against the claim, or nil.
