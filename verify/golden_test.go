@@ -154,17 +154,22 @@ func TestGoldenTellsBadInputFromFailure(t *testing.T) {
 	}
 }
 
+// interrupting returns an oracle of g that counts its calls, and a context that it cancels at one of them.
+func interrupting(t *testing.T, stopAt int64, g func(*tensor.Model) *tensor.Model) (context.Context, solvers.Oracle, *atomic.Int64) {
+	ctx, cancel := context.WithCancel(t.Context())
+	t.Cleanup(cancel)
+	calls := new(atomic.Int64)
+	return ctx, solvers.FromFunc(1, func(x []*tensor.Model) *tensor.Model {
+		if calls.Add(1) == stopAt {
+			cancel()
+		}
+		return g(x[0])
+	}), calls
+}
+
 func TestAnInterruptedGoldenWritesNothingElse(t *testing.T) {
 	run := func(stopAt int64) (*golden.File, int64, error) {
-		ctx, cancel := context.WithCancel(t.Context())
-		defer cancel()
-		var calls atomic.Int64
-		f := solvers.FromFunc(1, func(x []*tensor.Model) *tensor.Model {
-			if calls.Add(1) == stopAt {
-				cancel()
-			}
-			return x[0].Sinh().Abs()
-		})
+		ctx, f, calls := interrupting(t, stopAt, func(x *tensor.Model) *tensor.Model { return x.Sinh().Abs() })
 		file, err := verify.Golden(ctx, f, verify.GoldenSettings{Start: expr.MustVector("0.5"), Digits: 10})
 		return file, calls.Load(), err
 	}

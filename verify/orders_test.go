@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"sync/atomic"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -274,15 +273,7 @@ func TestCancelledClaimsAreInconclusive(t *testing.T) {
 
 func TestAnInterruptionAtAnyStageIsGivenAsTheReason(t *testing.T) {
 	run := func(stopAt int64) (*verify.Report, int64) {
-		ctx, cancel := context.WithCancel(t.Context())
-		defer cancel()
-		var calls atomic.Int64
-		f := solvers.FromFunc(1, func(x []*tensor.Model) *tensor.Model {
-			if calls.Add(1) == stopAt {
-				cancel()
-			}
-			return x[0].Cosh()
-		})
+		ctx, f, calls := interrupting(t, stopAt, (*tensor.Model).Cosh)
 		settings := solvers.Settings{Start: expr.MustVector("0.5"), Tol: expr.MustNumber("1e-60")}
 		report, err := verify.Orders(ctx, f, verify.Claim{Settings: settings, Orders: []int{3}})
 		require.NoError(t, err)
