@@ -59,6 +59,18 @@ func TestNoFirmOrderOfARootFinderIsWrong(t *testing.T) {
 	}
 }
 
+func TestCoincidencesOfAFewStepsAreRough(t *testing.T) {
+	for name, digits := range map[string][]float64{ // −log10 of float64 errors or steps
+		"secant, like order 1":          {-0.44, -0.59, 0.44, 0.54, 2.67, 6.26, 10.70, 15.65},
+		"Muller, like order 1.34":       {-0.06, -0.16, 0.08, 3.43, 8.07, 14.27},
+		"Halley, like order 2 to noise": {-0.88, -1.08, 1.31, 6.11, 15.65},
+	} {
+		estimate, err := verify.EstimateOrder(num.Map(digits, func(d float64) *big.Float { return num.Pow10(-d) }))
+		require.NoError(t, err)
+		require.True(t, estimate.Rough, name)
+	}
+}
+
 func everyEstimate(t *testing.T, x bigmath.Vector, root *big.Float, p bigmath.Prec) map[string]*verify.Estimate {
 	iterates := num.Map(x, func(a *big.Float) bigmath.Vector { return bigmath.Vector{a} })
 	valid := func(estimate *verify.Estimate, err error) *verify.Estimate {

@@ -58,8 +58,9 @@ func weakness(digits []float64, used int, order float64) string {
 	}
 	// Most methods without memory have a whole order, so chance is the less likely reason for quotients near one.
 	whole := steady >= 2 && order > 1.5 && math.Abs(g[0]/g[1]-math.Round(order)) < tolerance/7
-	// Above the orders of methods with memory, deep gains have quotients that settle at once.
-	deep := g[2] > deepGain && (steady >= 2 || order > 2+2*tolerance && within(2*tolerance, g, 1, order) >= 2)
+	// Above the orders of methods with memory, which stay below 2, deep gains have quotients that settle at once.
+	deep := g[2] > deepGain &&
+		(order > 2-tolerance && steady >= 2 || order > 2+2*tolerance && within(2*tolerance, g, 1, order) >= 2)
 	switch {
 	case steady >= convincing && (within(tolerance, g, 1, order) > convincing || whole && g[1] > leastGain),
 		max(steady, lawful) >= convincing && g[2] > deepGain:
@@ -68,7 +69,7 @@ func weakness(digits []float64, used int, order float64) string {
 		return tooFewSteps
 	case used < len(digits) && !deep && !mayBeFloat64Noise(digits[used]):
 		return tooFewSteps // the last error may be no floor, but a step that contradicts the order
-	case mayBeFloat64Noise(digits[used-1]) && !whole:
+	case mayBeFloat64Noise(digits[used-1]):
 		if weakness(digits[:used-1], used-1, order) != "" {
 			return "the order rests on a last error that may be rounding noise; a higher precision would check it"
 		}
@@ -108,7 +109,7 @@ func rival(g []float64, order float64) string {
 	return fmt.Sprintf("the last steps also fit a method of order %.2f; a higher precision would tell", orders[at])
 }
 
-// slowWeakness says why errors that look linear or sublinear may be the start of something faster, or returns "".
+// slowWeakness says why errors that look of order 1 may be the start of something faster, or returns "".
 func slowWeakness(digits []float64, kind Kind) string {
 	const (
 		short     = 12  // errors; a fast method can take nearly so many to get going
@@ -126,6 +127,8 @@ func slowWeakness(digits []float64, kind Kind) string {
 		return "the last quarter of the steps makes most of the progress; take more steps"
 	case n >= short && kind == Linear && median(digits[5*n/6:]) <= median(digits[2*n/3:5*n/6]):
 		return "the errors stop falling at the end, but show no clear floor"
+	case n < short && kind == Superlinear:
+		return "too few steps show that the order is no more than 1; take more steps"
 	case n < short && kind == Linear &&
 		(slices.Max(last) > alike*slices.Min(last) || len(last) < checked && slices.Max(last) > 1.01*slices.Min(last)):
 		return "too few steps have the same ratio to check it; take more steps"

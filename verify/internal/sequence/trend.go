@@ -74,7 +74,7 @@ func (w windows) constant() bool {
 // trend judges a sequence that has no settled order above 1 by how its mean gain develops.
 func trend(digits []float64) Finding {
 	finding := likeliestTrend(digits)
-	if finding.Kind == Linear || finding.Kind == Sublinear {
+	if finding.Kind != Undetermined {
 		return finding.rough(slowWeakness(digits, finding.Kind))
 	}
 	return finding
