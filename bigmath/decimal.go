@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/big"
 
+	"github.com/crease-opt/crease/bigmath/internal/kernel"
 	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
@@ -12,7 +13,7 @@ import (
 // the limits of [CheckRange] gives an error that wraps [ErrRange].
 func (p Prec) Parse(s string) (*big.Float, error) {
 	if p == 0 {
-		return nil, errNoPrecision
+		return nil, kernel.ErrNoPrecision
 	}
 	d, ok := numeral.Plain.Read(s)
 	if !ok {

@@ -24,8 +24,6 @@ var (
 	// ErrRange reports an overflow, an underflow, or an argument too large to reduce.
 	ErrRange = errors.New("out of range")
 
-	errNoPrecision = errors.New("the precision is 0 bits")
-
 	errOverflow  = fmt.Errorf("%w: the magnitude is above the limit of 2^%d (about 1e40000000)", ErrRange, maxExponent)
 	errUnderflow = fmt.Errorf("%w: the magnitude is below the limit of 2^-%d (about 1e-40000000)",
 		ErrRange, maxExponent)

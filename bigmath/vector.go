@@ -33,12 +33,6 @@ func build(n int, entry func(i int) *big.Float) Vector {
 	return v
 }
 
-func checkShape(fits bool) {
-	if !fits {
-		panic("bigmath: dimensions do not match")
-	}
-}
-
 // RoundVec returns x rounded to p bits.
 func (p Prec) RoundVec(x Vector) Vector {
 	return build(len(x), func(i int) *big.Float { return p.Round(x[i]) })
@@ -46,13 +40,13 @@ func (p Prec) RoundVec(x Vector) Vector {
 
 // AddVec returns x + y.
 func (p Prec) AddVec(x, y Vector) Vector {
-	checkShape(len(x) <= len(y))
+	kernel.CheckShape(len(x) <= len(y))
 	return build(len(x), func(i int) *big.Float { return p.Add(x[i], y[i]) })
 }
 
 // SubVec returns x − y.
 func (p Prec) SubVec(x, y Vector) Vector {
-	checkShape(len(x) <= len(y))
+	kernel.CheckShape(len(x) <= len(y))
 	return build(len(x), func(i int) *big.Float { return p.Sub(x[i], y[i]) })
 }
 
@@ -63,7 +57,7 @@ func (p Prec) Scale(t *big.Float, x Vector) Vector {
 
 // AddScaled returns x + t·d.
 func (p Prec) AddScaled(x Vector, t *big.Float, d Vector) Vector {
-	checkShape(len(x) <= len(d))
+	kernel.CheckShape(len(x) <= len(d))
 	return build(len(x), func(i int) *big.Float { return p.AddDot(x[i], Vector{t}, d[i:i+1]) })
 }
 
@@ -89,9 +83,9 @@ func (p Prec) MulVec(a Matrix, x Vector) Vector {
 
 // Combine returns Σ weights[i]·vectors[i]. There is at least one vector.
 func (p Prec) Combine(weights Vector, vectors []Vector) Vector {
-	checkShape(max(len(weights), 1) <= len(vectors))
+	kernel.CheckShape(max(len(weights), 1) <= len(vectors))
 	for i, weight := range weights {
-		checkShape(len(vectors[0]) <= len(vectors[i]))
+		kernel.CheckShape(len(vectors[0]) <= len(vectors[i]))
 		if weight.Sign() == 0 && slices.ContainsFunc(vectors[i], (*big.Float).IsInf) {
 			p.Scale(weight, vectors[i]) // 0·Inf panics
 		}

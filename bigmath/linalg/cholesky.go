@@ -1,6 +1,9 @@
 package linalg
 
-import "github.com/crease-opt/crease/bigmath"
+import (
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/internal/kernel"
+)
 
 // Cholesky is the factorisation A = L·Lᵀ of a symmetric positive definite matrix.
 type Cholesky struct {
@@ -13,7 +16,7 @@ type Cholesky struct {
 // [ErrNotPositiveDefinite] if a pivot is not positive, and accepts every other, however small.
 func NewCholesky(a bigmath.Matrix, p bigmath.Prec) (*Cholesky, error) {
 	if p == 0 {
-		return nil, errNoPrecision
+		return nil, kernel.ErrNoPrecision
 	}
 	n := orderOfLower(a)
 	f := &Cholesky{prec: p, l: emptyRows(n), lt: emptyRows(n)}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/internal/kernel"
 )
 
 var errNoConvergence = errors.New("the eigenvalue iteration did not converge")
@@ -22,7 +23,7 @@ const eigenGuard = 64
 // Each residual is checked. If one stays too large, even with more guard bits, that is an error.
 func SymmetricEigen(a bigmath.Matrix, p bigmath.Prec) (values bigmath.Vector, vectors []bigmath.Vector, err error) {
 	if p == 0 {
-		return nil, nil, errNoPrecision
+		return nil, nil, kernel.ErrNoPrecision
 	}
 	var pairs []eigenpair
 	for guard := eigenGuard; guard <= 8*eigenGuard; guard *= 2 {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/internal/kernel"
 )
 
 // LDL is the factorisation P·A·Pᵀ = L·D·Lᵀ of a symmetric matrix that may be indefinite. D has
@@ -49,7 +50,7 @@ func (d block) solve(x bigmath.Vector, p bigmath.Prec) bigmath.Vector {
 // zero pivots, and Solve gives one of the solutions of a consistent system.
 func NewLDL(a bigmath.Matrix, p bigmath.Prec) (*LDL, error) {
 	if p == 0 {
-		return nil, errNoPrecision
+		return nil, kernel.ErrNoPrecision
 	}
 	n := orderOfLower(a)
 	f := &LDL{prec: p, l: emptyRows(n)}

@@ -22,8 +22,6 @@ var (
 	ErrSingular = errors.New("the matrix is singular at this precision")
 	// ErrNotPositiveDefinite reports a Cholesky pivot that is not positive.
 	ErrNotPositiveDefinite = errors.New("the matrix is not positive definite")
-
-	errNoPrecision = errors.New("the precision is 0 bits")
 )
 
 // order returns the size of a square matrix.

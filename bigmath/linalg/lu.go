@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/internal/kernel"
 )
 
 // LU is the factorisation P·A = L·U of a square matrix, by Gaussian elimination with scaled
@@ -20,7 +21,7 @@ type LU struct {
 // rounding errors. A matrix that is only badly scaled is not singular.
 func NewLU(a bigmath.Matrix, p bigmath.Prec) (*LU, error) {
 	if p == 0 {
-		return nil, errNoPrecision
+		return nil, kernel.ErrNoPrecision
 	}
 	n := order(a)
 	f := &LU{prec: p, rows: indices(n), l: emptyRows(n), u: emptyRows(n)}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/internal/kernel"
 )
 
 // QR is the factorisation A·P = Q·R of an m×n matrix by Householder reflections. Each step takes
@@ -21,7 +22,7 @@ type QR struct {
 // NewQR factorises a.
 func NewQR(a bigmath.Matrix, p bigmath.Prec) *QR {
 	if p == 0 {
-		panic("linalg: " + errNoPrecision.Error())
+		panic("linalg: " + kernel.ErrNoPrecision.Error())
 	}
 	columns := transpose(a)
 	m, n := len(a), len(columns)

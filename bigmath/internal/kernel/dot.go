@@ -26,9 +26,7 @@ func Dot(p uint, a *big.Float, x, y []*big.Float, subtract bool) *big.Float {
 // DotTop is Dot that also tells how much cancelled: unless all terms are 0, the largest lies
 // between 2^(top−2) and 2^top.
 func DotTop(p uint, a *big.Float, x, y []*big.Float, subtract bool) (z *big.Float, top int64) {
-	if len(y) < len(x) {
-		panic("bigmath: dimensions do not match")
-	}
+	CheckShape(len(x) <= len(y))
 	s := limb.Products{X: viewAll(x), Y: viewAll(y[:len(x)]), Subtract: subtract}
 	if p == 0 {
 		p = longest(a, x, y)
