@@ -11,7 +11,6 @@ import (
 const (
 	MaxValues       = 1_000_000 // numbers, words, cells and lines, each counted apart
 	MaxNumberLength = 2_000_000 // characters
-	maxNesting      = 100
 )
 
 // checkLimits refuses text that would take too long to read, before anything is built from it.

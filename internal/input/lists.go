@@ -71,9 +71,9 @@ func listEnd(lines []line, first int) (int, error) {
 		}
 		for _, c := range []byte(lines[i].text) {
 			if kind := strings.IndexByte("[{(", c); kind >= 0 {
-				if open = append(open, "]})"[kind]); len(open) > maxNesting {
+				if open = append(open, "]})"[kind]); len(open) > spelling.MaxNesting {
 					return 0, fmt.Errorf("line %d nests brackets deeper than the limit of %d",
-						lines[i].number, maxNesting)
+						lines[i].number, spelling.MaxNesting)
 				}
 			} else if strings.IndexByte("]})", c) >= 0 {
 				if len(open) == 0 || open[len(open)-1] != c {

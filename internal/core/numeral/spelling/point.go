@@ -8,6 +8,9 @@ import (
 	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
+// MaxNesting is how deep the brackets of a list may go.
+const MaxNesting = 100
+
 var (
 	// ListCall matches the start of np.array(, c(, Float64[ and their kin.
 	ListCall = Lazily(`(?i)\b(?:\w+\.)*(?:array|asarray|matrix|vector|tensor|list|c)\(` +
@@ -79,9 +82,8 @@ func isBracketed(s string) bool { return strings.HasPrefix(s, "[") || strings.Ha
 
 // unbracket takes off all that encloses the whole of a list, as in np.array([1, 2]) or [1 2]'.
 func unbracket(text string) (list string, bracketed bool) {
-	const maxNesting = 100 // each level reads the text again
 	list = strings.TrimSpace(ListOptions().ReplaceAllString(text, ""))
-	for range maxNesting {
+	for range MaxNesting { // each level reads the text again
 		inner := list
 		if at := ListCall().FindStringIndex(inner); at != nil && at[0] == 0 {
 			inner = inner[at[1]-1:]
