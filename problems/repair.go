@@ -142,10 +142,8 @@ func quoteNumber(entry string) (string, error) {
 	entry, err := withPoint(entry)
 	d, rest := numeral.Formula.Scan(entry)
 	isNumber := d.Whole+d.Fraction != "" && strings.Trim(rest, "/.0123456789") == "" // or a fraction, or nearly
-	if _, printed := spelling.Entry(entry); printed && !strings.Contains(spelling.Unwrap(entry), ",") {
-		isNumber = true
-	}
-	if err != nil || !isNumber && !call.MatchString(entry) {
+	_, printed := printedNumber(entry)
+	if err != nil || !isNumber && !printed && !call.MatchString(entry) {
 		return "", err
 	}
 	return strconv.Quote(entry), nil

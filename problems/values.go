@@ -59,12 +59,20 @@ func (v value) number(defs expr.Definitions) (expr.Number, error) {
 // because 1.5f-3 is one where f is a constant.
 func readNumber(text string, defs expr.Definitions) (expr.Number, error) {
 	number, err := defs.ParseNumber(text)
-	if err != nil && !strings.Contains(spelling.Unwrap(text), ",") { // withPoint rules on commas
-		if plain, ok := spelling.Entry(text); ok {
+	if err != nil {
+		if plain, ok := printedNumber(text); ok {
 			return expr.ParseNumber(plain)
 		}
 	}
 	return number, err
+}
+
+// printedNumber respells a number as another tool prints it. One with a comma is left to withPoint.
+func printedNumber(text string) (plain string, ok bool) {
+	if strings.Contains(spelling.Unwrap(text), ",") {
+		return "", false
+	}
+	return spelling.Entry(text)
 }
 
 // point reads a vector, which may also be written as on the command line: one number, "1, 2" or "1,5; 2".
