@@ -62,8 +62,11 @@ func runProve(cmd *cobra.Command, args []string, out *report) error {
 		Start: p.Start, Digits: out.digits, Name: p.Name, Definitions: p.Definitions,
 		MaxCalls: cmp.Or(r.integer(parameter.MaxCalls, 1), p.Settings.MaxCalls),
 	}
-	if _, err := p.Term(); cmp.Or(r.err, err) != nil {
-		return cmp.Or(r.err, err)
+	if r.err != nil {
+		return r.err
+	}
+	if _, err := p.Term(); err != nil {
+		return err
 	}
 	f, err := p.Objective() // a constraint is no bad input
 	var bar solvers.Settings
