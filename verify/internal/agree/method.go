@@ -37,8 +37,10 @@ func Minimise(ctx context.Context, method solvers.Method, f solvers.Oracle, s so
 		if !isPoint(step.X) {
 			return nil, fmt.Errorf("the method's step %d needs an X of length %d", j+1, len(s.Start))
 		}
-		held := slices.Max(num.Map(step.X, (*big.Float).Prec))
-		step.Number, step.Precision = cmp.Or(step.Number, j+1), cmp.Or(step.Precision, s.Precision, bigmath.Prec(held))
+		step.Number, step.Precision = cmp.Or(step.Number, j+1), cmp.Or(step.Precision, s.Precision)
+		if step.Precision == 0 {
+			step.Precision = bigmath.Prec(slices.Max(num.Map(step.X, (*big.Float).Prec)))
+		}
 	}
 	return &result, nil
 }
