@@ -11,6 +11,7 @@ import (
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr/internal/graph"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/tensor"
 )
 
 // Lifted is a formula f over a box X, written with smooth functions alone.
@@ -27,9 +28,12 @@ import (
 // A Lifted is immutable and safe for concurrent use.
 type Lifted struct {
 	formula *Formula
-	box     []interval.Interval
-	lifting *graph.Lifting
-	program func() *graph.Program // made when it is first needed
+	x       []interval.Interval
+	values  interval.Interval
+
+	// Each of these is made when it is first needed.
+	lifting       func() *graph.Lifting
+	program, free func() *graph.Program // with the choice of branches, and with none
 }
 
 // Kind says what the variable z of a [Tie] stands for.
@@ -68,48 +72,76 @@ type Tie struct {
 // which branches are ruled out, so a wider box or a lower precision gives more ties, and never a wrong form.
 // If some part of f may be undefined in the box, or jump, the error is an [*Error] that wraps [bigmath.ErrDomain].
 func (f *Formula) Lift(ctx context.Context, box []interval.Interval, p interval.Prec) (*Lifted, error) {
+	return f.lift(ctx, f.program, box, p)
+}
+
+// lift takes a program that equals f on the box.
+func (f *Formula) lift(ctx context.Context, program *graph.Program, box []interval.Interval, p interval.Prec,
+) (*Lifted, error) {
 	if err := f.checkRequest(len(box), 0, bigmath.Prec(p)); err != nil {
 		return nil, err
 	}
-	lifting, err := f.program.Lift(ctx, box, p)
+	ranges, err := program.Over(ctx, box, p)
 	if err != nil {
 		return nil, located(f.text, err)
 	}
-	box = slices.Clone(box)
-	for _, tie := range lifting.Ties {
-		box = append(box, tie.Range)
-	}
-	return (&Lifted{f, box, lifting, nil}).with(slices.Repeat([]int{Free}, len(lifting.Ties))), nil
+	l := &Lifted{formula: f, x: slices.Clone(box), values: ranges.Result(), lifting: sync.OnceValue(ranges.Lift)}
+	l.free = sync.OnceValue(func() *graph.Program {
+		return l.lifting().Program(slices.Repeat([]int{Free}, len(l.lifting().Ties)))
+	})
+	l.program = l.free
+	return l, nil
 }
 
-func (l *Lifted) with(chosen []int) *Lifted {
-	program := sync.OnceValue(func() *graph.Program { return l.lifting.Program(chosen) })
-	return &Lifted{l.formula, l.box, l.lifting, program}
+// Lift is [Formula.Lift]. For a box inside X it is often far quicker, since what X rules out is not looked at again.
+func (l *Lifted) Lift(ctx context.Context, box []interval.Interval, p interval.Prec) (*Lifted, error) {
+	return l.formula.lift(ctx, l.source(box), box, p)
+}
+
+// Dim returns the number of entries of x.
+func (l *Lifted) Dim() int { return l.formula.n }
+
+// Taylor is [Formula.Taylor], up to rounding errors. At a point in X it is quicker in the same way.
+func (l *Lifted) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error) {
+	if err := num.CheckPoint(x); err != nil {
+		return nil, err
+	}
+	return (&Formula{l.formula.text, l.formula.n, l.source(num.Map(x, interval.Point))}).Taylor(x, order, p)
+}
+
+// source returns the shortest program that is known to equal f on a box.
+func (l *Lifted) source(box []interval.Interval) *graph.Program {
+	if slices.EqualFunc(box, l.x, interval.Interval.Inside) {
+		return l.lifting().Source
+	}
+	return l.formula.program
 }
 
 // Formula returns f.
 func (l *Lifted) Formula() *Formula { return l.formula }
 
 // Range returns an interval that holds f(x) for all x in X.
-func (l *Lifted) Range() interval.Interval { return l.lifting.Range }
+func (l *Lifted) Range() interval.Interval { return l.values }
 
 // Box returns X × Z, where Z holds z(x) for all x in X.
-func (l *Lifted) Box() []interval.Interval { return slices.Clone(l.box) }
+func (l *Lifted) Box() []interval.Interval {
+	return slices.Concat(l.x, num.Map(l.lifting().Ties, func(tie graph.Tie) interval.Interval { return tie.Range }))
+}
 
 // At returns a point w = (x, z) whose z is z(x) to about p bits.
 func (l *Lifted) At(ctx context.Context, x bigmath.Vector, p interval.Prec) (bigmath.Vector, error) {
 	if err := cmp.Or(l.formula.checkRequest(len(x), 0, bigmath.Prec(p)), num.CheckPoint(x)); err != nil {
 		return nil, err
 	}
-	z, err := l.lifting.Variables(ctx, num.Map(x, interval.Point), p)
+	z, err := l.lifting().Variables(ctx, num.Map(x, interval.Point), p)
 	return append(bigmath.Clone(x), num.Map(z, interval.Interval.Mid)...), located(l.formula.text, err)
 }
 
 // Ties returns the ties. Each comes after those inside its arguments.
 func (l *Lifted) Ties() []Tie {
-	ties, function := make([]Tie, len(l.lifting.Ties)), 1
-	for k, tie := range l.lifting.Ties {
-		variable := len(l.box) - len(ties) + k
+	ties, function := make([]Tie, len(l.lifting().Ties)), 1
+	for k, tie := range l.lifting().Ties {
+		variable := len(l.x) + k
 		ties[k] = Tie{tie.Kind, int(tie.Pos), variable, slices.Clone(tie.Branches), function, tie.Functions}
 		function += tie.Functions
 	}
@@ -126,7 +158,7 @@ const Free = graph.Free
 // replaces any earlier choice. Ties, functions and variables keep their numbers. With a branch at each tie, F is a
 // smooth piece of f, and f equals it at the points of X where all s ≥ 0.
 func (l *Lifted) Choose(chosen []int) (*Lifted, error) {
-	ties := l.lifting.Ties
+	ties := l.lifting().Ties
 	if len(chosen) != len(ties) {
 		return nil, fmt.Errorf("there are %d choices for %d ties", len(chosen), len(ties))
 	}
@@ -135,7 +167,11 @@ func (l *Lifted) Choose(chosen []int) (*Lifted, error) {
 			return nil, fmt.Errorf("tie %d has the branches %v, and not %d", k, ties[k].Branches, branch)
 		}
 	}
-	return l.with(slices.Clone(chosen)), nil
+	form, chosen := *l, slices.Clone(chosen)
+	if form.program = l.free; slices.ContainsFunc(chosen, func(branch int) bool { return branch != Free }) {
+		form.program = sync.OnceValue(func() *graph.Program { return l.lifting().Program(chosen) })
+	}
+	return &form, nil
 }
 
 // An Enclosure holds the values and derivatives of a function at all points of a box.
@@ -159,9 +195,9 @@ type Partial struct {
 // If it succeeds, every operation is defined throughout the box, and for an order above 0 infinitely often
 // differentiable. Otherwise the error is an [*Error] that wraps [bigmath.ErrDomain] or [tensor.ErrNotSmooth].
 func (l *Lifted) Enclose(ctx context.Context, w []interval.Interval, order int, p interval.Prec) ([]Enclosure, error) {
-	switch {
-	case len(w) != len(l.box):
-		return nil, fmt.Errorf("the box has %d intervals, but the lifted form has %d variables", len(w), len(l.box))
+	switch size := len(l.x) + len(l.lifting().Ties); {
+	case len(w) != size:
+		return nil, fmt.Errorf("the box has %d intervals, but the lifted form has %d variables", len(w), size)
 	case order < 0 || order > 2:
 		return nil, fmt.Errorf("an enclosure has order 0, 1 or 2, not %d", order)
 	case p < 1 || bigmath.Prec(p) > bigmath.MaxPrec:
@@ -198,47 +234,10 @@ type Sizes struct {
 // Sizes returns the sizes over the box of the lifting.
 func (l *Lifted) Sizes(ctx context.Context, p interval.Prec) (s Sizes, err error) {
 	if err = l.formula.checkRequest(l.formula.n, 0, bigmath.Prec(p)); err == nil {
-		s.Faint, s.Span, err = l.program().Sizes(ctx, l.box, p)
+		s.Faint, s.Span, err = l.program().Sizes(ctx, l.Box(), p)
 	}
 	return s, located(l.formula.text, err)
 }
 
-// A Tape evaluates the functions of a [Lifted] in float64, for guesses that big.Float or intervals then check.
-// Outside the domain or the range of float64 its results are NaN or infinite. It is not safe for concurrent use.
-type Tape struct {
-	tape                 *graph.Tape
-	variables, functions int
-}
-
-// Tape returns a new tape. The error wraps [tensor.ErrTooLarge] where the derivatives are too dense to hold.
-func (l *Lifted) Tape() (*Tape, error) {
-	tape, err := l.program().NewTape(len(l.box))
-	if err != nil {
-		return nil, located(l.formula.text, err)
-	}
-	return &Tape{tape, len(l.box), l.Functions()}, nil
-}
-
 // Functions returns the number of functions: F and all the s.
 func (l *Lifted) Functions() int { return l.program().Outputs() }
-
-// Evaluate returns the values of the functions at w, and for function j its derivatives with respect to
-// [Lifted.Variables](j). It panics unless w has an entry for each variable.
-func (t *Tape) Evaluate(w []float64) (values []float64, gradients [][]float64) {
-	if len(w) != t.variables {
-		panic(fmt.Sprintf("expr: a point of length %d for a tape in %d variables", len(w), t.variables))
-	}
-	return t.tape.Evaluate(w)
-}
-
-// Pattern lists the entries i ≤ j at which the Hessian of some function can be non-zero, in lexicographic order.
-func (t *Tape) Pattern() [][2]int { return slices.Clone(t.tape.Pattern) }
-
-// Hessian returns the entries in Pattern of the Hessian of Σ weights[j]·function j, at the point of the last
-// Evaluate. It panics unless there is a weight for each function.
-func (t *Tape) Hessian(weights []float64) []float64 {
-	if len(weights) != t.functions {
-		panic(fmt.Sprintf("expr: %d weights for a tape of %d functions", len(weights), t.functions))
-	}
-	return t.tape.Hessian(weights)
-}

@@ -15,7 +15,6 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr"
-	"github.com/crease-opt/crease/tensor"
 )
 
 func ExampleFormula_Lift() {
@@ -144,9 +143,6 @@ func TestAChainLiftsToSparseFunctions(t *testing.T) {
 			require.Len(t, enclosures[tie.Function+b].Hessian, entries)
 		}
 	}
-	tape, err := lifted.Tape()
-	require.NoError(t, err)
-	require.Len(t, tape.Pattern(), 2*n-1)
 }
 
 func TestLiftingSaysWhatItCannotDo(t *testing.T) {
@@ -175,8 +171,6 @@ func TestLiftingSaysWhatItCannotDo(t *testing.T) {
 	}
 	_, err = kink.Enclose(t.Context(), boxAround(1, 0), 1, 64)
 	require.ErrorContains(t, err, "has 2 variables")
-	_, err = lift(t, "sum(i=1..n, x[i])^2", boxAround(1, make([]float64, 10_000)...)).Tape()
-	require.ErrorIs(t, err, tensor.ErrTooLarge)
 }
 
 func randomKinked(r *rand.Rand, n, depth int) string {
@@ -234,7 +228,7 @@ func settle(t *testing.T, lifted *expr.Lifted, x bigmath.Vector) (w []interval.I
 	return w, chosen
 }
 
-// The Taylor models of package tensor share no code with the enclosures or the tape.
+// The Taylor models of package tensor share no code with the enclosures.
 func TestTheLiftedFormHoldsTheFormulaAtRandomPointsOfRandomBoxes(t *testing.T) {
 	checked, ties := 0, 0
 	for seed := range uint64(600) {
@@ -263,7 +257,6 @@ func TestTheLiftedFormHoldsTheFormulaAtRandomPointsOfRandomBoxes(t *testing.T) {
 		at, err := lifted.Enclose(t.Context(), w, 2, interval.Prec(fine))
 		require.NoError(t, err)
 		requireHolds(t, at[0].Value, model.Value(), formula)
-		requireTapeAgrees(t, r, lifted, w, at)
 
 		piece, err := lifted.Choose(chosen)
 		require.NoError(t, err)
@@ -284,49 +277,18 @@ func TestTheLiftedFormHoldsTheFormulaAtRandomPointsOfRandomBoxes(t *testing.T) {
 	require.Greater(t, ties, 80)
 }
 
-func requireTapeAgrees(t *testing.T, r *rand.Rand, lifted *expr.Lifted, w []interval.Interval, at []expr.Enclosure) {
-	float := func(x interval.Interval) float64 {
-		value, _ := x.Mid().Float64()
-		return value
-	}
-	near := func(want, got float64) { require.InDelta(t, want, got, 1e-9*(1+math.Abs(want))) }
-	tape, err := lifted.Tape()
-	require.NoError(t, err)
-	point, weights, hessian := make([]float64, len(w)), make([]float64, len(at)), map[[2]int]float64{}
-	tape.Evaluate(point) // it must leave nothing behind
-	for i := range w {
-		point[i] = float(w[i])
-	}
-	values, gradients := tape.Evaluate(point)
-	for j, e := range at {
-		near(float(e.Value), values[j])
-		require.Len(t, gradients[j], len(lifted.Variables(j)))
-		for a, i := range lifted.Variables(j) {
-			near(float(entry(e.Gradient, i)), gradients[j][a])
-		}
-		weights[j] = r.NormFloat64()
-		for _, d := range e.Hessian {
-			require.Subset(t, lifted.Variables(j), d.Variables)
-			require.Contains(t, tape.Pattern(), [2]int(d.Variables))
-			hessian[[2]int(d.Variables)] += weights[j] * float(d.Value)
-		}
-	}
-	for k, got := range tape.Hessian(weights) {
-		near(hessian[tape.Pattern()[k]], got)
-	}
-}
-
 func BenchmarkLiftedChain(b *testing.B) {
 	const formula = "sum(i=1..n-1, max(x[i]^4+x[i+1]^2, (2-x[i])^2+(2-x[i+1])^2, 2*exp(x[i+1]-x[i])))"
 	box := boxAround(1e-6, slices.Repeat([]float64{1}, 1000)...)
 	lifted := lift(b, formula, box)
-	tape, err := lifted.Tape()
+	tape, err := lifted.Formula().Tape()
 	require.NoError(b, err)
-	w, weights := slices.Repeat([]float64{1}, len(lifted.Box())), slices.Repeat([]float64{1}, lifted.Functions())
+	tape.Smooth(1e-6)
+	x := slices.Repeat([]float64{1}, lifted.Dim())
 	for name, job := range map[string]func(){
-		"parse and lift": func() { lift(b, formula, box) },
+		"parse and lift": func() { lift(b, formula, box).Functions() },
 		"enclose":        func() { _, err = lifted.Enclose(b.Context(), lifted.Box(), 2, 700) },
-		"tape":           func() { tape.Evaluate(w); tape.Hessian(weights) },
+		"tape":           func() { tape.Value(x); tape.Derive(false) },
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

@@ -39,6 +39,10 @@ type Settings struct {
 	// MaxSteps limits the length of the trace. The default is 100,000.
 	MaxSteps int
 
+	// SkipGradients lets a run on a formula leave out the Gradients, Points and Multipliers of its result. Where many
+	// pieces meet, they take far longer to find than the minimiser.
+	SkipGradients bool
+
 	// Progress, if not nil, receives each step as it is added to the trace.
 	Progress func(Step)
 }

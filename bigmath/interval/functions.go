@@ -84,7 +84,20 @@ var (
 
 // Exp returns eˣ.
 func (p Prec) Exp(x Interval) Interval {
+	if low, offsets, ok := x.narrow(); ok { // 1 ≤ eᵗ ≤ 1 + t·(1 + t) for 0 ≤ t ≤ 1
+		w := p + guardBits
+		return p.Mul(w.Exp(low), w.Add(Int(1), w.Mul(offsets, w.Add(Int(1), offsets))))
+	}
 	return p.increasing(p.working().Exp, x, Interval{zero, infinity(up)})
+}
+
+// narrow splits an x that is no point, but so narrow that one value of a function and a bound on its slope do as well
+// as two values, into its lower end and the offsets from that.
+func (x Interval) narrow() (low, offsets Interval, ok bool) {
+	const narrowBits = 64
+	a, _ := x.ends()
+	width := x.Width()
+	return Interval{a, a}, Interval{zero, width}, width.Sign() > 0 && width.Cmp(bigmath.Pow2(-narrowBits)) < 0
 }
 
 // Log returns the natural logarithm of x, or an error unless all of x is positive.
@@ -115,6 +128,12 @@ func (p Prec) Atan(x Interval) Interval {
 // SinCos returns the sine and the cosine of x.
 func (p Prec) SinCos(x Interval) (sin, cos Interval) {
 	const belowPi, aboveTwoPi = 3, 7
+	if low, offsets, ok := x.narrow(); ok && x.Sign() != 0 { // no slope changes by more than the offset
+		w, change := p+guardBits, Hull(offsets, Neg(offsets))
+		s, c := w.SinCos(low)
+		sin, cos = p.Add(s, w.Mul(offsets, w.Add(c, change))), p.Sub(c, w.Mul(offsets, w.Add(s, change)))
+		return sin.within(unit), cos.within(unit)
+	}
 	a, b := x.ends()
 	switch width := x.Width(); {
 	case width.Cmp(bigmath.Int(aboveTwoPi)) > 0:

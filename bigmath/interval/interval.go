@@ -29,10 +29,19 @@ func New(low, high *big.Float) Interval {
 }
 
 // Point returns [x, x].
-func Point(x *big.Float) Interval { return New(x, x) }
+func Point(x *big.Float) Interval {
+	if x.IsInf() {
+		return New(x, x)
+	}
+	x = bigmath.Ldexp(x, 0)
+	return between(x, x)
+}
 
 // Int returns [i, i].
-func Int(i int) Interval { return Point(bigmath.Int(i)) }
+func Int(i int) Interval {
+	x := bigmath.Int(i)
+	return Interval{x, x}
+}
 
 // maxExponent is the limit of bigmath.CheckRange. No operation on two such numbers overflows a big.Float.
 const maxExponent = 1 << 27
@@ -75,7 +84,7 @@ func (x Interval) ends() (low, high *big.Float) {
 // Ends returns copies of the two ends.
 func (x Interval) Ends() (low, high *big.Float) {
 	low, high = x.ends()
-	return new(big.Float).Copy(low), new(big.Float).Copy(high)
+	return bigmath.Ldexp(low, 0), bigmath.Ldexp(high, 0)
 }
 
 // Mid returns a number in x: the middle, to one bit more than the ends have, or if x is unbounded
@@ -101,6 +110,12 @@ func (x Interval) Contains(t *big.Float) bool {
 	return low.Cmp(t) <= 0 && t.Cmp(high) <= 0
 }
 
+// Inside reports whether y holds all of x.
+func (x Interval) Inside(y Interval) bool {
+	low, high := x.ends()
+	return y.Contains(low) && y.Contains(high)
+}
+
 // Sign returns 1 if all of x is positive, −1 if all of it is negative, and 0 if it contains 0.
 func (x Interval) Sign() int {
 	low, high := x.ends()
@@ -111,6 +126,13 @@ func (x Interval) Sign() int {
 func (x Interval) IsZero() bool {
 	low, high := x.ends()
 	return low.Sign() == 0 && high.Sign() == 0
+}
+
+// Below reports whether all of x lies below all of y.
+func Below(x, y Interval) bool {
+	_, high := x.ends()
+	low, _ := y.ends()
+	return high.Cmp(low) < 0
 }
 
 // String shows the ends to a few digits. They are rounded to nearest, so the text is no enclosure.
@@ -127,7 +149,12 @@ func Neg(x Interval) Interval {
 }
 
 // Abs returns |x|, exactly.
-func Abs(x Interval) Interval { return Max(Max(x, Neg(x)), Interval{}) }
+func Abs(x Interval) Interval {
+	if x.Sign() > 0 {
+		return x
+	}
+	return Max(Max(x, Neg(x)), Interval{})
+}
 
 // Max returns max(x, y), exactly.
 func Max(x, y Interval) Interval {

@@ -30,6 +30,11 @@ var methods = []method{
 	{"global", (*parameters).global}, {"bundle-newton", (*parameters).bundleNewton},
 	{"proximal-bundle", (*parameters).proximalBundle}, {"bfgs", (*parameters).bfgs},
 	{"proximity", (*parameters).proximity}, {"ppg", (*parameters).ppg}, {"spg", (*parameters).spg},
+	{"descent", (*parameters).descent},
+}
+
+func (p *parameters) descent() solvers.Method {
+	return auto.Method{Order: p.Order, Radius: p.Radius, Descent: true}
 }
 
 func (p *parameters) local() local.Method {

@@ -44,6 +44,7 @@ func runSolve(cmd *cobra.Command, problem *problems.Problem, out *report) error 
 	if !j.settings.Tol.IsSet() {
 		j.settings.Tol = tolForDigits(out.digits)
 	}
+	j.settings.SkipGradients = true
 	p := bigmath.Digits(2 * glanceDigits)
 	start := solvers.Step{X: expr.Values(j.settings.Start, p), Precision: p}
 	out.watch.locked(func() { out.watch.best = start })

@@ -27,6 +27,9 @@ type Method struct {
 
 	// Radius is the first trust radius. By default it is 1, or less for a start near 0.
 	Radius expr.Number
+
+	// Descent leaves out the structured path, so that a formula is treated as a black box is, up to the check.
+	Descent bool
 }
 
 // Minimise runs the method.
@@ -37,7 +40,10 @@ func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settin
 			return fmt.Errorf("the method auto takes an order of at least 2, not %d", order)
 		}
 		far, err := driver.NewFar(d, m.Radius, 2)
-		if err := cmp.Or(tensor.CheckSize(d.Dim(), order, d.Prec(0)), err); err != nil {
+		if err == nil && !m.Descent && !d.Fixed() && d.Formula() != nil {
+			err = takePath(far, m.Radius.IsSet())
+		}
+		if err := cmp.Or(err, tensor.CheckSize(d.Dim(), order, d.Prec(0))); err != nil {
 			return err
 		}
 		it := newIteration(far, order)

@@ -148,7 +148,7 @@ func newJob(ctx context.Context, f solvers.Oracle, s Settings) (job, error) {
 // solve runs the method to its default tolerance, and proves its answer. Newton's method on the ties gains any more
 // digits far more cheaply. Only a proof from the ends, which gains a bit a step, needs the method to run on.
 func (j job) solve(method auto.Method) (out prover.Outcome, err error) {
-	settings := solvers.Settings{Start: j.Start, MaxCalls: j.MaxCalls, Progress: j.Progress}
+	settings := solvers.Settings{Start: j.Start, MaxCalls: j.MaxCalls, Progress: j.Progress, SkipGradients: true}
 	for range 2 {
 		if j.Search, err = method.Minimise(j.ctx, j.f, settings); err != nil {
 			return out, err

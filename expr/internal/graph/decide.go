@@ -120,6 +120,20 @@ func (d Decider) Mul(x, y Real) Real {
 	return newReal(d.plain.Mul(x.Interval, y.Interval), max(x.span, y.span))
 }
 
+// Dot returns Σ x[i]·y[i]. Its span takes in the size of each term.
+func (d Decider) Dot(x, y []Real) (sum Real) {
+	for i := range x {
+		sum = d.Add(sum, d.Mul(x[i], y[i]))
+	}
+	return sum
+}
+
+// SinCos returns the sine and the cosine of x.
+func (d Decider) SinCos(x Real) (sin, cos Real) {
+	s, c := d.plain.SinCos(x.Interval)
+	return newReal(s, x.span), newReal(c, x.span)
+}
+
 // PowInt returns xⁿ.
 func (d Decider) PowInt(x Real, n int) Real { return newReal(d.plain.PowInt(x.Interval, n), x.span) }
 

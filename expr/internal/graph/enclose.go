@@ -32,15 +32,22 @@ func (g *Program) encloseAll(ctx context.Context, box []interval.Interval, order
 	const termBytes = 200 // beside the digits of the two ends
 	ring, all, bytes := series.NewRing(ctx, series.Intervals{Prec: p}, order), make([]Range, len(g.nodes)), 0
 	var args []Range
+	unread := g.unread(order)
 	for r := range g.nodes {
 		n := &g.nodes[r]
+		if unread[r] {
+			continue
+		}
 		args = args[:0]
 		for _, arg := range n.args {
 			args = append(args, all[arg])
 		}
-		if n.isKink() {
+		switch {
+		case n.isKink():
 			all[r] = ring.Starting(n.oriented(largest(n.branches(all))), n.constant)
-		} else {
+		case n.whole != nil && order == 0:
+			all[r] = ring.Starting(n.whole.enclose(args, p), false)
+		default:
 			all[r] = encloseNode(n, ring, p, box, args)
 		}
 		for _, part := range all[r].Parts {
@@ -56,6 +63,30 @@ func (g *Program) encloseAll(ctx context.Context, box []interval.Interval, order
 		}
 	}
 	return all, nil
+}
+
+// unread marks the literals that need no range, since at order 0 a whole sum has its own coefficients.
+func (g *Program) unread(order int) []bool {
+	unread := num.Map(g.nodes, func(n node) bool { return order == 0 && n.op == opLiteral })
+	for _, r := range g.constants {
+		unread[r] = false
+	}
+	for r := range g.nodes {
+		for _, arg := range g.nodes[r].args {
+			unread[arg] = unread[arg] && !g.nodes[r].constant
+		}
+	}
+	return unread
+}
+
+// enclose returns the range of a sum from those of its arguments.
+func (w *wholeSum) enclose(args []Range, p interval.Prec) interval.Interval {
+	terms := num.Build(len(w.numerators), func(i int) interval.Interval { return args[2+2*i].Value() })
+	sum := (p + wholeBits).Dot(num.Map(w.numerators, interval.Point), terms)
+	if w.denominator != nil {
+		sum, _ = (p + wholeBits).Quo(sum, interval.Point(w.denominator)) // it is positive
+	}
+	return p.Add(args[0].Value(), sum)
 }
 
 // Every kink is written as a maximum: |a| = max(a, −a), and min(a, b) = −max(−a, −b).

@@ -13,12 +13,11 @@ type Lifting struct {
 	// Ties has the inner ones first. Those inside a branch that is not taken are left out.
 	Ties []Tie
 
-	// Range holds the values of the program over the box.
-	Range interval.Interval
+	// Source equals the program on the box, and is often far shorter.
+	Source *Program
 
-	source *Program
-	n      int
-	taken  map[Ref]int // the one branch of each kink that is no tie
+	n     int
+	taken map[Ref]int // the one branch of each kink that is no tie
 }
 
 // Kind says what a tie's variable z stands for.
@@ -40,24 +39,39 @@ type Tie struct {
 	Range     interval.Interval // of z over the box
 
 	node    Ref
+	places  []int    // of the Branches, among the arguments of the node
 	squares []square // whose sum is under the root of a Norm
 	below   Ref      // z ≥ below^degree for a Power, or z ≥ 0 if the degree is 0
 	degree  int64
 }
 
-// Lift finds the ties in a box. It fails unless all nodes are defined and continuous there.
-func (g *Program) Lift(ctx context.Context, box []interval.Interval, p interval.Prec) (*Lifting, error) {
+// Ranges holds the values that the nodes of a program take in a box.
+type Ranges struct {
+	program *Program
+	all     []Range
+	n       int
+	prec    interval.Prec
+}
+
+// Over returns the ranges over a box. It fails unless all nodes are defined and continuous there.
+func (g *Program) Over(ctx context.Context, box []interval.Interval, p interval.Prec) (*Ranges, error) {
 	all, err := g.encloseAll(ctx, box, 0, p)
-	if err != nil {
-		return nil, err
+	for r := len(all) - 1; r >= 0 && err == nil; r-- {
+		err = g.nodes[r].mayJump(all)
 	}
-	l := &Lifting{Range: all[g.root()].Value(), source: g, n: len(box), taken: map[Ref]int{}}
+	return &Ranges{g, all, len(box), p}, err
+}
+
+// Result returns the range of the program.
+func (e *Ranges) Result() interval.Interval { return e.all[e.program.root()].Value() }
+
+// Lift finds the ties.
+func (e *Ranges) Lift() *Lifting {
+	g, all := e.restricted()
+	l := &Lifting{Source: g, n: e.n, taken: map[Ref]int{}}
 	needed := make([]bool, len(g.nodes))
 	needed[g.root()] = true
 	for r, n := range slices.Backward(g.nodes) {
-		if err := n.mayJump(all); err != nil {
-			return nil, err
-		}
 		if !needed[r] || n.constant {
 			continue
 		}
@@ -70,10 +84,11 @@ func (g *Program) Lift(ctx context.Context, box []interval.Interval, p interval.
 				reads = append(reads, n.argument(b))
 			}
 			if l.taken[Ref(r)] = branches[0]; len(branches) > 1 {
-				tie = Tie{Branches: branches, Functions: len(branches), Range: largest(values)}
+				labels := num.Map(branches, func(i int) int { return g.label(Ref(r), i) })
+				tie = Tie{Branches: labels, Functions: len(branches), Range: largest(values), places: branches}
 			}
 		} else if n.reachesZero(all) {
-			tie, reads = g.liftRoot(Ref(r), all, p)
+			tie, reads = g.liftRoot(Ref(r), all, e.prec)
 		}
 		for _, arg := range reads {
 			needed[arg] = true
@@ -83,18 +98,18 @@ func (g *Program) Lift(ctx context.Context, box []interval.Interval, p interval.
 		}
 	}
 	slices.Reverse(l.Ties)
-	return l, nil
+	return l
 }
 
 // Variables encloses z over a box in x.
 func (l *Lifting) Variables(ctx context.Context, box []interval.Interval, p interval.Prec,
 ) ([]interval.Interval, error) {
-	all, err := l.source.encloseAll(ctx, box, 0, p)
+	all, err := l.Source.encloseAll(ctx, box, 0, p)
 	if err != nil {
 		return nil, err
 	}
 	return num.Map(l.Ties, func(t Tie) interval.Interval {
-		return l.source.nodes[t.node].oriented(all[t.node].Value())
+		return l.Source.nodes[t.node].oriented(all[t.node].Value())
 	}), nil
 }
 
@@ -103,10 +118,12 @@ func (n *node) argument(b int) Ref { return n.args[b%len(n.args)] }
 
 // mayBeLargest returns the branches that reach the lower end of the maximum. Of equal arguments it takes the first.
 func (n *node) mayBeLargest(values []interval.Interval) (taken []int) {
-	least, _ := largest(values).Ends()
-	seen := map[Ref]bool{}
-	for b := range max(len(n.args), 2) {
-		if _, high := values[b].Ends(); high.Cmp(least) >= 0 && (n.op == opAbs || !seen[n.args[b]]) {
+	top, seen := largest(values), map[Ref]bool{}
+	if n.op == opAbs {
+		values = values[:2]
+	}
+	for b, value := range values {
+		if !interval.Below(value, top) && (n.op == opAbs || !seen[n.args[b]]) {
 			taken, seen[n.argument(b)] = append(taken, b), true
 		}
 	}
@@ -119,9 +136,9 @@ const Free = -1
 // Program returns the program with the outputs F and then those of each tie. Tie k has the variable n + k for its z
 // if chosen[k] is Free, and otherwise that branch.
 func (l *Lifting) Program(chosen []int) *Program {
-	b, moved, outputs := NewBuilder(), make([]Ref, len(l.source.nodes)), []Ref{0}
+	b, moved, outputs := NewBuilder(), make([]Ref, len(l.Source.nodes)), []Ref{0}
 	k := 0
-	for r, n := range l.source.nodes {
+	for r, n := range l.Source.nodes {
 		b.Pos = n.pos
 		branch := func(i int) Ref {
 			return b.negatedIf(n.isMinimum() || n.op == opAbs && i == 1, moved[n.argument(i)])
@@ -130,9 +147,9 @@ func (l *Lifting) Program(chosen []int) *Program {
 		if k < len(l.Ties) && l.Ties[k].node == Ref(r) {
 			tie := &l.Ties[k]
 			if z = b.Variable(l.n + k); chosen[k] != Free {
-				z = branch(chosen[k])
+				z = branch(tie.places[slices.Index(tie.Branches, chosen[k])])
 			}
-			for _, i := range tie.Branches {
+			for _, i := range tie.places {
 				outputs = append(outputs, b.Sum([]Ref{z, b.Neg(branch(i))}))
 			}
 			outputs, k = append(outputs, tie.rootOutputs(b, z, moved)...), k+1
@@ -144,7 +161,7 @@ func (l *Lifting) Program(chosen []int) *Program {
 		}
 		moved[r] = b.negatedIf(n.isMinimum(), z)
 	}
-	outputs[0] = moved[l.source.root()]
+	outputs[0] = moved[l.Source.root()]
 	return b.Finish(outputs...)
 }
 

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"math/bits"
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
@@ -65,6 +66,8 @@ type Program struct {
 	constants []Ref // those whose values the other nodes read
 	algebraic bool  // no node is an elementary function, so that even a huge precision is affordable
 
+	labels map[Ref][]int // where a maximum has lost branches, the numbers that the others have in the formula
+
 	constantCache cache[bigmath.Vector]
 	pointCache    cache[*evaluation]
 }
@@ -76,6 +79,12 @@ func (g *Program) Size() int { return len(g.nodes) }
 
 // Finish returns the program for the outputs, without the nodes that they do not need.
 func (b *Builder) Finish(outputs ...Ref) *Program {
+	g, _ := b.finish(outputs)
+	return g
+}
+
+// finish also returns the new name of each node that is kept.
+func (b *Builder) finish(outputs []Ref) (*Program, []Ref) {
 	root := slices.Max(outputs)
 	needed := make([]bool, root+1)
 	for _, r := range outputs {
@@ -103,7 +112,7 @@ func (b *Builder) Finish(outputs ...Ref) *Program {
 	g.outputs = renamed(outputs, moved)
 	g.findConstants()
 	g.findReused()
-	return g
+	return g, moved
 }
 
 func renamed(args, names []Ref) []Ref { return num.Map(args, func(arg Ref) Ref { return names[arg] }) }
@@ -141,39 +150,51 @@ func (n *node) isLinear() bool { return n.op == opSum || n.isKink() }
 
 func (n *node) isKink() bool { return n.op == opAbs || n.op == opExtreme }
 
-// wholeSum returns the coefficients of a sum over a common denominator, or nil unless all of that fits in a word each.
+// wholeBits bounds the integers of a wholeSum. It has room for the decimals that print a float64.
+const wholeBits = 128
+
+// wholeSum returns the coefficients of a sum over a common denominator, or nil unless all of that is short.
 func (g *Program) wholeSum(args []Ref) *wholeSum {
-	const wordBits = 64
-	common := big.NewInt(1)
+	var common, quotient, rest big.Int
+	common.SetInt64(1)
 	for i := 1; i < len(args); i += 2 {
 		c := g.nodes[args[i]].rational()
 		if c == nil {
 			return nil
 		}
-		if !c.IsInt() {
-			shared := new(big.Int).GCD(nil, nil, common, c.Denom())
-			if common.Mul(common, c.Denom()).Quo(common, shared); common.BitLen() > wordBits {
+		if c.IsInt() {
+			continue
+		}
+		if quotient.QuoRem(&common, c.Denom(), &rest); rest.Sign() != 0 {
+			quotient.Quo(c.Denom(), rest.GCD(nil, nil, &common, c.Denom()))
+			if common.Mul(&common, &quotient); common.BitLen() > wholeBits {
 				return nil
 			}
 		}
 	}
-	whole := &wholeSum{}
+	whole := &wholeSum{numerators: make(bigmath.Vector, 0, len(args)/2)}
 	for i := 1; i < len(args); i += 2 {
 		c := g.nodes[args[i]].rational()
-		numerator := new(big.Int).Mul(c.Num(), common)
-		if numerator.Quo(numerator, c.Denom()); numerator.BitLen() > wordBits {
+		quotient.QuoRem(&common, c.Denom(), &rest)
+		if rest.Mul(&quotient, c.Num()); rest.BitLen() > wholeBits {
 			return nil
 		}
-		if numerator.IsInt64() && numerator.Int64() == 1 {
-			whole.numerators = append(whole.numerators, unit)
-		} else {
-			whole.numerators = append(whole.numerators, new(big.Float).SetInt(numerator))
-		}
+		whole.numerators = append(whole.numerators, exactly(&rest))
 	}
 	if common.BitLen() > 1 {
-		whole.denominator = new(big.Float).SetInt(common)
+		whole.denominator = exactly(&common)
 	}
 	return whole
+}
+
+func exactly(i *big.Int) *big.Float {
+	switch {
+	case i.BitLen() >= bits.UintSize:
+		return new(big.Float).SetInt(i)
+	case i.Int64() == 1:
+		return unit
+	}
+	return bigmath.Int(int(i.Int64()))
 }
 
 func (n *node) rational() *big.Rat {

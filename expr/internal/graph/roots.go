@@ -36,14 +36,14 @@ type square struct {
 }
 
 // squares writes r times the weights as a sum of squares, or returns nil if it is not typed as one.
-func (g *Program) squares(r Ref, weights []Ref, all []Range) (terms []square) {
+func (g *Program) squares(r Ref, weights []Ref, isZero, positive func(constant Ref) bool) (terms []square) {
 	switch n := &g.nodes[r]; {
 	case n.op == opPowInt && n.n > 0 && n.n%2 == 0:
 		return []square{{weights, n.args[0], int64(n.n / 2)}}
-	case n.op == opSum && all[n.args[0]].Value().IsZero():
+	case n.op == opSum && isZero(n.args[0]):
 		for i := 1; i < len(n.args); i += 2 {
-			inner := g.squares(n.args[i+1], append([]Ref{n.args[i]}, weights...), all)
-			if inner == nil || all[n.args[i]].Value().Sign() <= 0 {
+			inner := g.squares(n.args[i+1], append([]Ref{n.args[i]}, weights...), isZero, positive)
+			if inner == nil || !positive(n.args[i]) {
 				return nil
 			}
 			terms = append(terms, inner...)
@@ -57,9 +57,16 @@ func (g *Program) liftRoot(r Ref, all []Range, p interval.Prec) (tie Tie, reads 
 	n := &g.nodes[r]
 	tie = Tie{Kind: Power, Functions: 1, Range: all[r].Value(), below: n.args[0]}
 	exponent := interval.Point(bigmath.Pow2(-1))
+	isZero := func(r Ref) bool { return all[r].Value().IsZero() }
+	positive := func(r Ref) bool {
+		if c := g.nodes[r].rational(); c != nil { // the coefficient of a whole sum has no range
+			return c.Sign() > 0
+		}
+		return all[r].Value().Sign() > 0
+	}
 	if !n.isRoot() {
 		exponent = all[n.args[1]].Value()
-	} else if tie.squares = g.squares(n.args[0], nil, all); tie.squares != nil {
+	} else if tie.squares = g.squares(n.args[0], nil, isZero, positive); tie.squares != nil {
 		tie.Kind, tie.Functions = Norm, 1+len(tie.squares)
 		return tie, n.args
 	}

@@ -2,37 +2,51 @@ package graph
 
 import (
 	"fmt"
-	"iter"
-	"maps"
-	"math"
 	"slices"
 
 	"github.com/crease-opt/crease/tensor"
 )
 
-// A Tape evaluates a program without kinks in float64. Gradients go forward through the nodes, each on the variables
-// that it depends on. With the weights ā that a backward sweep gives the nodes φ(u, v), the Hessian of a weighted sum
-// of the outputs is Σ ā·(φ_uu·∇u∇uᵀ + φ_uv·(∇u∇vᵀ + ∇v∇uᵀ) + φ_vv·∇v∇vᵀ).
+// A Tape is a program in float64, with its kinks smoothed. This file lays it out, and sweeps.go runs it.
+//
+// Each variable, and each node that is not a coefficient of a sum, has a slot. Only the arguments of curved nodes
+// need a gradient of their own, and each has it on the variables that it depends on.
 type Tape struct {
-	// Pattern lists the entries i ≤ j of the Hessian that can be non-zero, in lexicographic order.
-	Pattern [][2]int
+	Derivatives // only the terms of the Hessian
 
-	g         *Program
-	variables [][]int // by node, as are the next three
-	values    []float64
-	gradients [][]float64
-	partials  []partials
-	slots     []int32   // in Pattern, of the products of a Hessian in their order
-	dense     []float64 // all 0 between two nodes
+	Squares bool // f is a sum of squares, and perhaps a constant
+
+	n, root int32
+	code    []instruction // instruction i fills slot first + i
+	first   int32
+
+	values, adjoints, tangents []float64 // by slot, as are the next two
+	supports                   [][]int
+	gradients                  [][]float64
+
+	args          []int32   // the slots that the instructions read
+	slopes, duals []float64 // by argument: the derivative with respect to it, and the same from the multipliers
+	curves        []partials
+	kinks         []kink
+	following     bool      // the kinks have multipliers of their own
+	dense         []float64 // by variable; all 0 between two nodes
 }
 
-// partials are the first and second derivatives of a node with respect to its one or two arguments.
-type partials struct {
-	first  [2]float64
-	second [3]float64 // by the sum of the arguments' places
+// An instruction is a node that depends on the variables.
+type instruction struct {
+	op       op
+	fixed    bool // it is affine, so its gradient is computed once
+	n        int32
+	from, to int32   // in args
+	detail   int32   // in curves, or for a kink in kinks
+	norm     int32   // for a power of a sum of squares, 1 + its place in kinks
+	term     int32   // its first, in the Hessian
+	offset   float64 // of a sum
 }
 
-// maxTapeEntries bounds the entries of all gradients, and the products of a Hessian, to about a gigabyte each.
+func (n *instruction) isKink() bool { return n.op == opAbs || n.op == opExtreme }
+
+// maxTapeEntries bounds the entries of all gradients to about a gigabyte.
 const maxTapeEntries = 1 << 26
 
 var errLongTape = fmt.Errorf("the tape is %w: its derivatives pass %d entries", tensor.ErrTooLarge, maxTapeEntries)
@@ -43,207 +57,169 @@ func (g *Program) NewTape(n int) (*Tape, error) {
 	if err != nil {
 		return nil, err
 	}
-	size := len(g.nodes)
-	t := &Tape{
-		g: g, variables: make([][]int, size), values: make([]float64, size), gradients: make([][]float64, size),
-		partials: make([]partials, size), dense: make([]float64, n),
+	t := &Tape{n: int32(n), values: make([]float64, n), dense: make([]float64, n)}
+	t.Squares = g.squares(g.root(), nil, func(Ref) bool { return true }, g.looksPositive) != nil
+	slots := make([]int32, len(g.nodes))
+	for i, r := range g.constants {
+		value, _ := constants[i].Float64()
+		slots[r], t.values = int32(len(t.values)), append(t.values, value)
 	}
-	entries, products := 0, 0
-	for r, node := range g.nodes {
-		if c := node.rational(); c != nil { // the coefficients of a whole sum are not among the constants
-			t.values[r], _ = c.Float64()
-		}
-		var variables []int
-		if node.op == opVariable {
-			variables = []int{int(node.n)}
-		}
-		for _, arg := range node.args {
-			if variables = append(variables, t.variables[arg]...); entries+len(variables) > maxTapeEntries {
-				return nil, errLongTape
-			}
-		}
-		slices.Sort(variables)
-		t.variables[r] = slices.Clone(slices.Compact(variables))
-		t.gradients[r], entries = make([]float64, len(t.variables[r])), entries+len(t.variables[r])
-		for _, pair := range node.curvedPairs() {
-			products += len(t.variables[node.args[pair[0]]]) * len(t.variables[node.args[pair[1]]])
+	t.first = int32(len(t.values))
+	for r := range g.nodes {
+		switch node := &g.nodes[r]; {
+		case node.op == opVariable:
+			slots[r] = node.n
+		case !node.constant:
+			slots[r] = t.first + int32(len(t.code))
+			t.compile(g, node, slots)
 		}
 	}
-	if products > maxTapeEntries {
+	size := int(t.first) + len(t.code)
+	t.root, t.values, t.duals = slots[g.root()], append(t.values, make([]float64, len(t.code))...), slices.Clone(t.slopes)
+	t.adjoints, t.tangents = make([]float64, size), make([]float64, size)
+	if !t.layGradients() {
 		return nil, errLongTape
 	}
-	for i, r := range g.constants {
-		t.values[r], _ = constants[i].Float64()
-	}
-	t.findPattern()
+	t.layTerms()
 	return t, nil
 }
 
-// curvedPairs returns the pairs of arguments for which a node has a second derivative.
-func (n *node) curvedPairs() [][2]int {
-	all := [][2]int{{0, 0}, {0, 1}, {1, 0}, {1, 1}}
-	switch {
-	case n.constant || n.op == opSum || n.op == opVariable:
-		return nil
-	case n.op == opMul:
-		return all[1:3]
-	case n.op == opDiv:
-		return all[1:]
-	case n.op == opPow:
-		return all
+func (t *Tape) compile(g *Program, n *node, slots []int32) {
+	in := instruction{op: n.op, n: n.n, from: int32(len(t.args)), fixed: n.op == opSum}
+	read := func(arg Ref, slope float64) {
+		t.args, t.slopes = append(t.args, slots[arg]), append(t.slopes, slope)
+		in.fixed = in.fixed && (slots[arg] < t.first || t.code[slots[arg]-t.first].fixed)
 	}
-	return all[:1]
-}
-
-// products calls visit with each product that makes up the upper triangle of the Hessian, in a fixed order.
-func (t *Tape) products(weights []float64, visit func(i, j int, product float64)) {
-	for r := range t.g.nodes {
-		n := &t.g.nodes[r]
-		for _, pair := range n.curvedPairs() {
-			u, v := n.args[pair[0]], n.args[pair[1]]
-			curvature := times(weights[r], t.partials[r].second[pair[0]+pair[1]])
-			for a, i := range t.variables[u] {
-				for b, j := range t.variables[v] {
-					if i <= j {
-						visit(i, j, times(curvature, t.gradients[u][a]*t.gradients[v][b]))
-					}
-				}
+	switch {
+	case n.op == opSum:
+		in.offset = t.values[slots[n.args[0]]]
+		for i := 1; i < len(n.args); i += 2 {
+			if n.whole != nil { // its coefficients are not among the constants
+				read(n.args[i+1], nearest(g.nodes[n.args[i]].rational()))
+			} else {
+				read(n.args[i+1], t.values[slots[n.args[i]]])
 			}
 		}
+	case n.isKink():
+		count := max(len(n.args), 2)
+		for b := range count {
+			read(n.argument(b), 0)
+		}
+		in.detail, t.kinks = int32(len(t.kinks)), append(t.kinks, newKink(count))
+	default:
+		for _, arg := range n.args {
+			read(arg, 0)
+		}
+		in.detail, t.curves = int32(len(t.curves)), append(t.curves, partials{})
+		if (n.isRoot() || n.op == opPow && g.looksPositive(n.args[1])) && g.looksLikeSquares(n.args[0]) {
+			t.kinks = append(t.kinks, newKink(0))
+			in.norm = int32(len(t.kinks))
+		}
 	}
+	in.to = int32(len(t.args))
+	t.code = append(t.code, in)
 }
 
-// times returns c·x, which for c = 0 is 0 also where x is not finite.
-func times(c, x float64) float64 {
-	if c == 0 {
-		return 0
-	}
-	return c * x
+// looksPositive reports whether r is anything but a rational that is not positive. A wrong yes only costs time.
+func (g *Program) looksPositive(r Ref) bool {
+	c := g.nodes[r].rational()
+	return c == nil || c.Sign() > 0
 }
 
-func (t *Tape) findPattern() {
-	places, unweighted := map[[2]int]int32{}, make([]float64, len(t.values))
-	t.products(unweighted, func(i, j int, _ float64) { places[[2]int{i, j}] = 0 })
-	t.Pattern = slices.SortedFunc(maps.Keys(places), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) })
-	for k, entry := range t.Pattern {
-		places[entry] = int32(k)
-	}
-	t.products(unweighted, func(i, j int, _ float64) { t.slots = append(t.slots, places[[2]int{i, j}]) })
+func (g *Program) looksLikeSquares(r Ref) bool {
+	isZero := func(r Ref) bool { return g.nodes[r].rational() != nil && g.nodes[r].rational().Sign() == 0 }
+	return g.squares(r, nil, isZero, g.looksPositive) != nil
 }
 
-// Evaluate returns the outputs at w with their gradients, each on the output's own variables.
-func (t *Tape) Evaluate(w []float64) (values []float64, gradients [][]float64) {
-	for r := range t.g.nodes {
-		n := &t.g.nodes[r]
+// layGradients makes room for the gradients that are needed, and computes those that never change.
+func (t *Tape) layGradients() bool {
+	needed := make([]bool, len(t.values))
+	for i, in := range slices.Backward(t.code) {
+		for _, arg := range t.args[in.from:in.to] {
+			needed[arg] = needed[arg] || in.op != opSum || needed[t.first+int32(i)]
+		}
+	}
+	t.supports, t.gradients = make([][]int, len(t.values)), make([][]float64, len(t.values))
+	for i := range int(t.n) {
+		t.supports[i], t.gradients[i] = []int{i}, []float64{1}
+	}
+	var union, last []int
+	entries := 0
+	for i, in := range t.code {
+		slot := t.first + int32(i)
+		if in.op == opSum && !needed[slot] {
+			continue
+		}
+		union = union[:0]
+		for _, arg := range t.args[in.from:in.to] {
+			if !slices.Equal(union, t.supports[arg]) {
+				union = append(union, t.supports[arg]...)
+			}
+			if entries += len(t.supports[arg]); entries > maxTapeEntries {
+				return false
+			}
+		}
+		slices.Sort(union)
+		if union = slices.Compact(union); !slices.Equal(union, last) { // the rows of a fit share one list
+			last = slices.Clone(union)
+		}
+		if t.supports[slot] = last; needed[slot] {
+			t.gradients[slot] = make([]float64, len(last))
+		}
+		if in.fixed {
+			t.mix(t.gradients[slot], last, t.args[in.from:in.to], t.slopes[in.from:in.to])
+		}
+	}
+	return true
+}
+
+// layTerms lists the terms of the Hessian. A node has one for the gradient of each argument, and one for a mix of
+// them if there are two or more. A kink with two branches needs only the mix.
+func (t *Tape) layTerms() {
+	for i := range t.code {
+		in, slot := &t.code[i], t.first+int32(i)
+		if in.term = int32(len(t.Supports)); in.op == opSum {
+			continue
+		}
+		args := t.args[in.from:in.to]
+		if !in.isKink() || len(args) > 2 {
+			for _, arg := range args {
+				t.Supports, t.Vectors = append(t.Supports, t.supports[arg]), append(t.Vectors, t.gradients[arg])
+			}
+		}
+		if t.mixes(in) {
+			t.Supports = append(t.Supports, t.supports[slot])
+			t.Vectors = append(t.Vectors, make([]float64, len(t.supports[slot])))
+		}
+	}
+	t.Weights = make([]float64, len(t.Supports))
+}
+
+func (t *Tape) mixes(in *instruction) bool {
+	args := t.args[in.from:in.to]
+	return in.isKink() || len(args) == 2 && len(t.supports[args[0]]) > 0 && len(t.supports[args[1]]) > 0
+}
+
+// mix sets sum, which has entries for the support, to Σ weights[k]·the gradient of args[k].
+func (t *Tape) mix(sum []float64, support []int, args []int32, weights []float64) {
+	clear(sum)
+	scattered := false
+	for k, arg := range args {
+		weight, gradient := weights[k], t.gradients[arg]
 		switch {
-		case n.constant:
-			continue
-		case n.op == opVariable:
-			t.values[r], t.gradients[r][0] = w[n.n], 1
-			continue
-		case n.op == opSum:
-			t.values[r] = t.values[n.args[0]]
-			for i := 1; i < len(n.args); i += 2 {
-				t.values[r] += t.values[n.args[i]] * t.values[n.args[i+1]]
+		case weight == 0:
+		case len(gradient) == len(sum):
+			for a, slope := range gradient {
+				sum[a] += weight * slope
 			}
 		default:
-			t.values[r], t.partials[r] = n.inFloat64(t.values[n.args[0]], t.values[n.args[len(n.args)-1]])
-		}
-		for arg, slope := range t.slopes(r) {
-			for a, i := range t.variables[arg] {
-				t.dense[i] += slope * t.gradients[arg][a]
-			}
-		}
-		for a, i := range t.variables[r] {
-			t.gradients[r][a], t.dense[i] = t.dense[i], 0
-		}
-	}
-	for _, r := range t.g.outputs {
-		values, gradients = append(values, t.values[r]), append(gradients, slices.Clone(t.gradients[r]))
-	}
-	return values, gradients
-}
-
-// slopes yields the arguments of node r with its derivatives with respect to them.
-func (t *Tape) slopes(r int) iter.Seq2[Ref, float64] {
-	return func(yield func(Ref, float64) bool) {
-		n := &t.g.nodes[r]
-		for i, arg := range n.args {
-			switch {
-			case t.g.nodes[arg].constant:
-			case n.op == opSum && !yield(arg, t.values[n.args[i-1]]),
-				n.op != opSum && !yield(arg, t.partials[r].first[i]):
-				return
+			scattered = true
+			for a, i := range t.supports[arg] {
+				t.dense[i] += weight * gradient[a]
 			}
 		}
 	}
-}
-
-// Hessian returns the entries, by Pattern, of the Hessian of Σ weights[j]·output j at the last point evaluated.
-func (t *Tape) Hessian(weights []float64) []float64 {
-	adjoints := make([]float64, len(t.values))
-	for j, r := range t.g.outputs {
-		adjoints[r] += weights[j]
+	for a := 0; scattered && a < len(sum); a++ {
+		sum[a], t.dense[support[a]] = sum[a]+t.dense[support[a]], 0
 	}
-	for r := range slices.Backward(t.g.nodes) {
-		for arg, slope := range t.slopes(r) {
-			adjoints[arg] += times(adjoints[r], slope)
-		}
-	}
-	entries, next := make([]float64, len(t.Pattern)), 0
-	t.products(adjoints, func(_, _ int, product float64) {
-		entries[t.slots[next]] += product
-		next++
-	})
-	return entries
-}
-
-// inFloat64 returns the value and the derivatives of a nonlinear node whose arguments are u and perhaps v.
-func (n *node) inFloat64(u, v float64) (float64, partials) {
-	switch n.op {
-	case opMul:
-		return u * v, partials{[2]float64{v, u}, [3]float64{0, 1, 0}}
-	case opDiv:
-		return u / v, partials{[2]float64{1 / v, -u / v / v}, [3]float64{0, -1 / v / v, 2 * u / v / v / v}}
-	case opFunction:
-		y, first, second := elementary(tensor.Function(n.n), u)
-		return y, partials{[2]float64{first}, [3]float64{second}}
-	case opPowInt:
-		v = float64(n.n)
-	}
-	y, lower, log := math.Pow(u, v), math.Pow(u, v-1), math.Log(u)
-	return y, partials{
-		[2]float64{times(v, lower), y * log},
-		[3]float64{times(v*(v-1), math.Pow(u, v-2)), lower * (1 + v*log), y * log * log},
-	}
-}
-
-// elementary returns f(u) with its first two derivatives.
-func elementary(f tensor.Function, u float64) (y, first, second float64) {
-	switch f {
-	case tensor.Sqrt:
-		y = math.Sqrt(u)
-		return y, 0.5 / y, -0.25 / y / u
-	case tensor.Exp:
-		y = math.Exp(u)
-		return y, y, y
-	case tensor.Log:
-		return math.Log(u), 1 / u, -1 / u / u
-	case tensor.Sin:
-		return math.Sin(u), math.Cos(u), -math.Sin(u)
-	case tensor.Cos:
-		return math.Cos(u), -math.Sin(u), -math.Cos(u)
-	case tensor.Tan:
-		y = math.Tan(u)
-		return y, 1 + y*y, 2 * y * (1 + y*y)
-	case tensor.Atan:
-		first = 1 / (1 + u*u)
-		return math.Atan(u), first, -2 * u * first * first
-	case tensor.Sinh:
-		return math.Sinh(u), math.Cosh(u), math.Sinh(u)
-	case tensor.Cosh:
-		return math.Cosh(u), math.Sinh(u), math.Cosh(u)
-	}
-	y, first = math.Tanh(u), 1/math.Cosh(u)/math.Cosh(u)
-	return y, first, -2 * y * first
 }

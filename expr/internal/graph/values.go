@@ -80,8 +80,8 @@ func (e *evaluation) sum(n *node, scratch bigmath.Vector) (*big.Float, bigmath.V
 	return p.Quo((p+sumGuard).AddDot(offset, n.whole.numerators, terms), n.whole.denominator), scratch
 }
 
-// sumGuard makes a product with a one-word integer exact.
-const sumGuard = 64
+// sumGuard makes a product with an integer of a wholeSum exact.
+const sumGuard = wholeBits
 
 func (e *evaluation) value(r Ref, n *node) (*big.Float, error) {
 	p, a := e.prec, e.values[n.args[0]]

@@ -9,9 +9,11 @@ import (
 // The recurrences come from differentiating along the offset h, which multiplies the part of degree k by k.
 
 func (r *Ring[T]) radial(u Series[T]) Series[T] {
-	d := r.Starting(r.Int(0), u.Constant)
+	d := r.Starting(*new(T), u.Constant)
 	for k := 1; k <= r.Order; k++ {
-		d.Parts[k] = r.scaled(u.Parts[k], r.Int(k))
+		if d.Parts[k] = u.Parts[k]; k > 1 {
+			d.Parts[k] = r.scaled(u.Parts[k], r.Int(k))
+		}
 	}
 	return d
 }
@@ -20,6 +22,9 @@ func (r *Ring[T]) radial(u Series[T]) Series[T] {
 func (r *Ring[T]) integral(du, g Series[T], k, sign int) []Term[T] {
 	for j := 1; j <= k; j++ {
 		r.collect(du.Parts[j], g.Parts[k-j])
+	}
+	if sign*k == 1 {
+		return r.take()
 	}
 	return r.take(r.Int(sign * k))
 }
@@ -32,9 +37,9 @@ func (r *Ring[T]) exponential(u Series[T], value T) Series[T] {
 	return y
 }
 
-// pair returns sin u and cos u for sign −1, and sinh u and cosh u for sign 1.
-func (r *Ring[T]) pair(u Series[T], odd, even tensor.Function, sign int) (s, c Series[T]) {
-	s, c = r.Starting(r.Must(r.Apply(odd, u.Value())), false), r.Starting(r.Must(r.Apply(even, u.Value())), false)
+// pair returns sin u and cos u for sign −1, and sinh u and cosh u for sign 1, from their values.
+func (r *Ring[T]) pair(u Series[T], odd, even T, sign int) (s, c Series[T]) {
+	s, c = r.Starting(odd, false), r.Starting(even, false)
 	du := r.radial(u)
 	for k := 1; k <= r.Order; k++ {
 		s.Parts[k], c.Parts[k] = r.integral(du, c, k, 1), r.integral(du, s, k, sign)
@@ -46,7 +51,7 @@ func (r *Ring[T]) pair(u Series[T], odd, even tensor.Function, sign int) (s, c S
 func (r *Ring[T]) primitive(u, w Series[T], value T) Series[T] {
 	y, dy := r.Starting(value, false), r.Quotient(r.radial(u), w)
 	for k := 1; k <= r.Order; k++ {
-		r.collect(r.scalar(r.Int(1)), dy.Parts[k])
+		r.collect(r.scalar(r.one), dy.Parts[k])
 		y.Parts[k] = r.take(r.Int(k))
 	}
 	return y
@@ -54,24 +59,25 @@ func (r *Ring[T]) primitive(u, w Series[T], value T) Series[T] {
 
 // Compose returns fn(u).
 func (r *Ring[T]) Compose(fn tensor.Function, u Series[T]) Series[T] {
-	value := r.Must(r.Apply(fn, u.Value()))
+	at := func(fn tensor.Function) T { return r.Must(r.Apply(fn, u.Value())) }
 	if r.Order == 0 || u.Constant || r.Err != nil {
-		return r.Starting(value, u.Constant)
+		return r.Starting(at(fn), u.Constant)
 	}
 	var s, c Series[T]
-	switch one := r.Int(1); fn {
+	switch one := r.one; fn {
 	case tensor.Sqrt:
-		return r.power(u, r.Must(r.Quo(one, r.Int(2))), value)
+		return r.power(u, r.Must(r.Quo(one, r.Int(2))), at(fn))
 	case tensor.Exp:
-		return r.exponential(u, value)
+		return r.exponential(u, at(fn))
 	case tensor.Log:
-		return r.primitive(u, u, value)
+		return r.primitive(u, u, at(fn))
 	case tensor.Atan:
-		return r.primitive(u, r.Combine([]T{one, one}, r.Starting(one, true), r.WholePower(u, 2)), value)
+		return r.primitive(u, r.Combine([]T{one, one}, r.Starting(one, true), r.WholePower(u, 2)), at(fn))
 	case tensor.Sin, tensor.Cos, tensor.Tan:
-		s, c = r.pair(u, tensor.Sin, tensor.Cos, -1)
+		sin, cos := r.SinCos(u.Value())
+		s, c = r.pair(u, sin, cos, -1)
 	default:
-		s, c = r.pair(u, tensor.Sinh, tensor.Cosh, 1)
+		s, c = r.pair(u, at(tensor.Sinh), at(tensor.Cosh), 1)
 	}
 	switch fn {
 	case tensor.Sin, tensor.Sinh:
@@ -79,17 +85,44 @@ func (r *Ring[T]) Compose(fn tensor.Function, u Series[T]) Series[T] {
 	case tensor.Cos, tensor.Cosh:
 		return c
 	}
+	value := at(fn) // first, since its error says more than that of the quotient
 	return r.primitive(u, r.Product(c, c), value)
 }
 
 // WholePower returns u^n for n ≥ 0.
 func (r *Ring[T]) WholePower(u Series[T], n int) Series[T] {
-	y, power := r.Starting(r.Int(1), true), 0
-	for bit := bits.Len(uint(n)) - 1; bit >= 0; bit-- {
-		if y, power = r.Product(y, y), 2*power; n>>bit&1 == 1 {
+	if n == 0 {
+		return r.Starting(r.one, true)
+	}
+	y, power := u, 1
+	for bit := bits.Len(uint(n)) - 2; bit >= 0; bit-- {
+		if y, power = r.square(y), 2*power; n>>bit&1 == 1 {
 			y, power = r.Product(y, u), power+1
 		}
-		y.Parts[0] = r.scalar(r.PowInt(u.Value(), power)) // a product of intervals forgets the sign of a square
+		if power > 2 {
+			y.Parts[0] = r.scalar(r.PowInt(u.Value(), power)) // a product of intervals forgets the sign of a square
+		}
+	}
+	return y
+}
+
+// square returns u². Each product of two different terms is formed once.
+func (r *Ring[T]) square(u Series[T]) Series[T] {
+	y, two := r.Starting(r.PowInt(u.Value(), 2), u.Constant), r.Int(2)
+	var doubled [][]Term[T]
+	for k := 1; k <= r.Order; k++ {
+		if k == 1 || k%2 == 0 {
+			doubled = append(doubled, r.scaled(u.Parts[k/2], two))
+		}
+		for j := 0; 2*j < k; j++ {
+			r.collect(doubled[j], u.Parts[k-j])
+		}
+		for i := 0; k%2 == 0 && i < len(u.Parts[k/2]); i++ {
+			own := u.Parts[k/2][i:]
+			r.collect(own[:1], own[:1])
+			r.collect(doubled[k/2][i:i+1], own[1:])
+		}
+		y.Parts[k] = r.take()
 	}
 	return y
 }

@@ -17,9 +17,11 @@ type Field[T Number] interface {
 	Literal(x interval.Interval, bits int) T
 	Add(x, y T) T
 	Mul(x, y T) T
+	Dot(x, y []T) T
 	Quo(x, y T) (T, error)
 	PowInt(x T, n int) T
 	Pow(x, y T) (T, error)
+	SinCos(x T) (sin, cos T)
 	Apply(fn tensor.Function, x T) (T, error)
 }
 

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"maps"
 	"math/bits"
 	"slices"
 
@@ -66,7 +65,12 @@ type Series[T any] struct {
 }
 
 // Value returns the constant term.
-func (s Series[T]) Value() T { return s.Coefficient(nil) }
+func (s Series[T]) Value() (zero T) {
+	if len(s.Parts[0]) == 0 {
+		return zero
+	}
+	return s.Parts[0][0].Value
+}
 
 // Coefficient returns the coefficient of the term with these powers.
 func (s Series[T]) Coefficient(powers []int) (zero T) {
@@ -91,20 +95,32 @@ type Ring[T Number] struct {
 	Order int
 	Err   error
 
-	ctx  context.Context
-	sums map[monomial]*T // the part being collected
-	key  []byte
+	ctx context.Context
+	one T
+
+	// The part being collected. A short one is searched, and has no index.
+	sums  []sum[T]
+	index map[monomial]int
+	key   []byte
+}
+
+// A sum is the coefficient Σ x[i]·y[i] of a monomial.
+type sum[T any] struct {
+	monomial monomial
+	x, y     []T
 }
 
 // NewRing returns the arithmetic of series of this order. It fails when ctx is cancelled.
 func NewRing[T Number](ctx context.Context, f Field[T], order int) *Ring[T] {
-	return &Ring[T]{Field: f, ctx: ctx, Order: order, sums: map[monomial]*T{}}
+	r := &Ring[T]{Field: f, ctx: ctx, Order: order}
+	r.one = r.Int(1)
+	return r
 }
 
 // Must returns x, or fails with err unless an error came before.
 func (r *Ring[T]) Must(x T, err error) T {
 	if r.Err = cmp.Or(r.Err, err, r.ctx.Err()); r.Err != nil {
-		return r.Int(1)
+		return r.one
 	}
 	return x
 }
@@ -130,7 +146,7 @@ func (r *Ring[T]) Starting(value T, constant bool) Series[T] {
 func (r *Ring[T]) Variable(i int, value T) Series[T] {
 	s := r.Starting(value, false)
 	if r.Order > 0 {
-		s.Parts[1] = []Term[T]{{monomial(appendFactor(nil, i, 1)), r.Int(1)}}
+		s.Parts[1] = []Term[T]{{monomial(appendFactor(nil, i, 1)), r.one}}
 	}
 	return s
 }
@@ -148,31 +164,58 @@ func (r *Ring[T]) collect(a, b []Term[T]) {
 			r.Err = fmt.Errorf("a series of over %d terms is %w", maxTerms, tensor.ErrTooLarge)
 		}
 		for _, t := range b {
-			r.key = appendProduct(r.key[:0], s.monomial, t.monomial)
-			product := r.Mul(s.Value, t.Value)
-			if sum := r.sums[monomial(r.key)]; sum != nil {
-				*sum = r.Add(*sum, product)
-			} else {
-				r.sums[monomial(r.key)] = &product
+			const batch = 32 // factors that a sum holds at most
+			into := r.sumOf(s.monomial, t.monomial)
+			if len(into.x) == batch {
+				into.x, into.y = append(into.x[:0], r.Dot(into.x, into.y)), append(into.y[:0], r.one)
 			}
+			into.x, into.y = append(into.x, s.Value), append(into.y, t.Value)
 		}
 	}
 }
 
+// sumOf returns the sum that belongs to the product of two monomials.
+func (r *Ring[T]) sumOf(a, b monomial) *sum[T] {
+	const short = 8
+	r.key = appendProduct(r.key[:0], a, b)
+	if len(r.sums) > short {
+		if i, ok := r.index[monomial(r.key)]; ok {
+			return &r.sums[i]
+		}
+	}
+	for i := 0; len(r.sums) <= short && i < len(r.sums); i++ {
+		if r.sums[i].monomial == monomial(r.key) {
+			return &r.sums[i]
+		}
+	}
+	r.sums = slices.Grow(r.sums, 1)[:len(r.sums)+1] // with the lists of an earlier part
+	fresh := &r.sums[len(r.sums)-1]
+	if fresh.monomial, fresh.x, fresh.y = b, fresh.x[:0], fresh.y[:0]; a != "" {
+		fresh.monomial = monomial(r.key)
+	}
+	if len(r.sums) == short+1 {
+		r.index = make(map[monomial]int, 4*short)
+	}
+	for i := len(r.index); len(r.sums) > short && i < len(r.sums); i++ {
+		r.index[r.sums[i].monomial] = i
+	}
+	return fresh
+}
+
 // take returns the collected part, divided by the divisors, and starts afresh.
-func (r *Ring[T]) take(divisors ...T) (part []Term[T]) {
-	for _, m := range slices.Sorted(maps.Keys(r.sums)) {
-		value := *r.sums[m]
+func (r *Ring[T]) take(divisors ...T) []Term[T] {
+	part := make([]Term[T], 0, len(r.sums))
+	for _, s := range r.sums {
+		value := r.Dot(s.x, s.y)
 		for _, divisor := range divisors {
 			value = r.Must(r.Quo(value, divisor))
 		}
 		if !value.IsZero() {
-			part = append(part, Term[T]{m, value})
+			part = append(part, Term[T]{s.monomial, value})
 		}
 	}
-	if len(r.sums) > 0 { // clearing would take as long as the longest part so far
-		r.sums = map[monomial]*T{}
-	}
+	slices.SortFunc(part, func(a, b Term[T]) int { return cmp.Compare(a.monomial, b.monomial) })
+	r.sums = r.sums[:0]
 	return part
 }
 
@@ -186,10 +229,12 @@ func (r *Ring[T]) scaled(a []Term[T], factor T) []Term[T] {
 
 // Combine returns Σ weights[i]·terms[i].
 func (r *Ring[T]) Combine(weights []T, terms ...Series[T]) Series[T] {
-	y := r.Starting(r.Int(0), true)
+	y := r.Starting(*new(T), true)
 	for k := range y.Parts {
 		for i, s := range terms {
-			r.collect(r.scalar(weights[i]), s.Parts[k])
+			if !weights[i].IsZero() {
+				r.collect([]Term[T]{{"", weights[i]}}, s.Parts[k])
+			}
 			y.Constant = y.Constant && (s.Constant || weights[i].IsZero())
 		}
 		y.Parts[k] = r.take()
@@ -199,7 +244,7 @@ func (r *Ring[T]) Combine(weights []T, terms ...Series[T]) Series[T] {
 
 // Product returns a·b.
 func (r *Ring[T]) Product(a, b Series[T]) Series[T] {
-	y := r.Starting(r.Int(0), a.Constant && b.Constant)
+	y := r.Starting(*new(T), a.Constant && b.Constant)
 	for k := range y.Parts {
 		for j := range k + 1 {
 			r.collect(a.Parts[j], b.Parts[k-j])
@@ -214,7 +259,7 @@ func (r *Ring[T]) Quotient(a, b Series[T]) Series[T] {
 	y := r.Starting(r.Must(r.Quo(a.Value(), b.Value())), a.Constant && b.Constant)
 	negative := r.Combine([]T{r.Int(-1)}, b)
 	for k := 1; k <= r.Order; k++ {
-		r.collect(r.scalar(r.Int(1)), a.Parts[k])
+		r.collect(r.scalar(r.one), a.Parts[k])
 		for j := 1; j <= k; j++ {
 			r.collect(negative.Parts[j], y.Parts[k-j])
 		}

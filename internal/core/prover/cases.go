@@ -42,9 +42,7 @@ func (s *search) newSite(x bigmath.Vector, depth, accuracy int) (*site, error) {
 	if at.lifted, err = s.f.Lift(s.ctx, theorem.Box(x, bigmath.Pow2(-depth), p), p); err != nil {
 		return nil, fmt.Errorf("f is not shown to be defined and continuous around the point: %w", err)
 	}
-	if at.ties = at.lifted.Ties(); len(x)+len(at.ties) > maxVariables {
-		return nil, fmt.Errorf("%d variables and ties are over the limit of %d", len(x)+len(at.ties), maxVariables)
-	}
+	at.ties, s.functions = at.lifted.Ties(), at.lifted.Functions()-1
 	at.w, err = at.lifted.At(s.ctx, x, p)
 	return at, err
 }
@@ -76,7 +74,7 @@ func (s *site) explore(chosen []int, judge func(*branch) bool) bool {
 	case s.tryWay(b.way):
 		return false
 	}
-	rates, loosest, most := b.p.MulVec(b.gradients, b.way), -1, s.zero
+	rates, loosest, most := b.rates(b.way), -1, s.zero
 	for k, tie := range s.ties {
 		own := rates[tie.Function:][:tie.Functions]
 		slack := bigmath.Min(own[0], own...)
@@ -123,7 +121,7 @@ func (s *site) newBranch(chosen []int) (*branch, error) {
 		return nil, fmt.Errorf("the lifted form is not smooth at the point: %w", err)
 	}
 	var ok bool
-	if b.balance, ok = s.newCone(b.gradients[1:], b.p).balance(b.gradients[0]); !ok {
+	if b.balance, ok = s.balance(b.model); !ok {
 		return nil, errors.New("no multipliers were found")
 	}
 	return b, nil
@@ -139,7 +137,7 @@ func (s *site) tryWay(way bigmath.Vector) bool {
 	for bits := bitsBelowOne(s.Reach) - 2; bits > 0; bits /= 2 {
 		x := p.AddScaled(s.w[:n], bigmath.Pow2(-bits), way)
 		value, err := s.value(x, s.bits())
-		if err == nil && below(value, s.here) {
+		if err == nil && interval.Below(value, s.here) {
 			s.meet(x, value)
 		} else if 2*bits <= s.accuracy { // from here on the error of the point hides no gain
 			break
@@ -147,6 +145,8 @@ func (s *site) tryWay(way bigmath.Vector) bool {
 	}
 	return s.lower != nil
 }
+
+func all(n int) []bool { return slices.Repeat([]bool{true}, n) }
 
 func (s *site) free() []int { return slices.Repeat([]int{expr.Free}, len(s.ties)) }
 
@@ -156,7 +156,7 @@ func (s *site) firstIterate() (it *iterate) {
 		if b.way == nil {
 			s.curve(b)
 		}
-		it = &iterate{b.form, s.w, b.lambda, slices.Repeat([]bool{true}, len(b.lambda))}
+		it = &iterate{b.form, s.w, b.lambda, all(len(b.lambda))}
 		return false
 	})
 	return it

@@ -7,9 +7,9 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/bigmath/linalg"
-	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/pieces"
+	"github.com/crease-opt/crease/internal/core/sparse"
 	"github.com/crease-opt/crease/internal/core/theorem"
 )
 
@@ -31,17 +31,21 @@ func (s *site) weights(b *branch) bigmath.Vector {
 func (s *site) curve(b *branch) (c theorem.Case, flat []bigmath.Vector) {
 	const rounds = 12    // each halves the set of multipliers that is left, or more
 	const leastBits = 64 // a point that is less accurate shows no curvature that is worth a search
-	rows, count, spent := slices.Clone(b.gradients), len(b.lambda), s.accuracy < leastBits
-	curved := slices.ContainsFunc(b.hessians[1:], func(h []expr.Partial) bool { return len(h) > 0 })
+	var rows []bigmath.Vector
+	count, spent := len(b.lambda), s.accuracy < leastBits || !b.small()
+	curved := slices.ContainsFunc(b.hessians[1:], func(h []curve) bool { return len(h) > 0 })
 	for round := 1; ; round++ {
 		c = s.asCase(b)
 		if c.Mu, flat = s.leastCurvature(b); flat == nil || !curved || spent || round == rounds {
 			return c, flat
 		}
+		if rows == nil {
+			rows = b.denseGradients()
+		}
 		for _, v := range flat {
 			for j, row := range rows {
 				entry := new(big.Float)
-				if j < len(b.gradients) {
+				if j <= count {
 					entry = b.curvature(j, v)
 				}
 				rows[j] = append(slices.Clip(row), entry)
@@ -57,33 +61,49 @@ func (s *site) curve(b *branch) (c theorem.Case, flat []bigmath.Vector) {
 	}
 }
 
-// leastCurvature returns a μ well below the eigenvalues of ∇²A, or else the eigenvectors that allow none.
+// leastCurvature returns a μ well below the eigenvalues of ∇²A, or else directions that allow none. For a small form
+// they are all such eigenvectors, and otherwise a few mixes of those.
 func (s *site) leastCurvature(b *branch) (mu *big.Float, flat []bigmath.Vector) {
 	// Three steps of inverse iteration are within a factor of 256 of the least eigenvalue from almost any start.
-	const iterations, safetyBits = 3, 8
-	p, weights, used := b.p, s.weights(b), s.used(b)
-	hessian := func(stifferBits int) bigmath.Matrix {
-		h := b.hessian(b.lambda, p.Scale(bigmath.Pow2(stifferBits), weights))
-		for i := range h {
-			if !used[i] {
-				h[i][i] = bigmath.Pow2(s.margin)
+	const iterations, safetyBits, mixes = 3, 8, 3
+	p, weights, curves := b.p, s.weights(b), b.curves(signed(b.lambda))
+	diagonal := func(shift *big.Float) bigmath.Vector {
+		return num.Map(s.used(b), func(used bool) *big.Float {
+			if used {
+				return shift
 			}
-		}
-		return h
+			return bigmath.Pow2(s.margin)
+		})
 	}
-	h := hessian(0)
-	if factor, err := linalg.NewCholesky(h, p); err == nil {
-		v := pieces.Direction(len(h), 0)
+	iterated := func(factor *sparse.Factor[*big.Float], k int) bigmath.Vector {
+		v := pieces.Direction(b.size, k)
 		for range iterations {
 			v = factor.Solve(unit(v, p))
 		}
-		if least := coarse.Quo(bigmath.Int(1), coarse.Norm(v)); num.Less(s.zero, least) {
-			return bigmath.Ldexp(least, -safetyBits), nil
-		}
+		return v
 	}
-	values, vectors, err := linalg.SymmetricEigen(hessian(s.accuracy/2), p) // so stiff that they lie along the ties
+	if factor := b.matrix(curves, weights).Factor(diagonal(bigmath.Neg(s.zero))); factor != nil {
+		least := coarse.Add(s.zero, coarse.Quo(bigmath.Int(1), coarse.Norm(iterated(factor, 0))))
+		return bigmath.Ldexp(least, -safetyBits), nil
+	}
+
+	weights = p.Scale(bigmath.Pow2(s.accuracy/2), weights) // so stiff that the directions lie along the ties
+	if !b.small() {
+		h := b.matrix(curves, weights)
+		for bits := s.accuracy / 2; bits > -s.margin && s.ctx.Err() == nil; bits = min(bits/2, bits-1) {
+			if factor := h.Factor(diagonal(bigmath.Pow2(-bits))); factor != nil {
+				return nil, num.Build(mixes, func(k int) bigmath.Vector { return unit(iterated(factor, k), p) })
+			}
+		}
+		return nil, []bigmath.Vector{pieces.Direction(b.size, 0)}
+	}
+	h := b.denseHessian(b.lambda, weights)
+	for i, entry := range diagonal(new(big.Float)) {
+		h[i][i] = p.Add(h[i][i], entry)
+	}
+	values, vectors, err := linalg.SymmetricEigen(h, p)
 	if err != nil {
-		return nil, []bigmath.Vector{pieces.Direction(len(h), 0)}
+		return nil, []bigmath.Vector{pieces.Direction(b.size, 0)}
 	}
 	count := 1
 	for count < len(values) && !num.Less(s.zero, values[count]) {

@@ -5,10 +5,8 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
-	"github.com/crease-opt/crease/bigmath/linalg"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
-	"github.com/crease-opt/crease/internal/core/symmetric"
 )
 
 // An iterate of Newton's method, for the least F at which the functions that are held are 0.
@@ -20,39 +18,23 @@ type iterate struct {
 
 func (s *search) x(it *iterate) bigmath.Vector { return it.w[:len(s.X):len(s.X)] }
 
-// step is one of stabilised SQP, damped as by Levenberg and Marquardt. With σ = 2^−bits and the Jacobian J of the s
-// that are held,
-//
-//	(∇²L + JᵀJ/σ + τI)·Δw = −∇L − Jᵀs/σ,    Δλ = −(s + J·Δw)/σ.
-//
-// With σ and τ about as large as the error it converges quadratically, also where the gradients are dependent or the
-// minimisers are not isolated. τ is raised as far as the matrix needs. The result is exact to 2^−accuracy.
+// stabilised returns the program of a step, with σ = 2^−bits.
+func (s *search) stabilised(m *model, it *iterate, bits int, tau *big.Float) *quadratic {
+	return &quadratic{m, s.ctx, m.curves(signed(it.lambda)), m.values[1:], it.lambda, bigmath.Pow2(-bits), tau}
+}
+
+// step is one of stabilised SQP. With σ and τ about as large as the error it converges quadratically, also where the
+// gradients are dependent or the minimisers are not isolated. The result is exact to 2^−accuracy.
 func (s *search) step(it *iterate, bits int, tau *big.Float, accuracy int) (*iterate, error) {
 	m, err := s.newModel(it.form, it.w, accuracy+bits)
 	if err != nil {
 		return nil, err
 	}
-	p, stiffness := m.p, num.Map(it.held, func(held bool) *big.Float {
-		if held {
-			return bigmath.Pow2(bits)
-		}
-		return new(big.Float)
-	})
-	lowered := func(values bigmath.Vector) bigmath.Vector {
-		forces := num.Build(len(values), func(j int) *big.Float { return p.Mul(stiffness[j], values[j]) })
-		return p.SubVec(it.lambda, forces)
+	found, err := s.stabilised(m, it, bits, tau).holding(it.held)
+	if err != nil {
+		return nil, err
 	}
-	h := m.hessian(it.lambda, stiffness)
-	factor, err := linalg.NewCholesky(symmetric.Shift(h, tau, p), p)
-	for rise := 8; err != nil; rise *= 2 { // it ends once τ exceeds the norm of h
-		if tau = bigmath.Ldexp(tau, rise); s.ctx.Err() != nil {
-			return nil, s.ctx.Err()
-		}
-		factor, err = linalg.NewCholesky(symmetric.Shift(h, tau, p), p)
-	}
-	move := num.Negated(factor.Solve(p.Combine(signed(lowered(m.values[1:])), m.gradients)))
-	predicted := p.AddVec(m.values[1:], p.MulVec(m.gradients[1:], move))
-	next := &iterate{it.form, p.AddVec(it.w, move), lowered(predicted), it.held}
+	next := &iterate{it.form, m.p.AddVec(it.w, found.step), found.lambda, it.held}
 	return next, num.CheckPoint(slices.Concat(next.w, next.lambda))
 }
 

@@ -23,13 +23,13 @@ func (s *site) probe(b *branch, flat []bigmath.Vector) (level bool) {
 	directions := []bigmath.Vector{general(0), num.Negated(general(0))}
 
 	// The flat direction in which the most functions without a multiplier rise lies deepest inside the case.
-	rows := num.Map(b.gradients[1:], func(g bigmath.Vector) bigmath.Vector { return p.MulVec(flat, g) })
 	weights := s.weights(b)
-	for j := range rows {
+	rows := num.Build(len(weights), func(j int) bigmath.Vector {
 		if weights[j].Sign() != 0 {
-			rows[j] = bigmath.Zeros(len(flat))
+			return bigmath.Zeros(len(flat))
 		}
-	}
+		return num.Map(flat, func(v bigmath.Vector) *big.Float { return b.slope(j+1, v) })
+	})
 	if within, ok := s.newCone(rows, p).balance(bigmath.Zeros(len(flat))); ok && coarse.Norm(within.flat).Sign() > 0 {
 		inward := unit(p.Combine(within.flat, flat), p)
 		directions = append(directions, inward, p.AddScaled(inward, bigmath.Pow2(-asideBits), general(0)))
@@ -69,7 +69,7 @@ func (s *site) follow(b *branch, held []bool, direction bigmath.Vector) (stays, 
 	var value interval.Interval
 	visit := func(it *iterate) bool {
 		var err error
-		if value, err = s.value(s.x(it), s.bits()); err == nil && below(value, s.here) && !s.equal(value, s.here) {
+		if value, err = s.value(s.x(it), s.bits()); err == nil && interval.Below(value, s.here) && !s.equal(value, s.here) {
 			s.meet(s.x(it), value)
 		}
 		return err == nil && s.lower == nil

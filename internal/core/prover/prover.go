@@ -57,6 +57,7 @@ type Outcome struct {
 	theorem.Conclusion
 
 	Witness *theorem.Witness // if it is Proved
+	Ties    int              // how many functions the ties at the point have
 	Concave bool             // f has a kink near the point at which it is no maximum of smooth pieces
 
 	// Unless it is Proved, these are the sizes inside f, or else f is Singular: not shown to be defined all around X.
@@ -67,8 +68,6 @@ type Outcome struct {
 const (
 	// MaxCases bounds the cases of one decision, which then takes up to about ten seconds.
 	MaxCases = 1024
-	// maxVariables bounds the entries of w, since the matrices here are dense.
-	maxVariables = 1000
 	// firstMargin, in bits, covers sizes from 1e-29 to 1e29, and so all but badly scaled problems.
 	firstMargin = 96
 	// boxMargins makes a box so small that ρ times the change of the gradients over it stays below μ.
@@ -89,10 +88,11 @@ type search struct {
 	extra  int // the bits that large numbers inside f take from every precision
 	sizes  *expr.Sizes
 
-	singular bool              // there are no sizes
-	concave  bool              // some tie has been found to be
-	start    interval.Interval // f(X)
-	lower    *Outcome          // the lowest point that has been met beyond the reach
+	functions int               // of the ties at the last site
+	singular  bool              // there are no sizes
+	concave   bool              // some tie has been found to be
+	start     interval.Interval // f(X)
+	lower     *Outcome          // the lowest point that has been met beyond the reach
 }
 
 // Examine returns what the structure of f shows about a point. The only error is that of the context.
@@ -102,7 +102,7 @@ func Examine(ctx context.Context, f theorem.Function, q Request) (Outcome, error
 	if out.Verdict == Open && len(q.X) == 1 {
 		out = s.fromEnds(out)
 	}
-	if out.Concave = s.concave; out.Verdict != Proved {
+	if out.Ties, out.Concave = s.functions, s.concave; out.Verdict != Proved {
 		out.Sizes = s.measure()
 		out.Singular = s.singular
 	}
@@ -123,6 +123,7 @@ func TooFaint(s expr.Sizes) string {
 // examine makes attempts, for as long as a wider margin or more depth may change the outcome.
 func (s *search) examine() (out Outcome) {
 	x, accuracy, goal := s.X, bitsBelowOne(s.Reach), bitsBelowOne(s.Goal)
+	s.narrow()
 	var err error
 	for _, s.extra = range []int{0, 1 << 10, 1 << 14} { // rounding errors may take an operand out of its domain
 		if s.start, err = s.value(s.X, 2*accuracy+s.margin); err == nil {
@@ -172,6 +173,15 @@ func (s *search) examine() (out Outcome) {
 		return proved
 	}
 	return out
+}
+
+// narrow puts in the place of f its lifted form over a box that holds nearly all points that will be looked at.
+func (s *search) narrow() {
+	const widerBits = 4
+	p := s.prec(bitsBelowOne(s.Reach) + s.margin)
+	if near, err := s.f.Lift(s.ctx, theorem.Box(s.X, bigmath.Ldexp(s.Reach, widerBits), p), p); err == nil {
+		s.f = near
+	}
 }
 
 // widestMargin keeps an attempt to a few seconds.
@@ -291,12 +301,9 @@ func (s *search) value(x bigmath.Vector, bits int) (value interval.Interval, err
 	return value, err
 }
 
-// below reports whether all of x lies below all of y.
-func below(x, y interval.Interval) bool { return num.Less(theorem.Upper(x), theorem.Lower(y)) }
-
 // meet takes note of a point with its value. It reports whether that is the lowest so far beyond the reach.
 func (s *search) meet(x bigmath.Vector, value interval.Interval) bool {
-	if !below(value, s.start) || s.lower != nil && !below(value, s.lower.Value) ||
+	if !interval.Below(value, s.start) || s.lower != nil && !interval.Below(value, s.lower.Value) ||
 		!num.Less(bigmath.Ldexp(s.Reach, 1), num.Distance(x, s.X)) {
 		return false
 	}

@@ -4,13 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"math/big"
-	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/sparse"
 )
 
 // A Case bounds f from below, on the part of the box where some ties take the chosen branches, by
@@ -78,7 +78,7 @@ func (c Case) curved(ctx context.Context, lifted *expr.Lifted, w bigmath.Vector,
 	}
 	weights := c.Weights(lifted.Ties(), p)
 	mu := interval.Point(c.Mu)
-	if err := c.hessian(over, weights, len(w)-len(c.Branches), p).exceeds(ctx, mu, p); err != nil {
+	if err := c.hessian(over, weights, len(w)-len(c.Branches), p).exceeds(ctx, mu); err != nil {
 		return Conclusion{}, err
 	}
 
@@ -145,64 +145,26 @@ func (c Case) start(at []expr.Enclosure, weights []interval.Interval, n int, p i
 
 // hessian returns ∇²A = Σ slope_j·∇²s_j + Σ ρ_j·∇s_j·∇s_jᵀ over the box. It has a row for each of the n entries of x,
 // and for each z on which A depends.
-func (c Case) hessian(over []expr.Enclosure, weights []interval.Interval, n int, p interval.Prec) matrix {
-	h := matrix{}
+func (c Case) hessian(over []expr.Enclosure, weights []interval.Interval, n int, p interval.Prec) *matrix {
+	h := newMatrix(n+len(c.Branches), p)
 	for i := range n {
-		h.add(i, i, interval.Interval{}, p)
+		h.add(i, i, interval.Interval{})
 	}
+	longest := sparse.Border(num.Map(over[1:], func(s expr.Enclosure) int { return len(s.Gradient) }))
 	for j, s := range over {
 		slope := c.slope(j, over, weights, p)
 		if slope.IsZero() && weights[j-1].IsZero() {
 			continue
 		}
 		for _, d := range s.Hessian {
-			h.add(d.Variables[0], d.Variables[1], p.Mul(slope, d.Value), p)
+			h.add(d.Variables[0], d.Variables[1], p.Mul(slope, d.Value))
 		}
-		for k, d := range s.Gradient {
-			if h.add(d.Variables[0], d.Variables[0], interval.Interval{}, p); j == 0 {
-				continue
-			}
-			scaled := p.Mul(weights[j-1], d.Value)
-			for _, e := range s.Gradient[k:] {
-				h.add(d.Variables[0], e.Variables[0], p.Mul(scaled, e.Value), p)
-			}
+		for _, d := range s.Gradient {
+			h.add(d.Variables[0], d.Variables[0], interval.Interval{})
+		}
+		if j > 0 {
+			h.addSquare(weights[j-1], s.Gradient, len(s.Gradient) > longest)
 		}
 	}
 	return h
-}
-
-// A matrix is sparse and symmetric.
-type matrix map[int]map[int]interval.Interval
-
-func (h matrix) add(i, j int, x interval.Interval, p interval.Prec) {
-	for _, k := range []int{i, j} {
-		if h[k] == nil {
-			h[k] = map[int]interval.Interval{}
-		}
-	}
-	h[i][j] = p.Add(h[i][j], x)
-	h[j][i] = h[i][j]
-}
-
-// exceeds returns an error unless H − μI is positive definite for every symmetric H in h, which it uses up. That is so
-// if Gaussian elimination has only positive pivots. Any order serves, and the shortest row first keeps h sparse.
-func (h matrix) exceeds(ctx context.Context, mu interval.Interval, p interval.Prec) error {
-	for len(h) > 0 && ctx.Err() == nil {
-		k := slices.MinFunc(slices.Sorted(maps.Keys(h)), func(i, j int) int { return len(h[i]) - len(h[j]) })
-		row, pivot := h[k], p.Sub(h[k][k], mu)
-		if pivot.Sign() <= 0 {
-			return errors.New("the Hessian of A is not shown to exceed mu on the box")
-		}
-		delete(h, k)
-		delete(row, k)
-		others := slices.Sorted(maps.Keys(row))
-		for a, i := range others {
-			delete(h[i], k)
-			factor, _ := p.Quo(interval.Neg(row[i]), pivot) // the pivot is not 0
-			for _, j := range others[a:] {
-				h.add(i, j, p.Mul(factor, row[j]), p)
-			}
-		}
-	}
-	return ctx.Err()
 }

@@ -37,7 +37,7 @@ func (w *Witness) Sharp(ctx context.Context, f Function, slope *big.Float) (Conc
 		}
 		squares := num.Map(margins, func(m interval.Interval) interval.Interval { return p.Mul(m, m) })
 		gram := c.hessian(over, squares, len(point)-len(c.Branches), p) // over has no second derivatives
-		if gram.exceeds(ctx, p.Mul(beta, beta), p) != nil {
+		if gram.exceeds(ctx, p.Mul(beta, beta)) != nil {
 			return Conclusion{}, errors.New("the gradients with positive multipliers are not shown to have full rank")
 		}
 		value, _ := c.start(at, none, len(point), p)

@@ -101,6 +101,11 @@ func (d *Driver) examine(c *Candidate) error {
 	if err != nil || !refined {
 		return cmp.Or(err, error(finding.Stop()))
 	}
+	return d.Conclude(finding)
+}
+
+// Conclude ends the run at the minimiser that a check has found.
+func (d *Driver) Conclude(finding evidence.Finding) error {
 	at := *finding.Minimiser
 	if checked := finding.Checked; at.NotIsolated && finding.Converged && checked.F.Cmp(at.F) <= 0 {
 		at.X, at.F = checked.X, checked.F // it is as good a minimiser, and the one that the method found

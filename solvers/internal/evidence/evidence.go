@@ -79,6 +79,9 @@ type Question struct {
 
 	// Pattern, which may be nil, is where the pieces around X are expected. A wrong one costs only time.
 	Pattern bundle.Pattern
+
+	// Unsampled asks a formula for what its structure shows, and no more.
+	Unsampled bool
 }
 
 // Check answers a question for an f of the given length scale. The oracle calls are check calls, at a precision of

@@ -20,6 +20,9 @@ const (
 	significantBits = 64
 	// deepestBits bounds a closer look by sampling, which gains only a bit or two a step where f grows slowly.
 	deepestBits = 1400
+	// mostGathered bounds the functions of the ties for which the pieces are searched for. There are as many of those,
+	// and the search takes their fourth power in time.
+	mostGathered = 256
 )
 
 // fromStructure is the check of a formula. What its structure leaves open is sampled, and what sampling finds is
@@ -34,6 +37,9 @@ func (c checker) fromStructure(q Question) (Finding, error) {
 	near := out.X != nil && out.Verdict != prover.Down && num.Less(num.Distance(out.X, q.X), q.Tol)
 	if out.Verdict != prover.Open && (near || depthOf(q.Tol) >= closeBits) {
 		return c.finding(out, q.Tol)
+	}
+	if q.Unsampled {
+		return Finding{Reason: out.Reason}, nil
 	}
 	finding, err := c.sampleOpen(q.X, q.Tol, out)
 	found := finding.Minimiser
@@ -158,6 +164,9 @@ func (c checker) finding(out prover.Outcome, tol *big.Float) (Finding, error) {
 		answer.Proof = &solvers.Proof{X: bigmath.Clone(out.X), Radius: radius, Value: out.Value}
 	} else {
 		answer.NotIsolated, answer.Unproved = true, out.Reason+", so the evidence comes from its structure"
+	}
+	if out.Ties > mostGathered && c.pattern == nil || c.run.SkipsGradients() {
+		return Finding{Minimiser: answer}, nil
 	}
 	return Finding{Minimiser: answer}, c.gather(answer, tol)
 }

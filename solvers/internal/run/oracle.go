@@ -6,6 +6,7 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
@@ -18,10 +19,23 @@ func (r *Run) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model
 		return nil, err
 	}
 	if !r.seen.admit(x, r.checking, r.settings.MaxCalls) {
-		return nil, Stopf(solvers.OutOfBudget, "the budget of %d oracle calls ran out", r.settings.MaxCalls).
-			Advise("allow more calls, or go on from the best point")
+		return nil, r.outOfCalls()
 	}
 	return pieces.Ask(r.oracle.Taylor, x, order, p)
+}
+
+// Spend counts a point at which f is evaluated in another way. It returns a Stop as Taylor does.
+func (r *Run) Spend() error {
+	if r.seen.calls >= r.settings.MaxCalls {
+		return r.outOfCalls()
+	}
+	r.seen.calls++
+	return r.Interrupted()
+}
+
+func (r *Run) outOfCalls() error {
+	return Stopf(solvers.OutOfBudget, "the budget of %d oracle calls ran out", r.settings.MaxCalls).
+		Advise("allow more calls, or go on from the best point")
 }
 
 // Value returns f(x), as a number of precision p even if it is zero.
@@ -38,6 +52,9 @@ func (r *Run) Structure() solvers.Structured {
 	f, _ := r.oracle.(solvers.Structured)
 	return f
 }
+
+// Formula returns the one behind the structure, or nil if there is none or it has no enclosure at the start.
+func (r *Run) Formula() *expr.Formula { return r.formula }
 
 // Around returns a sampler of the pieces near x.
 func (r *Run) Around(x bigmath.Vector, order int, p bigmath.Prec) pieces.Sampler {

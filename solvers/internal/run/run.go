@@ -43,6 +43,7 @@ type Run struct {
 	seen     *points
 	lost     *float64 // the bits that cancel inside f beyond what the guard absorbs; all views share them
 	checking bool
+	formula  *expr.Formula // nil for a black box
 }
 
 // New checks the settings and that f has a value at the start.
@@ -112,6 +113,9 @@ func (r *Run) Calls() int { return r.seen.calls }
 
 // Fixed reports whether the user has fixed the precision.
 func (r *Run) Fixed() bool { return r.settings.Precision != 0 }
+
+// SkipsGradients reports whether the user can do without those of the result.
+func (r *Run) SkipsGradients() bool { return r.settings.SkipGradients }
 
 // Guard returns the number of guard bits in an automatic precision.
 func (r *Run) Guard() float64 {

@@ -10,8 +10,9 @@ import (
 	"sync"
 	"unicode"
 
-	"github.com/crease-opt/crease/internal/core/numeral"
 	"golang.org/x/text/width"
+
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 var (

@@ -30,18 +30,6 @@ type generator struct {
 	idle   bool // its multiplier has to be 0
 }
 
-// A balance is the answer to whether a vector lies in a cone.
-type balance struct {
-	// lambda has as many positive multipliers as can be. With a way, it gives the nearest point of the cone.
-	lambda bigmath.Vector
-
-	// way is nil if the vector is in the cone. Otherwise it is a direction in which that falls, and no generator does.
-	way bigmath.Vector
-
-	// flat is one in which the vector neither rises nor falls, and each generator with a zero multiplier rises.
-	flat bigmath.Vector
-}
-
 // newCone returns the cone of the rows, which belong to the functions of the ties. Any more rows are generators too.
 func (s *site) newCone(rows []bigmath.Vector, p bigmath.Prec) *cone {
 	c := &cone{p: p, zero: s.zero, largest: bigmath.Pow2(s.margin)}

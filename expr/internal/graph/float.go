@@ -1,0 +1,84 @@
+package graph
+
+import (
+	"math"
+	"math/big"
+
+	"github.com/crease-opt/crease/tensor"
+)
+
+// partials are the first and second derivatives of a node with respect to its one or two arguments.
+type partials struct {
+	first  [2]float64
+	second [3]float64 // by the sum of the arguments' places
+}
+
+// times returns c·x, which for c = 0 is 0 also where x is not finite.
+func times(c, x float64) float64 {
+	if c == 0 {
+		return 0
+	}
+	return c * x
+}
+
+// inFloat64 returns the value and the derivatives of a nonlinear node whose arguments are u and perhaps v.
+func (n *instruction) inFloat64(u, v float64) (float64, partials) {
+	switch n.op {
+	case opMul:
+		return u * v, partials{[2]float64{v, u}, [3]float64{0, 1, 0}}
+	case opDiv:
+		return u / v, partials{[2]float64{1 / v, -u / v / v}, [3]float64{0, -1 / v / v, 2 * u / v / v / v}}
+	case opFunction:
+		y, first, second := elementary(tensor.Function(n.n), u)
+		return y, partials{[2]float64{first}, [3]float64{second}}
+	case opPowInt:
+		if n.n == 2 {
+			return u * u, partials{[2]float64{2 * u}, [3]float64{2}}
+		}
+		v = float64(n.n)
+	}
+	y, lower, log := math.Pow(u, v), math.Pow(u, v-1), math.Log(u)
+	return y, partials{
+		[2]float64{times(v, lower), y * log},
+		[3]float64{times(v*(v-1), math.Pow(u, v-2)), lower * (1 + v*log), y * log * log},
+	}
+}
+
+// elementary returns f(u) with its first two derivatives.
+func elementary(f tensor.Function, u float64) (y, first, second float64) {
+	switch f {
+	case tensor.Sqrt:
+		y = math.Sqrt(u)
+		return y, 0.5 / y, -0.25 / y / u
+	case tensor.Exp:
+		y = math.Exp(u)
+		return y, y, y
+	case tensor.Log:
+		return math.Log(u), 1 / u, -1 / u / u
+	case tensor.Sin:
+		return math.Sin(u), math.Cos(u), -math.Sin(u)
+	case tensor.Cos:
+		return math.Cos(u), -math.Sin(u), -math.Cos(u)
+	case tensor.Tan:
+		y = math.Tan(u)
+		return y, 1 + y*y, 2 * y * (1 + y*y)
+	case tensor.Atan:
+		first = 1 / (1 + u*u)
+		return math.Atan(u), first, -2 * u * first * first
+	case tensor.Sinh:
+		return math.Sinh(u), math.Cosh(u), math.Sinh(u)
+	case tensor.Cosh:
+		return math.Cosh(u), math.Sinh(u), math.Cosh(u)
+	}
+	y, first = math.Tanh(u), 1/math.Cosh(u)/math.Cosh(u)
+	return y, first, -2 * y * first
+}
+
+// nearest returns a rational in float64, to a unit or two in the last place.
+func nearest(r *big.Rat) float64 {
+	if r.Num().IsInt64() && r.Denom().IsInt64() {
+		return float64(r.Num().Int64()) / float64(r.Denom().Int64())
+	}
+	x, _ := r.Float64()
+	return x
+}

@@ -1,0 +1,58 @@
+package expr
+
+import (
+	"fmt"
+
+	"github.com/crease-opt/crease/expr/internal/graph"
+)
+
+// A Tape evaluates a formula in float64 with its kinks smoothed, for guesses that big.Float or intervals then check.
+// Outside the domain or the range of float64 its results are NaN or infinite. It is not safe for concurrent use.
+//
+// Each kink is lifted as in [Lifted], and its z is eliminated by a barrier. The tape keeps the multipliers of that.
+type Tape struct {
+	tape *graph.Tape
+	n    int
+}
+
+// Tape returns a new tape, with no smoothing. The error wraps tensor.ErrTooLarge where the derivatives are too dense.
+func (f *Formula) Tape() (*Tape, error) {
+	if err := f.checkRequest(f.n, 0, checkPrec); err != nil {
+		return nil, err
+	}
+	tape, err := f.program.NewTape(f.n)
+	if err != nil {
+		return nil, located(f.text, err)
+	}
+	return &Tape{tape, f.n}, nil
+}
+
+func (t *Tape) checked(x []float64) []float64 {
+	if len(x) != t.n {
+		panic(fmt.Sprintf("expr: a vector of length %d for a tape in %d variables", len(x), t.n))
+	}
+	return x
+}
+
+// Smooth rounds each kink off over about that distance, as measured by its slopes at the last Derive. It reports
+// whether there is any. Where there is, Derive needs a positive distance.
+func (t *Tape) Smooth(distance float64) bool { return t.tape.Smooth(distance) }
+
+// Reset makes the tape as it was when it was new.
+func (t *Tape) Reset() { t.tape.Reset() }
+
+// Value returns the smoothed f at x. It panics unless x has an entry for each variable.
+func (t *Tape) Value(x []float64) float64 { return t.tape.Value(t.checked(x)) }
+
+// Derivatives are those of the smoothed f. The next call of the tape may overwrite all but the gradient.
+type Derivatives = graph.Derivatives
+
+// Derive returns the derivatives at the point of the last Value. With outer, the Hessian of a sum of squares leaves
+// out the curvature of what is squared, as in the method of Gauss and Newton.
+func (t *Tape) Derive(outer bool) Derivatives { return t.tape.Derive(outer) }
+
+// Squares reports whether f is written as a sum of squares, and perhaps a constant.
+func (t *Tape) Squares() bool { return t.tape.Squares }
+
+// Follow moves the multipliers along with a Newton step. It comes right after Derive, and panics as Value does.
+func (t *Tape) Follow(step []float64) { t.tape.Follow(t.checked(step)) }

@@ -1,0 +1,97 @@
+package prover
+
+import (
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+)
+
+// A balance is the answer to whether a vector lies in a cone.
+type balance struct {
+	// lambda has as many positive multipliers as can be. With a way, it gives the nearest point of the cone.
+	lambda bigmath.Vector
+
+	// way is nil if the vector is in the cone. Otherwise it is a direction in which that falls, and no generator does.
+	way bigmath.Vector
+
+	// flat is one in which the vector neither rises nor falls, and each generator with a zero multiplier rises.
+	flat bigmath.Vector
+}
+
+// balance finds out whether the gradient of F lies in the cone of the ties.
+func (s *site) balance(m *model) (b balance, ok bool) {
+	inequality := inequalities(s.ties)
+	found, err := s.fitted(m, filled(len(inequality), bigmath.Pow2(-1)), all(len(inequality)), s.accuracy)
+	if err == nil && s.allowed(found) && s.balances(m, found) {
+		return balance{lambda: found.lambda}, true
+	}
+	if m.small() {
+		gradients := m.denseGradients()
+		return s.newCone(gradients[1:], m.p).balance(gradients[0])
+	}
+	found, err = s.multipliers(m, inequality, s.accuracy)
+	if b.lambda = found.lambda; err == nil && !s.balances(m, found) {
+		b.way = unit(found.step, m.p)
+	}
+	return b, err == nil && (b.way != nil || s.allowed(found))
+}
+
+// allowed reports whether each multiplier that is held is clearly positive, or for a norm inside its cone.
+func (s *site) allowed(found solution) bool {
+	for _, tie := range s.ties {
+		first := tie.Function - 1
+		own := found.lambda[first:][:tie.Functions]
+		if tie.Kind == expr.Norm {
+			own = bigmath.Vector{coarse.Sub(own[0], coarse.Norm(own[1:]))}
+		}
+		for i, lambda := range own {
+			if found.held[first+i] && !num.Less(s.zero, lambda) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// balances reports whether the gradient of the Lagrangian vanishes.
+func (s *site) balances(m *model, found solution) bool {
+	return num.Less(coarse.Norm(m.gradient(found.lambda)), s.zero)
+}
+
+// projection returns the program with no curvature and no slacks. For a small τ its multipliers give the point of
+// the cone that is nearest to the gradient of F, and its step leads from that gradient to that point.
+// σ and τ are given in bits, and the result is good to 2^−accuracy.
+func (s *search) projection(m *model, lambda bigmath.Vector, sigma, tau, accuracy int) *quadratic {
+	none, own := filled(len(m.values), new(big.Float)), *m
+	own.p = bigmath.Prec(s.prec(accuracy + sigma + tau + s.margin))
+	return &quadratic{&own, s.ctx, m.curves(none), none[1:], lambda, bigmath.Pow2(-sigma), bigmath.Pow2(-tau)}
+}
+
+// fitted returns the multipliers nearest to lambda that balance the gradients, of a point with the given accuracy,
+// as well as those that are held can.
+func (s *search) fitted(m *model, lambda bigmath.Vector, held []bool, accuracy int) (solution, error) {
+	return s.projection(m, lambda, 0, accuracy, accuracy).holding(held)
+}
+
+// multipliers is fitted with their signs, and as many positive as can be. One that can only be below 2^−depthBits
+// of the gradient is taken for 0.
+func (s *search) multipliers(m *model, inequality []bool, accuracy int) (solution, error) {
+	const depthBits = 96
+	start := filled(len(inequality), bigmath.Pow2(-1))
+	found, err := s.fitted(m, start, all(len(inequality)), accuracy)
+	clearly := bigmath.Pow2(-accuracy / 2)
+	for j, is := range inequality {
+		if err != nil || !is || num.Less(clearly, found.lambda[j]) {
+			continue
+		}
+		bits := min(accuracy/2, depthBits)
+		q := s.projection(m, start, 2*bits, bits, bits)
+		if found, err = q.interior(inequality, bigmath.Int(1), float64(bits)); err != nil {
+			break
+		}
+		return s.fitted(m, found.lambda, found.held, accuracy)
+	}
+	return found, err
+}

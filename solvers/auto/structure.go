@@ -1,0 +1,138 @@
+package auto
+
+import (
+	"cmp"
+	"math/big"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/prover"
+	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/internal/driver"
+	"github.com/crease-opt/crease/solvers/internal/evidence"
+	"github.com/crease-opt/crease/solvers/internal/guess"
+	"github.com/crease-opt/crease/solvers/internal/run"
+)
+
+// A path is the structured path: a guess in float64, Newton's method on the ties there, and the prover's verdict.
+type path struct {
+	*driver.Far
+	tape  *expr.Tape
+	first solvers.Step
+	rest  bigmath.Vector // the first point below the start at which a guess came to rest, or nil
+
+	// Newton's iterates on the ties of near join the trace only once they have led somewhere.
+	near     *expr.Lifted
+	pending  []solvers.Step
+	recorded bool
+	ended    error // by the trace
+}
+
+const (
+	// mostRounds bounds the guesses in one style. Another is made only from a lower point that the check has found.
+	mostRounds = 4
+	// surelyBits: steps as short as that have led somewhere, and the next may take long.
+	surelyBits = 512
+	// In up to fewVariables the descent is quick, and it tells a pole or a tail from a minimum best from the start.
+	fewVariables = 12
+)
+
+// takePath ends the run if the structure of f shows a minimiser. Otherwise it returns nil, and leaves in far.Start the
+// point from which the descent is to go on.
+func takePath(far *driver.Far, radiusGiven bool) error {
+	tape, err := far.Formula().Tape()
+	if err != nil {
+		return nil //nolint:nilerr // the descent needs no tape
+	}
+	p := &path{Far: far, tape: tape, first: far.Best()}
+	p.first.Radius, p.first.Calls = far.Radius, 1
+	for _, style := range guess.Styles(tape, radiusGiven) {
+		for round, from := 0, far.Start; round < mostRounds && from != nil; round++ {
+			if from, err = p.round(from, style); err != nil {
+				return err
+			}
+		}
+	}
+	if p.rest != nil && p.Dim() > fewVariables {
+		far.Start, p.pending = p.rest, nil
+		return p.record(p.Structure())
+	}
+	return nil
+}
+
+func inFloat64(x *big.Float) float64 {
+	rounded, _ := x.Float64()
+	return rounded
+}
+
+// round ends the run, or returns the lower point that the check has found, if any.
+func (p *path) round(x bigmath.Vector, style guess.Style) (lower bigmath.Vector, err error) {
+	found, err := guess.Minimise(p.tape, num.Map(x, inFloat64), inFloat64(p.Radius), style, p.Spend)
+	if found.Lower {
+		x = p.Prec(0).RoundVec(num.Map(found.X, big.NewFloat))
+	}
+	if err == nil && found.Reach > 0 {
+		if p.rest == nil && found.Lower {
+			p.rest = x
+		}
+		end, near := prover.Approach(p.Context(), p.Structure(), x, big.NewFloat(found.Reach), p.Tol, p.visit)
+		if end != nil && p.ended == nil {
+			return p.check(end, near)
+		}
+	}
+	if err = cmp.Or(p.ended, err, p.Interrupted()); err != nil && !p.recorded {
+		p.pending = []solvers.Step{{X: x}}
+		return nil, cmp.Or(p.record(p.Structure()), err)
+	}
+	return nil, err
+}
+
+func (p *path) visit(near *expr.Lifted, x bigmath.Vector, length *big.Float) {
+	if near != p.near {
+		p.near, p.pending = near, nil
+	}
+	p.pending = append(p.pending, solvers.Step{X: x, Measure: length})
+	if num.Less(length, bigmath.Pow2(-surelyBits)) && num.Less(p.Tol, length) {
+		_ = p.record(near) // it is kept in ended
+	}
+}
+
+// check puts a point to the structure alone.
+func (p *path) check(x bigmath.Vector, near *expr.Lifted) (lower bigmath.Vector, err error) {
+	question := driver.Ask(x, p.Tol, nil)
+	question.Unsampled = true
+	finding, err := evidence.Check(p.On(near), question, p.Length)
+	if err = evidence.Fatal(p.Run, err); finding.Minimiser == nil && err == nil {
+		return finding.Lower, nil
+	}
+	if err := cmp.Or(p.record(near), err); err != nil {
+		return nil, err
+	}
+	return nil, p.Conclude(finding)
+}
+
+// record moves the pending steps to the trace, after the start. It returns a Stop only once the trace is full.
+func (p *path) record(f solvers.Oracle) error {
+	steps := p.pending
+	if !p.recorded {
+		steps = append([]solvers.Step{p.first}, num.Filter(steps, func(step solvers.Step) bool {
+			return !num.Equal(step.X, p.first.X)
+		})...)
+	}
+	p.pending, p.recorded = nil, true
+	for _, step := range steps {
+		if step.F == nil {
+			if model, err := f.Taylor(step.X, 0, p.first.Precision); err == nil {
+				step.F, step.Precision = model.Value(), p.first.Precision
+			}
+		}
+		if step.F == nil || p.ended != nil {
+			continue
+		}
+		if err := p.Record(step); run.StatusOf(err) == solvers.OutOfBudget {
+			p.ended = err
+		}
+	}
+	return p.ended
+}
