@@ -37,15 +37,19 @@ type compiler struct {
 // newCompiler returns a compiler for these trees, which share the limit on size.
 func newCompiler(n int, defs Definitions, trees ...*syntax.Node) *compiler {
 	c := &compiler{n: n, defs: defs}
-	c.reset()
+	c.reset(0)
 	for _, tree := range trees {
 		c.measure(tree)
+	}
+	if c.err == nil && n > 0 {
+		const sizePerNode = 5 // as in a fit, whose indices take the most of it
+		c.reset(c.size / sizePerNode)
 	}
 	return c
 }
 
-func (c *compiler) reset() {
-	c.Builder, c.numbers, c.imported = graph.NewBuilder(), map[string]graph.Ref{}, map[*number]graph.Ref{}
+func (c *compiler) reset(room int) {
+	c.Builder, c.numbers, c.imported = graph.NewBuilder(room), map[string]graph.Ref{}, map[*number]graph.Ref{}
 }
 
 func (c *compiler) compile(tree *syntax.Node) (*graph.Program, error) {
@@ -81,27 +85,38 @@ func (c *compiler) node(t *syntax.Node) graph.Ref {
 	case syntax.Range:
 		return c.fail(t, "a range belongs at the start of sum, prod, max or min, as in sum(i=1..n, x[i])")
 	}
-	args := c.arguments(t)
-	switch t.Kind {
-	case syntax.Sum:
-		for i, arg := range t.Args {
-			if arg.Inverse {
-				args[i] = c.Neg(args[i])
-			}
-		}
-		return c.Sum(args)
-	case syntax.Product:
-		var factors, divisors []graph.Ref
-		for i, arg := range t.Args {
-			if arg.Inverse {
-				divisors = append(divisors, args[i])
-			} else {
-				factors = append(factors, args[i])
-			}
-		}
-		return c.Product(factors, divisors)
+	if t.Kind == syntax.Product {
+		return c.Join(c.term(t))
 	}
+	if t.Kind == syntax.Sum {
+		terms := num.Map(t.Args, c.term)
+		c.Pos = t.Pos
+		for i, arg := range t.Args {
+			if arg.Inverse {
+				terms[i] = c.Negated(terms[i])
+			}
+		}
+		return c.Sum(terms)
+	}
+	args := c.arguments(t)
 	return c.Pow(args[0], args[1])
+}
+
+// term is node for a part of a sum.
+func (c *compiler) term(t *syntax.Node) graph.Term {
+	if t.Kind != syntax.Product {
+		return c.Split(c.node(t))
+	}
+	factors, divisors := make([]graph.Ref, 0, 4), make([]graph.Ref, 0, 4)
+	for _, arg := range t.Args {
+		if arg.Inverse {
+			divisors = append(divisors, c.node(arg))
+		} else {
+			factors = append(factors, c.node(arg))
+		}
+	}
+	c.Pos = t.Pos
+	return c.Product(factors, divisors)
 }
 
 // arguments compiles the arguments of t, and leaves the builder at t's place.
@@ -124,17 +139,45 @@ func (c *compiler) number(t *syntax.Node) graph.Ref {
 }
 
 func (c *compiler) decimal(literal string) graph.Ref {
-	const rationalDigits = graph.MaxRationalBits * 3 / 10
-	d, _ := numeral.Plain.Read(literal)
-	switch digits, power := d.Digits(), d.LastPlace(); {
-	case digits == "":
-		return c.Int(0)
-	case int64(len(digits))+max(power, -power) > rationalDigits:
-		return c.Decimal(literal)
+	if r := rationalOf(literal); r != nil {
+		return c.Rational(r)
 	}
-	r, _ := new(big.Rat).SetString(literal)
-	return c.Rational(r)
+	return c.Decimal(literal)
 }
+
+// rationalOf returns the value of a plain decimal, or nil if the text is none or that is too long to be folded.
+func rationalOf(text string) *big.Rat {
+	const rationalDigits, wordDigits = graph.MaxRationalBits * 3 / 10, 19
+	d, ok := numeral.Plain.Read(text)
+	digits, power := d.Digits(), d.LastPlace()
+	switch {
+	case !ok || digits != "" && int64(len(digits))+max(power, -power) > rationalDigits:
+		return nil
+	case digits == "":
+		return new(big.Rat).SetInt64(0)
+	case len(digits) > wordDigits || power > 0 || power < -int64(len(powersOfFive)-1):
+		r, _ := new(big.Rat).SetString(text)
+		return r
+	}
+	// Only twos and fives can cancel, so the data of a large fit need no greatest common divisor.
+	numerator, _ := strconv.ParseUint(digits, 10, 64)
+	twos, fives := uint(-power), -power
+	for ; twos > 0 && numerator%2 == 0; twos-- {
+		numerator /= 2
+	}
+	for ; fives > 0 && numerator%5 == 0; fives-- {
+		numerator /= 5
+	}
+	r := new(big.Rat).SetUint64(numerator)
+	if r.Denom().Lsh(powersOfFive[fives], twos); d.Sign == "-" {
+		r.Neg(r)
+	}
+	return r
+}
+
+var powersOfFive = num.Build(28, func(k int) *big.Int {
+	return new(big.Int).Exp(big.NewInt(5), big.NewInt(int64(k)), nil)
+})
 
 func (c *compiler) call(t *syntax.Node) graph.Ref {
 	switch t.Text {
@@ -149,10 +192,8 @@ func (c *compiler) call(t *syntax.Node) graph.Ref {
 	args := c.arguments(t)
 	switch {
 	case t.Text == "hypot" && len(args) > 0:
-		for i, arg := range args {
-			args[i] = c.Pow(arg, c.Int(2))
-		}
-		return c.Apply(tensor.Sqrt, c.Sum(args))
+		square := func(arg graph.Ref) graph.Term { return c.Split(c.Pow(arg, c.Int(2))) }
+		return c.Apply(tensor.Sqrt, c.Sum(num.Map(args, square)))
 	case t.Text == "pow" && len(args) == 2:
 		return c.Pow(args[0], args[1])
 	case t.Text == "pow":
@@ -168,7 +209,7 @@ func (c *compiler) call(t *syntax.Node) graph.Ref {
 		return c.Apply(f, args[0])
 	}
 	base, _ := strconv.ParseInt(strings.TrimPrefix(t.Text, "log"), 10, 64)
-	return c.Product([]graph.Ref{c.Apply(tensor.Log, args[0])}, []graph.Ref{c.Apply(tensor.Log, c.Int(base))})
+	return c.Join(c.Product([]graph.Ref{c.Apply(tensor.Log, args[0])}, []graph.Ref{c.Apply(tensor.Log, c.Int(base))}))
 }
 
 // reduction compiles sum, prod, max or min, over ranges or over a list of arguments.
@@ -176,6 +217,11 @@ func (c *compiler) reduction(t *syntax.Node) graph.Ref {
 	var terms []graph.Ref
 	ranges, body := splitRanges(t)
 	switch {
+	case body != nil && t.Text == "sum":
+		var parts []graph.Term
+		c.each(ranges, func() { parts = append(parts, c.term(body)) })
+		c.Pos = t.Pos
+		return c.Sum(parts)
 	case body != nil:
 		c.each(ranges, func() { terms = append(terms, c.node(body)) })
 		c.Pos = t.Pos
@@ -185,10 +231,8 @@ func (c *compiler) reduction(t *syntax.Node) graph.Ref {
 		terms = c.arguments(t)
 	}
 	switch {
-	case t.Text == "sum":
-		return c.Sum(terms)
 	case t.Text == "prod":
-		return c.Product(terms, nil)
+		return c.Join(c.Product(terms, nil))
 	case len(terms) == 0:
 		return c.fail(t, "%s is taken over nothing", t.Text)
 	case t.Text == "max":

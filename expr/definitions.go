@@ -44,6 +44,9 @@ func (d Definitions) names() []string {
 }
 
 func (d Definitions) check() error {
+	if len(d.Constants)+len(d.Vectors)+len(d.Matrices) == 0 {
+		return nil
+	}
 	names := d.names()
 	for i, name := range names {
 		switch {

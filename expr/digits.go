@@ -44,7 +44,7 @@ func (f *Formula) Digits(ctx context.Context, at []Number, order, digits int) ([
 		if !x.IsSet() {
 			return nil, fmt.Errorf("coordinate %d of the point is not set", i+1)
 		}
-		point[i] = x.program
+		point[i] = x.compiled()
 	}
 	terms, err := blankTerms(f.n, order)
 	if err != nil {

@@ -57,9 +57,9 @@ func (f *Formula) Plus(weight Number, g *Formula) *Formula {
 	if f.n != g.n || !weight.IsSet() {
 		panic("expr: a sum needs a weight, and two formulas in the same variables")
 	}
-	b := graph.NewBuilder()
-	sum := b.Sum([]graph.Ref{
-		b.Import(f.program), b.Product([]graph.Ref{b.Import(weight.program), b.Import(g.program)}, nil),
+	b := graph.NewBuilder(0)
+	sum := b.Sum([]graph.Term{
+		b.Split(b.Import(f.program)), b.Product([]graph.Ref{b.Import(weight.compiled()), b.Import(g.program)}, nil),
 	})
 	bracketed := func(text string) string {
 		if strings.Contains(text, "#") { // a comment runs to the end of its line

@@ -75,10 +75,12 @@ func (f *Formula) Lift(ctx context.Context, box []interval.Interval, p interval.
 	return f.lift(ctx, f.program, box, p)
 }
 
-// lift takes a program that equals f on the box.
+// as returns f with a program that equals it where it is used.
+func (f *Formula) as(program *graph.Program) *Formula { return &Formula{f.text, f.n, program} }
+
 func (f *Formula) lift(ctx context.Context, program *graph.Program, box []interval.Interval, p interval.Prec,
 ) (*Lifted, error) {
-	if err := f.checkRequest(len(box), 0, bigmath.Prec(p)); err != nil {
+	if err := f.as(program).checkRequest(len(box), 0, bigmath.Prec(p)); err != nil {
 		return nil, err
 	}
 	ranges, err := program.Over(ctx, box, p)
@@ -106,7 +108,7 @@ func (l *Lifted) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Mo
 	if err := num.CheckPoint(x); err != nil {
 		return nil, err
 	}
-	return (&Formula{l.formula.text, l.formula.n, l.source(num.Map(x, interval.Point))}).Taylor(x, order, p)
+	return l.formula.as(l.source(num.Map(x, interval.Point))).Taylor(x, order, p)
 }
 
 // source returns the shortest program that is known to equal f on a box.
@@ -115,6 +117,10 @@ func (l *Lifted) source(box []interval.Interval) *graph.Program {
 		return l.lifting().Source
 	}
 	return l.formula.program
+}
+
+func (l *Lifted) checkRequest(n int, p interval.Prec) error {
+	return l.formula.as(l.lifting().Source).checkRequest(n, 0, bigmath.Prec(p))
 }
 
 // Formula returns f.
@@ -130,7 +136,7 @@ func (l *Lifted) Box() []interval.Interval {
 
 // At returns a point w = (x, z) whose z is z(x) to about p bits.
 func (l *Lifted) At(ctx context.Context, x bigmath.Vector, p interval.Prec) (bigmath.Vector, error) {
-	if err := cmp.Or(l.formula.checkRequest(len(x), 0, bigmath.Prec(p)), num.CheckPoint(x)); err != nil {
+	if err := cmp.Or(l.checkRequest(len(x), p), num.CheckPoint(x)); err != nil {
 		return nil, err
 	}
 	z, err := l.lifting().Variables(ctx, num.Map(x, interval.Point), p)
@@ -233,7 +239,7 @@ type Sizes struct {
 
 // Sizes returns the sizes over the box of the lifting.
 func (l *Lifted) Sizes(ctx context.Context, p interval.Prec) (s Sizes, err error) {
-	if err = l.formula.checkRequest(l.formula.n, 0, bigmath.Prec(p)); err == nil {
+	if err = l.checkRequest(l.formula.n, p); err == nil {
 		s.Faint, s.Span, err = l.program().Sizes(ctx, l.Box(), p)
 	}
 	return s, located(l.formula.text, err)

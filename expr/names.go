@@ -105,6 +105,9 @@ func (c *compiler) defined(t *syntax.Node, x Number) graph.Ref {
 	if !x.IsSet() {
 		return c.fail(t, "%s has no value here: its Number is not set", t.Text)
 	}
+	if x.rational != nil {
+		return c.Rational(x.rational)
+	}
 	r, ok := c.imported[x.number]
 	if !ok {
 		c.grow(t, int64(x.program.Size()-1))

@@ -17,11 +17,12 @@ import (
 type Number struct{ *number }
 
 type number struct {
-	text    string
-	program *graph.Program
-	exact   *big.Float // in place of the text, for Exact
-	rough   *big.Float // the value at checkPrec
-	literal string     // the digits, if the text is a plain decimal
+	text     string
+	program  *graph.Program // nil beside a rational
+	rational *big.Rat       // the value of a short decimal, as the data of a fit are
+	exact    *big.Float     // in place of the text, for Exact
+	rough    *big.Float     // the value at checkPrec
+	literal  string         // the digits, if the text is a plain decimal
 }
 
 // ParseNumber reads a constant formula. A fault in it is an [*Error].
@@ -31,6 +32,9 @@ func ParseNumber(text string) (Number, error) { return Definitions{}.ParseNumber
 func (d Definitions) ParseNumber(text string) (Number, error) {
 	if err := d.check(); err != nil {
 		return Number{}, err
+	}
+	if r := rationalOf(text); r != nil && text[0] != '+' {
+		return Number{&number{text: text, rational: r, literal: strings.TrimPrefix(text, "-")}}, nil
 	}
 	tree, err := syntax.Parse(text)
 	if err != nil {
@@ -68,7 +72,7 @@ func ParseVector(text string) ([]Number, error) {
 	trees := num.Map(entries, func(entry syntax.Entry) *syntax.Node { return entry.Root })
 	c, xs := newCompiler(0, Definitions{}, trees...), make([]Number, len(entries))
 	for i, entry := range entries {
-		c.reset()
+		c.reset(0)
 		if xs[i], err = newNumber(c, entry.Root, entry.Text); err != nil {
 			return nil, located(text, err)
 		}
@@ -106,6 +110,13 @@ func Values(xs []Number, p bigmath.Prec) bigmath.Vector {
 	return num.Map(xs, func(x Number) *big.Float { return x.At(p) })
 }
 
+func (x Number) compiled() *graph.Program {
+	if x.rational != nil {
+		return graph.Rational(x.rational)
+	}
+	return x.program
+}
+
 // IsSet reports whether x is not the zero Number.
 func (x Number) IsSet() bool { return x.number != nil }
 
@@ -118,7 +129,7 @@ func (x Number) At(p bigmath.Prec) *big.Float {
 	case x.exact != nil:
 		return p.Round(x.exact)
 	}
-	value, err := x.program.Value(p)
+	value, err := x.compiled().Value(p)
 	if err != nil {
 		// Parsing took two numbers for equal that differ at this precision, and the difference is outside a domain.
 		value = x.rough

@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	maxExpanded = 2_000_000     // numbers, names and operations, with all indexed forms written out
+	maxExpanded = 16_000_000    // numbers, names and operations, with all indexed forms written out
 	maxIndex    = 1_000_000_000 // in absolute value
 	maxIndices  = 32            // running at once
 
@@ -155,10 +155,11 @@ func (c *compiler) plainInteger(t *syntax.Node) (value int64, ok bool) {
 		value, err := strconv.ParseInt(t.Text, 10, 64)
 		return value, err == nil && withinIndex(value)
 	case syntax.Name:
-		if _, defined := c.defs.Constants["n"]; t.Text == "n" && c.n > 0 && !defined {
-			return int64(c.n), true
+		if t.Text != "n" {
+			return c.index(t.Text)
 		}
-		return c.index(t.Text)
+		_, defined := c.defs.Constants["n"]
+		return int64(c.n), c.n > 0 && !defined
 	case syntax.Product:
 		value = 1
 	case syntax.Sum:

@@ -13,13 +13,13 @@ import (
 )
 
 // MaxFileSize is the size in bytes of the largest problem file.
-const MaxFileSize = 8 << 20
+const MaxFileSize = 32 << 20
 
 const (
 	// schema is the version of the format. A file without one is of version 1.
 	schema = 1
 	// mostValues and mostKeys bound the memory that reading takes.
-	mostValues = 250_000
+	mostValues = 2_000_000
 	mostKeys   = 2000
 	// localStart stands for the key x0 of the table [local].
 	localStart = "local.x0"

@@ -142,8 +142,8 @@ var faults = [][2]string{
 
 func TestFaultsNameThePlaceAndTheCause(t *testing.T) {
 	for _, c := range append([][2]string{
-		{strings.Repeat("#", MaxFileSize+1), "limit of 8 MiB"},
-		{"x0 = [" + strings.Repeat("1,", mostValues+1) + "]", "limit of 250000"},
+		{strings.Repeat("#", MaxFileSize+1), "limit of 32 MiB"},
+		{"x0 = [" + strings.Repeat("1,", mostValues+1) + "]", "limit of 2000000"},
 		{strings.Repeat("[local]\n", 100000), "line 2001: there are more keys than the limit of 2000"},
 	}, faults...) {
 		_, err := Parse([]byte(c[0]))

@@ -1,6 +1,7 @@
 package problems
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"regexp"
@@ -21,18 +22,28 @@ var (
 	call = regexp.MustCompile(`^[\w.]+\('?[-+.\deE]+'?\)$`)
 	// lostEquals is a word and a value, which is more likely a setting than a title.
 	lostEquals = regexp.MustCompile(`^\s*\S+\s+[-+\d."']\S*\s*$`)
-	// pairedCommas is a list such as [1,5, 2,5], which is valid TOML.
-	pairedCommas = regexp.MustCompile(`(?m)^[^#"'\n]*=\s*\[\s*(-?\d+,\d+,\s+)+-?\d+,\d+\s*\]`)
+	// pairedCommas is a key with a list such as [1,5, 2,5], which is valid TOML.
+	pairedCommas = regexp.MustCompile(`^[^#"'\n]*=\s*\[\s*(-?\d+,\d+,\s+)+-?\d+,\d+\s*\]`)
 )
 
 // checkCommas refuses a list whose spacing says decimal commas while TOML reads whole numbers.
 func checkCommas(data []byte) error {
-	at := pairedCommas.FindIndex(data)
-	if at == nil {
-		return nil
+	number, start := 1, 0
+	for line := range bytes.Lines(data) {
+		// Only the lines with a key are tried, and only their beginnings: the data of a fit can be megabytes.
+		if key := bytes.IndexByte(line, '='); key >= 0 && opensWithPair(data[start+key+1:]) &&
+			pairedCommas.Match(data[start:]) {
+			return fmt.Errorf("line %d: the commas of this list could be decimal commas; "+
+				"write decimal points, or space all entries alike", number)
+		}
+		number, start = number+1, start+len(line)
 	}
-	return fmt.Errorf("line %d: the commas of this list could be decimal commas; "+
-		"write decimal points, or space all entries alike", 1+strings.Count(string(data[:at[0]]), "\n"))
+	return nil
+}
+
+// opensWithPair reports whether a comma follows the first digits of a value.
+func opensWithPair(value []byte) bool {
+	return bytes.HasPrefix(bytes.TrimLeft(value, "[-0123456789 \t\r\n\f"), []byte(","))
 }
 
 // repair rewrites the statement around a line, counted from 0, that is not TOML. It keeps the line

@@ -92,11 +92,7 @@ func findProblem(cmd *cobra.Command, name string) (*problems.Problem, error) {
 	if err == nil {
 		return p, nil
 	}
-	info, missing := os.Stat(name)
-	if limit := int64(problems.MaxFileSize); missing == nil && info.Size() > limit {
-		return nil, fmt.Errorf("%s: the problem file is larger than the limit of %d MiB", name, limit>>20)
-	}
-	if missing != nil && name != "-" {
+	if _, missing := os.Stat(name); missing != nil && name != "-" {
 		if strings.ContainsAny(name, "()^*+") {
 			return nil, errors.New("a formula goes after --f, as in --f 'abs(x-1)' --x0 3")
 		}

@@ -30,9 +30,9 @@ const (
 	minusOne
 )
 
-// NewBuilder returns an empty Builder.
-func NewBuilder() *Builder {
-	b := &Builder{known: map[string]Ref{}, integers: map[int64]Ref{}}
+// NewBuilder returns an empty Builder, with room for that many nodes.
+func NewBuilder(room int) *Builder {
+	b := &Builder{nodes: make([]node, 0, room), known: make(map[string]Ref, room), integers: map[int64]Ref{}}
 	for _, i := range []int64{0, 1, -1} {
 		b.Int(i)
 	}
@@ -77,7 +77,12 @@ func (b *Builder) literal(l *literal) Ref {
 	case r.IsInt() && r.Num().IsInt64():
 		return b.Int(r.Num().Int64())
 	default:
-		b.key = r.Denom().Append(append(r.Num().Append(b.key, 16), '/'), 16)
+		b.key = binary.AppendVarint(append(b.key, 'r'), int64(r.Sign()*len(r.Num().Bits())))
+		for _, words := range [2][]big.Word{r.Num().Bits(), r.Denom().Bits()} {
+			for _, word := range words {
+				b.key = binary.AppendUvarint(b.key, uint64(word))
+			}
+		}
 	}
 	return b.intern(n)
 }
@@ -139,23 +144,26 @@ func (b *Builder) fold(operation func(z, x, y *big.Rat) *big.Rat, x, y Ref) (Ref
 	return 0, false
 }
 
-// split returns r as a constant times the rest.
-func (b *Builder) split(r Ref) (coefficient, rest Ref) {
+// A Term is a constant times the rest. It is made a node only if no sum takes it in.
+type Term struct{ coefficient, rest Ref }
+
+// Split returns r as a Term.
+func (b *Builder) Split(r Ref) Term {
 	switch n := &b.nodes[r]; {
 	case n.constant:
-		return r, one
+		return Term{r, one}
 	case n.op == opSum && len(n.args) == 3 && n.args[0] == zero:
-		return n.args[1], n.args[2]
+		return Term{n.args[1], n.args[2]}
 	}
-	return one, r
+	return Term{one, r}
 }
 
-// scaled is the inverse of split.
-func (b *Builder) scaled(coefficient, rest Ref) Ref {
-	if coefficient == one || rest == one {
-		return b.mul(coefficient, rest)
+// Join is the inverse of Split.
+func (b *Builder) Join(t Term) Ref {
+	if t.coefficient == one || t.rest == one {
+		return b.mul(t.coefficient, t.rest)
 	}
-	return b.operation(opSum, 0, zero, coefficient, rest)
+	return b.operation(opSum, 0, zero, t.coefficient, t.rest)
 }
 
 func (b *Builder) mul(x, y Ref) Ref {
@@ -164,6 +172,9 @@ func (b *Builder) mul(x, y Ref) Ref {
 		return y
 	case y:
 		return x
+	}
+	if r := b.RationalOf(y); x == minusOne && r != nil {
+		return b.Rational(new(big.Rat).Neg(r))
 	}
 	if z, ok := b.fold((*big.Rat).Mul, x, y); ok {
 		return z
@@ -199,55 +210,59 @@ func (b *Builder) div(x, y Ref) Ref {
 }
 
 // Product returns the product of the factors over that of the divisors.
-func (b *Builder) Product(factors, divisors []Ref) Ref {
-	above, restAbove := b.splitAll(factors)
-	below, restBelow := b.splitAll(divisors)
-	return b.scaled(b.div(above, below), b.div(restAbove, restBelow))
+func (b *Builder) Product(factors, divisors []Ref) Term {
+	above, below := b.splitAll(factors), b.splitAll(divisors)
+	return Term{b.div(above.coefficient, below.coefficient), b.div(above.rest, below.rest)}
 }
 
-func (b *Builder) splitAll(factors []Ref) (coefficient, rest Ref) {
-	var coefficients, rests []Ref
+func (b *Builder) splitAll(factors []Ref) Term {
+	coefficients, rests := make([]Ref, 0, 4), make([]Ref, 0, 4)
 	for _, factor := range factors {
-		c, r := b.split(factor)
-		if c != one {
-			coefficients = append(coefficients, c)
+		t := b.Split(factor)
+		if t.coefficient != one {
+			coefficients = append(coefficients, t.coefficient)
 		}
-		if r != one {
-			rests = append(rests, r)
+		if t.rest != one {
+			rests = append(rests, t.rest)
 		}
 	}
-	return b.mulAll(coefficients), b.mulAll(rests)
+	return Term{b.mulAll(coefficients), b.mulAll(rests)}
 }
 
-// Neg returns −x.
-func (b *Builder) Neg(x Ref) Ref {
-	coefficient, rest := b.split(x)
-	return b.scaled(b.mul(minusOne, coefficient), rest)
-}
+// Negated returns −t.
+func (b *Builder) Negated(t Term) Term { return Term{b.mul(minusOne, t.coefficient), t.rest} }
+
+func (b *Builder) neg(x Ref) Ref { return b.Join(b.Negated(b.Split(x))) }
+
+func (b *Builder) sub(x, y Ref) Ref { return b.Sum([]Term{b.Split(x), b.Negated(b.Split(y))}) }
 
 // Sum returns the sum of the terms as one node, with like terms merged.
-func (b *Builder) Sum(terms []Ref) Ref {
-	rational := new(big.Rat)
-	constants, args := []Ref{zero}, []Ref{zero}
+func (b *Builder) Sum(terms []Term) Ref {
+	var rational *big.Rat
+	constants, args := []Ref{zero}, append(make([]Ref, 0, 1+2*len(terms)), zero)
 	places := map[Ref]int{} // of each term's coefficient in args
-	for _, term := range terms {
-		if r := b.RationalOf(term); r != nil && bitsOf(rational) <= MaxRationalBits {
-			rational.Add(rational, r)
-		} else if b.IsConstant(term) {
-			constants = append(constants, one, term)
-		} else {
-			coefficient, rest := b.split(term)
-			if at, ok := places[rest]; ok {
-				if merged, ok := b.fold((*big.Rat).Add, args[at], coefficient); ok {
+	for _, t := range terms {
+		switch r := b.RationalOf(t.coefficient); {
+		case t.rest != one:
+			if at, ok := places[t.rest]; ok {
+				if merged, ok := b.fold((*big.Rat).Add, args[at], t.coefficient); ok {
 					args[at] = merged
 					continue
 				}
 			}
-			places[rest] = len(args)
-			args = append(args, coefficient, rest)
+			places[t.rest] = len(args)
+			args = append(args, t.coefficient, t.rest)
+		case r != nil && rational == nil:
+			rational, constants[0] = r, t.coefficient
+		case r != nil && bitsOf(rational) <= MaxRationalBits:
+			rational = new(big.Rat).Add(rational, r)
+		default:
+			constants = append(constants, one, t.coefficient)
 		}
 	}
-	constants[0] = b.Rational(rational)
+	if rational != nil && rational != b.RationalOf(constants[0]) {
+		constants[0] = b.Rational(rational)
+	}
 	args[0] = b.sum(constants)
 	return b.sum(args)
 }
@@ -257,7 +272,7 @@ func (b *Builder) sum(args []Ref) Ref {
 	case len(args) == 1:
 		return args[0]
 	case len(args) == 3 && args[0] == zero:
-		return b.scaled(args[1], args[2])
+		return b.Join(Term{args[1], args[2]})
 	}
 	return b.operation(opSum, 0, args...)
 }
@@ -280,15 +295,15 @@ func (b *Builder) Pow(x, y Ref) Ref {
 
 func (b *Builder) powInt(x Ref, n int64) Ref {
 	size := max(n, -n)
-	coefficient, rest := b.split(x)
-	if c := b.RationalOf(coefficient); c != nil && coefficient != one && (n >= 0 || c.Sign() != 0) &&
+	t := b.Split(x)
+	if c := b.RationalOf(t.coefficient); c != nil && t.coefficient != one && (n >= 0 || c.Sign() != 0) &&
 		size*int64(bitsOf(c)) <= MaxRationalBits {
 		power := big.NewInt(size)
 		scale := new(big.Rat).SetFrac(new(big.Int).Exp(c.Num(), power, nil), new(big.Int).Exp(c.Denom(), power, nil))
 		if n < 0 {
 			scale.Inv(scale)
 		}
-		return b.scaled(b.Rational(scale), b.powInt(rest, n))
+		return b.Join(Term{b.Rational(scale), b.powInt(t.rest, n)})
 	}
 	switch {
 	case x == one || n == 1:
@@ -327,7 +342,12 @@ func (b *Builder) Extreme(side int, args []Ref) Ref {
 }
 
 // Binary returns the program of the constant x, which the caller leaves alone from now on.
-func Binary(x *big.Float) *Program {
-	nodes := []node{{op: opLiteral, constant: true, literal: &literal{binary: x}}}
+func Binary(x *big.Float) *Program { return constant(&literal{binary: x}) }
+
+// Rational is Binary for a rational.
+func Rational(r *big.Rat) *Program { return constant(&literal{rational: r}) }
+
+func constant(l *literal) *Program {
+	nodes := []node{{op: opLiteral, constant: true, literal: l}}
 	return &Program{nodes: nodes, outputs: []Ref{0}, constants: []Ref{0}, algebraic: true}
 }

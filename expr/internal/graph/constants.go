@@ -56,7 +56,7 @@ func (l *literal) rounded(p bigmath.Prec) (*big.Float, error) {
 	case l.binary != nil:
 		return p.Round(l.binary), nil
 	case l.rational != nil:
-		return p.Quo(new(big.Float).SetInt(l.rational.Num()), new(big.Float).SetInt(l.rational.Denom())), nil
+		return p.Quo(exactly(l.rational.Num()), exactly(l.rational.Denom())), nil
 	}
 	return p.Parse(l.decimal)
 }

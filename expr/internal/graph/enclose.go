@@ -1,8 +1,12 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"runtime"
+	"slices"
+	"sync/atomic"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
@@ -29,15 +33,63 @@ func (g *Program) Enclose(ctx context.Context, box []interval.Interval, order in
 // encloseAll returns the range of each node. It fails unless all are defined, and smooth to that order.
 func (g *Program) encloseAll(ctx context.Context, box []interval.Interval, order int, p interval.Prec,
 ) ([]Range, error) {
-	const termBytes = 200 // beside the digits of the two ends
-	ring, all, bytes := series.NewRing(ctx, series.Intervals{Prec: p}, order), make([]Range, len(g.nodes)), 0
-	var args []Range
-	unread := g.unread(order)
-	for r := range g.nodes {
-		n := &g.nodes[r]
-		if unread[r] {
-			continue
+	e := &enclosing{Program: g, box: box, order: order, prec: p, all: make([]Range, len(g.nodes))}
+	nodes := g.read(order)
+	if e.inParallel(ctx, nodes) {
+		return e.all, nil
+	}
+	e.bytes.Store(0) // the first fault is the one to report, however many threads there are
+	if err := e.enclose(ctx, nodes); err != nil {
+		return nil, err
+	}
+	return e.all, nil
+}
+
+// An enclosing is one pass over the nodes.
+type enclosing struct {
+	*Program
+	box   []interval.Interval
+	order int
+	prec  interval.Prec
+	all   []Range
+	bytes atomic.Int64
+}
+
+// inParallel encloses the nodes of a long program level by level, since those of one level do not read each other.
+// It reports whether it has.
+func (e *enclosing) inParallel(ctx context.Context, nodes []Ref) bool {
+	const leastNodes, leastShare, sharesEach = 1024, 16, 4 // fewer are done before a thread has started
+	threads := runtime.GOMAXPROCS(0)
+	if len(nodes) < leastNodes || threads == 1 {
+		return false
+	}
+	depths := make([]int, len(e.nodes))
+	var levels [][]Ref
+	for _, r := range nodes {
+		for _, arg := range e.nodes[r].args {
+			depths[r] = max(depths[r], depths[arg]+1)
 		}
+		for len(levels) <= depths[r] {
+			levels = append(levels, nil)
+		}
+		levels[depths[r]] = append(levels[depths[r]], r)
+	}
+	for _, level := range levels {
+		shares := slices.Collect(slices.Chunk(level, max(leastShare, len(level)/threads/sharesEach)))
+		_, errs := num.Parallel(len(shares), threads, func(i int) (bool, error) { return true, e.enclose(ctx, shares[i]) })
+		if cmp.Or(errs...) != nil {
+			return false
+		}
+	}
+	return true
+}
+
+func (e *enclosing) enclose(ctx context.Context, nodes []Ref) error {
+	const termBytes = 200 // beside the digits of the two ends
+	ring, all := series.NewRing(ctx, series.Intervals{Prec: e.prec}, e.order), e.all
+	var args []Range
+	for _, r := range nodes {
+		n := &e.nodes[r]
 		args = args[:0]
 		for _, arg := range n.args {
 			args = append(args, all[arg])
@@ -45,38 +97,44 @@ func (g *Program) encloseAll(ctx context.Context, box []interval.Interval, order
 		switch {
 		case n.isKink():
 			all[r] = ring.Starting(n.oriented(largest(n.branches(all))), n.constant)
-		case n.whole != nil && order == 0:
-			all[r] = ring.Starting(n.whole.enclose(args, p), false)
+		case n.whole != nil && e.order == 0:
+			all[r] = ring.Starting(n.whole.enclose(args, e.prec), false)
 		default:
-			all[r] = encloseNode(n, ring, p, box, args)
+			all[r] = encloseNode(n, ring, e.prec, e.box, args)
 		}
+		terms := 0
 		for _, part := range all[r].Parts {
-			bytes += len(part) * (termBytes + int(p)/4)
+			terms += len(part)
 		}
 		switch {
 		case ctx.Err() != nil:
-			return nil, ctx.Err()
+			return ctx.Err()
 		case ring.Err != nil:
-			return nil, n.fault(ring.Err, func(arg Ref) string { return all[arg].Value().String() })
-		case bytes > maxRangeBytes:
-			return nil, fmt.Errorf("the enclosures are %w: the limit is %d MiB", tensor.ErrTooLarge, maxRangeBytes>>20)
+			return n.fault(ring.Err, func(arg Ref) string { return all[arg].Value().String() })
+		case e.bytes.Add(int64(terms)*(termBytes+int64(e.prec)/4)) > maxRangeBytes:
+			return fmt.Errorf("the enclosures are %w: the limit is %d MiB", tensor.ErrTooLarge, maxRangeBytes>>20)
 		}
 	}
-	return all, nil
+	return nil
 }
 
-// unread marks the literals that need no range, since at order 0 a whole sum has its own coefficients.
-func (g *Program) unread(order int) []bool {
-	unread := num.Map(g.nodes, func(n node) bool { return order == 0 && n.op == opLiteral })
+// read returns the nodes that need a range. At order 0 a whole sum has its own coefficients.
+func (g *Program) read(order int) (nodes []Ref) {
+	read := make([]bool, len(g.nodes))
 	for _, r := range g.constants {
-		unread[r] = false
+		read[r] = true
 	}
-	for r := range g.nodes {
-		for _, arg := range g.nodes[r].args {
-			unread[arg] = unread[arg] && !g.nodes[r].constant
+	for r := len(g.nodes) - 1; r >= 0; r-- {
+		n := &g.nodes[r]
+		for i := 0; n.constant && i < len(n.args); i++ {
+			read[n.args[i]] = true
+		}
+		if read[r] || n.op != opLiteral || order > 0 {
+			nodes = append(nodes, Ref(r))
 		}
 	}
-	return unread
+	slices.Reverse(nodes)
+	return nodes
 }
 
 // enclose returns the range of a sum from those of its arguments.

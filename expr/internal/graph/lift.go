@@ -136,7 +136,7 @@ const Free = -1
 // Program returns the program with the outputs F and then those of each tie. Tie k has the variable n + k for its z
 // if chosen[k] is Free, and otherwise that branch.
 func (l *Lifting) Program(chosen []int) *Program {
-	b, moved, outputs := NewBuilder(), make([]Ref, len(l.Source.nodes)), []Ref{0}
+	b, moved, outputs := NewBuilder(len(l.Source.nodes)), make([]Ref, len(l.Source.nodes)), []Ref{0}
 	k := 0
 	for r, n := range l.Source.nodes {
 		b.Pos = n.pos
@@ -150,7 +150,7 @@ func (l *Lifting) Program(chosen []int) *Program {
 				z = branch(tie.places[slices.Index(tie.Branches, chosen[k])])
 			}
 			for _, i := range tie.places {
-				outputs = append(outputs, b.Sum([]Ref{z, b.Neg(branch(i))}))
+				outputs = append(outputs, b.sub(z, branch(i)))
 			}
 			outputs, k = append(outputs, tie.rootOutputs(b, z, moved)...), k+1
 		} else if i, kink := l.taken[Ref(r)]; kink {
@@ -167,7 +167,7 @@ func (l *Lifting) Program(chosen []int) *Program {
 
 func (b *Builder) negatedIf(negate bool, x Ref) Ref {
 	if negate {
-		return b.Neg(x)
+		return b.neg(x)
 	}
 	return x
 }

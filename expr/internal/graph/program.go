@@ -95,7 +95,7 @@ func (b *Builder) finish(outputs []Ref) (*Program, []Ref) {
 			needed[arg] = needed[arg] || needed[r]
 		}
 	}
-	g := &Program{algebraic: true}
+	g := &Program{algebraic: true, nodes: make([]node, 0, len(num.Filter(needed, func(is bool) bool { return is })))}
 	moved := make([]Ref, root+1)
 	for r, n := range b.nodes[:root+1] {
 		if !needed[r] {

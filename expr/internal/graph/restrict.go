@@ -12,7 +12,7 @@ import (
 // in the 1-norm or the ∞-norm. Every tie keeps its arguments as they are, and its place among the others.
 func (e *Ranges) restricted() (*Program, []Range) {
 	g := e.program
-	b, labels := NewBuilder(), map[Ref][]int{}
+	b, labels := NewBuilder(0), map[Ref][]int{}
 	reads := func(r Ref) []Ref {
 		if n := &g.nodes[r]; n.op == opExtreme && !n.constant {
 			return num.Map(n.mayBeLargest(n.branches(e.all)), n.argument)

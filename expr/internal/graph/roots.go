@@ -94,13 +94,13 @@ func (t *Tie) rootOutputs(b *Builder, z Ref, moved []Ref) (outputs []Ref) {
 	case t.Kind == Maximum:
 		return nil
 	case t.degree > 0:
-		return []Ref{b.Sum([]Ref{z, b.Neg(b.powInt(moved[t.below], t.degree))})}
+		return []Ref{b.sub(z, b.powInt(moved[t.below], t.degree))}
 	}
 	outputs = []Ref{z}
 	for _, s := range t.squares {
 		entry := b.powInt(moved[s.base], s.half)
 		if weight := b.mulAll(renamed(s.weights, moved)); weight != one {
-			entry = b.Product([]Ref{b.Apply(tensor.Sqrt, weight), entry}, nil)
+			entry = b.Join(b.Product([]Ref{b.Apply(tensor.Sqrt, weight), entry}, nil))
 		}
 		outputs = append(outputs, entry)
 	}

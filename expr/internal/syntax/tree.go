@@ -5,8 +5,8 @@ import "fmt"
 
 // The limits on the text of a formula.
 const (
-	MaxLength  = 2 << 20 // bytes
-	MaxNesting = 1000    // brackets, calls, signs and powers inside each other
+	MaxLength  = 16 << 20 // bytes
+	MaxNesting = 1000     // brackets, calls, signs and powers inside each other
 )
 
 // Kind is the kind of a Node.
