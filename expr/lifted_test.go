@@ -281,7 +281,7 @@ func BenchmarkLiftedChain(b *testing.B) {
 	const formula = "sum(i=1..n-1, max(x[i]^4+x[i+1]^2, (2-x[i])^2+(2-x[i+1])^2, 2*exp(x[i+1]-x[i])))"
 	box := boxAround(1e-6, slices.Repeat([]float64{1}, 1000)...)
 	lifted := lift(b, formula, box)
-	tape, err := lifted.Formula().Tape()
+	tape, err := lifted.Formula().Tape(make([]int, lifted.Dim()))
 	require.NoError(b, err)
 	tape.Smooth(1e-6)
 	x := slices.Repeat([]float64{1}, lifted.Dim())

@@ -15,16 +15,27 @@ type Tape struct {
 	n    int
 }
 
-// Tape returns a new tape, with no smoothing. The error wraps tensor.ErrTooLarge where the derivatives are too dense.
-func (f *Formula) Tape() (*Tape, error) {
-	if err := f.checkRequest(f.n, 0, checkPrec); err != nil {
+// Tape returns a new tape, with no smoothing. Its variables are x_i/2^units[i], and its f is in some such unit too.
+// The error wraps tensor.ErrTooLarge where the derivatives are too dense.
+func (f *Formula) Tape(units []int) (*Tape, error) {
+	if err := f.checkRequest(len(units), 0, checkPrec); err != nil {
 		return nil, err
 	}
-	tape, err := f.program.NewTape(f.n)
+	tape, err := f.program.NewTape(units)
 	if err != nil {
 		return nil, located(f.text, err)
 	}
 	return &Tape{tape, f.n}, nil
+}
+
+// Units returns, in bits, the sizes that the constants of f suggest for its variables. In a fit they are that of the
+// data over those of the columns.
+func (f *Formula) Units() ([]int, error) {
+	if err := f.checkRequest(f.n, 0, checkPrec); err != nil {
+		return nil, err
+	}
+	units, err := f.program.Units(f.n)
+	return units, located(f.text, err)
 }
 
 func (t *Tape) checked(x []float64) []float64 {

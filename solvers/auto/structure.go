@@ -18,7 +18,6 @@ import (
 // A path is the structured path: a guess in float64, Newton's method on the ties there, and the prover's verdict.
 type path struct {
 	*driver.Far
-	tape  *expr.Tape
 	first solvers.Step
 	rest  bigmath.Vector // the first point below the start at which a guess came to rest, or nil
 
@@ -41,15 +40,12 @@ const (
 // takePath ends the run if the structure of f shows a minimiser. Otherwise it returns nil, and leaves in far.Start the
 // point from which the descent is to go on.
 func takePath(far *driver.Far, radiusGiven bool) error {
-	tape, err := far.Formula().Tape()
-	if err != nil {
-		return nil //nolint:nilerr // the descent needs no tape
-	}
-	p := &path{Far: far, tape: tape, first: far.Best()}
+	p := &path{Far: far, first: far.Best()}
 	p.first.Radius, p.first.Calls = far.Radius, 1
-	for _, style := range guess.Styles(tape, radiusGiven) {
+	for tape, style := range guess.Attempts(far.Formula(), far.Radius, radiusGiven) {
 		for round, from := 0, far.Start; round < mostRounds && from != nil; round++ {
-			if from, err = p.round(from, style); err != nil {
+			var err error
+			if from, err = p.round(tape, style, from); err != nil {
 				return err
 			}
 		}
@@ -61,22 +57,17 @@ func takePath(far *driver.Far, radiusGiven bool) error {
 	return nil
 }
 
-func inFloat64(x *big.Float) float64 {
-	rounded, _ := x.Float64()
-	return rounded
-}
-
 // round ends the run, or returns the lower point that the check has found, if any.
-func (p *path) round(x bigmath.Vector, style guess.Style) (lower bigmath.Vector, err error) {
-	found, err := guess.Minimise(p.tape, num.Map(x, inFloat64), inFloat64(p.Radius), style, p.Spend)
+func (p *path) round(tape *guess.Tape, style guess.Style, x bigmath.Vector) (lower bigmath.Vector, err error) {
+	found, err := tape.Minimise(x, style, p.Spend)
 	if found.Lower {
-		x = p.Prec(0).RoundVec(num.Map(found.X, big.NewFloat))
+		x = p.Prec(0).RoundVec(found.X)
 	}
-	if err == nil && found.Reach > 0 {
+	if err == nil && found.Reach != nil {
 		if p.rest == nil && found.Lower {
 			p.rest = x
 		}
-		end, near := prover.Approach(p.Context(), p.Structure(), x, big.NewFloat(found.Reach), p.Tol, p.visit)
+		end, near := prover.Approach(p.Context(), p.Structure(), x, found.Reach, p.Tol, p.visit)
 		if end != nil && p.ended == nil {
 			return p.check(end, near)
 		}

@@ -33,8 +33,14 @@ func (g *Program) Enclose(ctx context.Context, box []interval.Interval, order in
 // encloseAll returns the range of each node. It fails unless all are defined, and smooth to that order.
 func (g *Program) encloseAll(ctx context.Context, box []interval.Interval, order int, p interval.Prec,
 ) ([]Range, error) {
+	return g.encloseFor(ctx, g.outputs, box, order, p)
+}
+
+// encloseFor is encloseAll for some nodes and those below them.
+func (g *Program) encloseFor(ctx context.Context, wanted []Ref, box []interval.Interval, order int, p interval.Prec,
+) ([]Range, error) {
 	e := &enclosing{Program: g, box: box, order: order, prec: p, all: make([]Range, len(g.nodes))}
-	nodes := g.read(order)
+	nodes := g.read(wanted, order)
 	if e.inParallel(ctx, nodes) {
 		return e.all, nil
 	}
@@ -118,19 +124,18 @@ func (e *enclosing) enclose(ctx context.Context, nodes []Ref) error {
 	return nil
 }
 
-// read returns the nodes that need a range. At order 0 a whole sum has its own coefficients.
-func (g *Program) read(order int) (nodes []Ref) {
+// read returns the nodes that some wanted ones need, with these. At order 0 a whole sum has its own coefficients.
+func (g *Program) read(wanted []Ref, order int) (nodes []Ref) {
 	read := make([]bool, len(g.nodes))
-	for _, r := range g.constants {
+	for _, r := range wanted {
 		read[r] = true
 	}
 	for r := len(g.nodes) - 1; r >= 0; r-- {
-		n := &g.nodes[r]
-		for i := 0; n.constant && i < len(n.args); i++ {
-			read[n.args[i]] = true
-		}
-		if read[r] || n.op != opLiteral || order > 0 {
+		if n := &g.nodes[r]; read[r] {
 			nodes = append(nodes, Ref(r))
+			for i, arg := range n.args {
+				read[arg] = read[arg] || order > 0 || n.whole == nil || i%2 == 0
+			}
 		}
 	}
 	slices.Reverse(nodes)

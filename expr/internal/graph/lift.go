@@ -104,7 +104,7 @@ func (e *Ranges) Lift() *Lifting {
 // Variables encloses z over a box in x.
 func (l *Lifting) Variables(ctx context.Context, box []interval.Interval, p interval.Prec,
 ) ([]interval.Interval, error) {
-	all, err := l.Source.encloseAll(ctx, box, 0, p)
+	all, err := l.Source.encloseFor(ctx, num.Map(l.Ties, func(t Tie) Ref { return t.node }), box, 0, p)
 	if err != nil {
 		return nil, err
 	}

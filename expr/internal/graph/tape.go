@@ -51,84 +51,40 @@ const maxTapeEntries = 1 << 26
 
 var errLongTape = fmt.Errorf("the tape is %w: its derivatives pass %d entries", tensor.ErrTooLarge, maxTapeEntries)
 
-// NewTape returns the tape of a program in n variables.
-func (g *Program) NewTape(n int) (*Tape, error) {
-	constants, err := g.constantsAt(64)
+// NewTape returns the tape of a program in variables x_i/2^units[i].
+func (g *Program) NewTape(units []int) (*Tape, error) {
+	c, err := g.newTaping()
 	if err != nil {
 		return nil, err
 	}
-	t := &Tape{n: int32(n), values: make([]float64, n), dense: make([]float64, n)}
+	n := len(units)
+	t := &Tape{n: int32(n), values: make([]float64, n+len(g.constants)), dense: make([]float64, n)}
 	t.Squares = g.squares(g.root(), nil, func(Ref) bool { return true }, g.looksPositive) != nil
-	slots := make([]int32, len(g.nodes))
+	t.first, c.Tape = int32(len(t.values)), t
 	for i, r := range g.constants {
-		value, _ := constants[i].Float64()
-		slots[r], t.values = int32(len(t.values)), append(t.values, value)
+		size := c.constants[r]
+		c.slots[r] = slot{int32(n + i), spared(size.exponent)}
+		t.values[n+i] = size.over(c.slots[r].unit)
 	}
-	t.first = int32(len(t.values))
 	for r := range g.nodes {
 		switch node := &g.nodes[r]; {
 		case node.op == opVariable:
-			slots[r] = node.n
-		case !node.constant:
-			slots[r] = t.first + int32(len(t.code))
-			t.compile(g, node, slots)
+			c.slots[r] = slot{node.n, units[node.n]}
+		case node.constant:
+		case node.op == opSum:
+			c.slots[r] = c.sum(node)
+		default:
+			c.slots[r] = c.nonlinear(node)
 		}
 	}
-	size := int(t.first) + len(t.code)
-	t.root, t.values, t.duals = slots[g.root()], append(t.values, make([]float64, len(t.code))...), slices.Clone(t.slopes)
-	t.adjoints, t.tangents = make([]float64, size), make([]float64, size)
+	t.root, t.duals = c.slots[g.root()].index, slices.Clone(t.slopes)
+	t.values = append(t.values, make([]float64, len(t.code))...)
+	t.adjoints, t.tangents = make([]float64, len(t.values)), make([]float64, len(t.values))
 	if !t.layGradients() {
 		return nil, errLongTape
 	}
 	t.layTerms()
 	return t, nil
-}
-
-func (t *Tape) compile(g *Program, n *node, slots []int32) {
-	in := instruction{op: n.op, n: n.n, from: int32(len(t.args)), fixed: n.op == opSum}
-	read := func(arg Ref, slope float64) {
-		t.args, t.slopes = append(t.args, slots[arg]), append(t.slopes, slope)
-		in.fixed = in.fixed && (slots[arg] < t.first || t.code[slots[arg]-t.first].fixed)
-	}
-	switch {
-	case n.op == opSum:
-		in.offset = t.values[slots[n.args[0]]]
-		for i := 1; i < len(n.args); i += 2 {
-			if n.whole != nil { // its coefficients are not among the constants
-				read(n.args[i+1], nearest(g.nodes[n.args[i]].rational()))
-			} else {
-				read(n.args[i+1], t.values[slots[n.args[i]]])
-			}
-		}
-	case n.isKink():
-		count := max(len(n.args), 2)
-		for b := range count {
-			read(n.argument(b), 0)
-		}
-		in.detail, t.kinks = int32(len(t.kinks)), append(t.kinks, newKink(count))
-	default:
-		for _, arg := range n.args {
-			read(arg, 0)
-		}
-		in.detail, t.curves = int32(len(t.curves)), append(t.curves, partials{})
-		if (n.isRoot() || n.op == opPow && g.looksPositive(n.args[1])) && g.looksLikeSquares(n.args[0]) {
-			t.kinks = append(t.kinks, newKink(0))
-			in.norm = int32(len(t.kinks))
-		}
-	}
-	in.to = int32(len(t.args))
-	t.code = append(t.code, in)
-}
-
-// looksPositive reports whether r is anything but a rational that is not positive. A wrong yes only costs time.
-func (g *Program) looksPositive(r Ref) bool {
-	c := g.nodes[r].rational()
-	return c == nil || c.Sign() > 0
-}
-
-func (g *Program) looksLikeSquares(r Ref) bool {
-	isZero := func(r Ref) bool { return g.nodes[r].rational() != nil && g.nodes[r].rational().Sign() == 0 }
-	return g.squares(r, nil, isZero, g.looksPositive) != nil
 }
 
 // layGradients makes room for the gradients that are needed, and computes those that never change.

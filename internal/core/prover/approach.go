@@ -2,6 +2,7 @@ package prover
 
 import (
 	"context"
+	"math"
 	"math/big"
 	"slices"
 
@@ -16,22 +17,23 @@ import (
 // Unlike [Examine], it finds out which of them meet. It returns the point and a lifted form that serves for f near it,
 // or nil unless the iterates converge fast. That is only evidence. visit sees each iterate, with the length of the step
 // from it, and a lifted form that changes with each new attempt.
-func Approach(ctx context.Context, f theorem.Function, x bigmath.Vector, reach, tol *big.Float, visit Visitor,
+func Approach(ctx context.Context, f theorem.Function, x, reach bigmath.Vector, tol *big.Float, visit Visitor,
 ) (bigmath.Vector, *expr.Lifted) {
 	// A tie that the box lacks shows as a step that runs off, or as an F that is not f. Then a wider one is tried.
 	const boxes, widerBits = 3, 8
-	s := &search{Request: Request{X: x, Reach: reach, Goal: tol}, ctx: ctx, f: f, margin: firstMargin}
-	accuracy, functions := bitsBelowOne(reach), 0
+	s := &search{Request: Request{X: x, Reach: bigmath.NormInf(reach), Goal: tol}, ctx: ctx, f: f, margin: firstMargin}
+	functions, p := 0, s.prec(2*bitsBelowOne(bigmath.Min(s.Reach, reach...))+s.margin)
 	for k := range boxes {
-		p := s.prec(2*accuracy + s.margin)
-		near, err := f.Lift(ctx, theorem.Box(x, bigmath.Ldexp(reach, k*widerBits), p), p)
+		near, err := f.Lift(ctx, num.Build(len(x), func(i int) interval.Interval {
+			return theorem.Box(x[i:i+1], bigmath.Ldexp(reach[i], k*widerBits), p)[0]
+		}), p)
 		if err != nil {
 			break
 		} else if near.Functions() == functions {
 			continue
 		}
 		s.f, functions = near, near.Functions()
-		if end := s.approach(near, accuracy, visit); end != nil {
+		if end := s.approach(near, reach, visit); end != nil {
 			return end, near
 		}
 	}
@@ -41,52 +43,56 @@ func Approach(ctx context.Context, f theorem.Function, x bigmath.Vector, reach, 
 // A Visitor follows [Approach].
 type Visitor func(near *expr.Lifted, x bigmath.Vector, length *big.Float)
 
-// approach takes the steps. σ is about the error, which keeps multipliers that are not unique as they are, and so is τ.
-// Each slow step squares τ, in case a small curvature is the cause, and the later ones square σ too.
-func (s *search) approach(form *expr.Lifted, accuracy int, visit Visitor) bigmath.Vector {
+// approach takes the steps, in units in which all is about 1. σ is about the error, which keeps multipliers that are
+// not unique as they are, and τ is lower still. Each slow step squares τ, in case a small curvature is the cause, and
+// the later ones square σ too.
+func (s *search) approach(form *expr.Lifted, reach bigmath.Vector, visit Visitor) bigmath.Vector {
 	const (
-		leastBits      = 32 // of σ and τ
-		mostSlow, kept = 6, 2
+		leastBits      = 32 // of σ
+		mostSlow, kept = 5, 1
 		fastBits       = 4  // a step is slow unless it is that much shorter than the last
-		farBits        = 32 // a step that is so much longer than x has run off
+		farBits        = 32 // a step that is so many units long has run off
 	)
+	u := newUnits(reach, leastBits)
+	accuracy, widest := bitsBelowOne(s.Reach)+slices.Max(u.variables), slices.Max(u.variables)
 	w, err := form.At(s.ctx, s.X, s.prec(2*accuracy+s.margin))
 	if err != nil {
 		return nil
 	}
-	inequality, target := inequalities(form.Ties()), bitsBelowOne(s.Goal)+fastBits
-	it := &iterate{form: form, w: w}
-	for slow, last := 0, -farBits; slow <= mostSlow; {
+	least := bigmath.Ldexp(s.Goal, -widest)
+	it, inequality, target := &iterate{form: form, w: w}, inequalities(form.Ties()), bitsBelowOne(least)+fastBits
+	for slow, last := 0, math.MinInt; slow <= mostSlow; {
 		accuracy = max(accuracy, leastBits)
-		bits, damping := max(accuracy, leastBits<<max(slow-kept, 0)), max(accuracy, leastBits<<slow)
+		bits, damping := max(accuracy, leastBits<<max(slow-kept, 0)), max(accuracy+2*leastBits, 2*leastBits<<slow)
 		m, err := s.newModel(form, it.w, bits+damping+s.margin)
 		if err != nil {
 			return nil
 		}
-		if it.lambda == nil {
+		if u.apply(m, form.Ties()); it.lambda == nil {
 			found, err := s.multipliers(m, inequality, accuracy)
 			if err != nil {
 				return nil
 			}
 			it.lambda, it.held = found.lambda, found.held
 		}
-		found, err := s.stabilised(m, it, bits, bigmath.Pow2(-damping)).settled(it.held, inequality, s.Goal)
+		found, err := s.stabilised(m, it, bits, bigmath.Pow2(-damping)).settled(it.held, inequality, least)
 		if err != nil {
 			return nil
 		}
 		size := bigmath.Max(m.remaining(found), bigmath.Pow2(-2*accuracy))
-		visit(form, s.x(it), size)
-		it = &iterate{form, m.p.AddVec(it.w, found.step), found.lambda, found.held}
-		if num.CheckPoint(it.w) != nil || num.Less(bigmath.Ldexp(num.Size(s.X), farBits), size) {
-			return nil
-		}
+		visit(form, s.x(it), bigmath.Ldexp(size, widest))
+		it = &iterate{form, m.p.AddVec(it.w, u.undo(found.step)), found.lambda, found.held}
 		length := -size.MantExp(nil)
-		if length >= target && s.agrees(it, m, found) {
-			return s.x(it)
-		} else if length >= target {
+		switch {
+		case num.CheckPoint(it.w) != nil || length < -farBits-max(0, bigmath.NormInf(s.X).MantExp(nil)-widest):
 			return nil
-		}
-		if length < last+fastBits {
+		case length >= target:
+			lifted := m.p.Add(m.values[0], m.slope(0, found.step))
+			if !s.agrees(it, lifted, u.functions[0], length) {
+				return nil
+			}
+			return s.x(it)
+		case length < last+fastBits:
 			slow++
 		}
 		accuracy, last = min(2*length, target), length
@@ -105,13 +111,11 @@ func (m *model) remaining(found solution) *big.Float {
 	return size
 }
 
-// agrees reports whether F, after the last step, is f there.
-func (s *search) agrees(it *iterate, m *model, found solution) bool {
-	bits := bitsBelowOne(s.Goal)
-	value, err := s.value(s.x(it), bits)
-	lifted := interval.Point(m.p.Add(m.values[0], m.slope(0, found.step)))
-	gap := theorem.Lower(interval.Abs(interval.Prec(coarse).Sub(value, lifted)))
-	return err == nil && num.Less(gap, coarse.Mul(num.Size(m.values[:1]), bigmath.Pow2(-bits/2)))
+// agrees reports whether f at an iterate of that accuracy is what F is there, in its unit.
+func (s *search) agrees(it *iterate, lifted *big.Float, unit, accuracy int) bool {
+	value, err := s.value(s.x(it), accuracy-min(unit, 0))
+	gap := theorem.Lower(interval.Abs(interval.Prec(coarse).Sub(value, interval.Point(bigmath.Ldexp(lifted, unit)))))
+	return err == nil && num.Less(gap, bigmath.Ldexp(num.Size(bigmath.Vector{lifted}), unit-accuracy/2))
 }
 
 // settled solves a program with its inequalities. It tries those that were held before, and mends that choice a few

@@ -186,7 +186,7 @@ func (s *search) narrow() {
 
 // widestMargin keeps an attempt to a few seconds.
 func (s *search) widestMargin() int {
-	const widest, fewVariables = 8192, 4
+	const widest, fewVariables = 8192, 16
 	return max(4*firstMargin, min(widest, widest*fewVariables/len(s.X)))
 }
 

@@ -23,10 +23,10 @@ func (s step) gain(share float64) float64 { return -share * (s.slope + share*s.b
 
 // length returns that of a step in the norm of the region.
 func (it *iteration) length(way []float64) float64 {
-	return floats.Norm(it.scaled(way), 2)
+	return floats.Norm(it.weighted(way), 2)
 }
 
-func (it *iteration) scaled(v []float64) []float64 {
+func (it *iteration) weighted(v []float64) []float64 {
 	return floats.MulTo(make([]float64, len(v)), it.scales, v)
 }
 
@@ -49,7 +49,7 @@ func (it *iteration) newton() (_ step, ok bool) {
 	var nearest *sparse.Factor[float64] // of the least shift that gave too short a step
 	for range mostShifts {
 		next := it.shift
-		if factor := h.Factor(floats.AddScaledTo(make([]float64, len(floor)), floor, shift, it.scaled(it.scales))); factor == nil {
+		if factor := h.Factor(floats.AddScaledTo(make([]float64, len(floor)), floor, shift, it.weighted(it.scales))); factor == nil {
 			low = shift
 		} else {
 			way := factor.Solve(down)
@@ -61,7 +61,7 @@ func (it *iteration) newton() (_ step, ok bool) {
 			} else if it.shift, high, nearest = shift, shift, factor; length >= shortest*it.radius {
 				return best, true
 			}
-			pushed := it.scaled(it.scaled(way))
+			pushed := it.weighted(it.weighted(way))
 			next = shift + length*length/floats.Dot(pushed, factor.Solve(pushed))*(length/it.radius-1)
 		}
 		if high <= close*low {
@@ -101,14 +101,14 @@ func (it *iteration) rounding() (floor []float64, bound float64) {
 func (it *iteration) rescale(diagonal []float64) {
 	if it.scales == nil {
 		it.scales = slices.Repeat([]float64{1}, len(it.x))
-		for i := 0; it.Scaled && i < len(it.x); i++ {
+		for i := 0; it.scaled && i < len(it.x); i++ {
 			it.scales[i] = cmp.Or(math.Sqrt(diagonal[i]), 1)
 		}
-		if it.Scaled {
+		if it.scaled {
 			it.radius = firstShare * cmp.Or(it.length(it.x), floats.Min(it.scales)*it.radius)
 		}
 	}
-	for i := 0; it.Scaled && i < len(it.x); i++ {
+	for i := 0; it.scaled && i < len(it.x); i++ {
 		it.scales[i] = max(it.scales[i], math.Sqrt(diagonal[i]))
 	}
 }
@@ -120,7 +120,7 @@ func (it *iteration) bent(short step, factor *sparse.Factor[float64]) step {
 	v := num.Build(len(it.x), func(i int) float64 { return math.Sin(float64(i*i + 1)) })
 	var excess float64 // of the shift over the negative curvature
 	for range iterations {
-		v = factor.Solve(it.scaled(it.scaled(v)))
+		v = factor.Solve(it.weighted(it.weighted(v)))
 		excess = 1 / it.length(v)
 		floats.Scale(excess, v)
 	}
