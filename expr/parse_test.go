@@ -118,7 +118,7 @@ func TestLimits(t *testing.T) {
 		strings.Repeat("sin(", 100_000),
 		strings.Repeat("|", 100_000),
 		strings.Repeat(`\frac{1}{`, 100_000),
-		strings.Repeat("x+", 2_000_000) + "x",
+		strings.Repeat("x+", 9_000_000) + "x",
 		"sum(i=1..10^12, x)",
 		"sum(i=1..10^9, x)",
 		"sum(i=1..10^9, sum(j=1..0, x))",

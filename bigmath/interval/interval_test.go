@@ -3,6 +3,7 @@ package interval
 import (
 	"fmt"
 	"math/big"
+	"slices"
 	"testing"
 
 	"github.com/ALTree/bigfloat"
@@ -284,4 +285,55 @@ func TestAnIntervalSharesNoMemoryWithItsUser(t *testing.T) {
 	low, _ := x.Ends()
 	low.SetInt64(7)
 	require.Equal(t, "[1.00000, 1.00000]", x.String())
+}
+
+// Each term is least and largest at ends of its factors, whatever the other terms do.
+func TestDotAgainstExactRationals(t *testing.T) {
+	r := draw.New(7)
+	for round := range 1500 {
+		p, n, spread := Prec(1+r.Bits(400)), r.IntN(7), []int{3, 70, 3000}[round%3]
+		x, y, least, most, straddles := make([]Interval, n), make([]Interval, n), new(big.Rat), new(big.Rat), false
+		for i := range x {
+			x[i], y[i] = drawInterval(r, spread), drawInterval(r, spread)
+			var products []*big.Rat
+			for _, a := range members(r, x[i])[:2] {
+				for _, b := range members(r, y[i])[:2] {
+					products = append(products, new(big.Rat).Mul(exact(a), exact(b)))
+				}
+			}
+			least.Add(least, slices.MinFunc(products, (*big.Rat).Cmp))
+			most.Add(most, slices.MaxFunc(products, (*big.Rat).Cmp))
+			straddles = straddles || x[i].Sign() == 0 && y[i].Sign() == 0
+		}
+		low, high := p.Dot(x, y).Ends()
+		require.LessOrEqual(t, exact(low).Cmp(least), 0)
+		require.GreaterOrEqual(t, exact(high).Cmp(most), 0)
+		if spread == 3 && !straddles {
+			requireTight(t, p.Dot(x, y), p, []*big.Rat{least, most})
+		}
+	}
+	third := Point(bigmath.Prec(300).Quo(bigmath.Int(1), bigmath.Int(3)))
+	require.True(t, Prec(20).Dot([]Interval{third, third}, []Interval{Int(7), Int(-7)}).IsZero())
+	require.Equal(t, "[3.00000, +Inf]", Prec(20).Dot([]Interval{New(one, infinity(up)), Int(2)}, []Interval{Int(1), Int(1)}).String())
+}
+
+// Such intervals take one value of the function, and a bound on its slope.
+func TestNarrowIntervalsHoldTheValuesAtAllTheirMembers(t *testing.T) {
+	const fine bigmath.Prec = 1500
+	r := draw.New(8)
+	for round := range 300 {
+		a := r.Float(r.Bits(300), 4)
+		if round%3 == 0 { // next to a zero or an extremum
+			a = bigmath.Prec(60+r.IntN(200)).Mul(fine.Pi(), bigmath.Ldexp(bigmath.Int(r.IntN(9)-4), -1))
+		}
+		p, x := Prec(20+r.IntN(600)), New(a, fine.Add(a, bigmath.Pow2(-65-r.IntN(100))))
+		for z, f := range map[Interval]func(*big.Float) (*big.Float, error){p.Exp(x): fine.Exp, p.Sin(x): fine.Sin, p.Cos(x): fine.Cos} {
+			for _, member := range members(r, x) {
+				y, err := f(member)
+				require.NoError(t, err)
+				require.True(t, z.Contains(y), "%v at %d bits", x, p)
+			}
+			require.Less(t, bigmath.Log2(z.Width()), max(bigmath.Log2(x.Width()), -float64(p))+4+max(0, bigmath.Log2(Abs(z).high)))
+		}
+	}
 }

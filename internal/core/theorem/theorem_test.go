@@ -2,6 +2,7 @@ package theorem_test
 
 import (
 	"math/big"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -153,5 +154,33 @@ func TestOnlyATrueSlopeIsProved(t *testing.T) {
 		require.NoError(t, err, c.formula)
 		require.GreaterOrEqual(t, proved.Radius.Cmp(p.Mul(big.NewFloat(2), p.Norm(w.Centre))), 0)
 		require.Less(t, bigmath.Log10(proved.Radius), -7.0)
+	}
+}
+
+func zeros(n int) string { return strings.Repeat("0,", n-1) + "0" }
+
+// With the slope 1 in each of n variables, the two long gradients (∓1, …, ∓1, 1) add curvature only along the ones and
+// along z. So the least eigenvalue is that of the squares across the ones, or with none of those there is no proof.
+func TestLongGradientsGiveTheCurvatureThatTheyHaveAndNoMore(t *testing.T) {
+	const n = 100
+	for _, c := range []struct {
+		smooth, mu string
+		holds      bool
+	}{
+		{"sum(i=1..n,x[i]^2)", "1.99", true}, {"sum(i=1..n,x[i]^2)", "2.01", false},
+		{"sum(i=2..n,x[i]^2)", "0.019", true}, {"sum(i=2..n,x[i]^2)", "0.021", false}, // 2/n: x₁ takes the others along
+		{"sum(i=3..n,x[i]^2)", "1e-9", false}, {"sum(i=2..n,x[i]^2)-x1^2/50", "1e-9", false},
+	} {
+		_, err := claim{c.smooth + "+abs(sum(i=1..n,x[i]))", zeros(n), "1e-30", cases(in("0.5,0.5", "1e6", c.mu, free))}.check(t)
+		require.Equal(t, c.holds, err == nil, "%s, mu = %s: %v", c.smooth, c.mu, err)
+	}
+}
+
+// Plain interval elimination doubles its widths and more at each row of such a band.
+func TestWidthsDoNotGrowAlongAChain(t *testing.T) {
+	const formula = "sum(i=3..n, (x[i]+x[i-1]+x[i-2])^2) + sum(i=1..n, x[i]^2/100 + x[i]^3)"
+	for mu, holds := range map[string]bool{"0.019": true, "0.021": false} {
+		_, err := claim{formula, zeros(1000), "1e-12", cases(in("", "1", mu))}.check(t)
+		require.Equal(t, holds, err == nil, mu)
 	}
 }

@@ -146,7 +146,7 @@ func (it *iteration) review(o *outset) bool {
 	}
 	value := it.unsmoothed()
 	if o.uphill = o.uphill || value > o.value; !o.uphill {
-		it.distance = max(it.distance, floats.Distance(it.x, o.x, math.Inf(1))/cut)
+		it.distance = max(it.distance, floats.Distance(it.x, o.x, math.Inf(1))/2)
 	} else if value > o.value {
 		it.distance = max(it.distance/cut, lastShare*it.size())
 	}
