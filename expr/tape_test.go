@@ -54,10 +54,10 @@ func TestTheTapeHasTheDerivativesOfRandomFormulas(t *testing.T) {
 			require.InDelta(t, want, got, tolerance*(1+math.Abs(want)), formula)
 		}
 		model, err := f.Taylor(num.Map(x, big.NewFloat), 2, 200)
-		if err != nil {
+		if err != nil || math.Abs(inFloat64(model.Value())) > 1e3 { // next to a pole, differences show nothing
 			continue
 		}
-		near(inFloat64(model.Value()), tape.Value(x), 1e-9)
+		near(inFloat64(model.Value()), tape.Value(x), 1e-12)
 		derive := func(distance float64) expr.Derivatives {
 			tape.Reset()
 			tape.Smooth(distance)
