@@ -33,7 +33,8 @@ def fits(rows: int, n: int) -> Iterator[Case]:
     y = [f"{sum((j + 1) * float(t) for j, t in enumerate(row)) + draw.gauss(0, 1):.6f}" for row in a]
     residual = "(i=1..len(y), abs(sum(j=1..n, A[i,j]*x[j]) - y[i]))"
     for name, reduction, peer in ("L1", "sum", peers.l1_fit), ("minimax", "max", peers.minimax_fit):
-        yield Case(f"{name} fit, {rows:,} × {n}", reduction + residual, ["0"] * n, {"A": a, "y": y}, partial(peer, a, y))
+        title = f"{name} fit, {rows:,} × {n}"
+        yield Case(title, reduction + residual, ["0"] * n, {"A": a, "y": y}, partial(peer, a, y))
 
 
 def chained(term: str) -> str:

@@ -82,8 +82,8 @@ func (e *enclosing) inParallel(ctx context.Context, nodes []Ref) bool {
 	}
 	for _, level := range levels {
 		shares := slices.Collect(slices.Chunk(level, max(leastShare, len(level)/threads/sharesEach)))
-		_, errs := num.Parallel(len(shares), threads, func(i int) (bool, error) { return true, e.enclose(ctx, shares[i]) })
-		if cmp.Or(errs...) != nil {
+		job := func(i int) (struct{}, error) { return struct{}{}, e.enclose(ctx, shares[i]) }
+		if _, errs := num.Parallel(len(shares), threads, job); cmp.Or(errs...) != nil {
 			return false
 		}
 	}

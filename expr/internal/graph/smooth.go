@@ -136,7 +136,7 @@ func (t *Tape) Smooth(distance float64) bool {
 		if slope > 0 && !math.IsInf(slope, 0) {
 			k.unit = slope
 		}
-		k.mu = distance * k.unit / math.Sqrt(float64(len(args))) // as wide where all branches meet, whatever their number
+		k.mu = distance * k.unit / math.Sqrt(float64(len(args))) // so s is the same where all branches meet
 	}
 	return len(t.kinks) > 0
 }

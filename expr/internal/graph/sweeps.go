@@ -75,14 +75,15 @@ func (t *Tape) Derive(outer bool) Derivatives {
 	}
 	for i := range t.code {
 		in, slot := &t.code[i], int(t.first)+i
-		if in.isKink() {
+		switch {
+		case in.isKink():
 			t.stiffen(in)
-		} else if in.op != opSum && outer {
-			clear(t.duals[in.from:in.to])
-		} else if in.op != opSum {
-			copy(t.duals[in.from:in.to], t.slopes[in.from:in.to])
-		} else { // each addition rounds a partial sum
+		case in.op == opSum: // each addition rounds a partial sum
 			noise += math.Abs(times(t.adjoints[slot], t.values[slot])) * math.Sqrt(float64(in.to-in.from))
+		case outer:
+			clear(t.duals[in.from:in.to])
+		default:
+			copy(t.duals[in.from:in.to], t.slopes[in.from:in.to])
 		}
 		if t.gradients[slot] != nil && !in.fixed {
 			t.mix(t.gradients[slot], t.supports[slot], t.args[in.from:in.to], t.slopes[in.from:in.to])

@@ -69,7 +69,8 @@ func (s *site) follow(b *branch, held []bool, direction bigmath.Vector) (stays, 
 	var value interval.Interval
 	visit := func(it *iterate) bool {
 		var err error
-		if value, err = s.value(s.x(it), s.bits()); err == nil && interval.Below(value, s.here) && !s.equal(value, s.here) {
+		value, err = s.value(s.x(it), s.bits())
+		if err == nil && interval.Below(value, s.here) && !s.equal(value, s.here) {
 			s.meet(s.x(it), value)
 		}
 		return err == nil && s.lower == nil

@@ -23,7 +23,7 @@ type Shape struct {
 	n     int
 	place []int // in the order of elimination, of each variable and then of each row of the border
 
-	// Row i of L has the columns rows[i], in rising order. Its entries begin at starts[i], and the diagonal follows them.
+	// Row i of L has the columns rows[i], in rising order. Its entries begin at starts[i], and end in the diagonal.
 	rows    [][]int
 	starts  []int
 	columns [][][2]int // of L: the row and the slot of each entry

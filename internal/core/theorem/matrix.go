@@ -73,7 +73,8 @@ func (h *matrix) exceeds(ctx context.Context, mu interval.Interval) error {
 				func(j int) bool { return j == i || j >= h.variables })
 		}
 	}
-	for _, k := range append(sparse.Order(neighbours), num.Build(spare, func(b int) int { return h.variables + b })...) {
+	border := num.Build(spare, func(b int) int { return h.variables + b })
+	for _, k := range append(sparse.Order(neighbours), border...) {
 		if h.rows[k] == nil || ctx.Err() != nil {
 			continue
 		}
@@ -95,8 +96,8 @@ func (h *matrix) exceeds(ctx context.Context, mu interval.Interval) error {
 }
 
 // detach takes row k out, as points, so that no width grows from pivot to pivot. It only lowers the matrix, and so
-// makes no eigenvalue positive: an entry that is off by e changes the quadratic form by 2e·u·v ≥ −|e|·(t·u² + v²/t), for
-// any t > 0, which the two diagonal entries make up for. t is about the root of their ratio.
+// makes no eigenvalue positive: an entry that is off by e changes the quadratic form by 2e·u·v ≥ −|e|·(t·u² + v²/t),
+// for any t > 0, which the two diagonal entries make up for. t is about the root of their ratio.
 func (h *matrix) detach(k int) (pivot interval.Interval, others []int, row []interval.Interval) {
 	p, pivot := h.p, h.rows[k][k]
 	delete(h.rows[k], k)

@@ -32,40 +32,45 @@ func (it *iteration) weighted(v []float64) []float64 {
 
 // newton solves (H + τI)·p = −g, for τ = 0 if that serves, and else for a τ at which p is about as long as the
 // radius, as in Moré and Sorensen, "Computing a trust region step". It fails if the derivatives are not finite.
-func (it *iteration) newton() (_ step, ok bool) {
+func (it *iteration) newton() (best step, ok bool) {
 	const (
 		mostShifts        = 40
 		shortest, longest = 0.7, 1.2 // in radii
-		close             = 1.1      // two shifts that differ by less are one
+		alike             = 1.1      // two shifts that differ by less are one
 	)
+	n := len(it.x)
 	floor, bound := it.rounding()
-	down := floats.ScaleTo(make([]float64, len(it.x)), -1, it.Gradient)
-	low, high := 0.0, floats.Norm(floats.DivTo(make([]float64, len(down)), down, it.scales), 2)/it.radius+bound
+	down, metric := floats.ScaleTo(make([]float64, n), -1, it.Gradient), it.weighted(it.scales)
+	low, high := 0.0, floats.Norm(floats.DivTo(make([]float64, n), down, it.scales), 2)/it.radius+bound
 	if !finite(high) {
 		return step{}, false
 	}
 	h := sparse.Assemble(it.shape, sparse.Float64{}, nil, it.Weights, it.Vectors)
-	best, shift := step{way: make([]float64, len(it.x))}, 0.0
+	best.way = make([]float64, n)
 	var nearest *sparse.Factor[float64] // of the least shift that gave too short a step
-	for range mostShifts {
-		next := it.shift
-		if factor := h.Factor(floats.AddScaledTo(make([]float64, len(floor)), floor, shift, it.weighted(it.scales))); factor == nil {
-			low = shift
-		} else {
-			way := factor.Solve(down)
-			length, slope := it.length(way), floats.Dot(it.Gradient, way)
-			if !(length <= longest*it.radius) {
-				low = shift
-			} else if best = (step{way, slope, -slope - shift*length*length, shift == 0}); shift == 0 {
-				return best, true
-			} else if it.shift, high, nearest = shift, shift, factor; length >= shortest*it.radius {
+	for shift, count := 0.0, 0; count < mostShifts && (count == 0 || high > alike*low); count++ {
+		next, length := it.shift, math.Inf(1)
+		factor := h.Factor(floats.AddScaledTo(make([]float64, n), floor, shift, metric))
+		var way []float64
+		if factor != nil {
+			way = factor.Solve(down)
+			length = it.length(way)
+		}
+		if length <= longest*it.radius {
+			slope := floats.Dot(it.Gradient, way)
+			best = step{way, slope, -slope - shift*length*length, shift == 0}
+			if shift > 0 {
+				it.shift, high, nearest = shift, shift, factor
+			}
+			if shift == 0 || length >= shortest*it.radius {
 				return best, true
 			}
-			pushed := it.weighted(it.weighted(way))
-			next = shift + length*length/floats.Dot(pushed, factor.Solve(pushed))*(length/it.radius-1)
+		} else {
+			low = shift
 		}
-		if high <= close*low {
-			break
+		if factor != nil { // Newton's method on 1/length
+			pushed := floats.MulTo(make([]float64, n), metric, way)
+			next = shift + length*length/floats.Dot(pushed, factor.Solve(pushed))*(length/it.radius-1)
 		}
 		if shift = next; !(low < shift && shift < high) {
 			shift = max(math.Sqrt(low*high), high/1000)
