@@ -15,8 +15,8 @@ var (
 var (
 	AutoOrder = plain("auto descent", "order", "",
 		"the order `Q` of the last models (default 3 up to 12 variables, else 2)")
-	Order     = plain("local global", "order", "2", "the order `Q` of the Taylor models")
-	Growth    = number("local global", "growth", "2", "the growth order", atLeastOne,
+	Order  = plain("local global", "order", "2", "the order `Q` of the Taylor models")
+	Growth = number("local global", "growth", "2", "the growth order", atLeastOne,
 		"the order `P` at which f grows: 1 at a sharp minimum")
 	FirstRadius = number("auto descent global", "radius", "", "the radius", positive,
 		"the first trust-region radius `R` (default 1, or less for a start near 0)")
