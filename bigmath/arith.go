@@ -72,6 +72,10 @@ func Min(x *big.Float, rest ...*big.Float) *big.Float {
 // Log2 returns log₂|x| at any exponent, for sizing precisions and for plots. It is −Inf at 0.
 func Log2(x *big.Float) float64 { return kernel.Log2(x) }
 
+// Frexp returns the first 53 bits of a finite x as f·2^exp, with ½ ≤ |f| < 1 unless x is 0. It is for a guess in
+// float64 at any exponent.
+func Frexp(x *big.Float) (f float64, exp int) { return kernel.Frexp(x) }
+
 // Log10 returns log₁₀|x|, as Log2 does.
 func Log10(x *big.Float) float64 { return Log2(x) * (math.Ln2 / math.Ln10) }
 

@@ -35,37 +35,43 @@ func build(n int, entry func(i int) *big.Float) Vector {
 
 // RoundVec returns x rounded to p bits.
 func (p Prec) RoundVec(x Vector) Vector {
-	return build(len(x), func(i int) *big.Float { return p.Round(x[i]) })
+	out := kernel.NewBatch(len(x))
+	return build(len(x), func(i int) *big.Float { return out.Round(uint(p), x[i]) })
 }
 
 // AddVec returns x + y.
 func (p Prec) AddVec(x, y Vector) Vector {
 	kernel.CheckShape(len(x) <= len(y))
-	return build(len(x), func(i int) *big.Float { return p.Add(x[i], y[i]) })
+	out := kernel.NewBatch(len(x))
+	return build(len(x), func(i int) *big.Float { return out.Add(uint(p), x[i], y[i], false) })
 }
 
 // SubVec returns x − y.
 func (p Prec) SubVec(x, y Vector) Vector {
 	kernel.CheckShape(len(x) <= len(y))
-	return build(len(x), func(i int) *big.Float { return p.Sub(x[i], y[i]) })
+	out := kernel.NewBatch(len(x))
+	return build(len(x), func(i int) *big.Float { return out.Add(uint(p), x[i], y[i], true) })
 }
 
 // Scale returns t·x.
 func (p Prec) Scale(t *big.Float, x Vector) Vector {
-	return build(len(x), func(i int) *big.Float { return p.Mul(t, x[i]) })
+	out := kernel.NewBatch(len(x))
+	return build(len(x), func(i int) *big.Float { return out.Mul(uint(p), t, x[i]) })
 }
 
 // AddScaled returns x + t·d.
 func (p Prec) AddScaled(x Vector, t *big.Float, d Vector) Vector {
 	kernel.CheckShape(len(x) <= len(d))
-	return build(len(x), func(i int) *big.Float { return p.AddDot(x[i], Vector{t}, d[i:i+1]) })
+	out, factor := kernel.NewBatch(len(x)), Vector{t}
+	return build(len(x), func(i int) *big.Float { return out.Dot(uint(p), x[i], factor, d[i:i+1], false) })
 }
 
 // MulVec returns the product a·x. A row shorter than x ends in zeros.
 func (p Prec) MulVec(a Matrix, x Vector) Vector {
 	at, values := support(x)
+	out := kernel.NewBatch(len(a))
 	if 4*len(at) > len(x) {
-		return build(len(a), func(i int) *big.Float { return p.Dot(a[i], x) })
+		return build(len(a), func(i int) *big.Float { return out.Dot(uint(p), nil, a[i], x, false) })
 	}
 	row := make(Vector, len(at))
 	return build(len(a), func(i int) *big.Float {
@@ -77,7 +83,7 @@ func (p Prec) MulVec(a Matrix, x Vector) Vector {
 				row[k] = a[i][j]
 			}
 		}
-		return p.Dot(values, row)
+		return out.Dot(uint(p), nil, values, row, false)
 	})
 }
 
@@ -91,12 +97,12 @@ func (p Prec) Combine(weights Vector, vectors []Vector) Vector {
 		}
 	}
 	at, values := support(weights)
-	column := make(Vector, len(at))
+	column, out := make(Vector, len(at)), kernel.NewBatch(len(vectors[0]))
 	return build(len(vectors[0]), func(j int) *big.Float {
 		for k, i := range at {
 			column[k] = vectors[i][j]
 		}
-		return p.Dot(values, column)
+		return out.Dot(uint(p), nil, values, column, false)
 	})
 }
 

@@ -8,21 +8,24 @@ import (
 )
 
 // Add returns x + y, or x − y.
-func Add(p uint, x, y *big.Float, subtract bool) *big.Float {
+func Add(p uint, x, y *big.Float, subtract bool) *big.Float { return alone.Add(p, x, y, subtract) }
+
+// Add is [Add] into a batch.
+func (out *Batch) Add(p uint, x, y *big.Float, subtract bool) *big.Float {
 	a, b := view(x), view(y)
 	aNeg, bNeg := a.Neg, b.Neg != subtract
 	switch {
 	case p > 0 && a.Form == limb.Finite && b.Form == limb.Finite:
 	case p > 0 && a.Form == limb.Finite && b.Form == limb.Zero:
-		return round(p, aNeg, int64(a.Exp), a.Mant)
+		return out.round(p, aNeg, int64(a.Exp), a.Mant)
 	case p > 0 && a.Form == limb.Zero && b.Form == limb.Finite:
-		return round(p, bNeg, int64(b.Exp), b.Mant)
+		return out.round(p, bNeg, int64(b.Exp), b.Mant)
 	case p == 0 && a.Form == limb.Finite && b.Form == limb.Finite:
-		return Add(uint(max(a.Prec, b.Prec)), x, y, subtract)
+		return out.Add(uint(max(a.Prec, b.Prec)), x, y, subtract)
 	case subtract:
-		return plain(p).Sub(x, y)
+		return out.plain(p).Sub(x, y)
 	default:
-		return plain(p).Add(x, y)
+		return out.plain(p).Add(x, y)
 	}
 	if a.Exp < b.Exp {
 		a, b, aNeg, bNeg = b, a, bNeg, aNeg
@@ -49,33 +52,36 @@ func Add(p uint, x, y *big.Float, subtract bool) *big.Float {
 		sum[size] = 0
 		limb.Accumulate(sum, small, uint(gap), sign)
 		if flipped := limb.Abs(sum); size == exact || decided(p, sum, 1) {
-			return round(p, aNeg != flipped, int64(a.Exp)+64, sum)
+			return out.round(p, aNeg != flipped, int64(a.Exp)+64, sum)
 		}
 	}
 }
 
 // Mul returns x·y.
-func Mul(p uint, x, y *big.Float) *big.Float {
+func Mul(p uint, x, y *big.Float) *big.Float { return alone.Mul(p, x, y) }
+
+// Mul is [Mul] into a batch.
+func (out *Batch) Mul(p uint, x, y *big.Float) *big.Float {
 	a, b := view(x), view(y)
 	if a.Form != limb.Finite || b.Form != limb.Finite || p == 0 {
-		return plain(p).Mul(x, y)
+		return out.plain(p).Mul(x, y)
 	}
-	return mul(p, a.Neg != b.Neg, int64(a.Exp)+int64(b.Exp), a.Mant, b.Mant)
+	return out.mul(p, a.Neg != b.Neg, int64(a.Exp)+int64(b.Exp), a.Mant, b.Mant)
 }
 
 // mul returns ±0.x·0.y·2^exp.
-func mul(p uint, neg bool, exp int64, x, y []uint64) *big.Float {
+func (out *Batch) mul(p uint, neg bool, exp int64, x, y []uint64) *big.Float {
 	var scratch limb.Scratch
 	defer scratch.Release()
 	if n := limb.Count(p + 2 + spareBits + limb.HighErrorBits); n+2 < len(x)+len(y) {
 		high := scratch.Take(n)
 		if limb.MulHigh(high, x, y); decided(p, high, limb.HighErrorBits) {
-			return round(p, neg, exp, high)
+			return out.round(p, neg, exp, high)
 		}
 	}
 	product := scratch.Take(len(x) + len(y))
 	limb.Mul(product, x, y)
-	return round(p, neg, exp, product)
+	return out.round(p, neg, exp, product)
 }
 
 // newtonLimbs returns the length of a quotient or a root, which has up to two leading zero bits.
@@ -85,11 +91,11 @@ func newtonLimbs(p uint) int { return limb.Count(p + 3 + spareBits + limb.Newton
 func Quo(p uint, x, y *big.Float) *big.Float {
 	a, b := view(x), view(y)
 	if a.Form != limb.Finite || b.Form != limb.Finite || p == 0 {
-		return plain(p).Quo(x, y)
+		return alone.plain(p).Quo(x, y)
 	}
 	neg, exp := a.Neg != b.Neg, int64(a.Exp)-int64(b.Exp)+2
 	if len(b.Mant) == 1 && b.Mant[0] == 1<<63 {
-		return round(p, neg, exp-1, a.Mant)
+		return alone.round(p, neg, exp-1, a.Mant)
 	}
 	var scratch limb.Scratch
 	defer scratch.Release()
@@ -97,14 +103,14 @@ func Quo(p uint, x, y *big.Float) *big.Float {
 	if !limb.Quo(q, a.Mant, b.Mant) && !decided(p, q, limb.NewtonErrorBits) {
 		settle(p, q, a.Mant, 2, b.Mant)
 	}
-	return round(p, neg, exp, q)
+	return alone.round(p, neg, exp, q)
 }
 
 // Sqrt returns √x. Like math/big, it panics if x is negative.
 func Sqrt(p uint, x *big.Float) *big.Float {
 	a := view(x)
 	if a.Form != limb.Finite || a.Neg {
-		return plain(p).Sqrt(x)
+		return alone.plain(p).Sqrt(x)
 	}
 	p = cmp.Or(p, uint(a.Prec))
 	var scratch limb.Scratch
@@ -116,14 +122,14 @@ func Sqrt(p uint, x *big.Float) *big.Float {
 	if limb.Sqrt(root, even); !decided(p, root, limb.NewtonErrorBits) {
 		settle(p, root, a.Mant, 4+odd, nil)
 	}
-	return round(p, false, (int64(a.Exp)+int64(odd))/2+2, root)
+	return alone.round(p, false, (int64(a.Exp)+int64(odd))/2+2, root)
 }
 
 // settle repairs an estimate z of the solution of z·y = x·2^-shift, where a nil y stands for z,
 // that lies next to a number of p+1 bits. It moves z onto that number, and then one unit towards
 // the solution, so that both round alike.
 func settle(p uint, z, x []uint64, shift uint, y []uint64) {
-	nearest := view(round(p+1, false, 0, z))
+	nearest := view(alone.round(p+1, false, 0, z))
 	limb.ShiftDown(z, nearest.Mant, uint(-nearest.Exp))
 	if y == nil {
 		y = trim(z)

@@ -19,13 +19,22 @@ const (
 
 // Dot returns a + Σ x[i]·y[i], or a − Σ x[i]·y[i]. A nil a stands for 0.
 func Dot(p uint, a *big.Float, x, y []*big.Float, subtract bool) *big.Float {
-	z, _ := DotTop(p, a, x, y, subtract)
+	return alone.Dot(p, a, x, y, subtract)
+}
+
+// Dot is [Dot] into a batch.
+func (out *Batch) Dot(p uint, a *big.Float, x, y []*big.Float, subtract bool) *big.Float {
+	z, _ := out.dotTop(p, a, x, y, subtract)
 	return z
 }
 
 // DotTop is Dot that also tells how much cancelled: unless all terms are 0, the largest lies
 // between 2^(top−2) and 2^top.
 func DotTop(p uint, a *big.Float, x, y []*big.Float, subtract bool) (z *big.Float, top int64) {
+	return alone.dotTop(p, a, x, y, subtract)
+}
+
+func (out *Batch) dotTop(p uint, a *big.Float, x, y []*big.Float, subtract bool) (z *big.Float, top int64) {
 	CheckShape(len(x) <= len(y))
 	s := limb.Products{X: viewAll(x), Y: viewAll(y[:len(x)]), Subtract: subtract}
 	if p == 0 {
@@ -42,13 +51,13 @@ func DotTop(p uint, a *big.Float, x, y []*big.Float, subtract bool) (z *big.Floa
 	case forms&limb.Infinite != 0:
 		z = dotPlain(p, a, x, y, subtract)
 	case len(s.X) == 0 && s.Addend == nil:
-		z = plain(p)
+		z = out.plain(p)
 	case len(s.X) == 0:
-		z = Round(p, a)
+		z = out.Round(p, a)
 	case len(s.X) == 1 && s.Addend == nil:
-		z = mul(p, s.X[0].Neg != s.Y[0].Neg != subtract, s.Top, s.X[0].Mant, s.Y[0].Mant)
+		z = out.mul(p, s.X[0].Neg != s.Y[0].Neg != subtract, s.Top, s.X[0].Mant, s.Y[0].Mant)
 	default:
-		z = sum(p, &s)
+		z = out.sum(p, &s)
 	}
 	return z, s.Top
 }
@@ -98,7 +107,7 @@ func span(s *limb.Products) int64 {
 	return s.Top - bottom
 }
 
-func sum(p uint, s *limb.Products) *big.Float {
+func (out *Batch) sum(p uint, s *limb.Products) *big.Float {
 	const narrow = 1024 // up to here, looking for a shorter grid costs more than it saves
 	grid := int(p) + gridBits
 	if grid > narrow {
@@ -114,20 +123,29 @@ func sum(p uint, s *limb.Products) *big.Float {
 		if !quick {
 			s.Sum(z)
 		}
-		neg := limb.Abs(z)
-		limb.Increment(z[(gridPoint-1)/64:], 1<<((gridPoint-1)%64))
-		if !quick || !uniform(z, gridPoint-tieBits, tieBits) {
-			z = z[gridPoint/64:]
-			z[0] &= math.MaxUint64 << (gridPoint % 64)
-			return round(p, neg, s.Top+64, z)
+		if result := out.roundSum(p, z, s.Top, gridPoint, quick); result != nil {
+			return result
 		}
 	}
+}
+
+// roundSum rounds z·2^top to the grid whose unit is the bit gridPoint of z, and then to p bits. The last limb of z is
+// a whole part in two's complement. It returns nil for a quick sum that lies too near the middle of two grid points.
+func (out *Batch) roundSum(p uint, z []uint64, top int64, gridPoint uint, quick bool) *big.Float {
+	neg := limb.Abs(z)
+	limb.Increment(z[(gridPoint-1)/64:], 1<<((gridPoint-1)%64))
+	if quick && uniform(z, gridPoint-tieBits, tieBits) {
+		return nil
+	}
+	z = z[gridPoint/64:]
+	z[0] &= math.MaxUint64 << (gridPoint % 64)
+	return out.round(p, neg, top+64, z)
 }
 
 // dotPlain is Dot with math/big's rules for infinities.
 func dotPlain(p uint, a *big.Float, x, y []*big.Float, subtract bool) *big.Float {
 	if a == nil {
-		a = plain(p)
+		a = alone.plain(p)
 	}
 	for i := range x {
 		a = Add(p, a, Mul(p, x[i], y[i]), subtract)

@@ -47,11 +47,11 @@ func operands(r draw.Source) (p uint, x, y *big.Float) {
 	x, y = r.Float(length(), 3), r.Float(length(), r.Bits(2*most))
 	switch r.IntN(6) {
 	case 0:
-		y = plain(uint(length())).Add(x, y)
+		y = alone.plain(uint(length())).Add(x, y)
 	case 1:
-		x = plain(wide).Mul(y, r.Float(int(p)+r.IntN(2), 3))
+		x = alone.plain(wide).Mul(y, r.Float(int(p)+r.IntN(2), 3))
 	case 2:
-		x = plain(uint(length())).Mul(y, r.Float(int(p)+r.IntN(2), 3))
+		x = alone.plain(uint(length())).Mul(y, r.Float(int(p)+r.IntN(2), 3))
 	}
 	return p, x, y
 }
@@ -61,12 +61,12 @@ func TestArithmeticMatchesMathBig(t *testing.T) {
 		for range trials {
 			p, x, y := operands(r)
 			before := fmt.Sprint(x.Text('p', 0), y.Text('p', 0))
-			requireSame(t, plain(p).Set(x), Round(p, x), x)
-			requireSame(t, plain(p).Add(x, y), Add(p, x, y, false), x, y)
-			requireSame(t, plain(p).Sub(x, y), Add(p, x, y, true), x, y)
-			requireSame(t, plain(p).Mul(x, y), Mul(p, x, y), x, y)
+			requireSame(t, alone.plain(p).Set(x), Round(p, x), x)
+			requireSame(t, alone.plain(p).Add(x, y), Add(p, x, y, false), x, y)
+			requireSame(t, alone.plain(p).Sub(x, y), Add(p, x, y, true), x, y)
+			requireSame(t, alone.plain(p).Mul(x, y), Mul(p, x, y), x, y)
 			if y.Sign() != 0 {
-				requireSame(t, plain(p).Quo(x, y), Quo(p, x, y), x, y)
+				requireSame(t, alone.plain(p).Quo(x, y), Quo(p, x, y), x, y)
 			}
 			require.Equal(t, new(big.Float).Abs(x).Cmp(new(big.Float).Abs(y)), CmpAbs(x, y))
 			require.Equal(t, before, fmt.Sprint(x.Text('p', 0), y.Text('p', 0)))
@@ -81,7 +81,7 @@ func sqrtByIntegers(p uint, x *big.Float) *big.Float {
 	root := new(big.Int).Sqrt(square)
 	inexact := uint(square.Cmp(new(big.Int).Mul(root, root)))
 	z := new(big.Float).SetInt(root.SetBit(root.Lsh(root, 1), 0, inexact))
-	return plain(p).Set(z.SetMantExp(z, -half-1))
+	return alone.plain(p).Set(z.SetMantExp(z, -half-1))
 }
 
 func TestSqrtIsCorrectlyRounded(t *testing.T) {
@@ -90,7 +90,7 @@ func TestSqrtIsCorrectlyRounded(t *testing.T) {
 			p, x := uint(r.Bits(4000)), r.Float(r.Bits(4000), 100)
 			if x.Abs(x); r.IntN(2) == 0 { // a square, a tie, or next to one
 				root := r.Float(int(p)+r.IntN(2), 100)
-				x = plain(p+uint(r.IntN(2*int(p)+3))).Mul(root, root)
+				x = alone.plain(p+uint(r.IntN(2*int(p)+3))).Mul(root, root)
 			}
 			requireSame(t, sqrtByIntegers(p, x), Sqrt(p, x), x)
 		}
@@ -102,10 +102,10 @@ func TestZerosInfinitiesAndExtremeExponents(t *testing.T) {
 		three, inf := big.NewFloat(3), big.NewFloat(math.Inf(1))
 		huge, tiny := Scale(three, 2_000_000_000, false), Scale(three, -2_000_000_000, false)
 		for _, x := range []*big.Float{new(big.Float), big.NewFloat(math.Copysign(0, -1)), inf} {
-			requireSame(t, plain(9).Sub(x, three), Add(9, x, three, true))
-			requireSame(t, plain(9).Add(three, x), Add(9, three, x, false))
-			requireSame(t, plain(9).Mul(x, three), Mul(9, x, three))
-			requireSame(t, plain(9).Quo(three, x), Quo(9, three, x))
+			requireSame(t, alone.plain(9).Sub(x, three), Add(9, x, three, true))
+			requireSame(t, alone.plain(9).Add(three, x), Add(9, three, x, false))
+			requireSame(t, alone.plain(9).Mul(x, three), Mul(9, x, three))
+			requireSame(t, alone.plain(9).Quo(three, x), Quo(9, three, x))
 			requireSame(t, new(big.Float).Neg(x), Scale(x, 5, true))
 		}
 		require.True(t, Mul(9, huge, huge).IsInf())
@@ -124,7 +124,7 @@ func TestResultsCanBeOverwritten(t *testing.T) {
 	r := draw.New(3)
 	for range 1000 {
 		p, x, y := operands(r)
-		z, want := Mul(p, x, y), plain(p).Mul(x, y)
+		z, want := Mul(p, x, y), alone.plain(p).Mul(x, y)
 		requireSame(t, want.Add(want.SetPrec(3*p), y), z.Add(z.SetPrec(3*p), y))
 	}
 }
@@ -135,7 +135,7 @@ func dotCase(r draw.Source) (p uint, a *big.Float, x, y []*big.Float) {
 	if r.IntN(300) == 0 {
 		most = 70000
 	}
-	p, a = uint(1+r.IntN(most)), plain(wide)
+	p, a = uint(1+r.IntN(most)), alone.plain(wide)
 	spread := r.Bits(most)
 	for range r.IntN(2 + r.Bits(30)) {
 		u, v := r.Float(1+r.IntN(most), spread), r.Float(r.Bits(2*most), 3)
@@ -143,7 +143,7 @@ func dotCase(r draw.Source) (p uint, a *big.Float, x, y []*big.Float) {
 			u = new(big.Float)
 		}
 		x, y = append(x, u), append(y, v)
-		a.Add(a, plain(wide).Mul(u, v))
+		a.Add(a, alone.plain(wide).Mul(u, v))
 	}
 	if r.IntN(2) == 0 {
 		a = r.Float(most, spread)
@@ -155,9 +155,9 @@ func TestDotKeepsItsBound(t *testing.T) {
 	onEachLayout(t, func(t *testing.T, r draw.Source, trials int) {
 		for range trials / 4 {
 			p, a, x, y := dotCase(r)
-			want, largest := plain(wide).Set(a), Log2(a)
+			want, largest := alone.plain(wide).Set(a), Log2(a)
 			for i := range x {
-				term := plain(wide).Mul(x[i], y[i])
+				term := alone.plain(wide).Mul(x[i], y[i])
 				want, largest = want.Sub(want, term), max(largest, Log2(term))
 			}
 			slack := new(big.Float)
@@ -165,8 +165,8 @@ func TestDotKeepsItsBound(t *testing.T) {
 				slack = Int(1, int(math.Floor(largest))-int(p)-30)
 			}
 			got := Dot(p, a, x, y, true)
-			require.LessOrEqual(t, plain(p).Sub(want, slack).Cmp(got), 0)
-			require.GreaterOrEqual(t, plain(p).Add(want, slack).Cmp(got), 0)
+			require.LessOrEqual(t, alone.plain(p).Sub(want, slack).Cmp(got), 0)
+			require.GreaterOrEqual(t, alone.plain(p).Add(want, slack).Cmp(got), 0)
 		}
 	})
 }

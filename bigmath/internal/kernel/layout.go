@@ -88,40 +88,5 @@ func convert(x *big.Float) *number {
 	return a
 }
 
-// allocate returns a number with a mantissa of n limbs. A short mantissa shares one block with
-// its header; the lengths fill the allocator's size classes.
-func allocate(n int) *number {
-	switch {
-	case n <= 1:
-		return allocateWith[[1]uint64](n)
-	case n <= 3:
-		return allocateWith[[3]uint64](n)
-	case n <= 5:
-		return allocateWith[[5]uint64](n)
-	case n <= 7:
-		return allocateWith[[7]uint64](n)
-	case n <= 11:
-		return allocateWith[[11]uint64](n)
-	case n <= 15:
-		return allocateWith[[15]uint64](n)
-	case n <= 21:
-		return allocateWith[[21]uint64](n)
-	case n <= 27:
-		return allocateWith[[27]uint64](n)
-	case n <= 35:
-		return allocateWith[[35]uint64](n)
-	}
-	return &number{Mant: make([]uint64, n)}
-}
-
-func allocateWith[Array any](n int) *number {
-	block := new(struct {
-		number
-		limbs Array
-	})
-	block.Mant = unsafe.Slice((*uint64)(unsafe.Pointer(&block.limbs)), n)
-	return &block.number
-}
-
 // float returns the big.Float that a number from allocate is. It needs the direct layout.
 func float(a *number) *big.Float { return (*big.Float)(unsafe.Pointer(a)) }

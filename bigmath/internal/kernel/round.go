@@ -8,16 +8,13 @@ import (
 	"github.com/crease-opt/crease/bigmath/internal/limb"
 )
 
-// plain returns a destination for math/big's own arithmetic, which serves zeros and infinities.
-func plain(p uint) *big.Float { return new(big.Float).SetPrec(p) }
-
 // round returns ±0.m·2^exp rounded to p > 0 bits. The limbs may have zeros at either end.
-func round(p uint, neg bool, exp int64, m []uint64) *big.Float {
+func (out *Batch) round(p uint, neg bool, exp int64, m []uint64) *big.Float {
 	for len(m) > 0 && m[len(m)-1] == 0 {
 		m, exp = m[:len(m)-1], exp-64
 	}
 	if len(m) == 0 {
-		return plain(p)
+		return out.plain(p)
 	}
 	m = trim(m)
 	shift := uint(bits.LeadingZeros64(m[len(m)-1]))
@@ -25,7 +22,7 @@ func round(p uint, neg bool, exp int64, m []uint64) *big.Float {
 		return roundPlain(p, neg, exp, m)
 	}
 	n := min(limb.Count(p), len(m))
-	z := allocate(n)
+	z := out.allocate(n)
 	z.Prec, z.Form, z.Neg, z.Exp = uint32(p), limb.Finite, neg, int32(exp)
 	limb.ShiftUp(z.Mant, m, shift)
 	if uint(64*n) >= p {
@@ -79,7 +76,7 @@ func roundPlain(p uint, neg bool, exp int64, m []uint64) *big.Float {
 	}
 	half := int(max(min(exp/2, math.MaxInt32-1), math.MinInt32+1)) // in two steps, for an int of 32 bits
 	x.SetMantExp(x.SetMantExp(x, half), half+int(exp%2))
-	return plain(p).Set(x)
+	return alone.plain(p).Set(x)
 }
 
 // spareBits is the least number of bits computed between the rounding bit and the error. About
@@ -108,19 +105,22 @@ func uniform(m []uint64, position, width uint) bool {
 }
 
 // Round returns x rounded to p bits.
-func Round(p uint, x *big.Float) *big.Float {
+func Round(p uint, x *big.Float) *big.Float { return alone.Round(p, x) }
+
+// Round is [Round] into a batch.
+func (out *Batch) Round(p uint, x *big.Float) *big.Float {
 	a := view(x)
 	if a.Form != limb.Finite || p == 0 {
-		return plain(p).Set(x)
+		return out.plain(p).Set(x)
 	}
-	return round(p, a.Neg, int64(a.Exp), a.Mant)
+	return out.round(p, a.Neg, int64(a.Exp), a.Mant)
 }
 
 // Scale returns x·2^e, or its negative, at the precision of x.
 func Scale(x *big.Float, e int, negate bool) *big.Float {
 	a := view(x)
 	if a.Form == limb.Finite {
-		return round(uint(a.Prec), a.Neg != negate, int64(a.Exp)+clip(e), a.Mant)
+		return alone.round(uint(a.Prec), a.Neg != negate, int64(a.Exp)+clip(e), a.Mant)
 	}
 	if negate {
 		return new(big.Float).Neg(x)
@@ -136,7 +136,7 @@ func clip(e int) int64 {
 
 // Int returns i·2^e at 64 bits.
 func Int(i int64, e int) *big.Float {
-	return round(64, i < 0, 64+clip(e), []uint64{uint64(max(i, -i))})
+	return alone.round(64, i < 0, 64+clip(e), []uint64{uint64(max(i, -i))})
 }
 
 // Log2 returns log₂|x|.
@@ -149,6 +149,17 @@ func Log2(x *big.Float) float64 {
 	default:
 		return float64(a.Exp) + math.Log2(float64(a.Mant[len(a.Mant)-1])*0x1p-64)
 	}
+}
+
+// Frexp returns the first 53 bits of a finite x as f·2^exp, with ½ ≤ |f| < 1 unless x is 0.
+func Frexp(x *big.Float) (f float64, exp int) {
+	a := view(x)
+	if a.Form != limb.Finite {
+		return 0, 0
+	}
+	const dropped = 64 - 53
+	sign := int64(limb.SignOf(a.Neg))
+	return float64(int64(a.Mant[len(a.Mant)-1]>>dropped)^sign-sign) * 0x1p-53, int(a.Exp)
 }
 
 // CmpAbs compares |x| with |y|.

@@ -31,6 +31,17 @@ func addVector(z, x []uint64, s uint, flip, carry uint64) uint64
 //go:noescape
 func sumVector(z []uint64, s *Products, digits int) uint64
 
+// dotLanes adds Σ a[t]·x[t], in each lane, to three columns of 52 bits, the most significant first. The number of
+// terms is a positive multiple of four, and at most laneTerms.
+//
+//go:noescape
+func dotLanes(sums *[3]digitLanes, a []digitLanes, x []uint64)
+
+// maxLanes sets top to the largest a[j] + x[j] in each lane. There is at least one j.
+//
+//go:noescape
+func maxLanes(top *exponentLanes, a []exponentLanes, x []int32)
+
 // digitLayout tells the vector kernel where the eight digits of a block lie in its 52 bytes.
 // Digit 0 is the most significant.
 type digitLayout struct {
@@ -56,7 +67,7 @@ func newDigitLayout() (l digitLayout) {
 		l.scatter[0][i], l.scatter[1][i] = emptyByte, emptyByte
 	}
 	for digit := range 8 {
-		position := digitBits * (7 - digit)
+		position := DigitBits * (7 - digit)
 		for i := range 8 {
 			for offset := range 8 {
 				l.gather[offset][8*digit+i] = byte((position+offset)/8 + i)
@@ -67,7 +78,7 @@ func newDigitLayout() (l digitLayout) {
 		}
 	}
 	for i := range uint64(16) {
-		l.needs[i], l.position[i] = 16-i, 16*64-digitBits*(i+1)
+		l.needs[i], l.position[i] = 16-i, 16*64-DigitBits*(i+1)
 	}
 	return l
 }

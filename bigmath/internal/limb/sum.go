@@ -40,14 +40,14 @@ var one = Number{Form: Finite, Mant: []uint64{1 << 63}, Exp: 1}
 
 // The vector kernel works on digits of 52 bits, in blocks of eight.
 const (
-	digitBits = 52
-	blockBits = 8 * digitBits
+	DigitBits = 52
+	blockBits = 8 * DigitBits
 	// maxBlocks keeps a column of one product, 2·8·maxBlocks half-products, below 2^63.
 	maxBlocks = 124
 	maxWidth  = maxBlocks * blockBits
 )
 
-func digitsFor(width int) int { return int((uint(width) + digitBits - 1) / digitBits) }
+func digitsFor(width int) int { return int((uint(width) + DigitBits - 1) / DigitBits) }
 
 // SumWidth returns the number of bits after the point with which a sum of that many terms is
 // carried, so that its error stays below 2^-accuracy.
