@@ -114,7 +114,7 @@ func (m *Model) square() *Model {
 	return m.blank().fill(0, func(c *collector, _ int) { c.addSquare(m.parts, twice) })
 }
 
-func doubled(_ int32, v *big.Float) *big.Float { return bigmath.Ldexp(v, 1) }
+func doubled(_ int64, v *big.Float) *big.Float { return bigmath.Ldexp(v, 1) }
 
 // Div returns m/o.
 func (m *Model) Div(o *Model) *Model {
@@ -244,14 +244,19 @@ func Combine(weights bigmath.Vector, models []*Model, p bigmath.Prec) *Model {
 	if zoomed {
 		precs = combinedSizes(weights, models, r.Order()).precisions(p)
 	}
-	return r.fill(0, func(c *collector, k int) {
-		if zoomed {
-			c.prec = precs[k]
-		}
-		for i, m := range models {
-			if k < len(m.parts) && factors[i].Sign() != 0 {
-				c.addScaled(m.parts[k], factors[i])
+	return r.build(func(c *collector) {
+		for k := range r.parts {
+			if c.begin(k); zoomed {
+				c.prec = precs[k]
 			}
+			var used bigmath.Vector
+			var parts []part
+			for i, m := range models {
+				if k < len(m.parts) && factors[i].Sign() != 0 && !m.parts[k].empty() {
+					used, parts = append(used, factors[i]), append(parts, m.parts[k])
+				}
+			}
+			r.parts[k] = c.combine(used, parts)
 		}
 	})
 }

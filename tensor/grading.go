@@ -3,7 +3,6 @@ package tensor
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/crease-opt/crease/bigmath"
 )
@@ -61,65 +60,13 @@ func (s sizes) precisions(p bigmath.Prec) []bigmath.Prec {
 func combinedSizes(weights bigmath.Vector, models []*Model, degree int) sizes {
 	s := noSizes(degree)
 	for i, m := range models {
-		for k, size := range m.dense().sizes {
+		for k, size := range m.viewed().sizes {
 			if size != nothing && weights[i].Sign() != 0 {
 				s[k] = max(s[k], size+weights[i].MantExp(nil))
 			}
 		}
 	}
 	return s
-}
-
-// A denseView is a model as evaluation reads it, up to its degree.
-type denseView struct {
-	parts []bigmath.Vector // by degree and rank; nil stands for 0
-	sizes sizes
-
-	partialsOnce sync.Once
-	partials     [][]part // by degree and variable: the derivative of that part
-}
-
-func (m *Model) dense() *denseView {
-	m.viewOnce.Do(func() {
-		m.view.sizes = m.sizes()
-		for k := range m.view.sizes {
-			m.view.parts = append(m.view.parts, m.parts[k].dense(m.layout.levels[k].size()))
-		}
-	})
-	return &m.view
-}
-
-// partials returns the first derivatives of the parts of m from degree 2 on. A subproblem asks for many gradients
-// of one model, so they are kept.
-func (m *Model) partials() [][]part {
-	view := m.dense()
-	view.partialsOnce.Do(func() {
-		view.partials = make([][]part, len(view.parts))
-		for k := 2; k < len(view.parts); k++ {
-			if !m.parts[k].empty() {
-				view.partials[k] = m.layout.differentiate(view.parts[k], k)
-			}
-		}
-	})
-	return view.partials
-}
-
-// differentiate returns for each variable i the form with the coefficients (β_i + 1)·c_{β+e_i}, exactly.
-func (l *layout) differentiate(c bigmath.Vector, degree int) []part {
-	const powerBits = 10 // of MaxOrder
-	below, raised := l.levels[degree-1], l.raise(degree-1)
-	partials, column := make([]part, l.n), make(bigmath.Vector, below.size())
-	for i := range partials {
-		for beta := range column {
-			v := c[raised[beta*l.n+i]]
-			if power := below.monomial(int32(beta)).power(i); power > 0 && v != nil {
-				v = bigmath.Prec(v.Prec()+powerBits).Mul(v, integer(power+1))
-			}
-			column[beta] = v
-		}
-		partials[i] = sparsePart(column)
-	}
-	return partials
 }
 
 // exponentAbove returns an e ≥ 0 with |u[i]| < 2^(e+1) for all i.

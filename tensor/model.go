@@ -1,6 +1,7 @@
 package tensor
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"iter"
@@ -31,7 +32,7 @@ type Model struct {
 	zoomed   bool // small coefficients have absolute accuracy only
 
 	viewOnce sync.Once
-	view     denseView
+	view     view
 }
 
 // failed returns the result of an operation that could not be done and has no model to take its size from.
@@ -64,7 +65,7 @@ func (m *Model) checked() *Model {
 
 // Constant returns the model of the constant v in n variables.
 func Constant(v *big.Float, n, order int, p bigmath.Prec) *Model {
-	if err := CheckSize(n, order, p); err != nil {
+	if err := CheckShape(n, order, p); err != nil {
 		return failed(err)
 	}
 	m := &Model{layout: layoutFor(n, order), prec: p, parts: make([]part, order+1), constant: true}
@@ -79,7 +80,7 @@ func Variables(x bigmath.Vector, order int, p bigmath.Prec) []*Model {
 		m := origin.WithValue(x[i])
 		m.constant = false
 		if m.err == nil && order > 0 {
-			m.parts[1] = part{[]int32{int32(i)}, smallIntegers[1:2:2]}
+			m.parts[1] = part{[]int64{int64(i)}, smallIntegers[1:2:2]}
 		}
 		variables[i] = m
 	}
@@ -108,15 +109,33 @@ func FromTensors(derivatives []*Symmetric, p bigmath.Prec) (*Model, error) {
 	}
 	m.constant = false
 	for k, t := range derivatives {
-		entries := sparsePart(t.entries)
-		if err := checkNumbers(entries.values...); err != nil {
+		m.parts[k] = t.part()
+		if err := cmp.Or(t.err, checkNumbers(m.parts[k].values...)); err != nil {
 			return nil, fmt.Errorf("derivative %d: %w", k, err)
 		}
-		m.parts[k] = entries.mapped(func(rank int32, v *big.Float) *big.Float {
-			return p.Quo(v, m.layout.levels[k].monomial(rank).factorial())
-		})
+	}
+	if err := m.fits(p); err != nil {
+		return nil, err
+	}
+	for k, entries := range m.parts {
+		values := p.RoundVec(entries.values)
+		for i, rank := range entries.ranks {
+			if alpha := m.layout.levels[k].monomial(rank); len(alpha) < k {
+				values[i] = p.Quo(entries.values[i], alpha.factorial())
+			}
+		}
+		m.parts[k].values = values
 	}
 	return m, nil
+}
+
+// fits returns an error unless the terms of m can be held at precision p.
+func (m *Model) fits(p bigmath.Prec) error {
+	terms := 0
+	for _, a := range m.parts {
+		terms += len(a.ranks)
+	}
+	return checkTerms(m.Dim(), m.Order(), float64(terms), p)
 }
 
 // WithValue returns m with v in place of its value, and the same derivatives.
@@ -172,7 +191,8 @@ func (m *Model) Gradient() bigmath.Vector {
 	return gradient
 }
 
-// Hessian returns the Hessian at the centre. It is zero below order 2.
+// Hessian returns the Hessian at the centre. It is zero below order 2. Unlike [Model.HessianAt] it takes memory for
+// all its entries.
 func (m *Model) Hessian() bigmath.Matrix {
 	hessian := slices.Collect(slices.Chunk(bigmath.Zeros(m.Dim()*m.Dim()), max(1, m.Dim())))
 	if m.Order() < 2 {
@@ -195,9 +215,9 @@ func (m *Model) Derivative(k int) *Symmetric {
 	if k < 0 || k > m.Order() {
 		panic(fmt.Sprintf("tensor: derivative %d of a model of order %d", k, m.Order()))
 	}
-	t := newSymmetric(m.layout, k)
+	t := newSymmetric(m.layout, k, len(m.parts[k].ranks))
 	for i, rank := range m.parts[k].ranks {
-		t.entries[rank] = m.prec.Mul(m.parts[k].values[i], m.layout.levels[k].monomial(rank).factorial())
+		t.entries.set(rank, m.prec.Mul(m.parts[k].values[i], m.layout.levels[k].monomial(rank).factorial()))
 	}
 	return t
 }
@@ -208,9 +228,13 @@ func (m *Model) Terms() iter.Seq2[[]int, *big.Float] {
 	return func(yield func([]int, *big.Float) bool) {
 		for k, a := range m.parts {
 			level := m.layout.levels[k]
-			for rank, v := range a.dense(level.size()) {
+			for rank := range level.count() {
+				var v *big.Float
+				if !a.empty() && a.ranks[0] == rank {
+					v, a = a.values[0], part{a.ranks[1:], a.values[1:]}
+				}
 				powers := make([]int, m.Dim())
-				for _, f := range level.monomial(int32(rank)) {
+				for _, f := range level.monomial(rank) {
 					powers[f.variable] = int(f.power)
 				}
 				if !yield(powers, copyOf(v)) {

@@ -23,7 +23,7 @@ type chain []part // β_i·u_β, by degree
 func newChain(u *Model, sign *big.Float) chain {
 	weighted := make(chain, u.Degree()+1)
 	for j := 1; j < len(weighted); j++ {
-		weighted[j] = u.parts[j].mapped(func(rank int32, v *big.Float) *big.Float {
+		weighted[j] = u.parts[j].mapped(func(rank int64, v *big.Float) *big.Float {
 			if w := int(u.layout.levels[j].first(rank).power) * sign.Sign(); w != 1 {
 				return u.prec.Mul(v, integer(w))
 			}
@@ -116,7 +116,7 @@ func (m *Model) primitive(w *Model, value, scale *big.Float) *Model {
 	}
 	y := radial.Div(w)
 	for k := 2; k < len(y.parts); k++ {
-		y.parts[k] = y.parts[k].mapped(func(_ int32, v *big.Float) *big.Float { return over(v, k, m.prec) })
+		y.parts[k] = y.parts[k].mapped(func(_ int64, v *big.Float) *big.Float { return over(v, k, m.prec) })
 	}
 	return y.WithValue(value)
 }

@@ -58,7 +58,7 @@ func (m *Model) checkOffset(h bigmath.Vector) error {
 // The error of each coefficient is about 2^−p times the largest one. Coefficients of a degree that is small
 // throughout get short mantissas, of at least 64 bits, and cost little here and in [Model.At].
 func (m *Model) Zoom(offset bigmath.Vector, radius, base *big.Float, p bigmath.Prec) *Model {
-	if err := errors.Join(m.checkOffset(offset), checkNumbers(radius, base)); err != nil {
+	if err := errors.Join(m.checkOffset(offset), checkNumbers(radius, base), m.fits(p)); err != nil {
 		return m.fail(err)
 	}
 	if radius.Sign() == 0 {
@@ -81,7 +81,7 @@ func (m *Model) Zoom(offset bigmath.Vector, radius, base *big.Float, p bigmath.P
 			if err := checkNumbers(power); err != nil {
 				return m.fail(err)
 			}
-			r.parts[k] = r.parts[k].mapped(func(_ int32, v *big.Float) *big.Float { return precs[k].Mul(v, power) })
+			r.parts[k] = r.parts[k].scaled(power, precs[k])
 		}
 	}
 	height := wide.Sub(m.value(), base)
@@ -107,7 +107,9 @@ func (m *Model) shift(h bigmath.Vector, precs []bigmath.Prec) *Model {
 	case degree <= 2:
 		m.shiftQuadratic(h, precs)
 	case m.isSparse():
-		m.shiftTerms(h, precs)
+		if err := m.shiftTerms(h, precs); err != nil {
+			return m.fail(err)
+		}
 	default:
 		dense := num.Build(degree+1, func(k int) bigmath.Vector {
 			return slices.Clone(m.parts[k].dense(m.layout.levels[k].size()))
@@ -121,7 +123,7 @@ func (m *Model) shift(h bigmath.Vector, precs []bigmath.Prec) *Model {
 	}
 	for k, a := range m.parts {
 		if slices.ContainsFunc(a.values, func(v *big.Float) bool { return v.Prec() > uint(m.prec) }) {
-			m.parts[k] = a.mapped(func(_ int32, v *big.Float) *big.Float { return m.prec.Round(v) })
+			m.parts[k] = part{a.ranks, m.prec.RoundVec(a.values)}
 		}
 	}
 	return m
@@ -145,8 +147,8 @@ func (m *Model) shiftQuadratic(h bigmath.Vector, precs []bigmath.Prec) {
 		for t, rank := range m.parts[2].ranks {
 			factors := m.layout.levels[2].monomial(rank)
 			i, j := factors[0].variable, factors[len(factors)-1].variable
-			c.add(i, m.parts[2].values[t], h[j])
-			c.add(j, m.parts[2].values[t], h[i])
+			c.add(int64(i), m.parts[2].values[t], h[j])
+			c.add(int64(j), m.parts[2].values[t], h[i])
 		}
 		change := c.reduce(precs[2])
 		for t, i := range change.ranks {
@@ -157,24 +159,26 @@ func (m *Model) shiftQuadratic(h bigmath.Vector, precs []bigmath.Prec) {
 	m.parts[0], m.parts[1] = constantPart(rise.takeAdding(m.value(), precs[0])), sparsePart(gradient)
 }
 
-// isSparse reports whether shiftTerms is cheaper than a visit to each term of the top degree.
+// isSparse reports whether shiftTerms is cheaper than a visit to each term of the top degree, or the only way.
 func (m *Model) isSparse() bool {
 	const visitsPerProduct = 16 // a visit to a zero is a look at a table
 	products := 0.0
 	for k, a := range m.parts {
 		products += math.Ldexp(float64(len(a.values)), k) // Π(α_i + 1) ≤ 2^|α|
 	}
-	return visitsPerProduct*products < float64(m.layout.levels[m.Degree()].size())
+	top := m.layout.levels[m.Degree()]
+	return !top.listed() || CheckSize(m.Dim(), m.Degree(), m.prec) != nil ||
+		visitsPerProduct*products < float64(top.size())
 }
 
 // shiftTerms multiplies out each term c·(h + u)^α, for one degree of the result after the other.
-func (m *Model) shiftTerms(h bigmath.Vector, precs []bigmath.Prec) {
+func (m *Model) shiftTerms(h bigmath.Vector, precs []bigmath.Prec) error {
 	c := newCollector(m.layout, m.prec)
 	defer c.release()
 	var expand func(v *big.Float, kept, rest monomial, missing int32)
 	expand = func(v *big.Float, kept, rest monomial, missing int32) {
-		if len(rest) == 0 {
-			if missing == 0 {
+		if len(rest) == 0 || c.err != nil {
+			if missing == 0 && c.err == nil {
 				c.add(m.layout.rank(kept, nil, c.degree), v, one)
 			}
 			return
@@ -193,10 +197,12 @@ func (m *Model) shiftTerms(h bigmath.Vector, precs []bigmath.Prec) {
 		for degree := k; degree < len(precs); degree++ {
 			for t, rank := range m.parts[degree].ranks {
 				expand(m.parts[degree].values[t], nil, m.layout.levels[degree].monomial(rank), int32(k))
+				c.flush()
 			}
 		}
-		m.parts[k] = c.reduce(precs[k])
+		m.parts[k] = c.accept(c.reduce(precs[k]))
 	}
+	return c.err
 }
 
 // shiftVariable replaces variable v by t + v in place: c_γ gains Σ_j C(γ_v + j, j)·t^j·c_{γ + j·e_v}.
@@ -211,7 +217,7 @@ func (l *layout) shiftVariable(dense []bigmath.Vector, v int, t *big.Float, prec
 	var sum dot
 	for k := range degree {
 		for rank, c := range dense[k] {
-			row, above := weights[l.levels[k].monomial(int32(rank)).power(v)], int32(rank)
+			row, above := weights[l.levels[k].monomial(int64(rank)).power(v)], int32(rank)
 			for j := 1; k+j <= degree; j++ {
 				above = raised[k+j-1][int(above)*l.n+v]
 				sum.add(dense[k+j][above], row[j])

@@ -11,7 +11,6 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/internal/core/num"
-	"github.com/crease-opt/crease/internal/core/symmetric"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -46,7 +45,15 @@ type Cut struct {
 func (c Cut) Gradient() bigmath.Vector { return c.Model.Gradient() }
 
 // Bending returns the norm of its Hessian there.
-func (c Cut) Bending() *big.Float { return symmetric.Norm(c.Model.Hessian(), num.Coarse) }
+func (c Cut) Bending() *big.Float {
+	var entries bigmath.Vector
+	for place, v := range c.Model.HessianAt(bigmath.Zeros(c.Model.Dim()), c.Model.Prec()) {
+		if entries = append(entries, v); place[0] != place[1] {
+			entries = append(entries, v)
+		}
+	}
+	return num.Coarse.Norm(entries)
+}
 
 // Curved reports whether the cut has terms above degree 1.
 func (c Cut) Curved() bool { return c.Model.Degree() > 1 }
