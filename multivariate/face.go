@@ -19,12 +19,22 @@ import (
 // working precision. The residual suffers no cancellation, because the proximal step v has already
 // done the cancelling: the Lagrangian's gradient at its end is (H − M)v.
 type face struct {
-	search   *search
-	step     *step
-	p        bigmath.Prec
-	frozen   vector
-	tangents []vector // an orthonormal basis Z of the directions
-	gradient vector   // in that basis
+	search *search
+	step   *step
+	p      bigmath.Prec
+	useful int // the bits that a Newton step can gain
+	frozen vector
+
+	normals basis     // of the other directions
+	hessian curvature // H, in all directions
+	slope   vector    // the Lagrangian's gradient, in all directions; nil if the face is a point
+	reduced *reduced
+}
+
+// reduced is a face in an orthonormal basis Z of its directions, which takes O(n³) operations to find.
+type reduced struct {
+	tangents []vector
+	gradient vector
 	hessian  matrix
 }
 
@@ -33,45 +43,47 @@ type move struct {
 	step      vector
 	length    *big.Float
 	gain      *big.Float       // the decrease that the face predicts
-	factor    *linalg.Cholesky // of the Hessian, shifted as the trust radius required
+	radius    *big.Float       // the trust radius
+	factor    *linalg.Cholesky // of the reduced Hessian, shifted as the trust radius required, or nil
 	bounded   bool             // the trust radius limits the move
 	ambiguous bool             // it follows negative curvature, so its opposite is as good
 }
 
-// faceGuardBits is the least precision of a face, and what it keeps beyond the bits it can gain.
-const faceGuardBits = 128
+const (
+	// faceGuardBits is the least precision of a face, and what it keeps beyond the bits it can gain.
+	faceGuardBits = 128
+	// From leastRefined variables on, refining a guess is faster than reducing the face. Past mostReduced, a reduction
+	// would take many seconds, and there is none.
+	leastRefined, mostReduced = 12, 600
+)
 
 // newFace returns the face of a step, less the frozen direction if that is not nil.
 func (s *search) newFace(current *step, frozen vector) *face {
-	f := &face{search: s, step: current, frozen: frozen, p: min(s.p, faceGuardBits)}
+	f := &face{search: s, step: current, frozen: frozen}
 	if size := current.length(); size.Sign() > 0 && current.stiffness.Sign() > 0 {
 		needed := bigmath.Log2(current.stiffness) + bigmath.Log2(size) - bigmath.Log2(s.noise)
 		possible := bigmath.Log2(s.scale) - bigmath.Log2(current.stiffness) - bigmath.Log2(size)
-		f.p = min(s.p, faceGuardBits+bigmath.Prec(max(0, min(needed, possible))))
+		f.useful = int(max(0, min(needed, possible)))
 	}
-	f.build()
+	f.build(min(s.p, faceGuardBits+bigmath.Prec(f.useful)))
 	return f
 }
 
-func (f *face) build() {
-	s, g, p := f.search, f.step.program, f.p
-	normals := g.basis.q
+func (f *face) build(p bigmath.Prec) {
+	s, g := f.search, f.step.program
+	f.p, f.normals, f.slope, f.reduced = p, basis{p: p, q: slices.Clone(g.basis.q)}, nil, nil
 	if g.ballWeight.Sign() > 0 {
-		normals = append(slices.Clone(normals), p.Scale(p.Quo(one(), p.Norm(g.across)), g.across))
+		f.normals.q = append(f.normals.q, p.Scale(p.Quo(one(), p.Norm(g.across)), g.across))
 	}
 	if f.frozen != nil {
-		b := basis{p: p, q: slices.Clone(normals)}
-		coordinates, rest := b.split(f.frozen)
+		coordinates, rest := f.normals.split(f.frozen)
 		if num.Less(bigmath.Ldexp(coarse.Norm(f.frozen), -4), coarse.Norm(rest)) { // it is not nearly normal already
-			b.push(coordinates, rest)
-			normals = b.q
+			f.normals.push(coordinates, rest)
 		}
 	}
-	if len(normals) >= s.n {
+	if len(f.normals.q) >= s.n {
 		return
 	}
-	f.tangents = complement(normals, s.n, p)
-
 	var weights vector
 	var cuts []*tensor.Model
 	for k, j := range g.active {
@@ -81,46 +93,81 @@ func (f *face) build() {
 	}
 	// The Hessian is a small part of a cut, and has to be right relative to its own size.
 	wide := min(s.p, p+bigmath.Prec(max(0, min(float64(s.p), bigmath.Log2(s.scale)-bigmath.Log2(f.step.stiffness)))))
-	_, _, h := tensor.Combine(weights, cuts, wide).At(f.step.from, 2, wide)
-
-	v := p.SubVec(f.step.to, f.step.from)
-	f.gradient = p.MulVec(f.tangents, p.AddScaled(p.MulVec(h, v), bigmath.Neg(f.step.stiffness), v))
-	// Damping in proportion to the gradient keeps the convergence quadratic. It holds back the pull
-	// toward the centre, which would undo earlier steps in flat directions, until all else is done.
-	const dampingBits = 12
-	diagonal := p.Add(g.ballWeight, p.Add(s.pull, bigmath.Ldexp(coarse.Norm(f.gradient), -dampingBits)))
-	var triangle vector
-	for i, z := range f.tangents {
-		triangle = append(triangle, p.MulVec(f.tangents[:i+1], p.MulVec(h, z))...)
+	lagrangian := cuts[0]
+	if len(cuts) > 1 {
+		lagrangian = tensor.Combine(weights, cuts, wide)
 	}
-	f.hessian = symmetric.Shift(symmetric.Mirrored(triangle, len(f.tangents)), diagonal, p)
+	f.hessian = newCurvature(s.n, lagrangian.HessianAt(f.step.from, wide))
+	v := p.SubVec(f.step.to, f.step.from)
+	f.slope = p.AddScaled(f.hessian.times(v, p), bigmath.Neg(f.step.stiffness), v)
 }
 
-// newton minimises the face within a trust radius. A face too ill-conditioned for its precision is
-// built again at the working precision.
+// diagonal returns what the model adds to the diagonal of H, given its gradient along the face.
+//
+// Damping in proportion to the gradient keeps the convergence quadratic. It holds back the pull
+// toward the centre, which would undo earlier steps in flat directions, until all else is done.
+func (f *face) diagonal(gradient vector) *big.Float {
+	const dampingBits = 12
+	damping := bigmath.Ldexp(coarse.Norm(gradient), -dampingBits)
+	return f.p.Add(f.step.program.ballWeight, f.p.Add(f.search.pull, damping))
+}
+
+func (f *face) reduce() *reduced {
+	if f.reduced != nil {
+		return f.reduced
+	}
+	p, h, tangents := f.p, bigmath.Pack(f.hessian.dense()), complement(f.normals.q, f.search.n, f.p)
+	var triangle vector
+	for i, z := range tangents {
+		triangle = append(triangle, p.MulVec(tangents[:i+1], p.MulPacked(h, z))...)
+	}
+	gradient := p.MulVec(tangents, f.slope)
+	f.reduced = &reduced{
+		tangents, gradient, symmetric.Shift(symmetric.Mirrored(triangle, len(tangents)), f.diagonal(gradient), p),
+	}
+	return f.reduced
+}
+
+// newton minimises the face within a trust radius.
 func (f *face) newton(radius *big.Float) *move {
-	if len(f.tangents) == 0 {
+	if f.slope == nil {
 		return &move{length: new(big.Float), gain: new(big.Float)}
 	}
-	t := trustRegion{f.hessian, f.gradient, radius, f.search.pull, f.p}
-	m, y := t.solve()
-	if f.p < f.search.p {
-		pivot := bigmath.Min(m.factor.Diagonal()[0], m.factor.Diagonal()...)
-		size := bigmath.Max(symmetric.Norm(t.hessian, coarse), f.step.stiffness)
-		if num.Less(coarse.Mul(pivot, pivot), bigmath.Ldexp(size, -faceGuardBits/2)) {
-			f.p = f.search.p
-			f.build()
-			return f.newton(radius)
+	if f.search.n >= leastRefined {
+		if m := f.refined(radius); m != nil {
+			return m
 		}
 	}
-	m.step, m.length, m.gain = f.p.Combine(y, f.tangents), coarse.Norm(y), f.gain(y)
+	return f.reducedNewton(radius)
+}
+
+// reducedNewton is newton for any face. One that is too ill-conditioned for its precision is built again at the
+// working precision.
+func (f *face) reducedNewton(radius *big.Float) *move {
+	r := f.reduce()
+	m, y := trustRegion{r.hessian, r.gradient, radius, f.search.pull, f.p}.solve()
+	if f.p < f.search.p {
+		pivot := bigmath.Min(m.factor.Diagonal()[0], m.factor.Diagonal()...)
+		size := bigmath.Max(symmetric.Norm(r.hessian, coarse), f.step.stiffness)
+		if num.Less(coarse.Mul(pivot, pivot), bigmath.Ldexp(size, -faceGuardBits/2)) {
+			if f.build(f.search.p); f.slope == nil {
+				return f.newton(radius)
+			}
+			return f.reducedNewton(radius)
+		}
+	}
+	m.step, m.length, m.gain, m.radius = f.p.Combine(y, r.tangents), coarse.Norm(y), f.gain(y), radius
 	return m
 }
 
-// gain returns the decrease that the face predicts for a step y in its basis.
+// gain returns the decrease that the reduced face predicts for a step y in its basis.
 func (f *face) gain(y vector) *big.Float {
-	slope := f.p.AddScaled(f.gradient, big.NewFloat(0.5), f.p.MulVec(f.hessian, y))
-	return bigmath.Max(bigmath.Neg(f.p.Dot(slope, y)), new(big.Float))
+	return decrease(f.reduced.gradient, f.p.MulVec(f.reduced.hessian, y), y, f.p)
+}
+
+// decrease returns −(g·y + yᵀHy/2) from g and Hy, or 0 if that is negative.
+func decrease(gradient, change, y vector, p bigmath.Prec) *big.Float {
+	return bigmath.Max(bigmath.Neg(p.Dot(p.AddScaled(gradient, big.NewFloat(0.5), change), y)), new(big.Float))
 }
 
 // obstacles returns the inactive cuts and constraints, linearised, as walls for a step from the
@@ -161,13 +208,19 @@ func (f *face) blocks(step vector) (blocked, clearly bool) {
 // bend minimises the convexified face subject to the obstacles, and returns the step and its gain.
 // It returns nil if that fails. In the coordinates Lᵀy the problem is a program with one cut.
 func (f *face) bend(ctx context.Context, m *move) (vector, *big.Float) {
-	pulled := m.factor.Forward(f.gradient)
+	if m.factor == nil && f.search.n <= mostReduced {
+		m = f.reducedNewton(m.radius)
+	}
+	if m.factor == nil {
+		return nil, nil
+	}
+	pulled, tangents := m.factor.Forward(f.reduced.gradient), bigmath.Pack(f.reduced.tangents)
 	rows := []row{newRow(new(big.Float), pulled, false)}
 	if rows[0].size.Sign() == 0 {
 		return nil, nil
 	}
 	for _, wall := range f.obstacles() {
-		slope := m.factor.Forward(f.p.MulVec(f.tangents, wall.slope))
+		slope := m.factor.Forward(f.p.MulPacked(tangents, wall.slope))
 		if size := coarse.Norm(slope); size.Sign() > 0 {
 			t := coarse.Quo(rows[0].size, size) // makes the wall's multiplier a pure number
 			rows = append(rows, newRow(f.p.Mul(t, bigmath.Min(wall.value, new(big.Float))), f.p.Scale(t, slope), true))
@@ -178,5 +231,5 @@ func (f *face) bend(ctx context.Context, m *move) (vector, *big.Float) {
 		return nil, nil
 	}
 	y := m.factor.Backward(g.point)
-	return f.p.Combine(y, f.tangents), f.gain(y)
+	return f.p.Combine(y, f.reduced.tangents), f.gain(y)
 }

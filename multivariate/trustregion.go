@@ -21,6 +21,8 @@ type trustRegion struct {
 }
 
 const (
+	// fittingShare of the radius is the longest step that counts as within it.
+	fittingShare = 1.25
 	// maxShifts bounds the search for the shift. Halving a range of exponents takes at most 32.
 	maxShifts = 60
 	// inverseIterations is enough for a direction of curvature near the least, because the shift
@@ -46,7 +48,7 @@ func (t trustRegion) solve() (*move, vector) {
 		} else {
 			y := factor.Solve(downhill)
 			length := coarse.Norm(y)
-			fits := num.Less(length, coarse.Mul(big.NewFloat(1.25), t.radius))
+			fits := num.Less(length, coarse.Mul(big.NewFloat(fittingShare), t.radius))
 			if fits && (shift.Sign() == 0 || num.Less(half(t.radius), length)) {
 				return &move{factor: factor, bounded: shift.Sign() > 0}, y
 			}
