@@ -26,6 +26,9 @@ func Pack(a Matrix) *Packed {
 func (p Prec) MulPacked(a *Packed, x Vector) Vector {
 	kernel.CheckShape(a.columns <= len(x))
 	rows, x := a.matrix.Rows, x[:a.columns]
+	if mostlyZero(x) {
+		return p.MulVec(rows, x)
+	}
 	z := make(Vector, len(rows))
 	a.matrix.Products(z, uint(p), x)
 	if !slices.Contains(z, nil) {

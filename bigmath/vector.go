@@ -22,7 +22,8 @@ func Zeros(n int) Vector {
 
 // Clone returns an exact copy of x that shares no memory with it.
 func Clone(x Vector) Vector {
-	return build(len(x), func(i int) *big.Float { return Ldexp(x[i], 0) })
+	out := kernel.NewBatch(len(x))
+	return build(len(x), func(i int) *big.Float { return out.Scale(x[i], 0, false) })
 }
 
 func build(n int, entry func(i int) *big.Float) Vector {
@@ -68,11 +69,11 @@ func (p Prec) AddScaled(x Vector, t *big.Float, d Vector) Vector {
 
 // MulVec returns the product a·x. A row shorter than x ends in zeros.
 func (p Prec) MulVec(a Matrix, x Vector) Vector {
-	at, values := support(x)
 	out := kernel.NewBatch(len(a))
-	if 4*len(at) > len(x) {
+	if !mostlyZero(x) {
 		return build(len(a), func(i int) *big.Float { return out.Dot(uint(p), nil, a[i], x, false) })
 	}
+	at, values := support(x)
 	row := make(Vector, len(at))
 	return build(len(a), func(i int) *big.Float {
 		if len(a[i]) > len(x) || slices.ContainsFunc(a[i], (*big.Float).IsInf) {
@@ -104,6 +105,17 @@ func (p Prec) Combine(weights Vector, vectors []Vector) Vector {
 		}
 		return out.Dot(uint(p), nil, values, column, false)
 	})
+}
+
+// mostlyZero reports whether at most a quarter of the entries are not 0.
+func mostlyZero(x Vector) bool {
+	count := 0
+	for i := 0; i < len(x) && 4*count <= len(x); i++ {
+		if x[i].Sign() != 0 {
+			count++
+		}
+	}
+	return 4*count <= len(x)
 }
 
 // support returns the places and the values of the entries that are not 0.

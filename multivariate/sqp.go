@@ -6,7 +6,6 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/internal/core/num"
-	"github.com/crease-opt/crease/tensor"
 )
 
 // The SQP method alternates two steps.
@@ -26,7 +25,7 @@ type step struct {
 	from, to  vector
 	stiffness *big.Float
 	program   *program
-	levels    vector     // the cuts at to
+	levels    vector     // the cuts at to; one that is surely not the largest may be an estimate
 	before    *big.Float // the objective at from
 	after     *big.Float // the objective at to
 }
@@ -82,30 +81,34 @@ func (s *search) objective(levels, u vector) *big.Float {
 // proximal takes the proximal step from u, raising M until the step is sure to descend.
 func (s *search) proximal(u, guess vector) (*step, error) {
 	p := s.p
-	values, gradients := tensor.AtAll(s.cuts, u, 1, p)
-	offsets := num.Build(len(values), func(i int) *big.Float { return p.SubDot(values[i], gradients[i], u) })
+	values := s.linearise(u, guess)
 	stiffest := bigmath.Ldexp(s.curvature, stiffBits) // beyond this, an excess is rounding error
-	for range maxStiffenings {
+	for stiffenings := 0; stiffenings < maxStiffenings; {
 		rows, inward := slices.Clone(s.walls), p.Scale(s.stiffness, u)
-		for i, g := range gradients {
-			rows = append(rows, newRow(offsets[i], p.SubVec(g, inward), false))
+		for _, t := range s.tangents.lines {
+			rows = append(rows, newRow(t.offset, p.SubVec(t.gradient, inward), false))
 		}
 		g := newProgram(rows, guess, p.Add(s.stiffness, s.pull), s.region == Ball, p)
 		if err := g.solve(s.ctx); err != nil {
 			return nil, err
 		}
-		w := g.point
-		levels, _ := tensor.AtAll(s.cuts, w, 0, p)
-		predicted := p.AddDot(g.at(g.active[0]), inward, w)
-		excess, move := coarse.Sub(bigmath.Max(levels[0], levels...), predicted), coarse.SubVec(w, u)
-		excess = coarse.Sub(excess, g.noise(bigmath.Ldexp(s.scale, 4)))
+		w, predicted := g.point, p.AddDot(g.at(g.active[0]), inward, g.point)
+		move := coarse.SubVec(w, u)
 		square := coarse.Dot(move, move)
+		guess = g.multipliers()
+		levels, misled := s.levels(w, coarse.Root(square), predicted, guess)
+		if len(misled) > 0 {
+			s.refresh(misled, values)
+			continue
+		}
+		excess := coarse.Sub(bigmath.Max(levels[0], levels...), predicted)
+		excess = coarse.Sub(excess, g.noise(bigmath.Ldexp(s.scale, 4)))
 		if square.Sign() == 0 || !num.Less(s.stiffness, stiffest) ||
 			bigmath.Ldexp(excess, stiffBits).Cmp(coarse.Mul(s.stiffness, square)) <= 0 {
 			return &step{u, w, s.stiffness, g, levels, s.objective(values, u), s.objective(levels, w)}, nil
 		}
 		s.stiffness = bigmath.Min(bigmath.Ldexp(coarse.Quo(excess, square), stiffBits+1), stiffest)
-		guess = g.multipliers()
+		stiffenings++
 	}
 	return nil, ErrUnfinished
 }

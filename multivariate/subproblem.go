@@ -42,6 +42,7 @@ type Subproblem struct {
 	point     vector
 	guess     vector // multipliers of the walls, then of the cuts
 	stiffness *big.Float
+	tangents  tangents
 	linear    *program
 	expected  []int
 }
@@ -216,12 +217,12 @@ func (s *search) solution(last *step, gap *big.Float) *Solution {
 	for _, j := range support(all[:len(s.walls)]) {
 		weights, slopes = append(weights, all[j]), append(slopes, last.program.rows[j].slope)
 	}
-	cuts := make([]*tensor.Model, len(active))
-	for k, i := range active {
-		cuts[k], weights = s.cuts[i], append(weights, multipliers[i])
+	s.moveTo(last.to)
+	s.refresh(active, last.levels)
+	for _, i := range active {
+		weights, slopes = append(weights, multipliers[i]), append(slopes, s.tangents.lines[i].gradient)
 	}
-	_, gradients := tensor.AtAll(cuts, last.to, 1, s.p)
-	stationarity := coarse.Norm(s.p.Combine(weights, append(slopes, gradients...)))
+	stationarity := coarse.Norm(s.p.Combine(weights, slopes))
 	value := bigmath.Max(last.levels[0], last.levels...)
 	slack := bigmath.Abs(s.p.SubDot(value, multipliers, last.levels)) // of complementarity
 	return &Solution{

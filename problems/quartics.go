@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math/big"
 	"math/bits"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/internal/core/num"
@@ -26,6 +27,8 @@ type quartics struct {
 	total    *big.Float       // the sum of the weights as drawn
 	h        []bigmath.Vector // the lower triangle of each H_i, row by row
 	c        bigmath.Vector
+
+	byPiece, byEntry *bigmath.Packed // h, and its transpose
 }
 
 // exactBits holds a sum of products of two random numbers without rounding.
@@ -56,6 +59,12 @@ func newQuartics(n, k, seed int, absolute bool) solvers.Oracle {
 		q.h = append(q.h, triangle)
 	}
 	q.c = num.Build(k, func(int) *big.Float { return fromUnits(g.uniform()) })
+	q.byPiece = bigmath.Pack(q.h)
+	if absolute {
+		q.byEntry = bigmath.Pack(num.Build(len(q.h[0]), func(j int) bigmath.Vector {
+			return num.Map(q.h, func(triangle bigmath.Vector) *big.Float { return triangle[j] })
+		}))
+	}
 	return solvers.FromTensors(n, q.derivatives)
 }
 
@@ -97,16 +106,13 @@ func (q *quartics) derivatives(x bigmath.Vector, order int, p bigmath.Prec) ([]*
 func (q *quartics) values(x, mean bigmath.Vector, p bigmath.Prec) bigmath.Vector {
 	products := make(bigmath.Vector, 0, len(q.h[0]))
 	for a := range x {
-		for b := range a {
-			products = append(products, p.Mul(x[a], x[b]))
-		}
-		products = append(products, bigmath.Ldexp(p.Mul(x[a], x[a]), -1))
+		products = append(append(products, p.Scale(x[a], x[:a])...), bigmath.Ldexp(p.Mul(x[a], x[a]), -1))
 	}
 	square := p.Dot(x, x)
 	quartic := p.Quo(p.Mul(square, square), bigmath.Int(24))
+	common, quadratic := p.Dot(mean, x), p.MulPacked(q.byPiece, products)
 	return num.Build(len(q.h), func(i int) *big.Float {
-		linear := p.Dot(p.SubVec(q.m[i], mean), x)
-		return p.AddDot(p.Add(linear, p.Mul(q.c[i], quartic)), q.h[i], products)
+		return p.AddDot(p.Sub(p.Add(quadratic[i], p.Mul(q.c[i], quartic)), common), q.m[i], x)
 	})
 }
 
@@ -141,7 +147,13 @@ func (q *quartics) piece(signs, mean bigmath.Vector, p bigmath.Prec) quartic {
 	for _, s := range signs {
 		net += s.Sign()
 	}
-	h := symmetric.Mirrored(min(p, exactBits).Combine(signs, q.h), q.n)
+	var triangle bigmath.Vector
+	if q.absolute {
+		triangle = min(p, exactBits).MulPacked(q.byEntry, signs)
+	} else {
+		triangle = q.h[slices.IndexFunc(signs, func(s *big.Float) bool { return s.Sign() > 0 })]
+	}
+	h := symmetric.Mirrored(triangle, q.n)
 	return quartic{p.AddScaled(p.Combine(signs, q.m), bigmath.Int(-net), mean), h, p.Dot(signs, q.c)}
 }
 
@@ -160,8 +172,8 @@ func (f quartic) differentiate(x bigmath.Vector, d []*tensor.Symmetric, p bigmat
 		}
 	}
 	for a := 0; a < len(x) && len(d) > 2; a++ {
-		for b := range a {
-			set(p.Add(f.h[a][b], p.Mul(slope[a], x[b])), a, b)
+		for b, entry := range p.AddScaled(f.h[a][:a], slope[a], x) {
+			set(entry, a, b)
 			set(slope[a], a, b, b)
 			set(slope[b], a, a, b)
 			set(third, a, a, b, b)

@@ -139,13 +139,20 @@ func (at *point) evaluate(m *Model, order int) (value *big.Float, gradient bigma
 	var total dot
 	// Falling degrees add the small parts first, while the sums are short.
 	for k := at.degree(m, 1); k >= 2; k-- {
-		switch p := precs[k]; {
+		form, p := view.forms[k], precs[k]
+		var g bigmath.Vector
+		switch {
 		case m.parts[k].empty():
+			continue
+		case form.packed != nil:
+			g = p.MulPacked(form.packed(), at.allMonomials(k-1))
 		case order == 0:
-			total.add(p.AddDot(zero, at.apply(view.forms[k].nested(), k-1, p), at.u), one)
+			total.add(p.AddDot(zero, at.apply(form.nested(), k-1, p), at.u), one)
+			continue
 		default:
-			g := at.apply(view.forms[k].partials(), k-1, p)
-			total.add(over(p.AddDot(zero, g, at.u), k, p), one)
+			g = at.apply(form.partials(), k-1, p)
+		}
+		if total.add(over(p.AddDot(zero, g, at.u), k, p), one); order > 0 {
 			slopes = accumulate(slopes, g, p)
 		}
 	}
@@ -161,11 +168,8 @@ func (at *point) evaluate(m *Model, order int) (value *big.Float, gradient bigma
 }
 
 // apply evaluates a form of the given degree for each variable.
-func (at *point) apply(r *rows, degree int, p bigmath.Prec) bigmath.Vector {
-	if r.packed != nil {
-		return p.MulPacked(r.packed, at.allMonomials(degree))
-	}
-	return num.Map(r.sparse, func(a part) *big.Float {
+func (at *point) apply(forms []part, degree int, p bigmath.Prec) bigmath.Vector {
+	return num.Map(forms, func(a part) *big.Float {
 		if int64(len(a.ranks)) == at.layout.levels[degree].count() {
 			return p.Dot(a.values, at.allMonomials(degree))
 		}

@@ -250,7 +250,7 @@ func (m *Model) Terms() iter.Seq2[[]int, *big.Float] {
 func (m *Model) Coefficients() iter.Seq2[int, *big.Float] {
 	return func(yield func(int, *big.Float) bool) {
 		for k, a := range m.parts {
-			if slices.ContainsFunc(a.values, func(v *big.Float) bool { return !yield(k, copyOf(v)) }) {
+			if slices.ContainsFunc(bigmath.Clone(a.values), func(v *big.Float) bool { return !yield(k, v) }) {
 				return
 			}
 		}

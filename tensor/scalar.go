@@ -27,7 +27,7 @@ func integer(i int) *big.Float {
 }
 
 // copyOf returns a copy of x, with 0 for nil.
-func copyOf(x *big.Float) *big.Float { return new(big.Float).Copy(orZero(x)) }
+func copyOf(x *big.Float) *big.Float { return bigmath.Ldexp(orZero(x), 0) }
 
 // over returns x/k for k > 0. It is x itself for k = 1.
 func over(x *big.Float, k int, p bigmath.Prec) *big.Float {

@@ -74,7 +74,7 @@ func (t *Symmetric) Set(v *big.Float, idx ...int) {
 			return
 		}
 	}
-	t.entries.set(rank, new(big.Float).Copy(v))
+	t.entries.set(rank, bigmath.Ldexp(v, 0))
 }
 
 func (t *Symmetric) rank(idx []int) int64 {

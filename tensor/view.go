@@ -15,16 +15,12 @@ type view struct {
 	forms  []form         // by degree, from 2 on
 }
 
-// A form is a homogeneous part f of degree k, as lists of n forms of degree k − 1.
+// A form is a homogeneous part f of degree k, as lists of n forms of degree k − 1. A dense one in many variables has
+// only its derivatives, packed: fetching a second matrix from memory would cost more than their extra terms.
 type form struct {
-	nested   func() *rows // the g_i of f = Σ u_i·g_i, where g_i has no variable before i
-	partials func() *rows // the derivatives of f
-}
-
-// rows is a form for each variable: a matrix that multiplies the monomials of their degree.
-type rows struct {
-	sparse []part
-	packed *bigmath.Packed // in place of sparse, or nil
+	nested   func() []part // the g_i of f = Σ u_i·g_i, where g_i has no variable before i
+	partials func() []part
+	packed   func() *bigmath.Packed // multiplies the monomials of degree k − 1
 }
 
 func (m *Model) viewed() *view {
@@ -36,25 +32,23 @@ func (m *Model) viewed() *view {
 		m.view.linear = num.Map(m.view.linear, orZero)
 		m.view.forms = make([]form, len(m.view.sizes))
 		for k := 2; k < len(m.view.forms); k++ {
-			m.view.forms[k] = form{m.lazyRows(k, (*level).nest), m.lazyRows(k, (*level).differentiate)}
+			m.view.forms[k] = m.layout.levels[k].newForm(m.parts[k])
 		}
 	})
 	return &m.view
 }
 
-// lazyRows returns a function that derives rows from the part of degree k, once.
-func (m *Model) lazyRows(k int, derive func(*level, part) []part) func() *rows {
+func (l *level) newForm(a part) form {
 	const leastPacked = 8 // variables; fewer leave most of the vector kernel idle
-	return sync.OnceValue(func() *rows {
-		level := m.layout.levels[k]
-		sparse := derive(level, m.parts[k])
-		if m.Dim() < leastPacked || !m.parts[k].fills(level) {
-			return &rows{sparse: sparse}
+	if l.layout.n < leastPacked || !a.fills(l) {
+		return form{
+			nested:   sync.OnceValue(func() []part { return l.nest(a) }),
+			partials: sync.OnceValue(func() []part { return l.differentiate(a) }),
 		}
-		size := m.layout.levels[k-1].size()
-		dense := func(a part) bigmath.Vector { return num.Map(a.dense(size), orZero) }
-		return &rows{packed: bigmath.Pack(num.Map(sparse, dense))}
-	})
+	}
+	size := l.layout.levels[l.degree-1].size()
+	row := func(partial part) bigmath.Vector { return num.Map(partial.dense(size), orZero) }
+	return form{packed: sync.OnceValue(func() *bigmath.Packed { return bigmath.Pack(num.Map(l.differentiate(a), row)) })}
 }
 
 // nest returns for each variable the terms of a that start with it, divided by it.

@@ -117,15 +117,18 @@ func (out *Batch) Round(p uint, x *big.Float) *big.Float {
 }
 
 // Scale returns x·2^e, or its negative, at the precision of x.
-func Scale(x *big.Float, e int, negate bool) *big.Float {
+func Scale(x *big.Float, e int, negate bool) *big.Float { return alone.Scale(x, e, negate) }
+
+// Scale is [Scale] into a batch.
+func (out *Batch) Scale(x *big.Float, e int, negate bool) *big.Float {
 	a := view(x)
 	if a.Form == limb.Finite {
-		return alone.round(uint(a.Prec), a.Neg != negate, int64(a.Exp)+clip(e), a.Mant)
+		return out.round(uint(a.Prec), a.Neg != negate, int64(a.Exp)+clip(e), a.Mant)
 	}
 	if negate {
-		return new(big.Float).Neg(x)
+		return out.plain(0).Neg(x)
 	}
-	return new(big.Float).Set(x)
+	return out.plain(0).Set(x)
 }
 
 // clip returns a shift that has the effect of e, and is safe to add to an exponent.
