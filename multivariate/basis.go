@@ -36,14 +36,7 @@ func (b *basis) split(v vector) (coordinates, rest vector) {
 
 // remove returns v − Q·coordinates.
 func (b *basis) remove(v, coordinates vector) vector {
-	rest, row := make(vector, len(v)), make(vector, len(b.q))
-	for i := range v {
-		for j, column := range b.q {
-			row[j] = column[i]
-		}
-		rest[i] = b.p.SubDot(v[i], row, coordinates)
-	}
-	return rest
+	return b.p.Combine(append(vector{one()}, num.Negated(coordinates)...), append([]vector{v}, b.q...))
 }
 
 // push appends the column that split into coordinates and a non-zero rest.

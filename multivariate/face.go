@@ -42,11 +42,10 @@ type reduced struct {
 type move struct {
 	step      vector
 	length    *big.Float
-	gain      *big.Float       // the decrease that the face predicts
-	radius    *big.Float       // the trust radius
-	factor    *linalg.Cholesky // of the reduced Hessian, shifted as the trust radius required, or nil
-	bounded   bool             // the trust radius limits the move
-	ambiguous bool             // it follows negative curvature, so its opposite is as good
+	gain      *big.Float // the decrease that the face predicts
+	chart     *chart     // with the Hessian shifted as the trust radius required, or nil
+	bounded   bool       // the trust radius limits the move
+	ambiguous bool       // it follows negative curvature, so its opposite is as good
 }
 
 const (
@@ -145,9 +144,9 @@ func (f *face) newton(radius *big.Float) *move {
 // working precision.
 func (f *face) reducedNewton(radius *big.Float) *move {
 	r := f.reduce()
-	m, y := trustRegion{r.hessian, r.gradient, radius, f.search.pull, f.p}.solve()
+	m, factor, y := trustRegion{r.hessian, r.gradient, radius, f.search.pull, f.p}.solve()
 	if f.p < f.search.p {
-		pivot := bigmath.Min(m.factor.Diagonal()[0], m.factor.Diagonal()...)
+		pivot := bigmath.Min(factor.Diagonal()[0], factor.Diagonal()...)
 		size := bigmath.Max(symmetric.Norm(r.hessian, coarse), f.step.stiffness)
 		if num.Less(coarse.Mul(pivot, pivot), bigmath.Ldexp(size, -faceGuardBits/2)) {
 			if f.build(f.search.p); f.slope == nil {
@@ -156,13 +155,14 @@ func (f *face) reducedNewton(radius *big.Float) *move {
 			return f.reducedNewton(radius)
 		}
 	}
-	m.step, m.length, m.gain, m.radius = f.p.Combine(y, r.tangents), coarse.Norm(y), f.gain(y), radius
+	m.length, m.chart = coarse.Norm(y), f.reducedChart(factor)
+	m.step, m.gain = r.step(y, f.p)
 	return m
 }
 
-// gain returns the decrease that the reduced face predicts for a step y in its basis.
-func (f *face) gain(y vector) *big.Float {
-	return decrease(f.reduced.gradient, f.p.MulVec(f.reduced.hessian, y), y, f.p)
+// step returns Zy, and the decrease that the face predicts for it.
+func (r *reduced) step(y vector, p bigmath.Prec) (vector, *big.Float) {
+	return p.Combine(y, r.tangents), decrease(r.gradient, p.MulVec(r.hessian, y), y, p)
 }
 
 // decrease returns −(g·y + yᵀHy/2) from g and Hy, or 0 if that is negative.
@@ -205,22 +205,34 @@ func (f *face) blocks(step vector) (blocked, clearly bool) {
 	return blocked, clearly
 }
 
-// bend minimises the convexified face subject to the obstacles, and returns the step and its gain.
-// It returns nil if that fails. In the coordinates Lᵀy the problem is a program with one cut.
-func (f *face) bend(ctx context.Context, m *move) (vector, *big.Float) {
-	if m.factor == nil && f.search.n <= mostReduced {
-		m = f.reducedNewton(m.radius)
+// A chart has coordinates of a face in which its convexified Hessian is the identity.
+type chart struct {
+	pull func(slope vector) vector // the slope of an affine function, in those coordinates
+	push func(y vector) (step vector, gain *big.Float)
+}
+
+// reducedChart has the coordinates Lᵀy, for a factor of the reduced Hessian.
+func (f *face) reducedChart(factor *linalg.Cholesky) *chart {
+	r, p := f.reduced, f.p
+	tangents := bigmath.Pack(r.tangents)
+	return &chart{
+		pull: func(slope vector) vector { return factor.Forward(p.MulPacked(tangents, slope)) },
+		push: func(y vector) (vector, *big.Float) { return r.step(factor.Backward(y), p) },
 	}
-	if m.factor == nil {
+}
+
+// bend minimises the convexified face subject to the obstacles, and returns the step and its gain.
+// It returns nil if that fails. In the chart of a move the problem is a program with one cut.
+func (f *face) bend(ctx context.Context, m *move) (vector, *big.Float) {
+	if m.chart == nil {
 		return nil, nil
 	}
-	pulled, tangents := m.factor.Forward(f.reduced.gradient), bigmath.Pack(f.reduced.tangents)
-	rows := []row{newRow(new(big.Float), pulled, false)}
+	rows := []row{newRow(new(big.Float), m.chart.pull(f.slope), false)}
 	if rows[0].size.Sign() == 0 {
 		return nil, nil
 	}
 	for _, wall := range f.obstacles() {
-		slope := m.factor.Forward(f.p.MulPacked(tangents, wall.slope))
+		slope := m.chart.pull(wall.slope)
 		if size := coarse.Norm(slope); size.Sign() > 0 {
 			t := coarse.Quo(rows[0].size, size) // makes the wall's multiplier a pure number
 			rows = append(rows, newRow(f.p.Mul(t, bigmath.Min(wall.value, new(big.Float))), f.p.Scale(t, slope), true))
@@ -230,6 +242,5 @@ func (f *face) bend(ctx context.Context, m *move) (vector, *big.Float) {
 	if g.solve(ctx) != nil {
 		return nil, nil
 	}
-	y := m.factor.Backward(g.point)
-	return f.p.Combine(y, f.reduced.tangents), f.gain(y)
+	return m.chart.push(g.point)
 }

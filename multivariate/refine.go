@@ -38,11 +38,14 @@ func (f *face) refined(radius *big.Float) *move {
 		return nil
 	}
 	goal, reach := bigmath.Ldexp(coarse.Norm(gradient), -bits), coarse.Mul(big.NewFloat(fittingShare), radius)
-	m := &move{step: bigmath.Zeros(n), length: new(big.Float), gain: new(big.Float), radius: radius}
+	m := &move{step: bigmath.Zeros(n), length: new(big.Float), gain: new(big.Float)}
+	if !large {
+		m.chart = f.sketchedChart(model, gradient, diagonal)
+	}
 	residual, size := gradient, coarse.Norm(gradient)
 	for num.Less(goal, size) {
-		guess, unit, inside := model.solve(residual, bigmath.Ldexp(reach, 1))
-		step := f.along(p.AddScaled(m.step, bigmath.Neg(unit), guess))
+		guess, inside := model.solve(residual, bigmath.Ldexp(reach, 1))
+		step := f.along(p.SubVec(m.step, guess))
 		length := coarse.Norm(step)
 		if m.bounded = !inside || !num.Less(length, reach); m.bounded && !large {
 			return nil
@@ -64,6 +67,19 @@ func (f *face) refined(radius *big.Float) *move {
 		}
 	}
 	return m
+}
+
+// sketchedChart has the coordinates Lᵀd, for the factor of a sketch. A step from it has only the digits of float64,
+// which is enough to find the next face.
+func (f *face) sketchedChart(model *sketch, gradient vector, diagonal *big.Float) *chart {
+	p := f.p
+	return &chart{
+		pull: func(slope vector) vector { return model.substitute(f.along(slope), model.forward) },
+		push: func(y vector) (vector, *big.Float) {
+			step := f.along(model.substitute(y, model.backward))
+			return step, decrease(gradient, p.AddScaled(f.hessian.times(step, p), diagonal, step), step, p)
+		},
+	}
 }
 
 // along returns the part of v along the face.

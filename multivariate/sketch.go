@@ -29,6 +29,7 @@ func newSketch(h curvature, diagonal, least *big.Float, normals []vector) *sketc
 	for _, row := range h.values {
 		s.exponent = max(s.exponent, topExponent(row))
 	}
+	s.exponent += s.exponent & 1 // so that the factor has a unit too
 	s.values = num.Map(h.values, func(row vector) []float64 { return floats(row, s.exponent) })
 	s.diagonal = floats(vector{diagonal}, s.exponent)[0]
 	s.normals = num.Map(normals, func(q vector) []float64 { return floats(q, 0) })
@@ -59,6 +60,11 @@ func floats(v vector, exponent int) []float64 {
 		}
 	}
 	return x
+}
+
+// numbers undoes floats.
+func numbers(x []float64, exponent int) vector {
+	return coarse.Scale(bigmath.Pow2(exponent), num.Map(x, big.NewFloat))
 }
 
 func dot(x, y []float64) float64 {
@@ -137,26 +143,41 @@ func (s *sketch) factorise() bool {
 	return true
 }
 
-// solve guesses the y on the face with PAy = r, which is not 0, as a vector times a unit. It reports whether it got
-// there: with no factor, it stops at the radius.
-func (s *sketch) solve(r vector, radius *big.Float) (y vector, unit *big.Float, inside bool) {
-	exponent := topExponent(r)
-	x := floats(r, exponent)
-	unit, inside = bigmath.Ldexp(bigmath.Pow2(exponent), -s.exponent), true
-	if s.factor == nil {
-		const farthest = 0x1p200 // squares stay in range
-		reach, _ := coarse.Quo(radius, unit).Float64()
-		x, inside = s.conjugateGradients(x, min(max(reach, 1/farthest), farthest))
-	} else {
-		for i, row := range s.factor {
-			x[i] = (x[i] - dot(row[:i], x)) / row[i]
-		}
-		for i, row := range slices.Backward(s.factor) {
-			x[i] /= row[i]
-			addScaled(x[:i], -x[i], row)
-		}
+// forward replaces x by L⁻¹x, and backward by L⁻ᵀx.
+func (s *sketch) forward(x []float64) {
+	for i, row := range s.factor {
+		x[i] = (x[i] - dot(row[:i], x)) / row[i]
 	}
-	return num.Map(x, big.NewFloat), unit, inside
+}
+
+func (s *sketch) backward(x []float64) {
+	for i, row := range slices.Backward(s.factor) {
+		x[i] /= row[i]
+		addScaled(x[:i], -x[i], row)
+	}
+}
+
+// substitute applies forward, backward or both to a vector of any size.
+func (s *sketch) substitute(v vector, passes ...func([]float64)) vector {
+	exponent := topExponent(v)
+	x := floats(v, exponent)
+	for _, pass := range passes {
+		pass(x)
+	}
+	return numbers(x, exponent-len(passes)*(s.exponent/2))
+}
+
+// solve guesses the y on the face with PAy = r, which is not 0. It reports whether it got there: with no factor, it
+// stops at the radius.
+func (s *sketch) solve(r vector, radius *big.Float) (y vector, inside bool) {
+	if s.factor != nil {
+		return s.substitute(r, s.forward, s.backward), true
+	}
+	const farthest = 0x1p200 // squares stay in range
+	exponent := topExponent(r)
+	reach, _ := bigmath.Ldexp(radius, s.exponent-exponent).Float64()
+	x, inside := s.conjugateGradients(floats(r, exponent), min(max(reach, 1/farthest), farthest))
+	return numbers(x, exponent-s.exponent), inside
 }
 
 // conjugateGradients is Steihaug's method: it goes on until the residual is at the limit of float64, or follows its

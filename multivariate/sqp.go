@@ -96,9 +96,9 @@ func (s *search) proximal(u, guess vector) (*step, error) {
 		move := coarse.SubVec(w, u)
 		square := coarse.Dot(move, move)
 		guess = g.multipliers()
-		levels, misled := s.levels(w, coarse.Root(square), predicted, guess)
-		if len(misled) > 0 {
-			s.refresh(misled, values)
+		levels := s.levels(w, coarse.Root(square), predicted, guess)
+		if levels == nil { // this renews at least one tangent, so it does not go on for ever
+			values = s.linearise(u, guess)
 			continue
 		}
 		excess := coarse.Sub(bigmath.Max(levels[0], levels...), predicted)

@@ -25,6 +25,7 @@ type tangent struct {
 	gradient vector     // nil before the first is taken
 	value    *big.Float // of the cut, where the tangent was taken
 	drift    *big.Float // bounds the distance from there to the current point
+	near     bool       // the cut may have been the largest at the end of the last step
 }
 
 // moveTo makes u the current point.
@@ -48,7 +49,9 @@ func (s *search) refresh(which []int, values vector) {
 	old := num.Filter(which, func(i int) bool { return t.lines[i].drift.Sign() > 0 })
 	levels, gradients := s.evaluate(old, t.point, 1)
 	for k, i := range old {
-		t.lines[i] = tangent{s.p.SubDot(levels[k], gradients[k], t.point), gradients[k], levels[k], new(big.Float)}
+		line := &t.lines[i]
+		line.value, line.gradient, line.drift = levels[k], gradients[k], new(big.Float)
+		line.offset = s.p.SubDot(line.value, line.gradient, t.point)
 	}
 	for _, i := range which {
 		values[i] = t.lines[i].value
@@ -79,14 +82,14 @@ func (s *search) below(i int, u vector, distance, level *big.Float) *big.Float {
 	return nil
 }
 
-// linearise moves to u, and takes there the tangents of the cuts that have a guessed multiplier or may be the largest.
-// It returns the values of those, and estimates of the others.
+// linearise moves to u, and takes there the tangents of the cuts that have a guessed multiplier or may be the largest,
+// there or after the last step. It returns the values of those, and estimates of the others.
 func (s *search) linearise(u, guess vector) vector {
 	s.moveTo(u)
 	values := make(vector, len(s.cuts))
 	var likely, doubtful []int
 	for i, line := range s.tangents.lines {
-		if line.gradient == nil || s.weighted(i, guess) {
+		if line.gradient == nil || line.near || s.weighted(i, guess) {
 			likely = append(likely, i)
 		}
 	}
@@ -112,28 +115,33 @@ func (s *search) weighted(i int, multipliers vector) bool {
 }
 
 // levels returns the cuts at w, or estimates of those that are surely not the largest. A step of that length has led
-// there, with the predicted level and the multipliers. If old tangents have misled it, levels returns their cuts too.
-func (s *search) levels(w vector, length, predicted *big.Float, multipliers vector) (levels vector, misled []int) {
+// there, with the predicted level and the multipliers. It returns nil if an old tangent may have misled the step.
+func (s *search) levels(w vector, length, predicted *big.Float, multipliers vector) vector {
 	levels, least := make(vector, len(s.cuts)), s.p.Sub(predicted, s.deviation(length)) // of the largest cut
-	var near []int
-	for i, line := range s.tangents.lines {
-		if !s.weighted(i, multipliers) {
+	flat := num.Less(coarse.Mul(s.curvature, coarse.Mul(length, length)), bigmath.Ldexp(s.scale, -int(s.p)))
+	misled := false
+	var open []int
+	for i := range s.tangents.lines {
+		line, weighted := &s.tangents.lines[i], s.weighted(i, multipliers)
+		if !weighted {
 			levels[i] = s.below(i, w, length, least)
-		} else if line.drift.Sign() > 0 {
-			misled = append(misled, i)
 		}
-		if levels[i] == nil {
-			near = append(near, i)
+		switch line.near = levels[i] == nil; {
+		case !line.near:
+		case flat && line.drift.Sign() == 0: // the tangent is exact to the last bit
+			levels[i] = s.p.AddDot(line.offset, line.gradient, w)
+		default:
+			open, misled = append(open, i), misled || weighted && line.drift.Sign() > 0
 		}
 	}
-	if len(misled) > 0 {
-		return nil, misled
+	if misled {
+		return nil
 	}
-	values, _ := s.evaluate(near, w, 0)
-	for k, i := range near {
+	values, _ := s.evaluate(open, w, 0)
+	for k, i := range open {
 		if levels[i] = values[k]; s.tangents.lines[i].drift.Sign() > 0 && num.Less(predicted, values[k]) {
-			misled = append(misled, i)
+			return nil
 		}
 	}
-	return levels, misled
+	return levels
 }

@@ -36,8 +36,8 @@ func (t trustRegion) factor(shift *big.Float) *linalg.Cholesky {
 	return factor
 }
 
-// solve returns the move with its factor and flags set, and the step y.
-func (t trustRegion) solve() (*move, vector) {
+// solve returns the move with its flags set, the factor of the shifted H, and the step y.
+func (t trustRegion) solve() (*move, *linalg.Cholesky, vector) {
 	downhill, shift, low := num.Negated(t.gradient), new(big.Float), new(big.Float)
 	slope, curvature := coarse.Norm(t.gradient), symmetric.Norm(t.hessian, coarse)
 	high := bigmath.Ldexp(bigmath.Max(coarse.Quo(slope, t.radius), curvature, t.floor), 2)
@@ -50,7 +50,7 @@ func (t trustRegion) solve() (*move, vector) {
 			length := coarse.Norm(y)
 			fits := num.Less(length, coarse.Mul(big.NewFloat(fittingShare), t.radius))
 			if fits && (shift.Sign() == 0 || num.Less(half(t.radius), length)) {
-				return &move{factor: factor, bounded: shift.Sign() > 0}, y
+				return &move{bounded: shift.Sign() > 0}, factor, y
 			}
 			if fits {
 				high = shift
@@ -76,7 +76,7 @@ func (t trustRegion) solve() (*move, vector) {
 
 // hardCase completes a short step with a direction of least curvature. H + shift·I is positive
 // definite but nearly singular, so inverse iteration finds one, from an irrational start that misses none.
-func (t trustRegion) hardCase(shift *big.Float) (*move, vector) {
+func (t trustRegion) hardCase(shift *big.Float) (*move, *linalg.Cholesky, vector) {
 	factor := t.factor(shift)
 	for factor == nil { // only where the precision is a few bits
 		shift = bigmath.Ldexp(shift, 1)
@@ -89,11 +89,11 @@ func (t trustRegion) hardCase(shift *big.Float) (*move, vector) {
 	}
 	y := factor.Solve(num.Negated(t.gradient))
 	if t.p.Dot(z, t.p.MulVec(t.hessian, z)).Sign() >= 0 {
-		return &move{factor: factor, bounded: true}, y
+		return &move{bounded: true}, factor, y
 	}
 	if t.p.Dot(t.gradient, z).Sign() > 0 {
 		z = num.Negated(z)
 	}
 	room := bigmath.Max(coarse.SubDot(coarse.Mul(t.radius, t.radius), y, y), new(big.Float))
-	return &move{factor: factor, bounded: true, ambiguous: true}, t.p.AddScaled(y, half(coarse.Root(room)), z)
+	return &move{bounded: true, ambiguous: true}, factor, t.p.AddScaled(y, half(coarse.Root(room)), z)
 }
