@@ -140,8 +140,14 @@ func (c *collector) combine(weights bigmath.Vector, parts []part) part {
 		}
 		return c.finish()
 	}
-	sum := part{make([]int64, 0, len(parts[0].ranks)), nil}
-	values := c.prec.Combine(weights, num.Map(parts, func(a part) bigmath.Vector { return a.values }))
+	const run = 128 // terms in one job
+	sum, values := part{ranks: make([]int64, 0, len(parts[0].ranks))}, make(bigmath.Vector, len(parts[0].ranks))
+	share((len(values)+run-1)/run, len(parts)*len(values), func() func(int) {
+		return func(job int) {
+			terms := func(a part) bigmath.Vector { return a.values[job*run : min((job+1)*run, len(values))] }
+			copy(values[job*run:], c.prec.Combine(weights, num.Map(parts, terms)))
+		}
+	})
 	sum.values = values[:0]
 	for i, v := range values {
 		sum.push(parts[0].ranks[i], v)

@@ -15,7 +15,7 @@ import (
 // For |u[i]| ≤ 1 the error is about 2^−p times the largest coefficient, and the time follows p, not Prec.
 func (m *Model) At(u bigmath.Vector, order int, p bigmath.Prec,
 ) (value *big.Float, gradient bigmath.Vector, hessian bigmath.Matrix) {
-	at := newPoint([]*Model{m}, u, p)
+	at := newPoint([]*Model{m}, u, p).afresh()
 	if value, gradient = at.evaluate(m, order); order >= 2 {
 		hessian = slices.Collect(slices.Chunk(slices.Repeat(bigmath.Zeros(1), len(u)*len(u)), len(u)))
 		for place, v := range m.entries(at.hessian(m)) {
@@ -26,7 +26,7 @@ func (m *Model) At(u bigmath.Vector, order int, p bigmath.Prec,
 }
 
 // AtAll returns the values of the models at u, and their gradients if order ≥ 1, as [Model.At] does.
-// The models share the work that depends on u alone.
+// The models share the work that depends on u alone. Large ones are spread over the cores, with the same results.
 func AtAll(models []*Model, u bigmath.Vector, order int, p bigmath.Prec,
 ) (values bigmath.Vector, gradients []bigmath.Vector) {
 	values = make(bigmath.Vector, len(models))
@@ -34,12 +34,15 @@ func AtAll(models []*Model, u bigmath.Vector, order int, p bigmath.Prec,
 		gradients = make([]bigmath.Vector, len(models))
 	}
 	at := newPoint(models, u, p)
-	for i, m := range models {
-		var gradient bigmath.Vector
-		if values[i], gradient = at.evaluate(m, order); order >= 1 {
-			gradients[i] = gradient
+	share(len(models), at.terms, func() func(int) {
+		own := at.afresh()
+		return func(i int) {
+			var gradient bigmath.Vector
+			if values[i], gradient = own.evaluate(models[i], order); order >= 1 {
+				gradients[i] = gradient
+			}
 		}
-	}
+	})
 	return values, gradients
 }
 
@@ -72,10 +75,15 @@ func newPoint(models []*Model, u bigmath.Vector, p bigmath.Prec) *point {
 			at.precs[k], at.terms = max(at.precs[k], needed), at.terms+len(m.parts[k].ranks)
 		}
 	}
+	return at
+}
+
+// afresh returns the point with empty tables, for one goroutine to evaluate at.
+func (at point) afresh() *point {
 	at.monomials = make([]table[*big.Float], len(at.precs))
 	at.all = make([]bigmath.Vector, len(at.precs))
 	at.multiples = make([][]table[*big.Float], len(at.precs))
-	return at
+	return &at
 }
 
 func (at *point) precisions(m *Model) []bigmath.Prec {

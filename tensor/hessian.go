@@ -11,7 +11,7 @@ import (
 // HessianAt yields the entries (i, j), i ≤ j, of the Hessian at the offset u that are not 0, row by row. They are those
 // of [Model.At], and belong to the caller. It takes no time or memory for the others.
 func (m *Model) HessianAt(u bigmath.Vector, p bigmath.Prec) iter.Seq2[[2]int, *big.Float] {
-	return m.entries(newPoint([]*Model{m}, u, p).hessian(m))
+	return m.entries(newPoint([]*Model{m}, u, p).afresh().hessian(m))
 }
 
 // entries yields the entries of a symmetric matrix that is held by the rank of h_i·h_j.

@@ -32,10 +32,10 @@ func addVector(z, x []uint64, s uint, flip, carry uint64) uint64
 func sumVector(z []uint64, s *Products, digits int) uint64
 
 // dotLanes adds Σ a[t]·x[t], in each lane, to three columns of 52 bits, the most significant first. The number of
-// terms is a positive multiple of four, and at most laneTerms.
+// terms is a positive multiple of four, and at most laneTerms. It prefetches what lies that many terms ahead of a.
 //
 //go:noescape
-func dotLanes(sums *[3]digitLanes, a []digitLanes, x []uint64)
+func dotLanes(sums *[3]digitLanes, a []digitLanes, x []uint64, ahead int)
 
 // maxLanes sets top to the largest a[j] + x[j] in each lane. There is at least one j.
 //

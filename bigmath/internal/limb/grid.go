@@ -108,12 +108,13 @@ func NewGrid(rows [][]*Number, n, digits int) *Grid {
 	}
 	var space [maxGridDigits]uint64
 	entry := space[:g.digits]
+	count, size := (len(rows)+lanes-1)/lanes, g.digits*g.stride+g.digits+2
+	all, exponents := make([]digitLanes, count*size), make([]exponentLanes, count*n)
+	for k := range count {
+		own := all[k*size : (k+1)*size]
+		g.blocks = append(g.blocks, block{own[g.digits+2:], exponents[k*n : (k+1)*n], own[:g.digits+2]})
+	}
 	for i, row := range rows {
-		if i%lanes == 0 {
-			g.blocks = append(g.blocks, block{
-				make([]digitLanes, g.digits*g.stride), make([]exponentLanes, n), make([]digitLanes, g.digits+2),
-			})
-		}
 		b, lane, total := &g.blocks[i/lanes], i%lanes, offset{}
 		for j := range n {
 			b.exponents[j][lane] = g.rows[i].encode(entry, row, j)
@@ -204,7 +205,7 @@ func (g *Grid) products(sums, a []digitLanes, x []uint64) {
 	for c := range len(sums) - 2 {
 		from, to := max(c-last, 0)*g.stride, min(c+1, g.digits)*g.stride
 		for ; from < to; from += laneTerms {
-			dotLanes((*[3]digitLanes)(sums[c:]), a[from:min(from+laneTerms, to)], x[from+(last-c)*g.stride:])
+			dotLanes((*[3]digitLanes)(sums[c:]), a[from:min(from+laneTerms, to)], x[from+(last-c)*g.stride:], len(a))
 		}
 	}
 }

@@ -4,16 +4,19 @@
 
 // TERM adds the halves of the product of term k to two accumulators.
 #define TERM(k, low, high) \
+	PREFETCHT1   (64*k)(SI)(BX*1) \
 	VMOVDQU64    (64*k)(SI), Z0 \
 	VPBROADCASTQ (8*k)(DI), Z1  \
 	VPMADD52LUQ  Z1, Z0, low    \
 	VPMADD52HUQ  Z1, Z0, high
 
-// func dotLanes(sums *[3]digitLanes, a []digitLanes, x []uint64)
-TEXT ·dotLanes(SB), NOSPLIT, $0-56
+// func dotLanes(sums *[3]digitLanes, a []digitLanes, x []uint64, ahead int)
+TEXT ·dotLanes(SB), NOSPLIT, $0-64
 	MOVQ   a_base+8(FP), SI
 	MOVQ   a_len+16(FP), CX
 	MOVQ   x_base+32(FP), DI
+	MOVQ   ahead+56(FP), BX
+	SHLQ   $6, BX
 	VPXORQ Z4, Z4, Z4
 	VPXORQ Z5, Z5, Z5
 	VPXORQ Z6, Z6, Z6
