@@ -8,6 +8,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/internal/core/symmetric"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
@@ -65,7 +66,10 @@ func newQuartics(n, k, seed int, absolute bool) solvers.Oracle {
 			return num.Map(q.h, func(triangle bigmath.Vector) *big.Float { return triangle[j] })
 		}))
 	}
-	return solvers.FromTensors(n, q.derivatives)
+	return struct {
+		solvers.Oracle
+		pieces.Concurrent
+	}{Oracle: solvers.FromTensors(n, q.derivatives)}
 }
 
 // exactDot returns the dot product of two vectors given in units, summed in 128-bit two's complement.

@@ -79,7 +79,7 @@ func (t *orderTest) exactPart() (measured, rounded int, err error) {
 			continue
 		}
 		if second == nil {
-			if second, err = t.secondRun(t.entries[measured-1].Radius); err != nil {
+			if second, err = t.secondRun(measured, t.entries[measured-1].Radius); err != nil {
 				return 0, 0, err
 			}
 		}
@@ -90,18 +90,6 @@ func (t *orderTest) exactPart() (measured, rounded int, err error) {
 		}
 	}
 	return measured, rounded, nil
-}
-
-// secondRun returns the trace with more digits, down to a radius.
-func (t *orderTest) secondRun(radius *big.Float) (solvers.Trace, error) {
-	const moreDigits = 40 // two more words at every precision
-	settings := t.downTo(radius, 1)
-	settings.Precision, settings.ExtraDigits = 0, settings.ExtraDigits+moreDigits
-	result, err := t.claim.Method.Iterate(t.ctx, t.f, settings)
-	if err != nil {
-		return nil, err
-	}
-	return result.Trace, nil
 }
 
 // downTo returns the settings with a tolerance just above a radius, for side 1, or just below it. The method is

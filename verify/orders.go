@@ -224,7 +224,7 @@ func (c *Claim) judgeAll(ctx context.Context, f *subject) ([]Run, error) {
 // judge judges one order. Errors that fall faster than the precision rises soon reach its floor and
 // show no order. Where that is affordable, the run is made again with enough digits to see one.
 func (c *Claim) judge(ctx context.Context, f *subject, order int) (Run, error) {
-	run, err := newOrderTest(ctx, f, *c, order).judge()
+	run, err := newOrderTest(ctx, f, *c, order).judgeWithEarlyRun()
 	for _, digits := range []int{500, 4000} { // three errors of order 6 and of order 15
 		if err != nil || run.Verdict != Confirmed || c.Settings.Precision != 0 || !wantsDigits(run) ||
 			c.Settings.ExtraDigits >= digits || !affordable(f.Dim(), order, float64(digits)) {
@@ -232,7 +232,7 @@ func (c *Claim) judge(ctx context.Context, f *subject, order int) (Run, error) {
 		}
 		finer := *c
 		finer.Settings.ExtraDigits = digits
-		again, err := newOrderTest(ctx, f, finer, order).judge()
+		again, err := newOrderTest(ctx, f, finer, order).judgeWithEarlyRun()
 		if ctx.Err() != nil {
 			break
 		} else if err != nil || len(exactErrors(again)) <= len(exactErrors(run)) {

@@ -22,6 +22,7 @@ type orderTest struct {
 	run     Run
 
 	result  *solvers.Result
+	early   *earlyRun // or nil
 	ref     *minimiser
 	entries []Entry // of the trace and then of the look-ahead
 }
@@ -60,9 +61,10 @@ func newOrderTest(ctx context.Context, f *subject, claim Claim, order int) *orde
 	return &orderTest{ctx: ctx, f: f.Oracle, subject: f, claim: claim, run: run}
 }
 
-func (t *orderTest) judge() (Run, error) {
+// judge makes the first run with these settings, which are the claim's but for their Progress.
+func (t *orderTest) judge(first solvers.Settings) (Run, error) {
 	var err error
-	if t.result, err = t.claim.Method.Iterate(t.ctx, t.f, t.claim.Settings); err != nil {
+	if t.result, err = t.claim.Method.Iterate(t.ctx, t.f, first); err != nil {
 		return Run{}, err
 	}
 	steps := len(t.result.Trace)

@@ -10,6 +10,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
 )
@@ -41,6 +42,7 @@ func Largest(a0 [][]expr.Number, a [][][]expr.Number) (solvers.Oracle, error) {
 }
 
 type oracle struct {
+	pieces.Concurrent
 	size      int
 	triangles [][]expr.Number // of A0, A1, ...
 

@@ -17,6 +17,17 @@ import (
 // An Oracle is the Taylor method of a solvers.Oracle.
 type Oracle func(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error)
 
+// Concurrent marks, by being embedded, an oracle of this module that several goroutines may call at once.
+type Concurrent struct{}
+
+func (Concurrent) concurrent() {}
+
+// IsConcurrent reports whether an oracle has that mark.
+func IsConcurrent(f interface{ Dim() int }) bool {
+	_, marked := f.(interface{ concurrent() })
+	return marked
+}
+
 // Ask calls an oracle that a user may have written, and checks the shape of its answer.
 func Ask(f Oracle, x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error) {
 	model, err := f(bigmath.Clone(x), order, p)

@@ -54,7 +54,7 @@ func (m *Model) Zoom(cut pieces.Cut) (*tensor.Model, float64, error) {
 			s.trusted = coarse.Quo(higher, m.Radius)
 		}
 	}
-	if !excessive() || m.steepness.Sign() == 0 {
+	if !excessive() || m.steepness.Sign() == 0 || tensor.CheckSize(len(offset), 2, m.P) != nil { // clip is dense
 		return zoomed, 0, nil
 	}
 	m.clipped = true

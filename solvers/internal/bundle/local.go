@@ -40,7 +40,7 @@ func (s *Stepper) Check(schedule Schedule) error {
 		return fmt.Errorf("order + sigma must exceed the growth order, but %d + %s is not above %s: raise the order "+
 			"or lower the growth", s.Order, short(schedule.Sigma), short(schedule.Growth))
 	}
-	return tensor.CheckSize(s.Dim(), s.Order, s.Prec(0))
+	return tensor.CheckShape(s.Dim(), s.Order, s.Prec(0))
 }
 
 // Arrival is where the local method ended.

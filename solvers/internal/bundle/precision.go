@@ -63,10 +63,8 @@ func (s *Stepper) Open(centre bigmath.Vector, radius, resolution *big.Float, ext
 	region := []multivariate.Region{solvers.Euclidean: multivariate.Ball, solvers.Infinity: multivariate.Box}
 	for attempt := 1; ; attempt++ {
 		p := s.needed(radius, resolution) + extra
-		if p >= bigmath.MaxPrec || tensor.CheckSize(len(centre), s.Order, p) != nil {
-			return nil, run.Stopf(solvers.OutOfPrecision,
-				"a step of radius %s needs %d digits, which is past the limit for a model of this size",
-				bigmath.Format(radius, 3), p.Digits()).Advise("try a larger tolerance or a lower order")
+		if p >= bigmath.MaxPrec || tensor.CheckShape(len(centre), s.Order, p) != nil {
+			return nil, pastLimit(radius, p)
 		}
 		m := &Model{
 			Centre: centre, Radius: radius, P: p, stepper: s, resolution: resolution, steepness: new(big.Float),
@@ -76,13 +74,21 @@ func (s *Stepper) Open(centre bigmath.Vector, radius, resolution *big.Float, ext
 		if err == nil {
 			err = s.measure(m, zoomed)
 		}
-		if err != nil {
+		if errors.Is(err, tensor.ErrTooLarge) && s.hidden != nil { // an earlier model had room
+			return nil, pastLimit(radius, p)
+		} else if err != nil {
 			return nil, err
 		}
 		if s.needed(radius, resolution)+extra <= p+spareBits || attempt == maxAttempts {
 			return m, m.Add(cut, zoomed, false)
 		}
 	}
+}
+
+func pastLimit(radius *big.Float, p bigmath.Prec) *run.Stop {
+	return run.Stopf(solvers.OutOfPrecision,
+		"a step of radius %s needs %d digits, which is past the limit for a model of this size",
+		bigmath.Format(radius, 3), p.Digits()).Advise("try a larger tolerance or a lower order")
 }
 
 // firstCut sets Base, and returns the cut at the centre, also in the model's coordinates. Where f has no
