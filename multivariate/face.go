@@ -23,6 +23,7 @@ type face struct {
 	step   *step
 	p      bigmath.Prec
 	useful int // the bits that a Newton step can gain
+	extra  int // and those that its precision has for ill-conditioning
 	frozen vector
 
 	normals basis     // of the other directions
@@ -64,12 +65,14 @@ func (s *search) newFace(current *step, frozen vector) *face {
 		possible := bigmath.Log2(s.scale) - bigmath.Log2(current.stiffness) - bigmath.Log2(size)
 		f.useful = int(max(0, min(needed, possible)))
 	}
-	f.build(min(s.p, faceGuardBits+bigmath.Prec(f.useful)))
+	f.build()
 	return f
 }
 
-func (f *face) build(p bigmath.Prec) {
+func (f *face) build() {
 	s, g := f.search, f.step.program
+	f.extra = s.conditionBits
+	p := min(s.p, bigmath.Prec(faceGuardBits+f.useful+f.extra))
 	f.p, f.normals, f.slope, f.reduced = p, basis{p: p, q: slices.Clone(g.basis.q)}, nil, nil
 	if g.ballWeight.Sign() > 0 {
 		f.normals.q = append(f.normals.q, p.Scale(p.Quo(one(), p.Norm(g.across)), g.across))
@@ -140,16 +143,18 @@ func (f *face) newton(radius *big.Float) *move {
 	return f.reducedNewton(radius)
 }
 
-// reducedNewton is newton for any face. One that is too ill-conditioned for its precision is built again at the
-// working precision.
+// reducedNewton is newton for any face. One that is too ill-conditioned for its precision is built again with more
+// bits, which the later faces of the search then have from the start.
 func (f *face) reducedNewton(radius *big.Float) *move {
-	r := f.reduce()
-	m, factor, y := trustRegion{r.hessian, r.gradient, radius, f.search.pull, f.p}.solve()
-	if f.p < f.search.p {
+	const spareBits = faceGuardBits / 2 // of the guard, for the condition number
+	s, r := f.search, f.reduce()
+	m, factor, y := trustRegion{r.hessian, r.gradient, radius, s.pull, f.p}.solve()
+	if f.p < s.p {
 		pivot := bigmath.Min(factor.Diagonal()[0], factor.Diagonal()...)
 		size := bigmath.Max(symmetric.Norm(r.hessian, coarse), f.step.stiffness)
-		if num.Less(coarse.Mul(pivot, pivot), bigmath.Ldexp(size, -faceGuardBits/2)) {
-			if f.build(f.search.p); f.slope == nil {
+		if lost := int(num.Bits(size, coarse.Mul(pivot, pivot))); lost >= spareBits+f.extra {
+			s.conditionBits = max(s.conditionBits, lost+lost/4) // the pivot may be rounding error, and they go on falling
+			if f.build(); f.slope == nil {
 				return f.newton(radius)
 			}
 			return f.reducedNewton(radius)

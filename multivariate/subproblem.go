@@ -129,6 +129,8 @@ type search struct {
 	share     *big.Float // see Approach
 	pull      *big.Float // ω: the term ω/2·‖u‖² breaks ties toward the centre
 	stiffness *big.Float // M: the weight of the proximal term
+
+	conditionBits int // that ill-conditioned faces have been found to need
 }
 
 // tieBits is how far the pull toward the centre stands above the noise, and so the number of bits
