@@ -135,8 +135,11 @@ func (f *face) newton(radius *big.Float) *move {
 	if f.slope == nil {
 		return &move{length: new(big.Float), gain: new(big.Float)}
 	}
-	if f.search.n >= leastRefined {
-		if m := f.refined(radius); m != nil {
+	switch n := f.search.n; {
+	case n > mostReduced:
+		return f.newGuide().iterated(radius)
+	case n >= leastRefined && f.useful <= mostRefinedBits*n && f.reduced == nil:
+		if m := f.newGuide().factorised(radius); m != nil {
 			return m
 		}
 	}

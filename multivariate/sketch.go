@@ -19,16 +19,19 @@ type sketch struct {
 	values   [][]float64
 	diagonal float64
 	normals  [][]float64 // N, orthonormal
-	factor   [][]float64 // see factorise, or nil
 }
+
+const (
+	// farthest is a size whose square, and that of its inverse, is well within range.
+	farthest = 0x1p200
+	// leastPivot leaves a solution 20 bits.
+	leastPivot = 0x1p-30
+)
 
 // newSketch takes its unit from the largest of the entries, the diagonal and least, a curvature beside which others
 // count as small.
 func newSketch(h curvature, diagonal, least *big.Float, normals []vector) *sketch {
-	s := &sketch{columns: h.columns, exponent: topExponent(vector{diagonal, least})}
-	for _, row := range h.values {
-		s.exponent = max(s.exponent, topExponent(row))
-	}
+	s := &sketch{columns: h.columns, exponent: topExponent(append(num.Map(h.values, bigmath.NormInf), diagonal, least))}
 	s.exponent += s.exponent & 1 // so that the factor has a unit too
 	s.values = num.Map(h.values, func(row vector) []float64 { return floats(row, s.exponent) })
 	s.diagonal = floats(vector{diagonal}, s.exponent)[0]
@@ -39,15 +42,14 @@ func newSketch(h curvature, diagonal, least *big.Float, normals []vector) *sketc
 // size returns the unit, which no entry exceeds.
 func (s *sketch) size() *big.Float { return bigmath.Pow2(s.exponent) }
 
-// topExponent returns the least e with |v[i]| < 2^e for all i, or one below every exponent.
+// leastCurvature returns the least that a factor resolves.
+func (s *sketch) leastCurvature() *big.Float {
+	return bigmath.Ldexp(big.NewFloat(leastPivot), s.exponent)
+}
+
+// topExponent returns the least e with |v[i]| < 2^e for all i, or 0 if all are 0.
 func topExponent(v vector) int {
-	top := math.MinInt32
-	for _, a := range v {
-		if a.Sign() != 0 {
-			top = max(top, a.MantExp(nil))
-		}
-	}
-	return top
+	return bigmath.NormInf(v).MantExp(nil)
 }
 
 // floats returns v in units of 2^exponent, for entries no larger. Those that could lead to an underflow are 0.
@@ -64,7 +66,12 @@ func floats(v vector, exponent int) []float64 {
 
 // numbers undoes floats.
 func numbers(x []float64, exponent int) vector {
-	return coarse.Scale(bigmath.Pow2(exponent), num.Map(x, big.NewFloat))
+	return coarse.Scale(bigmath.Pow2(exponent), num.Map(x, func(a float64) *big.Float {
+		if !(math.Abs(a) <= math.MaxFloat64) { // a guess that has overflowed only has to be a poor one
+			a = farthest
+		}
+		return big.NewFloat(a)
+	}))
 }
 
 func dot(x, y []float64) float64 {
@@ -102,11 +109,9 @@ func (s *sketch) times(v []float64) []float64 {
 	return product
 }
 
-// factorise finds the Cholesky factor of K = PAP + NNᵀ, where P = I − NNᵀ, and reports whether K is positive definite
-// and well-conditioned. K acts on the face as the reduced Hessian does, and needs no basis of it. With
-// W = AN − N(NᵀAN + I)/2 it is A − NWᵀ − WNᵀ.
-func (s *sketch) factorise() bool {
-	const leastPivot = 0x1p-30 // leaves a round 20 bits to gain
+// projected returns the lower triangle of K = PAP + NNᵀ, where P = I − NNᵀ. K acts on the face as the reduced Hessian
+// does, and needs no basis of it. With W = AN − N(NᵀAN + I)/2 it is A − NWᵀ − WNᵀ.
+func (s *sketch) projected() [][]float64 {
 	k := num.Build(len(s.values), func(i int) []float64 {
 		row := make([]float64, i+1)
 		for t, j := range s.columns[i] {
@@ -129,51 +134,69 @@ func (s *sketch) factorise() bool {
 			addScaled(row, -w[i], normal)
 		}
 	}
-	for i, row := range k {
-		for j := range i {
-			row[j] = (row[j] - dot(row[:j], k[j])) / k[j][j]
-		}
-		pivot := row[i] - dot(row[:i], row)
-		if !(pivot > leastPivot) {
-			return false
-		}
-		row[i] = math.Sqrt(pivot)
-	}
-	s.factor = k
-	return true
+	return k
 }
 
-// forward replaces x by L⁻¹x, and backward by L⁻ᵀx.
-func (s *sketch) forward(x []float64) {
-	for i, row := range s.factor {
+// A sketchFactor is the Cholesky factor of K + shift·I, in units of 2^exponent.
+type sketchFactor struct {
+	rows     [][]float64
+	exponent int
+}
+
+// factors returns a function that finds the factor for a shift, if the matrix is positive definite and well-conditioned.
+func (s *sketch) factors() func(shift *big.Float) (sketchFactor, bool) {
+	projected := s.projected()
+	return func(shift *big.Float) (sketchFactor, bool) {
+		added, _ := bigmath.Ldexp(shift, -s.exponent).Float64()
+		l := num.Map(projected, slices.Clone)
+		for i, row := range l {
+			for j := range i {
+				row[j] = (row[j] - dot(row[:j], l[j])) / l[j][j]
+			}
+			pivot := row[i] + added - dot(row[:i], row)
+			if !(pivot > leastPivot && pivot < farthest) {
+				return sketchFactor{}, false
+			}
+			row[i] = math.Sqrt(pivot)
+		}
+		return sketchFactor{l, s.exponent / 2}, true
+	}
+}
+
+// Forward returns L⁻¹b.
+func (l sketchFactor) Forward(b vector) vector { return l.substitute(b, l.forward) }
+
+// Backward returns L⁻ᵀb.
+func (l sketchFactor) Backward(b vector) vector { return l.substitute(b, l.backward) }
+
+// Solve returns L⁻ᵀL⁻¹b.
+func (l sketchFactor) Solve(b vector) vector { return l.substitute(b, l.forward, l.backward) }
+
+func (l sketchFactor) forward(x []float64) {
+	for i, row := range l.rows {
 		x[i] = (x[i] - dot(row[:i], x)) / row[i]
 	}
 }
 
-func (s *sketch) backward(x []float64) {
-	for i, row := range slices.Backward(s.factor) {
+func (l sketchFactor) backward(x []float64) {
+	for i, row := range slices.Backward(l.rows) {
 		x[i] /= row[i]
 		addScaled(x[:i], -x[i], row)
 	}
 }
 
-// substitute applies forward, backward or both to a vector of any size.
-func (s *sketch) substitute(v vector, passes ...func([]float64)) vector {
-	exponent := topExponent(v)
-	x := floats(v, exponent)
+func (l sketchFactor) substitute(b vector, passes ...func([]float64)) vector {
+	exponent := topExponent(b)
+	x := floats(b, exponent)
 	for _, pass := range passes {
 		pass(x)
 	}
-	return numbers(x, exponent-len(passes)*(s.exponent/2))
+	return numbers(x, exponent-len(passes)*l.exponent)
 }
 
-// solve guesses the y on the face with PAy = r, which is not 0. It reports whether it got there: with no factor, it
-// stops at the radius.
-func (s *sketch) solve(r vector, radius *big.Float) (y vector, inside bool) {
-	if s.factor != nil {
-		return s.substitute(r, s.forward, s.backward), true
-	}
-	const farthest = 0x1p200 // squares stay in range
+// iterate guesses the y on the face with PAy = r, with no dense matrix. It reports whether it got there before the
+// radius.
+func (s *sketch) iterate(r vector, radius *big.Float) (y vector, inside bool) {
 	exponent := topExponent(r)
 	reach, _ := bigmath.Ldexp(radius, s.exponent-exponent).Float64()
 	x, inside := s.conjugateGradients(floats(r, exponent), min(max(reach, 1/farthest), farthest))

@@ -30,27 +30,43 @@ const (
 	inverseIterations = 8
 )
 
-// factor returns the Cholesky factor of H + shift·I, or nil if that is not positive definite.
-func (t trustRegion) factor(shift *big.Float) *linalg.Cholesky {
-	factor, _ := linalg.NewCholesky(symmetric.Shift(t.hessian, shift, t.p), t.p)
-	return factor
+// A factor is the L of a matrix L·Lᵀ. Solve divides by the matrix, and Forward by L.
+type factor interface {
+	Solve(b vector) vector
+	Forward(b vector) vector
+}
+
+// factor returns the Cholesky factor of H + shift·I, and whether that is positive definite.
+func (t trustRegion) factor(shift *big.Float) (*linalg.Cholesky, bool) {
+	factor, err := linalg.NewCholesky(symmetric.Shift(t.hessian, shift, t.p), t.p)
+	return factor, err == nil
 }
 
 // solve returns the move with its flags set, the factor of the shifted H, and the step y.
 func (t trustRegion) solve() (*move, *linalg.Cholesky, vector) {
+	shift, factor, y := findShift(t, symmetric.Norm(t.hessian, coarse), t.factor)
+	if y == nil {
+		return t.hardCase(shift)
+	}
+	return &move{bounded: shift.Sign() > 0}, factor, y
+}
+
+// findShift returns the shift for which y = −(H + shift·I)⁻¹g has about the right length. It knows H only by a bound
+// on its norm and by its factors. In the hard case y is nil, and the shift is about the least that has a factor.
+func findShift[F factor](t trustRegion, curvature *big.Float, factorise func(shift *big.Float) (F, bool),
+) (shift *big.Float, _ F, y vector) {
 	downhill, shift, low := num.Negated(t.gradient), new(big.Float), new(big.Float)
-	slope, curvature := coarse.Norm(t.gradient), symmetric.Norm(t.hessian, coarse)
-	high := bigmath.Ldexp(bigmath.Max(coarse.Quo(slope, t.radius), curvature, t.floor), 2)
+	high := bigmath.Ldexp(bigmath.Max(coarse.Quo(coarse.Norm(t.gradient), t.radius), curvature, t.floor), 2)
 	for range maxShifts {
 		next := new(big.Float)
-		if factor := t.factor(shift); factor == nil {
+		if factor, ok := factorise(shift); !ok {
 			low = shift
 		} else {
 			y := factor.Solve(downhill)
 			length := coarse.Norm(y)
 			fits := num.Less(length, coarse.Mul(big.NewFloat(fittingShare), t.radius))
 			if fits && (shift.Sign() == 0 || num.Less(half(t.radius), length)) {
-				return &move{bounded: shift.Sign() > 0}, factor, y
+				return shift, factor, y
 			}
 			if fits {
 				high = shift
@@ -71,16 +87,17 @@ func (t trustRegion) solve() (*move, *linalg.Cholesky, vector) {
 			shift = coarse.Root(coarse.Mul(bottom, high))
 		}
 	}
-	return t.hardCase(high)
+	var none F
+	return high, none, nil
 }
 
 // hardCase completes a short step with a direction of least curvature. H + shift·I is positive
 // definite but nearly singular, so inverse iteration finds one, from an irrational start that misses none.
 func (t trustRegion) hardCase(shift *big.Float) (*move, *linalg.Cholesky, vector) {
-	factor := t.factor(shift)
-	for factor == nil { // only where the precision is a few bits
+	factor, ok := t.factor(shift)
+	for !ok { // only where the precision is a few bits
 		shift = bigmath.Ldexp(shift, 1)
-		factor = t.factor(shift)
+		factor, ok = t.factor(shift)
 	}
 	z := num.Build(len(t.gradient), func(i int) *big.Float { return t.p.Root(bigmath.Int(2 + 3*i)) })
 	for range inverseIterations {
