@@ -47,16 +47,50 @@ func (s *search) active(p pair) (*golden.Active, error) {
 }
 
 func (s *search) describe(p pair) (*golden.Active, shortfall, error) {
-	var lack shortfall
 	views, same, err := s.commonPieces(p)
 	if err != nil {
-		return nil, lack, err
+		return nil, shortfall{}, err
 	}
+	active, lack, _, err := s.writePieces(p, views)
+	switch {
+	case err != nil:
+		return nil, lack, err
+	case same && lack.digits == 0:
+		others, err := s.seesOthers(p[1], views[1])
+		active.Complete = !others
+		return active, lack, err
+	case !same && lack.digits > 0: // any set whose gradients cancel will do
+		if fewer, short, cancel, err := s.writePieces(p, needed(p, views)); err == nil && cancel && short.digits == 0 {
+			return fewer, short, nil
+		}
+	}
+	return active, lack, nil
+}
+
+// needed returns the pieces that have a multiplier at the tolerance of the first run. Where gradients depend on each
+// other at the minimiser, as in a sum of absolute values, a run also keeps some that only cancel the errors of the
+// others. Their multipliers are errors too, which no tolerance settles.
+func needed(p pair, views [2][]sample) (kept [2][]sample) {
+	gradients := num.Map(views[1], func(s sample) bigmath.Vector { return s.gradient })
+	_, weights, err := multivariate.MinNorm(gradients, bigmath.Digits(p[0].places))
+	if err != nil {
+		return views
+	}
+	for i, weight := range weights {
+		if weight.Sign() > 0 {
+			kept[0], kept[1] = append(kept[0], views[0][i]), append(kept[1], views[1][i])
+		}
+	}
+	return kept
+}
+
+// writePieces also reports whether their gradients cancel to within their errors.
+func (s *search) writePieces(p pair, views [2][]sample) (_ *golden.Active, lack shortfall, cancel bool, err error) {
 	ofOrder := func(i, order int) []ball { return derivatives(views[0][i], views[1][i], order, p[1].tol()) }
 	gradients := num.Build(len(views[0]), func(i int) []ball { return ofOrder(i, 1) })
-	multipliers, err := multipliersOf(p, views, gradients)
+	multipliers, cancel, err := multipliersOf(p, views, gradients)
 	if err != nil {
-		return nil, lack, err
+		return nil, lack, false, err
 	}
 
 	active := new(golden.Active)
@@ -76,17 +110,12 @@ func (s *search) describe(p pair) (*golden.Active, shortfall, error) {
 		}
 		active.Pieces = append(active.Pieces, piece)
 	}
-	if same && lack.digits == 0 {
-		others, err := s.seesOthers(p[1], views[1])
-		active.Complete = !others
-		return active, lack, err
-	}
-	return active, lack, nil
+	return active, lack, cancel, nil
 }
 
 // multipliersOf returns the weights with which the gradients cancel. What is left over counts as
-// doubt, since a piece with a tiny multiplier may be missing.
-func multipliersOf(p pair, views [2][]sample, gradients [][]ball) ([]ball, error) {
+// doubt, since a piece with a tiny multiplier may be missing. It reports whether their errors explain it.
+func multipliersOf(p pair, views [2][]sample, gradients [][]ball) ([]ball, bool, error) {
 	var residual bigmath.Vector
 	weights, errs := both(func(i int) (bigmath.Vector, error) {
 		own := num.Map(views[i], func(view sample) bigmath.Vector { return view.gradient })
@@ -98,17 +127,19 @@ func multipliersOf(p pair, views [2][]sample, gradients [][]ball) ([]ball, error
 		return weights, err
 	})
 	if err := cmp.Or(errs[:]...); err != nil {
-		return nil, unsettled("the multipliers were not found: %v", err)
+		return nil, false, unsettled("the multipliers were not found: %v", err)
 	}
 	explained, steepest := new(big.Float), new(big.Float)
 	for _, b := range slices.Concat(gradients...) {
 		explained, steepest = coarse.Add(explained, b.radius), bigmath.Max(steepest, bigmath.Abs(b.mid))
 	}
 	doubt := coarse.Add(num.Distance(weights[0], weights[1]), p[1].tol())
-	if left := coarse.Norm(residual); left.Cmp(explained) > 0 {
+	left := coarse.Norm(residual)
+	cancel := left.Cmp(explained) <= 0
+	if !cancel {
 		doubt = coarse.Add(doubt, coarse.Quo(left, steepest))
 	}
-	return encloseAll(weights[0], weights[1], doubt), nil
+	return encloseAll(weights[0], weights[1], doubt), cancel, nil
 }
 
 // byGradient returns the indices of the pieces in the lexicographic order of their gradients, which
