@@ -41,7 +41,7 @@ func CheckShape(n, order int, p bigmath.Prec) error {
 		if !math.IsInf(terms, 0) {
 			count = fmt.Sprintf("%.7g", terms)
 		}
-		return tooLarge(n, order, "it has "+count+" coefficients, zeros included, and at most 2^62 can be numbered")
+		return tooLarge(n, order, "it has "+count+" coefficients, zeros included, and the limit is 2^62")
 	}
 	return checkTerms(n, order, float64(max(n, order+1)), p)
 }
