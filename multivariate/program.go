@@ -53,8 +53,11 @@ func newProgram(rows []row, guess vector, weight *big.Float, ball bool, p bigmat
 	g := &program{p: p, rows: rows, weight: weight, ball: ball, basis: basis{p: p}, slack: marginBits(p)}
 	reference := g.firstReference(guess)
 	g.active, g.lambda = []int{reference}, vector{one()}
-	likely := support(guess) // the least likely rows go last, where they are cheapest to drop
-	slices.SortStableFunc(likely, func(i, j int) int { return guess[j].Cmp(guess[i]) })
+	const leastSorted = 12 // in a shorter basis no drop is dear
+	likely := support(guess)
+	if len(likely) >= leastSorted { // the least likely rows go last, where they are cheapest to drop
+		slices.SortStableFunc(likely, func(i, j int) int { return guess[j].Cmp(guess[i]) })
+	}
 	for _, j := range likely {
 		if j == reference {
 			continue

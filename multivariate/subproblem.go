@@ -220,7 +220,7 @@ func (s *search) solution(last *step, gap *big.Float) *Solution {
 		weights, slopes = append(weights, all[j]), append(slopes, last.program.rows[j].slope)
 	}
 	s.moveTo(last.to)
-	s.refresh(active, last.levels)
+	s.refresh(active, make(vector, len(s.cuts)))
 	for _, i := range active {
 		weights, slopes = append(weights, multipliers[i]), append(slopes, s.tangents.lines[i].gradient)
 	}

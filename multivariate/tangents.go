@@ -12,6 +12,9 @@ import (
 // from where it was taken, a tangent is within curvature·d²/2 of its cut. While that bound keeps a cut below the
 // others, its old tangent serves, and it is not evaluated.
 
+// leastScreened variables make a cut dearer to evaluate than to bound.
+const leastScreened = 8
+
 // tangents holds the latest tangent of each cut.
 type tangents struct {
 	p     bigmath.Prec
@@ -74,6 +77,9 @@ func (s *search) deviation(distance *big.Float) *big.Float {
 // below returns the value at u of the tangent of cut i, if the cut is surely below a level there, or else nil. The
 // distance is that of u from the current point.
 func (s *search) below(i int, u vector, distance, level *big.Float) *big.Float {
+	if s.n < leastScreened {
+		return nil
+	}
 	line := s.tangents.lines[i]
 	value := s.p.AddDot(line.offset, line.gradient, u)
 	if num.Less(s.deviation(coarse.Add(line.drift, distance)), coarse.Sub(level, value)) {
@@ -118,7 +124,8 @@ func (s *search) weighted(i int, multipliers vector) bool {
 // there, with the predicted level and the multipliers. It returns nil if an old tangent may have misled the step.
 func (s *search) levels(w vector, length, predicted *big.Float, multipliers vector) vector {
 	levels, least := make(vector, len(s.cuts)), s.p.Sub(predicted, s.deviation(length)) // of the largest cut
-	flat := num.Less(coarse.Mul(s.curvature, coarse.Mul(length, length)), bigmath.Ldexp(s.scale, -int(s.p)))
+	flat := s.n >= leastScreened &&
+		num.Less(coarse.Mul(s.curvature, coarse.Mul(length, length)), bigmath.Ldexp(s.scale, -int(s.p)))
 	misled := false
 	var open []int
 	for i := range s.tangents.lines {
