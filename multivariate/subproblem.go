@@ -151,11 +151,12 @@ func (s *Subproblem) newSearch(ctx context.Context, tolerance *big.Float, p bigm
 		stiffness: half(s.stiffness),
 	}
 	if s.region == Box {
-		zeros, minus := bigmath.Zeros(s.n), bigmath.Neg(scale)
+		minus := bigmath.Neg(scale)
+		zeros := bigmath.Zeros(s.n - 1) // every slope is a window on one of two lists
+		sides := [2]vector{slices.Concat(zeros, vector{scale}, zeros), slices.Concat(zeros, vector{minus}, zeros)}
 		for i := range 2 * s.n {
-			slope := append(vector(nil), zeros...)
-			slope[i/2] = [2]*big.Float{scale, minus}[i%2]
-			search.walls = append(search.walls, row{minus, slope, true, scale})
+			start := s.n - 1 - i/2
+			search.walls = append(search.walls, row{minus, sides[i%2][start : start+s.n : start+s.n], true, scale})
 		}
 	}
 	if s.guess == nil && len(s.expected) > 0 {

@@ -42,7 +42,10 @@ func newCollector(l *layout, p bigmath.Prec) *collector {
 	return c
 }
 
-func (c *collector) release() { collectors.Put(c) }
+func (c *collector) release() {
+	c.latest.sparse = nil
+	collectors.Put(c)
+}
 
 // begin starts a part of this degree.
 func (c *collector) begin(degree int) {

@@ -144,6 +144,7 @@ func (m *Model) shiftQuadratic(h bigmath.Vector, precs []bigmath.Prec) {
 		c := newCollector(m.layout, precs[2])
 		defer c.release()
 		c.begin(1)
+		c.room = m.Dim()
 		for t, rank := range m.parts[2].ranks {
 			factors := m.layout.levels[2].monomial(rank)
 			i, j := factors[0].variable, factors[len(factors)-1].variable

@@ -103,7 +103,11 @@ func (s GoldenSettings) check(f solvers.Oracle) error {
 	case s.Trace != nil && s.Trace.Method == nil:
 		return errors.New("the trace has no method")
 	}
-	return tensor.CheckSize(f.Dim(), max(s.Derivatives, 2)+1, bigmath.Digits(3*s.Digits))
+	check := tensor.CheckShape
+	if s.Derivatives >= 2 { // they are listed with their zeros
+		check = tensor.CheckSize
+	}
+	return check(f.Dim(), max(s.Derivatives, 2)+1, bigmath.Digits(3*s.Digits))
 }
 
 func (s GoldenSettings) problem(f solvers.Oracle) golden.Problem {
