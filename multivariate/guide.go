@@ -1,7 +1,6 @@
 package multivariate
 
 import (
-	"cmp"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
@@ -42,7 +41,7 @@ func (g *guide) factorised(radius *big.Float) *move {
 	var m *move
 	var right bool
 	if shift.Sign() > 0 {
-		m, _ = g.move(y)
+		m = g.move(g.apply(y))
 		m.bounded = true
 	} else if m, right = g.refine(y, l.Solve); !right {
 		return nil
@@ -50,7 +49,7 @@ func (g *guide) factorised(radius *big.Float) *move {
 	m.chart = &chart{
 		pull: func(slope vector) vector { return l.Forward(g.along(slope)) },
 		push: func(y vector) (vector, *big.Float) {
-			bent, _ := g.move(l.Backward(y))
+			bent := g.move(g.apply(l.Backward(y)))
 			return bent.step, bent.gain
 		},
 	}
@@ -61,7 +60,7 @@ func (g *guide) factorised(radius *big.Float) *move {
 // refined counts as limited by the radius, since it may not show all of the decrease.
 func (g *guide) iterated(radius *big.Float) *move {
 	y, inside := g.sketch.iterate(num.Negated(g.gradient), radius)
-	m, _ := g.move(y)
+	m := g.move(g.apply(y))
 	if inside {
 		m, inside = g.refine(y, func(r vector) vector {
 			correction, _ := g.sketch.iterate(r, m.length)
@@ -72,31 +71,34 @@ func (g *guide) iterated(radius *big.Float) *move {
 	return m
 }
 
-// move returns the move by the part d of y along the face, and the change (H + added·I)·d of the gradient.
-func (g *guide) move(y vector) (*move, vector) {
-	step := g.along(y)
-	change := g.p.AddScaled(g.hessian.times(step, g.p), g.added, step)
-	return &move{step: step, length: coarse.Norm(step), gain: decrease(g.gradient, change, step, g.p)}, change
+// apply returns the part d of y along the face, and the change (H + added·I)·d of the gradient.
+func (g *guide) apply(y vector) (step, change vector) {
+	step = g.along(y)
+	return step, g.p.AddScaled(g.hessian.times(step, g.p), g.added, step)
+}
+
+func (g *guide) move(step, change vector) *move {
+	return &move{step: step, length: coarse.Norm(step), gain: decrease(g.gradient, change, step, g.p)}
 }
 
 // refine improves a guess of the Newton step d by iterative refinement, about 45 bits a round. The residual, the part
 // of gradient + (H + added·I)·d along the face, is computed at the face's precision, and alone decides whether d is
 // right. If a round gains too little, refine returns the move before it.
-func (g *guide) refine(y vector, solve func(residual vector) vector) (best *move, right bool) {
-	p, last := g.p, coarse.Norm(g.gradient)
+func (g *guide) refine(y vector, solve func(residual vector) vector) (m *move, right bool) {
+	p, best, last := g.p, y, coarse.Norm(g.gradient)
 	goal, slope := bigmath.Ldexp(last, -g.useful-refinedGuardBits), coarse.Norm(g.slope)
 	for {
-		m, change := g.move(y)
+		step, change := g.apply(y)
 		residual := g.along(p.AddVec(g.gradient, change))
 		size := coarse.Norm(residual)
-		rounding := bigmath.Ldexp(num.MulAdd(g.sketch.size(), m.length, slope), marginBits(p)-int(p))
+		rounding := bigmath.Ldexp(num.MulAdd(g.sketch.size(), coarse.Norm(step), slope), marginBits(p)-int(p))
 		if size.Cmp(bigmath.Max(goal, rounding)) <= 0 {
-			return m, true
+			return g.move(step, change), true
 		}
 		if num.Less(last, bigmath.Ldexp(size, leastGainBits)) {
-			return cmp.Or(best, m), false
+			return g.move(g.apply(best)), false
 		}
-		best, last, y = m, size, p.SubVec(m.step, solve(residual))
+		best, last, y = step, size, p.SubVec(step, solve(residual))
 	}
 }
 

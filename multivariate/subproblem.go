@@ -66,10 +66,13 @@ func (s *Subproblem) Add(cut *tensor.Model) error {
 	}
 	s.cuts, s.degree = append(s.cuts, cut), max(s.degree, cut.Degree())
 	var weights, sizes vector // the term c·u^α of degree k bends by at most k(k − 1)·|c|
+	bends := num.Build(cut.Order()+1, func(k int) [2]*big.Float {
+		return [2]*big.Float{bigmath.Int(-k * (k - 1)), bigmath.Int(k * (k - 1))}
+	})
 	for degree, c := range cut.Coefficients() {
 		s.top = max(s.top, c.MantExp(nil))
 		if degree > 1 {
-			weights, sizes = append(weights, bigmath.Int(c.Sign()*degree*(degree-1))), append(sizes, c)
+			weights, sizes = append(weights, bends[degree][max(0, c.Sign())]), append(sizes, c)
 		}
 	}
 	s.curvature = bigmath.Max(s.curvature, coarse.Dot(weights, sizes))

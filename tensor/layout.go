@@ -88,7 +88,8 @@ func (l *level) split(rank int64) (variable int32, parent int64) {
 		return l.factors[l.offsets[rank]].variable, int64(l.parents[rank])
 	}
 	m := l.find(rank)
-	return m[0].variable, l.layout.rank(m.lowered(0, m), nil, l.degree-1)
+	variable = m[0].variable
+	return variable, l.layout.rank(m.lowered(0, m), nil, l.degree-1)
 }
 
 // A layout indexes the monomials in n variables up to some degree. Ranks do not depend on that degree.
