@@ -73,6 +73,9 @@ func (f *face) build() {
 	s, g := f.search, f.step.program
 	f.extra = s.conditionBits
 	p := min(s.p, bigmath.Prec(faceGuardBits+f.useful+f.extra))
+	if f.extra > 0 && 3*p > 2*s.p { // too little is saved to risk a third build
+		p = s.p
+	}
 	f.p, f.normals, f.slope, f.reduced = p, basis{p: p, q: slices.Clone(g.basis.q)}, nil, nil
 	if g.ballWeight.Sign() > 0 {
 		f.normals.q = append(f.normals.q, p.Scale(p.Quo(one(), p.Norm(g.across)), g.across))
@@ -156,7 +159,7 @@ func (f *face) reducedNewton(radius *big.Float) *move {
 		pivot := bigmath.Min(factor.Diagonal()[0], factor.Diagonal()...)
 		size := bigmath.Max(symmetric.Norm(r.hessian, coarse), f.step.stiffness)
 		if lost := int(num.Bits(size, coarse.Mul(pivot, pivot))); lost >= spareBits+f.extra {
-			s.conditionBits = max(s.conditionBits, lost+lost/4) // the pivot may be rounding error, and they go on falling
+			s.conditionBits = max(s.conditionBits, lost+lost/4) // pivots fall on the way to a degenerate minimiser
 			if f.build(); f.slope == nil {
 				return f.newton(radius)
 			}

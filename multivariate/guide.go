@@ -12,7 +12,7 @@ const (
 	refinedGuardBits = 32
 	// leastGainBits: a round that shrinks the residual by less shows a face too ill-conditioned for float64.
 	leastGainBits = 12
-	// mostRefinedBits is where the rounds, of about 45 bits each, cost more than a reduction: so many for each variable.
+	// mostRefinedBits for each variable are where the rounds, of about 45 bits each, cost more than a reduction.
 	mostRefinedBits = 24
 )
 

@@ -143,7 +143,7 @@ type sketchFactor struct {
 	exponent int
 }
 
-// factors returns a function that finds the factor for a shift, if the matrix is positive definite and well-conditioned.
+// factors returns a function that finds the factor for a shift, if that has no pivot below leastPivot.
 func (s *sketch) factors() func(shift *big.Float) (sketchFactor, bool) {
 	projected := s.projected()
 	return func(shift *big.Float) (sketchFactor, bool) {

@@ -13,7 +13,7 @@ import (
 // others, its old tangent serves, and it is not evaluated.
 
 // leastScreened variables make a cut dearer to evaluate than to bound.
-const leastScreened = 8
+const leastScreened = 12
 
 // tangents holds the latest tangent of each cut.
 type tangents struct {

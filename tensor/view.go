@@ -48,7 +48,8 @@ func (l *level) newForm(a part) form {
 	}
 	size := l.layout.levels[l.degree-1].size()
 	row := func(partial part) bigmath.Vector { return num.Map(partial.dense(size), orZero) }
-	return form{packed: sync.OnceValue(func() *bigmath.Packed { return bigmath.Pack(num.Map(l.differentiate(a), row)) })}
+	pack := func() *bigmath.Packed { return bigmath.Pack(num.Map(l.differentiate(a), row)) }
+	return form{packed: sync.OnceValue(pack)}
 }
 
 // nest returns for each variable the terms of a that start with it, divided by it.

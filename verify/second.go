@@ -56,7 +56,8 @@ func (t *orderTest) hasSpareCore() bool {
 		-bigmath.Log10(t.claim.Settings.Tol.At(ordersPrec)) <= mostDigits
 }
 
-// judgeWithEarlyRun is judge, with an early run from the first step that meets a kink.
+// judgeWithEarlyRun is judge, with an early run as soon as f has shown a kink, and an iterate after the start has an
+// error to measure. To wait for one that lies on the kink would be too late.
 func (t *orderTest) judgeWithEarlyRun() (Run, error) {
 	if !t.hasSpareCore() {
 		return t.judge(t.claim.Settings)
@@ -67,10 +68,15 @@ func (t *orderTest) judgeWithEarlyRun() (Run, error) {
 	e.wanted.Store(math.MaxInt64)
 	first, second, progress := t.claim.Settings, withMoreDigits(t.claim.Settings), t.claim.Settings.Progress
 	t.early, second.Progress = e, e.record
+	var last solvers.Step
 	first.Progress = func(step solvers.Step) {
-		if step.Cuts > 1 && !e.begun {
+		if !e.begun && step.Cuts > 1 && last.Floor != nil && num.Less(last.Floor, num.Distance(last.X, step.X)) {
 			e.begun = true
 			close(e.begin)
+		}
+		last.X, last.Floor = bigmath.Clone(step.X), nil // the user may change the step
+		if step.Floor != nil {
+			last.Floor = num.Coarse.Round(step.Floor)
 		}
 		if progress != nil {
 			progress(step)

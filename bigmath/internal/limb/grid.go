@@ -54,7 +54,8 @@ func measure(v []*Number, n int) (s scale, finite bool) {
 		case Infinite:
 			return s, false
 		case Finite:
-			s.top, s.zeros, bottom = max(s.top, int64(a.Exp)), s.zeros-1, min(bottom, int64(a.Exp)-64*int64(len(a.Mant)))
+			s.top, s.zeros = max(s.top, int64(a.Exp)), s.zeros-1
+			bottom = min(bottom, int64(a.Exp)-64*int64(len(a.Mant)))
 		}
 	}
 	s.bits = max(s.top+1-bottom, 1)
