@@ -109,7 +109,7 @@ func complement(given []vector, n int, p bigmath.Prec) []vector {
 		b.q = append(b.q, column)
 		for i, a := range column {
 			guess, _ := a.Float64()
-			left[i] -= guess * guess
+			left[i] -= float64(guess * guess) // not fused, so the same on every processor
 		}
 	}
 	for _, column := range given {
