@@ -117,5 +117,5 @@ func (f *Formula) checkRequest(n, order int, p bigmath.Prec) error {
 		return fmt.Errorf("the formula is %w for %d bits: its %d parts take %d MiB, and the limit is %d MiB",
 			tensor.ErrTooLarge, p, f.program.Size(), bytes>>20, maxValueBytes>>20)
 	}
-	return tensor.CheckSize(n, order, p)
+	return tensor.CheckShape(n, order, p)
 }

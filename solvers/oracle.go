@@ -78,7 +78,7 @@ func (a adapter) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Mo
 	if len(x) != a.n {
 		return nil, fmt.Errorf("the function has %d variables, but the point has %d", a.n, len(x))
 	}
-	if err := tensor.CheckSize(a.n, order, p); err != nil {
+	if err := tensor.CheckShape(a.n, order, p); err != nil {
 		return nil, err
 	}
 	model, err := a.taylor(x, order, p)

@@ -7,8 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/spf13/cobra"
+
+	"github.com/crease-opt/crease/internal/core/parameter"
 )
 
 // A variant is an item of --methods: NAME, or NAME:FLAG=VALUE:.. with flags for it alone.

@@ -31,8 +31,11 @@ var (
 	notUniqueFlag   = flag{Flag: "not-unique", Usage: "the minimiser is not unique: compare only f", Switch: true}
 )
 
-// catalogueTimeout keeps the few problems that the method auto cannot finish from holding up --all.
-const catalogueTimeout = 2 * time.Minute
+// Unless --timeout is given, --all allows each problem catalogueTimeout, and leaves out the one that takes longer than
+// all others together.
+const catalogueTimeout, slowestProblem = 2 * time.Minute, "ex63"
+
+var errLeftOut = errors.New("it takes minutes, so --all leaves it out; name it, or give --timeout")
 
 func goldenCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -69,6 +72,7 @@ type goldenJob struct {
 	settings  verify.GoldenSettings
 	path      string // "" for standard output
 	timeout   time.Duration
+	leftOut   bool
 }
 
 func runGolden(cmd *cobra.Command, args []string, out *report) error {
@@ -114,7 +118,7 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 	}
 	j := goldenJob{problem: p, objective: f, settings: settings, timeout: out.timeout}
 	if r.boolean(allFlag) {
-		j.timeout = cmp.Or(j.timeout, catalogueTimeout)
+		j.timeout, j.leftOut = cmp.Or(j.timeout, catalogueTimeout), !r.given(timeoutFlag) && p.Name == slowestProblem
 	}
 	if out.trace || r.given(methodFlag) {
 		j.settings.Trace, err = newGoldenTrace(cmd, p)
@@ -129,6 +133,9 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 
 // make computes the file, and writes it if the job has a path.
 func (j goldenJob) make(ctx context.Context, out *report) (*golden.File, []byte, error) {
+	if j.leftOut {
+		return nil, nil, errLeftOut
+	}
 	ctx, cancel := num.WithTimeout(ctx, j.timeout)
 	defer cancel()
 	file, err := patiently(ctx, func() (*golden.File, error) { return verify.Golden(ctx, j.objective, j.settings) })
@@ -145,7 +152,8 @@ func (j goldenJob) make(ctx context.Context, out *report) (*golden.File, []byte,
 
 // goldenNotMet reports whether an error is no fault of the input.
 func goldenNotMet(err error) bool {
-	return errors.Is(err, verify.ErrUnsettled) || errors.Is(err, prove.ErrDisagreement) || errors.Is(err, errAbandoned)
+	return errors.Is(err, verify.ErrUnsettled) || errors.Is(err, prove.ErrDisagreement) ||
+		errors.Is(err, errAbandoned) || errors.Is(err, errLeftOut)
 }
 
 func writeGoldenFile(ctx context.Context, out *report, j goldenJob) error {

@@ -8,13 +8,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spf13/cobra"
+
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/ppg"
-	"github.com/spf13/cobra"
 )
 
 // parameters are what a method is built from.

@@ -43,7 +43,7 @@ func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settin
 		if err == nil && !m.Descent && !d.Fixed() && d.Formula() != nil {
 			err = takePath(far, m.Radius.IsSet())
 		}
-		if err := cmp.Or(err, tensor.CheckSize(d.Dim(), order, d.Prec(0))); err != nil {
+		if err := cmp.Or(err, tensor.CheckShape(d.Dim(), order, d.Prec(0))); err != nil {
 			return err
 		}
 		it := newIteration(far, order)

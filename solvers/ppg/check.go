@@ -1,6 +1,7 @@
 package ppg
 
 import (
+	"cmp"
 	"errors"
 	"math/big"
 	"slices"
@@ -146,7 +147,7 @@ func (c checker) strongMinimiser(r *run.Run, x bigmath.Vector, tol *big.Float) (
 func (c checker) split(r *run.Run, x bigmath.Vector, p bigmath.Prec) (*splitting, error) {
 	x = intoDomain(c.h, x, p)
 	f, err := r.Taylor(x, 2, p)
-	if err != nil {
+	if err = cmp.Or(err, r.CheckHessian(p)); err != nil {
 		return nil, err
 	}
 	t := &splitting{h: c.h, p: p, gamma: bigmath.Int(1), x: x, f: f}

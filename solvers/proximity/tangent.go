@@ -1,6 +1,7 @@
 package proximity
 
 import (
+	"cmp"
 	"errors"
 	"math/big"
 	"slices"
@@ -96,7 +97,7 @@ func (s *iteration) updateCurvature(from *driver.Point) error {
 	switch {
 	case s.SecondOrder == Hessian:
 		model, err := s.Taylor(s.centre.X, 2, p)
-		if c.q = nil; err == nil {
+		if c.q, err = nil, cmp.Or(s.CheckHessian(p), err); err == nil {
 			c.q = c.limited(model.Hessian(), p)
 		} else if !pieces.NoDerivatives(err) {
 			return err

@@ -19,7 +19,7 @@ import (
 type Range = series.Series[interval.Interval]
 
 // maxRangeBytes bounds the memory of the ranges of all nodes.
-const maxRangeBytes = 4 << 30
+const maxRangeBytes int64 = 4 << 30
 
 // Enclose returns the ranges of the outputs over a box. Above order 0, the only kinks must be constant ones.
 func (g *Program) Enclose(ctx context.Context, box []interval.Interval, order int, p interval.Prec) ([]Range, error) {

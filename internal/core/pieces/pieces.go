@@ -55,16 +55,19 @@ type Cut struct {
 // Gradient returns that of the piece, at the cut's own point.
 func (c Cut) Gradient() bigmath.Vector { return c.Model.Gradient() }
 
-// Bending returns the norm of its Hessian there.
-func (c Cut) Bending() *big.Float {
-	var entries bigmath.Vector
+// HessianRows returns the entries of each row of its Hessian there that are not 0.
+func (c Cut) HessianRows() []bigmath.Vector {
+	rows := make([]bigmath.Vector, c.Model.Dim())
 	for place, v := range c.Model.HessianAt(bigmath.Zeros(c.Model.Dim()), c.Model.Prec()) {
-		if entries = append(entries, v); place[0] != place[1] {
-			entries = append(entries, v)
+		if rows[place[0]] = append(rows[place[0]], v); place[0] != place[1] {
+			rows[place[1]] = append(rows[place[1]], v)
 		}
 	}
-	return num.Coarse.Norm(entries)
+	return rows
 }
+
+// Bending returns the norm of that Hessian.
+func (c Cut) Bending() *big.Float { return num.Coarse.Norm(slices.Concat(c.HessianRows()...)) }
 
 // Curved reports whether the cut has terms above degree 1.
 func (c Cut) Curved() bool { return c.Model.Degree() > 1 }

@@ -30,6 +30,9 @@ func (o *Outer) At(x bigmath.Vector, order int, step *big.Float) (Point, error) 
 	}
 	at := Point{X: cut.At, F: cut.Model.Value(), Gradient: cut.Model.Gradient()}
 	if order > 1 {
+		if err := o.CheckHessian(o.P); err != nil {
+			return Point{}, err
+		}
 		at.Hessian = cut.Model.Hessian()
 	}
 	return at, nil

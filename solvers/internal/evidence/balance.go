@@ -97,7 +97,7 @@ func (s cutSet) level(finer cutSet, tol *big.Float) bool {
 	if err != nil {
 		return false
 	}
-	hessians := num.Map(finer.cuts, func(cut pieces.Cut) bigmath.Matrix { return cut.Model.Hessian() })
+	hessians := num.Map(finer.cuts, pieces.Cut.HessianRows)
 	rough := s.p.Combine(weights, s.gradients())
 	for j, slope := range finer.p.Combine(weights, gradients) {
 		explained := num.Build(len(weights), func(i int) *big.Float {

@@ -47,6 +47,9 @@ func (r *Run) Value(x bigmath.Vector, p bigmath.Prec) (*big.Float, error) {
 	return new(big.Float).SetPrec(uint(p)).Set(model.Value()), nil
 }
 
+// CheckHessian returns an error that wraps tensor.ErrTooLarge unless a dense Hessian can be held at precision p.
+func (r *Run) CheckHessian(p bigmath.Prec) error { return tensor.CheckSize(r.Dim(), 2, p) }
+
 // Structure returns the oracle if it has a lifted form, and otherwise nil.
 func (r *Run) Structure() solvers.Structured {
 	f, _ := r.oracle.(solvers.Structured)
