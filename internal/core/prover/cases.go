@@ -153,7 +153,7 @@ func (s *site) free() []int { return slices.Repeat([]int{expr.Free}, len(s.ties)
 // firstIterate returns the start of Newton's method on all ties, with the multipliers of the first case, or nil.
 func (s *site) firstIterate() (it *iterate) {
 	s.explore(s.free(), func(b *branch) bool {
-		if b.way == nil {
+		if b.way == nil && b.curved() {
 			s.curve(b)
 		}
 		it = &iterate{b.form, s.w, b.lambda, all(len(b.lambda))}

@@ -33,10 +33,9 @@ func (s *site) curve(b *branch) (c theorem.Case, flat []bigmath.Vector) {
 	const leastBits = 64 // a point that is less accurate shows no curvature that is worth a search
 	var rows []bigmath.Vector
 	count, spent := len(b.lambda), s.accuracy < leastBits || !b.small()
-	curved := slices.ContainsFunc(b.hessians[1:], func(h []curve) bool { return len(h) > 0 })
 	for round := 1; ; round++ {
 		c = s.asCase(b)
-		if c.Mu, flat = s.leastCurvature(b); flat == nil || !curved || spent || round == rounds {
+		if c.Mu, flat = s.leastCurvature(b); flat == nil || !b.curved() || spent || round == rounds {
 			return c, flat
 		}
 		if rows == nil {

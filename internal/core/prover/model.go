@@ -102,6 +102,11 @@ func (m *model) gradient(lambda bigmath.Vector) bigmath.Vector {
 	return num.Build(m.size, func(i int) *big.Float { return m.p.Dot(weights[i], slopes[i]) })
 }
 
+// curved reports whether the multipliers have any say in the curvature.
+func (m *model) curved() bool {
+	return slices.ContainsFunc(m.hessians[1:], func(h []curve) bool { return len(h) > 0 })
+}
+
 // curvature returns vᵀ·∇²s_j·v.
 func (m *model) curvature(j int, v bigmath.Vector) *big.Float {
 	sum := new(big.Float)

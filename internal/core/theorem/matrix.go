@@ -41,22 +41,36 @@ func (h *matrix) add(i, j int, x interval.Interval) {
 	}
 }
 
-// addSquare adds ρ·ggᵀ.
-func (h *matrix) addSquare(rho interval.Interval, g []expr.Partial, long bool) {
-	if long && rho.Sign() > 0 {
-		border := len(h.rows)
-		h.rows = append(h.rows, nil)
-		corner, _ := h.p.Quo(interval.Int(-1), rho) // ρ is not 0
-		h.add(border, border, corner)
-		for _, d := range g {
-			h.add(border, d.Variables[0], d.Value)
-		}
-		return
+// addBorder adds ρ·ggᵀ, for ρ > 0, as a row of its own.
+func (h *matrix) addBorder(rho interval.Interval, g []expr.Partial) {
+	border := len(h.rows)
+	h.rows = append(h.rows, nil)
+	corner, _ := h.p.Quo(interval.Int(-1), rho) // ρ is not 0
+	h.add(border, border, corner)
+	for _, d := range g {
+		h.add(border, d.Variables[0], d.Value)
 	}
+}
+
+// products has for each entry of an upper triangle the two lists whose dot product it is.
+type products map[[2]int]*[2][]interval.Interval
+
+// add adds ρ·ggᵀ.
+func (s products) add(rho interval.Interval, g []expr.Partial, p interval.Prec) {
+	const batch = 64 // factors that a list holds at most
 	for k, d := range g {
-		scaled := h.p.Mul(rho, d.Value)
+		scaled := p.Mul(rho, d.Value)
 		for _, e := range g[k:] {
-			h.add(d.Variables[0], e.Variables[0], h.p.Mul(scaled, e.Value))
+			at := [2]int{d.Variables[0], e.Variables[0]}
+			lists := s[at]
+			if lists == nil {
+				lists = new([2][]interval.Interval)
+				s[at] = lists
+			} else if len(lists[0]) == batch {
+				sum := p.Dot(lists[0], lists[1])
+				lists[0], lists[1] = append(lists[0][:0], sum), append(lists[1][:0], interval.Int(1))
+			}
+			lists[0], lists[1] = append(lists[0], scaled), append(lists[1], e.Value)
 		}
 	}
 }

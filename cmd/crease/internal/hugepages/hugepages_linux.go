@@ -9,7 +9,7 @@ import (
 const (
 	hugePage = 2 << 20
 	// advised is the size of that start. Only what is used takes memory.
-	advised = 48 << 20
+	advised = 128 << 20
 	// probe is large enough to be allocated at the end of the heap.
 	probe = 128 << 10
 )
