@@ -58,7 +58,8 @@ type Result struct {
 
 	// Gradients are those at the minimiser, to about Tol, of pieces that are active there. With the
 	// Multipliers as weights their convex combination vanishes. Points holds, for each, a point
-	// within a few Tol at which the oracle returns that piece. All are nil unless the run converged.
+	// within a few Tol at which the oracle returns that piece. All are nil unless the run converged,
+	// and may be where over 128 branches of a formula tie in over 128 variables.
 	Gradients, Points []bigmath.Vector
 	Multipliers       bigmath.Vector
 

@@ -1,6 +1,9 @@
 // Package auto minimises a function from any start, with no tuning.
 //
-// It descends with a trust-region bundle method whose radius and precision adapt to the function.
+// For a formula it first takes the structured path: a guess in float64, SQP on the kinks that tie there, and a proof.
+// That is sparse, and suits thousands of variables or of data.
+//
+// Otherwise it descends with a trust-region bundle method whose radius and precision adapt to the function.
 // Once the steps contract, it hands over to the local method, and it goes on descending if that
 // loses the minimiser. Where progress is only linear, as at a minimiser of more than quadratic
 // growth, it raises the order of its models. It reports convergence only after a check with fresh

@@ -17,6 +17,7 @@ import (
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/auto"
+	"github.com/crease-opt/crease/tensor"
 )
 
 // A fit has rows of whole numbers, and data that are formulas.
@@ -242,6 +243,26 @@ func TestTheDescentCanBeChosen(t *testing.T) {
 	require.Equal(t, blind.Trace[:5], chosen.Trace[:5])
 	requireStructured(t, structured)
 	require.Len(t, structured.Gradients, 2)
+}
+
+type counted struct {
+	*expr.Formula
+	calls *int
+}
+
+func (c counted) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Model, error) {
+	*c.calls++
+	return c.Formula.Taylor(x, order, p)
+}
+
+func TestAnOracleThatEmbedsAFormulaIsStillCalled(t *testing.T) {
+	f, s := problem(t, cb2, "2, 2")
+	oracle := counted{f.(*expr.Formula), new(int)}
+	result, err := auto.Method{}.Minimise(t.Context(), oracle, s)
+	require.NoError(t, err)
+	require.Equal(t, solvers.Converged, result.Status)
+	require.GreaterOrEqual(t, *oracle.calls, result.OracleCalls)
+	require.Positive(t, result.Trace[0].Cuts)
 }
 
 func TestBudgetsEndTheStructuredPathAtItsBestPoint(t *testing.T) {

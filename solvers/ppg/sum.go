@@ -48,6 +48,8 @@ type structuredSum struct {
 	formula *expr.Formula
 }
 
+func (s structuredSum) Formula() *expr.Formula { return s.formula }
+
 func (s structuredSum) Lift(ctx context.Context, box []interval.Interval, p interval.Prec) (*expr.Lifted, error) {
 	return s.formula.Lift(ctx, box, p)
 }

@@ -4,8 +4,9 @@
 // It lifts f over a small box, finds multipliers, and solves the optimality conditions by Newton's method. At that
 // solution it splits the concave kinks into cases, each of which curves upward, is level, or shows a way down.
 //
-// It scales nothing. It assumes that all sizes that matter lie within a margin of bits around 1, and works so deep
-// that errors lie below them. If that fails, it widens the margin to the sizes that the enclosures show.
+// [Approach] brings a rough guess that near first, in units of its own. [Examine] scales nothing. It assumes that all
+// sizes that matter lie within a margin of bits around 1, and works so deep that errors lie below them. If that
+// fails, it widens the margin to the sizes that the enclosures show.
 package prover
 
 import (

@@ -20,9 +20,9 @@ const (
 	significantBits = 64
 	// deepestBits bounds a closer look by sampling, which gains only a bit or two a step where f grows slowly.
 	deepestBits = 1400
-	// mostGathered bounds the functions of the ties for which the pieces are searched for. There are as many of those,
-	// and the search takes their fourth power in time.
-	mostGathered = 256
+	// mostGathered bounds the pieces whose gradients are searched for, which takes their fourth power in time. There
+	// are about as many as tied branches or as variables, whichever is less.
+	mostGathered = 128
 )
 
 // fromStructure is the check of a formula. What its structure leaves open is sampled, and what sampling finds is
@@ -165,7 +165,7 @@ func (c checker) finding(out prover.Outcome, tol *big.Float) (Finding, error) {
 	} else {
 		answer.NotIsolated, answer.Unproved = true, out.Reason+", so the evidence comes from its structure"
 	}
-	if out.Ties > mostGathered && c.pattern == nil || c.run.SkipsGradients() {
+	if min(out.Ties, len(out.X)) > mostGathered && c.pattern == nil || c.run.SkipsGradients() {
 		return Finding{Minimiser: answer}, nil
 	}
 	return Finding{Minimiser: answer}, c.gather(answer, tol)

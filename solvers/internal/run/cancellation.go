@@ -19,11 +19,8 @@ func (r *Run) MeasureCancellation(ctx context.Context, x bigmath.Vector) {
 	f := r.Structure()
 	for lost := *r.lost; f != nil && lost < mostBits; lost = 2*lost + 2*guardBits {
 		p := bigmath.Prec(lost) + 2*guardBits
-		lifted, err := f.Lift(ctx, theorem.Points(x...), interval.Prec(p))
-		if err == nil {
-			r.formula = lifted.Formula()
-		}
-		if err == nil && r.resolves(lifted.Range(), x, p) {
+		value, err := theorem.Value(ctx, f, x, interval.Prec(p))
+		if err == nil && r.resolves(value, x, p) {
 			*r.lost = lost
 			return
 		} else if err != nil && lost > domainBits {

@@ -56,8 +56,15 @@ func (r *Run) Structure() solvers.Structured {
 	return f
 }
 
-// Formula returns the one behind the structure, or nil if there is none or it has no enclosure at the start.
-func (r *Run) Formula() *expr.Formula { return r.formula }
+// Formula returns the oracle if it is a formula or names one, and otherwise nil. A type that only embeds a formula
+// may count, watch or change its Taylor models, and so has to be called.
+func (r *Run) Formula() *expr.Formula {
+	if named, ok := r.oracle.(interface{ Formula() *expr.Formula }); ok && r.Structure() != nil {
+		return named.Formula()
+	}
+	f, _ := r.oracle.(*expr.Formula)
+	return f
+}
 
 // Around returns a sampler of the pieces near x.
 func (r *Run) Around(x bigmath.Vector, order int, p bigmath.Prec) pieces.Sampler {

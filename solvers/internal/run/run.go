@@ -43,7 +43,6 @@ type Run struct {
 	seen     *points
 	lost     *float64 // the bits that cancel inside f beyond what the guard absorbs; all views share them
 	checking bool
-	formula  *expr.Formula // nil for a black box
 }
 
 // New checks the settings and that f has a value at the start.

@@ -78,7 +78,7 @@ func align(samples, others []sample) []sample {
 // they may in a sum of absolute values, the second run's pieces are taken at the first one's minimiser too.
 func (s *search) commonPieces(p pair) (views [2][]sample, same bool, err error) {
 	if len(p[1].Points) == 0 {
-		return views, false, unsettled("the runs found no gradients that cancel")
+		return views, false, unsettled("the runs found none that cancel, or too many pieces meet to look for them")
 	}
 	views, errs := both(func(i int) ([]sample, error) {
 		return num.Collect(len(p[i].Points), func(k int) (sample, error) { return s.sample(p[i], p[i].Points[k]) })
