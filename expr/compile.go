@@ -84,11 +84,9 @@ func (c *compiler) node(t *syntax.Node) graph.Ref {
 		return c.call(t)
 	case syntax.Range:
 		return c.fail(t, "a range belongs at the start of sum, prod, max or min, as in sum(i=1..n, x[i])")
-	}
-	if t.Kind == syntax.Product {
+	case syntax.Product:
 		return c.Join(c.term(t))
-	}
-	if t.Kind == syntax.Sum {
+	case syntax.Sum:
 		terms := num.Map(t.Args, c.term)
 		c.Pos = t.Pos
 		for i, arg := range t.Args {

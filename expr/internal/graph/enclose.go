@@ -101,7 +101,7 @@ func (e *enclosing) enclose(ctx context.Context, nodes []Ref) error {
 			args = append(args, all[arg])
 		}
 		switch {
-		case n.isKink():
+		case n.op.isKink():
 			all[r] = ring.Starting(n.oriented(largest(n.branches(all))), n.constant)
 		case n.whole != nil && e.order == 0:
 			all[r] = ring.Starting(n.whole.enclose(args, e.prec), false)

@@ -79,7 +79,7 @@ func (f *folding) pass(n *node, weight *big.Rat) bool {
 	switch g := f.program; {
 	case n.constant:
 		return false
-	case n.isKink():
+	case n.op.isKink():
 		branches := n.mayBeLargest(n.branches(f.all))
 		if len(branches) == 1 && n.op == opAbs && branches[0] == 1 {
 			f.add(n.args[0], weight, negativeOne)

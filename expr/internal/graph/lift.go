@@ -76,7 +76,7 @@ func (e *Ranges) Lift() *Lifting {
 			continue
 		}
 		tie, reads := Tie{}, n.args
-		if n.isKink() {
+		if n.op.isKink() {
 			values := n.branches(all)
 			branches := n.mayBeLargest(values)
 			reads = nil

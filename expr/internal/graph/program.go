@@ -146,9 +146,9 @@ func (g *Program) findReused() {
 }
 
 // isLinear reports whether n is linear in its arguments once the active branches are known.
-func (n *node) isLinear() bool { return n.op == opSum || n.isKink() }
+func (n *node) isLinear() bool { return n.op == opSum || n.op.isKink() }
 
-func (n *node) isKink() bool { return n.op == opAbs || n.op == opExtreme }
+func (o op) isKink() bool { return o == opAbs || o == opExtreme }
 
 // wholeBits bounds the integers of a wholeSum. It has room for the decimals that print a float64.
 const wholeBits = 128

@@ -9,10 +9,11 @@ import (
 // Every tie keeps its arguments as they are, and its place among the others.
 func (e *Ranges) restricted() (*Program, []Range) {
 	g := e.program
-	b, labels := NewBuilder(0), map[Ref][]int{}
+	b, kept, labels := NewBuilder(0), map[Ref][]int{}, map[Ref][]int{}
 	reads := func(r Ref) []Ref {
 		if n := &g.nodes[r]; n.op == opExtreme && !n.constant {
-			return num.Map(n.mayBeLargest(n.branches(e.all)), n.argument)
+			kept[r] = n.mayBeLargest(n.branches(e.all))
+			return num.Map(kept[r], n.argument)
 		}
 		return g.nodes[r].args
 	}
@@ -50,13 +51,12 @@ func (e *Ranges) restricted() (*Program, []Range) {
 	program, names := b.finish([]Ref{b.operation(opSum, 0, sum...)})
 	all := make([]Range, len(program.nodes))
 	for r := range g.nodes {
-		if !needed[r] {
-			continue
+		if needed[r] {
+			all[names[moved[r]]] = e.all[r]
 		}
-		n, name := &g.nodes[r], names[moved[r]]
-		if all[name] = e.all[r]; n.op == opExtreme && !n.constant {
-			labels[name] = num.Map(n.mayBeLargest(n.branches(e.all)), func(i int) int { return g.label(Ref(r), i) })
-		}
+	}
+	for r, branches := range kept {
+		labels[names[moved[r]]] = num.Map(branches, func(i int) int { return g.label(r, i) })
 	}
 	program.labels = labels
 	return program, all

@@ -123,7 +123,7 @@ func (t *Tape) Smooth(distance float64) bool {
 		args, slope := t.args[in.from:in.to], 0.0
 		var k *kink
 		switch {
-		case in.isKink():
+		case in.op.isKink():
 			for _, arg := range args {
 				slope = max(slope, steepness(arg))
 			}
@@ -157,7 +157,7 @@ func (t *Tape) Reset() {
 // blur returns about the most that the smoothing of one kink adds to f.
 func (t *Tape) blur() (most float64) {
 	for i := range t.code {
-		if in, adjoint := &t.code[i], math.Abs(t.adjoints[int(t.first)+i]); in.isKink() {
+		if in, adjoint := &t.code[i], math.Abs(t.adjoints[int(t.first)+i]); in.op.isKink() {
 			most = max(most, adjoint*t.kinks[in.detail].mu)
 		} else if in.norm > 0 {
 			most = max(most, adjoint*t.kinks[in.norm-1].mu)

@@ -18,7 +18,7 @@ func (t *Tape) Value(x []float64) float64 {
 			for k, slope := range t.slopes[in.from:in.to] {
 				value += slope * t.values[args[k]]
 			}
-		case in.isKink():
+		case in.op.isKink():
 			value = t.smoothed(in)
 		default:
 			u := t.values[args[0]]
@@ -76,7 +76,7 @@ func (t *Tape) Derive(outer bool) Derivatives {
 	for i := range t.code {
 		in, slot := &t.code[i], int(t.first)+i
 		switch {
-		case in.isKink():
+		case in.op.isKink():
 			t.stiffen(in)
 		case in.op == opSum: // each addition rounds a partial sum
 			noise += math.Abs(times(t.adjoints[slot], t.values[slot])) * math.Sqrt(float64(in.to-in.from))
@@ -91,7 +91,7 @@ func (t *Tape) Derive(outer bool) Derivatives {
 	}
 	t.backward(t.duals)
 	for i := range t.code {
-		if in, adjoint := &t.code[i], t.adjoints[int(t.first)+i]; in.isKink() {
+		if in, adjoint := &t.code[i], t.adjoints[int(t.first)+i]; in.op.isKink() {
 			t.bend(in, adjoint)
 		} else if in.op != opSum {
 			t.curve(in, adjoint)
@@ -131,7 +131,7 @@ func (t *Tape) Follow(step []float64) {
 		for k := in.from; k < in.to; k++ {
 			change += t.slopes[k] * t.tangents[t.args[k]]
 		}
-		if t.tangents[int(t.first)+i] = change; in.isKink() {
+		if t.tangents[int(t.first)+i] = change; in.op.isKink() {
 			t.follow(in)
 		}
 	}

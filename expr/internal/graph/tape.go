@@ -44,8 +44,6 @@ type instruction struct {
 	offset   float64 // of a sum
 }
 
-func (n *instruction) isKink() bool { return n.op == opAbs || n.op == opExtreme }
-
 // maxTapeEntries bounds the entries of all gradients to about a gigabyte.
 const maxTapeEntries = 1 << 26
 
@@ -138,7 +136,7 @@ func (t *Tape) layTerms() {
 			continue
 		}
 		args := t.args[in.from:in.to]
-		if !in.isKink() || len(args) > 2 {
+		if !in.op.isKink() || len(args) > 2 {
 			for _, arg := range args {
 				t.Supports, t.Vectors = append(t.Supports, t.supports[arg]), append(t.Vectors, t.gradients[arg])
 			}
@@ -153,7 +151,7 @@ func (t *Tape) layTerms() {
 
 func (t *Tape) mixes(in *instruction) bool {
 	args := t.args[in.from:in.to]
-	return in.isKink() || len(args) == 2 && len(t.supports[args[0]]) > 0 && len(t.supports[args[1]]) > 0
+	return in.op.isKink() || len(args) == 2 && len(t.supports[args[0]]) > 0 && len(t.supports[args[1]]) > 0
 }
 
 // mix sets sum, which has entries for the support, to Σ weights[k]·the gradient of args[k].

@@ -32,6 +32,8 @@ type magnitude struct {
 
 const noExponent = math.MinInt32
 
+func clampedExponent(exponent int) int { return max(noExponent, min(exponent, math.MaxInt32)) }
+
 func (m magnitude) over(unit int) float64 { return math.Ldexp(m.fraction, m.exponent-unit) }
 
 // spared returns the unit for a number of that exponent.
@@ -40,7 +42,7 @@ func spared(exponent int) int {
 	if max(exponent, -exponent) <= ordinaryBits {
 		return 0
 	}
-	return max(noExponent, min(exponent, -(noExponent+1)))
+	return clampedExponent(exponent)
 }
 
 func (g *Program) newTaping() (*taping, error) {
@@ -107,7 +109,7 @@ func (c *taping) nonlinear(n *node) slot {
 	in, unit := instruction{op: n.op, n: n.n, detail: int32(len(c.curves))}, 0
 	align := func(unit int) { args = num.Map(args, func(arg slot) slot { return c.in(unit, arg) }) }
 	switch {
-	case n.isKink():
+	case n.op.isKink():
 		unit = slices.MaxFunc(args, func(a, b slot) int { return a.unit - b.unit }).unit
 		if align(unit); n.op == opAbs {
 			args = append(args, args[0])
@@ -125,7 +127,7 @@ func (c *taping) nonlinear(n *node) slot {
 	default:
 		align(0)
 	}
-	if !n.isKink() {
+	if !n.op.isKink() {
 		c.curves = append(c.curves, partials{})
 	}
 	if (n.isRoot() || n.op == opPow && c.g.looksPositive(n.args[1])) && c.g.looksLikeSquares(n.args[0]) {
@@ -136,7 +138,7 @@ func (c *taping) nonlinear(n *node) slot {
 	for _, arg := range args {
 		c.read(arg, 0)
 	}
-	return c.emit(in, max(noExponent, min(unit, -(noExponent+1))))
+	return c.emit(in, clampedExponent(unit))
 }
 
 // Units returns for each of n variables, in bits, the size at which it matters beside the constants that it is added

@@ -23,7 +23,7 @@ type balance struct {
 // balance finds out whether the gradient of F lies in the cone of the ties.
 func (s *site) balance(m *model) (b balance, ok bool) {
 	inequality := inequalities(s.ties)
-	found, err := s.fitted(m, filled(len(inequality), bigmath.Pow2(-1)), all(len(inequality)), s.accuracy)
+	found, err := s.fitted(m, halves(len(inequality)), all(len(inequality)), s.accuracy)
 	if err == nil && s.allowed(found) && s.balances(m, found) {
 		return balance{lambda: found.lambda}, true
 	}
@@ -31,7 +31,9 @@ func (s *site) balance(m *model) (b balance, ok bool) {
 		gradients := m.denseGradients()
 		return s.newCone(gradients[1:], m.p).balance(gradients[0])
 	}
-	found, err = s.multipliers(m, inequality, s.accuracy)
+	if err == nil {
+		found, err = s.signed(m, found, inequality, s.accuracy)
+	}
 	if b.lambda = found.lambda; err == nil && !s.balances(m, found) {
 		b.way = unit(found.step, m.p)
 	}
@@ -75,23 +77,34 @@ func (s *search) fitted(m *model, lambda bigmath.Vector, held []bool, accuracy i
 	return s.projection(m, lambda, 0, accuracy, accuracy).holding(held)
 }
 
-// multipliers is fitted with their signs, and as many positive as can be. One that can only be below 2^−depthBits
-// of the gradient is taken for 0.
+// halves returns the n multipliers from which a fit starts.
+func halves(n int) bigmath.Vector { return filled(n, bigmath.Pow2(-1)) }
+
+// multipliers is fitted with their signs, and as many positive as can be.
 func (s *search) multipliers(m *model, inequality []bool, accuracy int) (solution, error) {
-	const depthBits = 96
-	start := filled(len(inequality), bigmath.Pow2(-1))
-	found, err := s.fitted(m, start, all(len(inequality)), accuracy)
-	clearly := bigmath.Pow2(-accuracy / 2)
-	for j, is := range inequality {
-		if err != nil || !is || num.Less(clearly, found.lambda[j]) {
-			continue
-		}
-		bits := min(accuracy/2, depthBits)
-		q := s.projection(m, start, 2*bits, bits, bits)
-		if found, err = q.interior(inequality, bigmath.Int(1), float64(bits)); err != nil {
-			break
-		}
-		return s.fitted(m, found.lambda, found.held, accuracy)
+	found, err := s.fitted(m, halves(len(inequality)), all(len(inequality)), accuracy)
+	if err != nil {
+		return found, err
 	}
-	return found, err
+	return s.signed(m, found, inequality, accuracy)
+}
+
+// signed is multipliers, given the fit that holds them all. One that can only be below 2^−depthBits of the gradient
+// is taken for 0.
+func (s *search) signed(m *model, free solution, inequality []bool, accuracy int) (solution, error) {
+	const depthBits = 96
+	clearly, positive := bigmath.Pow2(-accuracy/2), true
+	for j, is := range inequality {
+		positive = positive && (!is || num.Less(clearly, free.lambda[j]))
+	}
+	if positive {
+		return free, nil
+	}
+	bits := min(accuracy/2, depthBits)
+	q := s.projection(m, halves(len(inequality)), 2*bits, bits, bits)
+	found, err := q.interior(inequality, bigmath.Int(1), float64(bits))
+	if err != nil {
+		return found, err
+	}
+	return s.fitted(m, found.lambda, found.held, accuracy)
 }

@@ -51,16 +51,18 @@ func Attempts(f *expr.Formula, radius *big.Float, radiusGiven bool) iter.Seq2[*T
 		if own.tape, err = f.Tape(own.units); err != nil {
 			return // the descent needs no tape
 		}
-		styles := []Style{{}, {scaled: true}}
 		if radiusGiven {
-			styles = styles[:1]
-		} else if own.tape.Squares() {
+			yield(own, Style{calls: mostCalls})
+			return
+		}
+		styles := []Style{{}, {scaled: true}}
+		if own.tape.Squares() {
 			styles = []Style{{outer: true, scaled: true}, {outer: true}, {}}
 		}
 		tapes := slices.Repeat([]*Tape{own}, len(styles))
 
 		// Kinks are smoothed over one distance for all variables, so there the units of the data come first.
-		if natural := inNaturalUnits(f); natural != nil && !radiusGiven {
+		if natural := inNaturalUnits(f); natural != nil {
 			at := len(styles)
 			if own.tape.Smooth(0) {
 				at = 0
