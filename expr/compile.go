@@ -30,6 +30,8 @@ type compiler struct {
 	size    int     // counted against maxExpanded
 	err     error
 
+	inRelation bool // a name that is not known may be an index that lacks its range
+
 	numbers  map[string]graph.Ref
 	imported map[*number]graph.Ref
 }

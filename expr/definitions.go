@@ -43,8 +43,11 @@ func (d Definitions) names() []string {
 	return names
 }
 
+// IsEmpty reports whether nothing is defined.
+func (d Definitions) IsEmpty() bool { return len(d.Constants)+len(d.Vectors)+len(d.Matrices) == 0 }
+
 func (d Definitions) check() error {
-	if len(d.Constants)+len(d.Vectors)+len(d.Matrices) == 0 {
+	if d.IsEmpty() {
 		return nil
 	}
 	names := d.names()

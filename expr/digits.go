@@ -59,7 +59,7 @@ func (f *Formula) Digits(ctx context.Context, at []Number, order, digits int) ([
 		return nil
 	})
 	if err != nil {
-		return nil, located(f.text, err)
+		return nil, f.located(err)
 	}
 	return terms, nil
 }

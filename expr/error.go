@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/crease-opt/crease/expr/internal/syntax"
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 // An Error is a fault at a place in a formula. One raised by evaluation wraps bigmath.ErrDomain,
@@ -28,6 +29,29 @@ func (e *Error) Error() string {
 
 // Unwrap returns the cause, or nil.
 func (e *Error) Unwrap() error { return e.cause }
+
+// A source is the text of a formula. The places of its constraints follow, each one byte after the last text.
+type source struct {
+	text      string
+	relations *[]string // or nil; a list here would keep formulas from being compared
+}
+
+// located is the function of that name, and says in which constraint the fault lies.
+func (s source) located(err error) error {
+	fault, ok := errors.AsType[*syntax.Error](err)
+	if !ok || int(fault.Pos) <= len(s.text) || s.relations == nil {
+		return located(s.text, err)
+	}
+	moved := *fault
+	moved.Pos -= int32(len(s.text) + 1)
+	for _, relation := range *s.relations {
+		if int(moved.Pos) <= len(relation) {
+			return fmt.Errorf("the constraint %s: %w", numeral.Quote(relation), located(relation, &moved))
+		}
+		moved.Pos -= int32(len(relation) + 1)
+	}
+	return located(s.text, err)
+}
 
 // located turns a fault at a byte offset of text into an Error, and leaves other errors alone.
 func located(text string, err error) error {

@@ -18,9 +18,10 @@ import (
 
 // A Formula is a compiled function of n variables. It is safe for concurrent use.
 type Formula struct {
-	text    string
+	source
 	n       int
 	program *graph.Program
+	system  *System // of which it is the penalty, or nil
 }
 
 // Parse compiles a formula in n variables. A fault in the text, or in one of its constant parts, is an [*Error].
@@ -42,7 +43,7 @@ func ParseWith(text string, n int, defs Definitions) (*Formula, error) {
 	if err != nil {
 		return nil, located(text, err)
 	}
-	return &Formula{text: text, n: n, program: program}, nil
+	return &Formula{source: source{text: text}, n: n, program: program}, nil
 }
 
 // Dim returns the number of variables.
@@ -52,10 +53,10 @@ func (f *Formula) Dim() int { return f.n }
 func (f *Formula) String() string { return f.text }
 
 // Plus returns f + weight·g. Its text is a formula for that, given the definitions of all three. It panics unless f
-// and g have the same variables and the weight is set.
+// and g have the same variables, neither is the penalty of a [System], and the weight is set.
 func (f *Formula) Plus(weight Number, g *Formula) *Formula {
-	if f.n != g.n || !weight.IsSet() {
-		panic("expr: a sum needs a weight, and two formulas in the same variables")
+	if f.n != g.n || !weight.IsSet() || f.system != nil || g.system != nil {
+		panic("expr: a sum needs a weight, and two formulas in the same variables and with no constraints")
 	}
 	b := graph.NewBuilder(0)
 	sum := b.Sum([]graph.Term{
@@ -68,7 +69,7 @@ func (f *Formula) Plus(weight Number, g *Formula) *Formula {
 		return "(" + text + ")"
 	}
 	text := bracketed(f.text) + " + " + bracketed(weight.String()) + "*" + bracketed(g.text)
-	return &Formula{text, f.n, b.Finish(sum)}
+	return &Formula{source: source{text: text}, n: f.n, program: b.Finish(sum)}
 }
 
 // Plain returns f(x) computed on math/big and github.com/ALTree/bigfloat alone, with each operation rounded to p
@@ -99,7 +100,7 @@ func (f *Formula) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.M
 		return nil, err
 	}
 	m, err := f.program.Taylor(x, order, p)
-	return m, located(f.text, err)
+	return m, f.located(err)
 }
 
 func (f *Formula) checkRequest(n, order int, p bigmath.Prec) error {

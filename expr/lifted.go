@@ -31,6 +31,8 @@ type Lifted struct {
 	x       []interval.Interval
 	values  interval.Interval
 
+	constraints []Tie // of a System, so far without their places among the functions
+
 	// Each of these is made when it is first needed.
 	lifting       func() *graph.Lifting
 	program, free func() *graph.Program // with the choice of branches, and with none
@@ -48,6 +50,11 @@ const (
 	// Power is any other root or power t^a. Its one function s is z − t if a ≤ 1, and z − t² if a ≤ 2, provided that
 	// t ≤ 1. Otherwise it is z. So s ≥ 0, but unlike the others it does not determine z.
 	Power = graph.Power
+	// Inequality is a constraint c ≤ 0, in the lifted form of a [System] alone. It has no z, and comes after all kinks.
+	// Its one function is s = −c.
+	Inequality = graph.Inequality
+	// Equality is a constraint c = 0, likewise.
+	Equality = graph.Equality
 )
 
 // A Tie is a part of a formula that may have no derivatives in a box. One that is written several times, with the
@@ -58,8 +65,8 @@ type Tie struct {
 	// Offset is its place in the text of the formula, in bytes.
 	Offset int
 
-	// Variable is the index in w, from 0, of its z.
-	Variable int
+	// Variable is the index in w, from 0, of its z. A constraint has its own number, from 0, in Constraint.
+	Variable, Constraint int
 
 	// Branches are the arguments of a Maximum, from 0, that may be taken. For abs(a), 0 is a and 1 is −a.
 	Branches []int
@@ -67,6 +74,9 @@ type Tie struct {
 	// Function is the number of its first function, and Functions how many it has.
 	Function, Functions int
 }
+
+// IsConstraint reports whether it is an Inequality or an Equality.
+func (t Tie) IsConstraint() bool { return t.Kind == Inequality || t.Kind == Equality }
 
 // Lift returns the lifted form of f over a box, which has an interval for each variable. It decides at precision p
 // which branches are ruled out, so a wider box or a lower precision gives more ties, and never a wrong form.
@@ -76,7 +86,9 @@ func (f *Formula) Lift(ctx context.Context, box []interval.Interval, p interval.
 }
 
 // as returns f with a program that equals it where it is used.
-func (f *Formula) as(program *graph.Program) *Formula { return &Formula{f.text, f.n, program} }
+func (f *Formula) as(program *graph.Program) *Formula {
+	return &Formula{f.source, f.n, program, f.system}
+}
 
 func (f *Formula) lift(ctx context.Context, program *graph.Program, box []interval.Interval, p interval.Prec,
 ) (*Lifted, error) {
@@ -85,9 +97,15 @@ func (f *Formula) lift(ctx context.Context, program *graph.Program, box []interv
 	}
 	ranges, err := program.Over(ctx, box, p)
 	if err != nil {
-		return nil, located(f.text, err)
+		return nil, f.located(err)
 	}
-	l := &Lifted{formula: f, x: slices.Clone(box), values: ranges.Result(), lifting: sync.OnceValue(ranges.Lift)}
+	l := &Lifted{formula: f, x: slices.Clone(box), values: ranges.Output(0)}
+	if program.Outputs() > 1 {
+		l.constraints = f.system.tight(ranges)
+	}
+	l.lifting = sync.OnceValue(func() *graph.Lifting {
+		return ranges.Lift(num.Map(l.constraints, func(tie Tie) int { return 1 + tie.Constraint }))
+	})
 	l.free = sync.OnceValue(func() *graph.Program {
 		return l.lifting().Program(slices.Repeat([]int{Free}, len(l.lifting().Ties)))
 	})
@@ -113,7 +131,7 @@ func (l *Lifted) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Mo
 
 // source returns the shortest program that is known to equal f on a box.
 func (l *Lifted) source(box []interval.Interval) *graph.Program {
-	if slices.EqualFunc(box, l.x, interval.Interval.Inside) {
+	if l.formula.program.Outputs() == 1 && slices.EqualFunc(box, l.x, interval.Interval.Inside) {
 		return l.lifting().Source
 	}
 	return l.formula.program
@@ -125,6 +143,9 @@ func (l *Lifted) checkRequest(n int, p interval.Prec) error {
 
 // Formula returns f.
 func (l *Lifted) Formula() *Formula { return l.formula }
+
+// System returns that of which f is the penalty, or nil.
+func (l *Lifted) System() *System { return l.formula.system }
 
 // Range returns an interval that holds f(x) for all x in X.
 func (l *Lifted) Range() interval.Interval { return l.values }
@@ -140,16 +161,22 @@ func (l *Lifted) At(ctx context.Context, x bigmath.Vector, p interval.Prec) (big
 		return nil, err
 	}
 	z, err := l.lifting().Variables(ctx, num.Map(x, interval.Point), p)
-	return append(bigmath.Clone(x), num.Map(z, interval.Interval.Mid)...), located(l.formula.text, err)
+	return append(bigmath.Clone(x), num.Map(z, interval.Interval.Mid)...), l.formula.located(err)
 }
 
 // Ties returns the ties. Each comes after those inside its arguments.
 func (l *Lifted) Ties() []Tie {
 	ties, function := make([]Tie, len(l.lifting().Ties)), 1
 	for k, tie := range l.lifting().Ties {
-		variable := len(l.x) + k
-		ties[k] = Tie{tie.Kind, int(tie.Pos), variable, slices.Clone(tie.Branches), function, tie.Functions}
+		ties[k] = Tie{
+			Kind: tie.Kind, Offset: int(tie.Pos), Variable: len(l.x) + k, Branches: slices.Clone(tie.Branches),
+			Function: function, Functions: tie.Functions,
+		}
 		function += tie.Functions
+	}
+	for k, tie := range l.constraints {
+		tie.Function, tie.Functions = function+k, 1
+		ties = append(ties, tie)
 	}
 	return ties
 }
@@ -164,7 +191,7 @@ const Free = graph.Free
 // replaces any earlier choice. Ties, functions and variables keep their numbers. With a branch at each tie, F is a
 // smooth piece of f, and f equals it at the points of X where all s ≥ 0.
 func (l *Lifted) Choose(chosen []int) (*Lifted, error) {
-	ties := l.lifting().Ties
+	ties := l.Ties()
 	if len(chosen) != len(ties) {
 		return nil, fmt.Errorf("there are %d choices for %d ties", len(chosen), len(ties))
 	}
@@ -225,7 +252,7 @@ func (l *Lifted) Enclose(ctx context.Context, w []interval.Interval, order int, 
 			}
 		}
 	}
-	return enclosures, located(l.formula.text, err)
+	return enclosures, l.formula.located(err)
 }
 
 // Sizes tells how far apart the numbers inside the functions of a [Lifted] lie. All are in bits.
@@ -242,7 +269,7 @@ func (l *Lifted) Sizes(ctx context.Context, p interval.Prec) (s Sizes, err error
 	if err = l.checkRequest(l.formula.n, p); err == nil {
 		s.Faint, s.Span, err = l.program().Sizes(ctx, l.Box(), p)
 	}
-	return s, located(l.formula.text, err)
+	return s, l.formula.located(err)
 }
 
 // Functions returns the number of functions: F and all the s.

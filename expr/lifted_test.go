@@ -27,7 +27,7 @@ func ExampleFormula_Lift() {
 		fmt.Println(lifted.Variables(j), e.Value, e.Hessian)
 	}
 	// Output:
-	// [{Kind:0 Offset:0 Variable:2 Branches:[0 1] Function:1 Functions:2}]
+	// [{Kind:0 Offset:0 Variable:2 Constraint:0 Branches:[0 1] Function:1 Functions:2}]
 	// [1 2] [3.75000, 4.56250] []
 	// [0 1 2] [-0.812500, 1.00000] [{[0 0] [-2.00000, -2.00000]}]
 	// [0 2] [-0.500000, 0.812500] []

@@ -199,6 +199,9 @@ func (c *compiler) unknown(t *syntax.Node, what string) graph.Ref {
 	if slices.Contains([]string{"inf", "infinity", "infty", "nan"}, lower) {
 		return c.fail(t, "%s is not a finite number", name)
 	}
+	if c.inRelation && what == "name" && slices.Contains([]string{"i", "j", "k"}, t.Text) {
+		return c.fail(t, `the index %s needs a range: add one as in "x[%[1]s] <= x[%[1]s+1] for %[1]s=1..n-1"`, t.Text)
+	}
 	known := syntax.Functions
 	if what != "function" {
 		known = slices.Concat(c.knownNames(), known)

@@ -17,13 +17,16 @@ type Tape struct {
 
 // Tape returns a new tape, with no smoothing. Its variables are x_i/2^units[i], and its f is in some such unit too.
 // The error wraps tensor.ErrTooLarge where the derivatives are too dense.
+//
+// That of the penalty of a [System] has a weight for each constraint that is no bound, at first 0. It leaves the
+// bounds to its caller, and ignores a variable that they fix.
 func (f *Formula) Tape(units []int) (*Tape, error) {
 	if err := f.checkRequest(len(units), 0, checkPrec); err != nil {
 		return nil, err
 	}
-	tape, err := f.program.NewTape(units)
+	tape, err := f.taped().NewTape(units)
 	if err != nil {
-		return nil, located(f.text, err)
+		return nil, f.located(err)
 	}
 	return &Tape{tape, f.n}, nil
 }
@@ -34,9 +37,28 @@ func (f *Formula) Units() ([]int, error) {
 	if err := f.checkRequest(f.n, 0, checkPrec); err != nil {
 		return nil, err
 	}
-	units, err := f.program.Units(f.n)
-	return units, located(f.text, err)
+	units, err := f.taped().Units(f.n)
+	return units, f.located(err)
 }
+
+func (f *Formula) taped() *graph.Program {
+	if f.system != nil {
+		return f.system.taped()
+	}
+	return f.program
+}
+
+// A Penalty is the state of a constraint on a tape, as of the last Derive.
+type Penalty = graph.Penalty
+
+// Penalties returns those of the constraints that have a weight.
+func (t *Tape) Penalties() []Penalty { return t.tape.Penalties() }
+
+// Weigh sets the weight of one of those.
+func (t *Tape) Weigh(j int, weight float64) { t.tape.Weigh(j, weight) }
+
+// Unit returns that of f, in bits.
+func (t *Tape) Unit() int { return t.tape.Unit() }
 
 func (t *Tape) checked(x []float64) []float64 {
 	if len(x) != t.n {

@@ -245,6 +245,23 @@ func (m *Model) Terms() iter.Seq2[[]int, *big.Float] {
 	}
 }
 
+// Holding returns the model in which each variable that is held stays at the centre: it lacks all terms in those.
+// It panics unless there is an entry for each variable.
+func (m *Model) Holding(held []bool) *Model {
+	if len(held) != m.Dim() {
+		panic("tensor: a model needs to know of each variable whether it is held")
+	}
+	r, isHeld := m.blank(), func(f factor) bool { return held[f.variable] }
+	for k, a := range m.parts {
+		for i, rank := range a.ranks {
+			if !slices.ContainsFunc(m.layout.levels[k].monomial(rank), isHeld) {
+				r.parts[k].push(rank, a.values[i])
+			}
+		}
+	}
+	return r
+}
+
 // Coefficients yields the degree and the coefficient of each term that is not 0, in the graded order.
 // Unlike [Model.Terms] it takes no time for the others.
 func (m *Model) Coefficients() iter.Seq2[int, *big.Float] {

@@ -118,6 +118,19 @@ func (b *Builder) Import(g *Program) Ref {
 	return moved[g.root()]
 }
 
+// Adopt is Import for a program of the same text, whose nodes keep their places.
+func (b *Builder) Adopt(g *Program) Ref { return b.rebuilt(g, b.copied)[0] }
+
+// rebuilt returns the outputs of such a program, with each node as build makes it from its moved arguments.
+func (b *Builder) rebuilt(g *Program, build func(n node, moved []Ref) Ref) []Ref {
+	moved := make([]Ref, len(g.nodes))
+	for r, n := range g.nodes {
+		b.Pos = n.pos
+		moved[r] = build(n, moved)
+	}
+	return renamed(g.outputs, moved)
+}
+
 // copied returns a node of another program, whose arguments have been moved here.
 func (b *Builder) copied(n node, moved []Ref) Ref {
 	if n.op == opLiteral {
@@ -128,6 +141,11 @@ func (b *Builder) copied(n node, moved []Ref) Ref {
 
 // RationalOf returns the value of r if it is a folded constant, and nil otherwise. The caller leaves it alone.
 func (b *Builder) RationalOf(r Ref) *big.Rat { return b.nodes[r].rational() }
+
+// VariableOf returns the number of r, from 0, if it is a variable.
+func (b *Builder) VariableOf(r Ref) (int, bool) {
+	return int(b.nodes[r].n), b.nodes[r].op == opVariable
+}
 
 // IsConstant reports whether r is free of variables.
 func (b *Builder) IsConstant(r Ref) bool { return b.nodes[r].constant }
@@ -232,9 +250,11 @@ func (b *Builder) splitAll(factors []Ref) Term {
 // Negated returns −t.
 func (b *Builder) Negated(t Term) Term { return Term{b.mul(minusOne, t.coefficient), t.rest} }
 
-func (b *Builder) neg(x Ref) Ref { return b.Join(b.Negated(b.Split(x))) }
+// Neg returns −x.
+func (b *Builder) Neg(x Ref) Ref { return b.Join(b.Negated(b.Split(x))) }
 
-func (b *Builder) sub(x, y Ref) Ref { return b.Sum([]Term{b.Split(x), b.Negated(b.Split(y))}) }
+// Sub returns x − y.
+func (b *Builder) Sub(x, y Ref) Ref { return b.Sum([]Term{b.Split(x), b.Negated(b.Split(y))}) }
 
 // Sum returns the sum of the terms as one node, with like terms merged.
 func (b *Builder) Sum(terms []Term) Ref {

@@ -94,7 +94,7 @@ func (f *folding) pass(n *node, weight *big.Rat) bool {
 		}
 		return true
 	case n.isSquare() && f.products != nil:
-		terms, ok := g.affine(n.args[0], plusOne, nil)
+		terms, ok := f.affine(n.args[0], plusOne, nil)
 		if ok {
 			f.square(terms, weight)
 		}
@@ -103,25 +103,31 @@ func (f *folding) pass(n *node, weight *big.Rat) bool {
 	return false
 }
 
-// A multiple is a rational times a variable, or times a rational literal.
+// A multiple is a rational times a variable, a rational literal, or a tie that holds a variable to its bounds.
 type multiple struct {
 	coefficient *big.Rat
 	node        Ref
 }
 
 // affine appends the multiples that add up to scale·r, if that is affine with rational coefficients and not too long.
-func (g *Program) affine(r Ref, scale *big.Rat, terms []multiple) (_ []multiple, ok bool) {
+func (f *folding) affine(r Ref, scale *big.Rat, terms []multiple) (_ []multiple, ok bool) {
 	const longest = 256
+	g := f.program
 	switch n := &g.nodes[r]; {
 	case len(terms) > longest || bitsOf(scale) > MaxRationalBits:
 	case n.rational() != nil && n.rational().Sign() == 0:
 		return terms, true
 	case n.op == opVariable || n.rational() != nil:
 		return append(terms, multiple{scale, r}), true
+	case g.isClamp(n):
+		if branches := n.mayBeLargest(n.branches(f.all)); len(branches) == 1 {
+			return f.affine(n.argument(branches[0]), scale, terms)
+		}
+		return append(terms, multiple{scale, r}), true
 	case n.op == opSum && g.hasRationalCoefficients(n):
-		terms, ok = g.affine(n.args[0], scale, terms)
+		terms, ok = f.affine(n.args[0], scale, terms)
 		for i := 1; ok && i < len(n.args); i += 2 {
-			terms, ok = g.affine(n.args[i+1], ratProduct(scale, g.nodes[n.args[i]].rational()), terms)
+			terms, ok = f.affine(n.args[i+1], ratProduct(scale, g.nodes[n.args[i]].rational()), terms)
 		}
 	}
 	return terms, ok

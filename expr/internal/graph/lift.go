@@ -28,6 +28,8 @@ const (
 	Maximum Kind = iota
 	Norm
 	Power
+	Inequality
+	Equality
 )
 
 // A Tie is a node that is lifted.
@@ -62,15 +64,17 @@ func (g *Program) Over(ctx context.Context, box []interval.Interval, p interval.
 	return &Ranges{g, all, len(box), p}, err
 }
 
-// Result returns the range of the program.
-func (e *Ranges) Result() interval.Interval { return e.all[e.program.root()].Value() }
+// Output returns the range of an output of the program.
+func (e *Ranges) Output(j int) interval.Interval { return e.all[e.program.outputs[j]].Value() }
 
-// Lift finds the ties.
-func (e *Ranges) Lift() *Lifting {
-	g, all := e.restricted()
+// Lift finds the ties of the first output, and of some others.
+func (e *Ranges) Lift(others []int) *Lifting {
+	g, all := e.restricted(num.Map(others, func(j int) Ref { return e.program.outputs[j] }))
 	l := &Lifting{Source: g, n: e.n, taken: map[Ref]int{}}
 	needed := make([]bool, len(g.nodes))
-	needed[g.root()] = true
+	for _, r := range g.outputs {
+		needed[r] = true
+	}
 	for r, n := range slices.Backward(g.nodes) {
 		if !needed[r] || n.constant {
 			continue
@@ -133,8 +137,8 @@ func (n *node) mayBeLargest(values []interval.Interval) (taken []int) {
 // Free stands for a tie that has no branch chosen.
 const Free = -1
 
-// Program returns the program with the outputs F and then those of each tie. Tie k has the variable n + k for its z
-// if chosen[k] is Free, and otherwise that branch.
+// Program returns the program with the outputs F, those of each tie, and the negatives of the others. Tie k has the
+// variable n + k for its z if chosen[k] is Free, and otherwise that branch.
 func (l *Lifting) Program(chosen []int) *Program {
 	b, moved, outputs := NewBuilder(len(l.Source.nodes)), make([]Ref, len(l.Source.nodes)), []Ref{0}
 	k := 0
@@ -150,7 +154,7 @@ func (l *Lifting) Program(chosen []int) *Program {
 				z = branch(tie.places[slices.Index(tie.Branches, chosen[k])])
 			}
 			for _, i := range tie.places {
-				outputs = append(outputs, b.sub(z, branch(i)))
+				outputs = append(outputs, b.Sub(z, branch(i)))
 			}
 			outputs, k = append(outputs, tie.rootOutputs(b, z, moved)...), k+1
 		} else if i, kink := l.taken[Ref(r)]; kink {
@@ -162,12 +166,15 @@ func (l *Lifting) Program(chosen []int) *Program {
 		moved[r] = b.negatedIf(n.isMinimum(), z)
 	}
 	outputs[0] = moved[l.Source.root()]
+	for _, r := range l.Source.outputs[1:] {
+		outputs = append(outputs, b.Neg(moved[r]))
+	}
 	return b.Finish(outputs...)
 }
 
 func (b *Builder) negatedIf(negate bool, x Ref) Ref {
 	if negate {
-		return b.neg(x)
+		return b.Neg(x)
 	}
 	return x
 }

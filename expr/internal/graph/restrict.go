@@ -6,8 +6,8 @@ import (
 
 // restricted returns a program that equals this one on the box, with the ranges of its nodes. It lacks the branches
 // that are ruled out, and its top is folded. Of a linear fit, only the rows that tie are then left.
-// Every tie keeps its arguments as they are, and its place among the others.
-func (e *Ranges) restricted() (*Program, []Range) {
+// Every tie keeps its arguments as they are, and its place among the others. Some more nodes stay outputs.
+func (e *Ranges) restricted(more []Ref) (*Program, []Range) {
 	g := e.program
 	b, kept, labels := NewBuilder(0), map[Ref][]int{}, map[Ref][]int{}
 	reads := func(r Ref) []Ref {
@@ -24,7 +24,10 @@ func (e *Ranges) restricted() (*Program, []Range) {
 			needed[r] = true
 		}
 	}
-	for r := g.root(); r >= 0; r-- {
+	for _, r := range more {
+		needed[r] = true
+	}
+	for r := Ref(len(g.nodes) - 1); r >= 0; r-- {
 		if needed[r] {
 			args[r] = reads(r)
 		}
@@ -48,7 +51,7 @@ func (e *Ranges) restricted() (*Program, []Range) {
 		}
 	}
 	sum[0] = b.operation(opSum, 0, constant...)
-	program, names := b.finish([]Ref{b.operation(opSum, 0, sum...)})
+	program, names := b.finish(append([]Ref{b.operation(opSum, 0, sum...)}, renamed(more, moved)...))
 	all := make([]Range, len(program.nodes))
 	for r := range g.nodes {
 		if needed[r] {

@@ -94,7 +94,7 @@ func (t *Tie) rootOutputs(b *Builder, z Ref, moved []Ref) (outputs []Ref) {
 	case t.Kind == Maximum:
 		return nil
 	case t.degree > 0:
-		return []Ref{b.sub(z, b.powInt(moved[t.below], t.degree))}
+		return []Ref{b.Sub(z, b.powInt(moved[t.below], t.degree))}
 	}
 	outputs = []Ref{z}
 	for _, s := range t.squares {

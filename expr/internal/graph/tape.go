@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -30,6 +31,9 @@ type Tape struct {
 	kinks         []kink
 	following     bool      // the kinks have multipliers of their own
 	dense         []float64 // by variable; all 0 between two nodes
+
+	unit      int    // of f, in bits
+	penalties []slot // the kinks of the other outputs, which the last instruction weighs and adds to f
 }
 
 // An instruction is a node that depends on the variables.
@@ -49,7 +53,7 @@ const maxTapeEntries = 1 << 26
 
 var errLongTape = fmt.Errorf("the tape is %w: its derivatives pass %d entries", tensor.ErrTooLarge, maxTapeEntries)
 
-// NewTape returns the tape of a program in variables x_i/2^units[i].
+// NewTape returns the tape of a program in variables x_i/2^units[i]. Each output after the first is a kink.
 func (g *Program) NewTape(units []int) (*Tape, error) {
 	c, err := g.newTaping()
 	if err != nil {
@@ -75,7 +79,8 @@ func (g *Program) NewTape(units []int) (*Tape, error) {
 			c.slots[r] = c.nonlinear(node)
 		}
 	}
-	t.root, t.duals = c.slots[g.root()].index, slices.Clone(t.slopes)
+	root := c.penalised(c.slots[g.root()], num.Map(g.outputs[1:], func(r Ref) slot { return c.slots[r] }))
+	t.root, t.unit, t.duals = root.index, root.unit, slices.Clone(t.slopes)
 	t.values = append(t.values, make([]float64, len(t.code))...)
 	t.adjoints, t.tangents = make([]float64, len(t.values)), make([]float64, len(t.values))
 	if !t.layGradients() {

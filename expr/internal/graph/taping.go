@@ -104,6 +104,22 @@ func (c *taping) sum(n *node) slot {
 	return c.emit(in, unit)
 }
 
+// penalised returns f plus the kinks, each with the weight 0 so far.
+func (c *taping) penalised(f slot, kinks []slot) slot {
+	if f.unit == noExponent {
+		f.unit = 0
+	}
+	if c.penalties = kinks; len(kinks) == 0 {
+		return f
+	}
+	in := instruction{op: opSum, from: int32(len(c.args))}
+	for _, kink := range kinks {
+		c.read(kink, 0)
+	}
+	c.read(f, 1)
+	return c.emit(in, f.unit)
+}
+
 func (c *taping) nonlinear(n *node) slot {
 	args := num.Map(n.args, func(arg Ref) slot { return c.slots[arg] })
 	in, unit := instruction{op: n.op, n: n.n, detail: int32(len(c.curves))}, 0
@@ -130,7 +146,7 @@ func (c *taping) nonlinear(n *node) slot {
 	if !n.op.isKink() {
 		c.curves = append(c.curves, partials{})
 	}
-	if (n.isRoot() || n.op == opPow && c.g.looksPositive(n.args[1])) && c.g.looksLikeSquares(n.args[0]) {
+	if c.g.looksLikeRoot(n) && c.g.looksLikeSquares(n.args[0]) {
 		c.kinks = append(c.kinks, newKink(0))
 		in.norm = int32(len(c.kinks))
 	}
@@ -168,6 +184,11 @@ func (g *Program) Units(n int) ([]int, error) {
 		}
 	}
 	return units, nil
+}
+
+// looksLikeRoot reports whether n is a root, or a power whose exponent looks positive.
+func (g *Program) looksLikeRoot(n *node) bool {
+	return n.isRoot() || n.op == opPow && g.looksPositive(n.args[1])
 }
 
 // looksPositive reports whether r is anything but a rational that is not positive. A wrong yes only costs time.

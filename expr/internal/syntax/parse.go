@@ -51,9 +51,8 @@ func ParseList(text string) ([]Entry, error) {
 	bracketed := strings.HasSuffix(strings.TrimSpace(text), "]") && p.accept('[')
 	var entries []Entry
 	for more := true; more; more = p.accept(',') {
-		start := p.token.pos
-		if root := p.sum(); p.err == nil {
-			entries = append(entries, Entry{root, text[start:p.previous.end]})
+		if entry := p.entry(); p.err == nil {
+			entries = append(entries, entry)
 		}
 	}
 	if bracketed {
@@ -63,17 +62,31 @@ func ParseList(text string) ([]Entry, error) {
 	return entries, p.err
 }
 
+func (p *parser) entry() Entry {
+	start := p.token.pos
+	root := p.sum()
+	if p.err != nil {
+		return Entry{Root: root}
+	}
+	return Entry{root, p.text[start:p.previous.end]}
+}
+
 func newParser(text string) *parser {
 	p := &parser{scanner: scanner{text: text}}
-	if len(text) > MaxLength {
-		p.fail(0, "the formula has %d bytes, and the limit is %d; indexed forms such as sum(i=1..n, ...) are shorter",
-			len(text), MaxLength)
-	}
-	p.advance()
-	if p.token.kind == tokenEnd {
-		p.fail(0, "the formula is empty")
-	}
+	p.begin("formula")
 	return p
+}
+
+// begin reads the first token of a formula or a constraint.
+func (p *parser) begin(what string) {
+	start := int32(p.pos)
+	if length := len(p.text) - p.pos; length > MaxLength {
+		p.fail(start, "the %s has %d bytes, and the limit is %d; indexed forms such as sum(i=1..n, ...) are shorter",
+			what, length, MaxLength)
+	}
+	if p.advance(); p.token.kind == tokenEnd {
+		p.fail(start, "the %s is empty", what)
+	}
 }
 
 func (p *parser) fail(pos int32, format string, args ...any) {
@@ -130,6 +143,8 @@ func (p *parser) close(open token) {
 func (p *parser) stray() {
 	t, before := p.token, p.source(p.previous)
 	switch {
+	case t.kind == AtMost || t.kind == AtLeast:
+		p.fail(t.pos, "a relation cannot stand inside brackets: write the pieces with max, min or abs")
 	case t.kind == '=' || t.kind == tokenRange || before == "lambda":
 		p.fail(t.pos, "unexpected %s: type only the formula, as in x^2, or a range as in sum(i=1..n, x[i])",
 			numeral.Quote(p.source(t)))
@@ -328,9 +343,13 @@ func (p *parser) argument() *Node {
 	if first.Kind != Name || !p.accept('=') {
 		return first
 	}
-	from := p.sum()
+	return p.rangeOf(first, p.sum())
+}
+
+// rangeOf parses what follows the first end of a range.
+func (p *parser) rangeOf(name, from *Node) *Node {
 	if !p.accept(tokenRange) {
-		p.fail(first.Pos, "a range needs two ends, as in %s=1..n", first.Text)
+		p.fail(name.Pos, "a range needs two ends, as in %s=1..n", name.Text)
 	}
-	return &Node{Kind: Range, Pos: first.Pos, Text: first.Text, Args: []*Node{from, p.sum()}}
+	return &Node{Kind: Range, Pos: name.Pos, Text: name.Text, Args: []*Node{from, p.sum()}}
 }

@@ -26,11 +26,14 @@ type token struct {
 	text     string // in the canonical spelling
 }
 
-// spellings maps other tools' operators to tokens. A longer spelling stands before its prefix.
-var spellings = []struct {
+// A spelled token is one way to write it.
+type spelled struct {
 	text string
 	kind byte
-}{
+}
+
+// spellings maps other tools' operators to tokens. A longer spelling stands before its prefix.
+var spellings = []spelled{
 	{"**", '^'}, {".^", '^'}, {".*", '*'}, {"./", '/'}, {".+", '+'}, {".-", '-'}, {".(", '('}, {"..", tokenRange},
 	{"−", '-'}, {"–", '-'}, {"‐", '-'}, {"‑", '-'}, {"×", '*'}, {"·", '*'}, {"⋅", '*'}, {"∙", '*'}, {"∗", '*'},
 	{"÷", '/'}, {"∕", '/'}, {"⁄", '/'}, {"ˆ", '^'}, {"∣", '|'}, {"√", tokenRoot}, {`"`, '\''},
@@ -47,8 +50,9 @@ var modules = []string{
 }
 
 type scanner struct {
-	text string
-	pos  int
+	text      string
+	pos       int
+	relations bool // the text may compare
 }
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
@@ -89,6 +93,11 @@ func (s *scanner) skipBlanks() {
 func (s *scanner) scan() (kind byte, text string) {
 	rest := s.text[s.pos:]
 	r, size := s.peek()
+	if s.relations {
+		if kind, text, found := s.sign(); found {
+			return kind, text
+		}
+	}
 	switch {
 	case rest == "" || rest[0] == ';' && strings.TrimSpace(rest[1:]) == "": // MATLAB ends a line so
 		return tokenEnd, ""

@@ -1,0 +1,233 @@
+package expr
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math/big"
+	"slices"
+	"strings"
+
+	"github.com/crease-opt/crease/expr/internal/graph"
+	"github.com/crease-opt/crease/expr/internal/syntax"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral/spelling"
+)
+
+// Constraints say which points are feasible. The zero value has none.
+type Constraints struct {
+	// Lower and Upper have an entry for every variable, or one for all, or none. One that is not set is no bound.
+	Lower, Upper []Number
+
+	// SubjectTo has relations between formulas, such as "x1^2 + x2^2 <= 1", "0 <= x1 <= x2", "x1*x2 = 1" and
+	// "x[i] <= x[i+1] for i=1..n-1". They may use the Definitions.
+	SubjectTo   []string
+	Definitions Definitions
+}
+
+// IsSet reports whether there is any constraint.
+func (c Constraints) IsSet() bool {
+	return len(c.SubjectTo) > 0 || slices.ContainsFunc(slices.Concat(c.Lower, c.Upper), Number.IsSet)
+}
+
+// CheckBounds returns an error unless Lower and Upper suit n variables and leave each some value.
+func (c Constraints) CheckBounds(n int) error {
+	for side, bounds := range [][]Number{c.Lower, c.Upper} {
+		if len(bounds) > 1 && len(bounds) != n {
+			return fmt.Errorf("there is a list of %d %s bounds, but x has %d entries: give one for each, or one "+
+				"for all", len(bounds), []string{"lower", "upper"}[side], n)
+		}
+	}
+	for i := range min(n, max(len(c.Lower), len(c.Upper))) {
+		if lower, upper := entryOf(c.Lower, i), entryOf(c.Upper, i); lower.IsSet() && upper.IsSet() &&
+			lower.compare(upper) > 0 {
+			return fmt.Errorf("the lower bound on %s is above the upper: %s > %s", variableName(i, n), lower, upper)
+		}
+	}
+	return nil
+}
+
+// entryOf returns the bound of a list on variable i.
+func entryOf(bounds []Number, i int) Number {
+	if len(bounds) == 0 {
+		return Number{}
+	}
+	return bounds[min(i, len(bounds)-1)]
+}
+
+func variableName(i, n int) string {
+	if n == 1 {
+		return "x"
+	}
+	return fmt.Sprint("x", i+1)
+}
+
+// ParseBounds reads lower bounds for side −1, and upper ones for side 1: the name of a vector, or constant formulas
+// separated by commas, or a list as another tool prints it. The infinity of that side gives a Number that is not set.
+func (d Definitions) ParseBounds(text string, side int) ([]Number, error) {
+	if named, ok := d.Vectors[strings.TrimSpace(text)]; ok {
+		return slices.Clone(named), nil
+	}
+	if strings.Trim(text, " []") == "" {
+		return nil, errors.New("expected a list such as [0, 1], or one number")
+	}
+	plain, err := spelling.Point(text)
+	if err != nil {
+		return nil, err
+	}
+	entries := spelling.Split(plain+",", ',') // so that a forgotten last bound is an error
+	if len(entries) == 1 && strings.HasSuffix(strings.TrimRight(text, " )]}"), ",") {
+		entries = append(entries, "") // or else [0,] would bound all variables
+	}
+	return num.Collect(len(entries), func(i int) (bound Number, err error) {
+		switch spelling.Infinity(entries[i]) {
+		case 0:
+			bound, err = d.ParseNumber(entries[i])
+		case -side:
+			err = fmt.Errorf("%s leaves no value for a variable", entries[i])
+		}
+		if err != nil && len(entries) > 1 {
+			err = fmt.Errorf("entry %d: %w", i+1, err)
+		}
+		return bound, err
+	})
+}
+
+// BoundTexts returns the entries that [Definitions.ParseBounds] reads as these bounds.
+func BoundTexts(bounds []Number, side int) []string {
+	return num.Map(bounds, func(bound Number) string {
+		return cmp.Or(bound.String(), map[int]string{-1: "-inf", 1: "inf"}[side])
+	})
+}
+
+// compare returns the sign of x − y. What cannot be told from 0 is 0, as in [Number.At].
+func (x Number) compare(y Number) int {
+	if x.rational != nil && y.rational != nil {
+		return x.rational.Cmp(y.rational)
+	}
+	b := graph.NewBuilder(0)
+	difference, err := b.Finish(b.Sub(b.Import(x.compiled()), b.Import(y.compiled()))).Value(checkPrec)
+	if err != nil {
+		return x.At(checkPrec).Cmp(y.At(checkPrec))
+	}
+	return difference.Sign()
+}
+
+// A Constraint is one condition c(x) ≤ 0 or c(x) = 0. c is the left side less the right, and for ≥ the reverse.
+type Constraint struct {
+	Text     string
+	Equality bool
+}
+
+// maxConstraints keeps a list of them to some tens of megabytes.
+const maxConstraints = 1_000_000
+
+// A listing compiles constraints.
+type listing struct {
+	*compiler
+	list    []Constraint
+	outputs []graph.Ref
+	limits  []limit
+}
+
+// A limit is a constraint that compares a variable with a constant.
+type limit struct {
+	constraint, variable int
+	sign                 byte // with the variable on the left
+	value                Number
+}
+
+// relation adds each comparison of a chain, for each value of its indices.
+func (l *listing) relation(r *syntax.Relation) {
+	trees := num.Map(r.Sides, func(side syntax.Entry) *syntax.Node { return side.Root })
+	if l.measureRanges(r.Ranges, &syntax.Node{Kind: syntax.Sum, Pos: trees[0].Pos, Args: trees}); l.err != nil {
+		return
+	}
+	isVector := func(t *syntax.Node) bool { return t.Kind == syntax.Name && t.Text == "x" }
+	count := 1
+	if slices.ContainsFunc(trees, isVector) { // as in x >= 0
+		count = l.n
+	}
+	l.each(r.Ranges, func() {
+		for i := range count {
+			texts, sides := make([]string, len(trees)), make([]graph.Ref, len(trees))
+			for k, tree := range trees {
+				if texts[k] = strings.Join(strings.Fields(r.Sides[k].Text), " "); isVector(tree) {
+					texts[k], sides[k] = variableName(i, l.n), l.Variable(i)
+				} else {
+					sides[k] = l.node(tree)
+				}
+			}
+			for k := 0; k < len(r.Signs) && l.err == nil; k++ {
+				if l.Pos = trees[k].Pos; len(l.list) == maxConstraints {
+					l.fail(trees[k], "there are more constraints than the limit of %d", maxConstraints)
+				}
+				l.compare(sides[k], r.Signs[k], sides[k+1], texts[k], texts[k+1])
+			}
+		}
+	})
+}
+
+func (l *listing) compare(left graph.Ref, sign byte, right graph.Ref, leftText, rightText string) {
+	text := leftText + map[byte]string{syntax.AtMost: " <= ", syntax.AtLeast: " >= ", syntax.Equal: " = "}[sign] +
+		rightText
+	for _, i := range l.indices {
+		text += fmt.Sprintf(", %s=%d", i.name, i.value)
+	}
+	if sign == syntax.AtLeast {
+		left, leftText, sign, right, rightText = right, rightText, syntax.AtMost, left, leftText
+	}
+	if i, ok := l.VariableOf(left); ok && l.IsConstant(right) {
+		l.limits = append(l.limits, limit{len(l.list), i, sign, l.constant(right, rightText)})
+	} else if i, ok := l.VariableOf(right); ok && l.IsConstant(left) {
+		reversed := map[byte]byte{syntax.AtMost: syntax.AtLeast, syntax.Equal: syntax.Equal}[sign]
+		l.limits = append(l.limits, limit{len(l.list), i, reversed, l.constant(left, leftText)})
+	}
+	l.list, l.outputs = append(l.list, Constraint{text, sign == syntax.Equal}), append(l.outputs, l.Sub(left, right))
+}
+
+// constant returns a node without variables as a Number.
+func (l *listing) constant(r graph.Ref, text string) Number {
+	if rational := l.RationalOf(r); rational != nil {
+		return Number{&number{text: rational.RatString(), rational: rational}}
+	}
+	return Number{&number{text: text, program: l.Finish(r), rough: new(big.Float)}}
+}
+
+// bounds adds those of two lists, for each variable the lower first. Equal ones are one equality.
+func (l *listing) bounds(lowers, uppers []Number) {
+	l.Pos = 0
+	for i := range l.n {
+		add := func(sign byte, value Number) {
+			if value.IsSet() {
+				l.compare(l.Variable(i), sign, l.Import(value.compiled()), variableName(i, l.n), value.String())
+			}
+		}
+		if lower, upper := entryOf(lowers, i), entryOf(uppers, i); lower.IsSet() && upper.IsSet() &&
+			lower.compare(upper) == 0 {
+			add(syntax.Equal, lower)
+		} else {
+			add(syntax.AtLeast, lower)
+			add(syntax.AtMost, upper)
+		}
+	}
+}
+
+// tightest returns the bounds that the limits set, and marks those as bounds. The last come first, and a limit that
+// would then leave its variable no value stays an ordinary constraint.
+func (l *listing) tightest(constraints []graph.Constraint) (lowers, uppers []Number) {
+	lowers, uppers = make([]Number, l.n), make([]Number, l.n)
+	for _, c := range slices.Backward(l.limits) {
+		lower, upper := lowers[c.variable], uppers[c.variable]
+		if c.sign != syntax.AtMost && (!lower.IsSet() || c.value.compare(lower) > 0) {
+			lower = c.value
+		}
+		if c.sign != syntax.AtLeast && (!upper.IsSet() || c.value.compare(upper) < 0) {
+			upper = c.value
+		}
+		if !lower.IsSet() || !upper.IsSet() || lower.compare(upper) <= 0 {
+			lowers[c.variable], uppers[c.variable], constraints[c.constraint].IsBound = lower, upper, true
+		}
+	}
+	return lowers, uppers
+}
