@@ -11,7 +11,7 @@ linters:
     lll: {line-length: 120, tab-width: 4}
     misspell:
       locale: UK
-      ignore-rules: [color, center, optimize, gray, dialog, license]
+      ignore-rules: [color, center, optimize, gray, dialog, license, maximize]
 formatters:
   enable: [gofmt]
 issues:

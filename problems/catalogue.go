@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/crease-opt/crease/internal/core/num"
@@ -15,16 +16,19 @@ import (
 //go:embed catalogue
 var catalogue embed.FS
 
-var sets = []string{"examples", "nonsmooth", "cutest"}
+var sets = []string{"examples", "nonsmooth", "cutest", "hock-schittkowski"}
 
-// Names lists the catalogue: the examples of Gebken and Ulbrich, the nonsmooth problems, and the
-// smooth ones from CUTEst.
+// Names lists the catalogue: the examples of Gebken and Ulbrich, the nonsmooth problems, the smooth ones from CUTEst,
+// and the constrained ones of Hock and Schittkowski.
 func Names() []string { return num.Map(catalogueFiles(), nameOf) }
 
 func catalogueFiles() []string {
 	var files []string
 	for _, set := range sets {
 		matches, _ := fs.Glob(catalogue, "catalogue/"+set+"/*.toml") // it fails only for a bad pattern
+		if set == "hock-schittkowski" {                              // by their numbers
+			slices.SortStableFunc(matches, func(a, b string) int { return len(a) - len(b) })
+		}
 		files = append(files, matches...)
 	}
 	return files

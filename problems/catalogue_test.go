@@ -66,7 +66,7 @@ func TestEveryEntryRoundTrips(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, string(stored), string(written))
 	}
-	require.Equal(t, map[string]int{"examples": 5, "nonsmooth": 33, "cutest": 20}, counts)
+	require.Equal(t, map[string]int{"examples": 5, "nonsmooth": 33, "cutest": 20, "hock-schittkowski": 61}, counts)
 }
 
 func TestValuesAtTheReferenceSolutions(t *testing.T) {

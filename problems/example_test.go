@@ -65,8 +65,6 @@ func ExampleProblem_Term() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	_, err = problem.Objective()
-	fmt.Println(err)
 	h, err := problem.Term()
 	if err != nil {
 		log.Fatal(err)
@@ -77,7 +75,5 @@ func ExampleProblem_Term() {
 		log.Fatal(err)
 	}
 	fmt.Println(result.Status, bigmath.Format(result.X[0], 5), bigmath.Format(result.F, 5))
-	// Output:
-	// a constraint cannot be made part of f
-	// converged 1.0000 4.0000
+	// Output: converged 1.0000 4.0000
 }

@@ -16,8 +16,9 @@ import (
 const MaxFileSize = 32 << 20
 
 const (
-	// schema is the version of the format. A file without one is of version 1.
-	schema = 1
+	// A file is written with the version posedSchema of the format if it has one of the posingKeys, and otherwise with
+	// schema. Either is read, with all keys.
+	schema, posedSchema = "1", "2"
 	// mostValues and mostKeys bound the memory that reading takes.
 	mostValues = 2_000_000
 	mostKeys   = 2000
@@ -85,9 +86,9 @@ func known(word string, words []string) string {
 func classify(entries []entry) (*document, error) {
 	// A newer file may have keys that are unknown here, so its version is the thing to report.
 	for _, e := range entries {
-		if e.table == "" && fold(e.key) == "schema" && e.value.text != fmt.Sprint(schema) {
-			return nil, e.wrap(fmt.Errorf("this release reads version %d of problem files, not %q; a newer crease may",
-				schema, e.value.text))
+		if e.table == "" && fold(e.key) == "schema" && e.value.text != schema && e.value.text != posedSchema {
+			return nil, e.wrap(fmt.Errorf("this release reads versions %s and %s of problem files, not %q; a newer "+
+				"crease may", schema, posedSchema, e.value.text))
 		}
 	}
 	doc := &document{top: map[string]entry{}}
@@ -108,7 +109,11 @@ func classify(entries []entry) (*document, error) {
 
 // add files an entry under its role, and returns a name that only a repetition of it shares.
 func (d *document) add(e entry, settings []string) (string, error) {
-	table, key, setting := known(e.table, tables), known(e.key, problemKeys), known(e.key, settings)
+	keys := slices.Concat(problemKeys, posingKeys)
+	table, key, setting := known(e.table, tables), known(e.key, keys), known(e.key, settings)
+	if isMaximise(key) {
+		key = "maximise"
+	}
 	switch {
 	case table == "" && e.table != "":
 		return "", unknownKey(e.table, tables)
@@ -133,7 +138,7 @@ func (d *document) add(e entry, settings []string) (string, error) {
 		return "", fmt.Errorf("%s belongs at the top of the file, above [%s]", e.key, e.table)
 	case table == "":
 		return "", fmt.Errorf("%w (numbers of your own go under [constants])",
-			unknownKey(e.key, slices.Concat(problemKeys, settings)))
+			unknownKey(e.key, slices.Concat(keys, settings)))
 	}
 	return "", unknownKey(e.key, settings)
 }
@@ -142,10 +147,16 @@ func (d *document) problem() (*Problem, error) {
 	p := new(Problem)
 	for _, e := range d.definitions {
 		if d.misplaced(e.key) {
-			return nil, fmt.Errorf("line %d: %s belongs at the top of the file, above [%s]", e.line, e.key, e.table)
+			return nil, e.misplaced()
 		}
-		if err := p.define(e.key, e.value); err != nil {
+		switch err, stray := p.define(e.key, e.value), known(e.key, posingKeys) != "" && !d.uses(e.key); {
+		case err != nil && stray:
+			return nil, e.misplaced()
+		case err != nil:
 			return nil, e.wrap(err)
+		case stray:
+			p.Warnings = append(p.Warnings, fmt.Sprintf("line %d: %s is a constant that nothing uses; to give the "+
+				"problem that key, put it above [%s]", e.line, e.key, e.table))
 		}
 	}
 	for _, key := range append([]string{localStart}, problemKeys...) {
@@ -156,6 +167,9 @@ func (d *document) problem() (*Problem, error) {
 		}
 	}
 	if err := cmp.Or(d.readFunction(p), p.Settings.read(d.settings, p.Definitions)); err != nil {
+		return nil, err
+	}
+	if err := d.readPosing(p); err != nil {
 		return nil, err
 	}
 	p.Local = p.Settings
@@ -175,9 +189,19 @@ func (d *document) misplaced(name string) bool {
 	if _, given := d.top[fold(name)]; !given && (fold(name) == "f" || fold(name) == "x0") {
 		return true
 	}
-	top := []entry{d.top["f"], d.top["x0"], d.top["xstar"], d.top[localStart]}
+	return !d.uses(name)
+}
+
+func (e entry) misplaced() error {
+	return fmt.Errorf("line %d: %s belongs at the top of the file, above [%s]", e.line, e.key, e.table)
+}
+
+// uses reports whether a formula of the file mentions a name.
+func (d *document) uses(name string) bool {
+	keys := slices.Concat([]string{"f", "h", "x0", "xstar", localStart}, posingKeys)
+	top := num.Map(keys, func(key string) entry { return d.top[key] })
 	uses := func(e entry) bool { return e.value.mentions(name) }
-	return !slices.ContainsFunc(slices.Concat(top, d.definitions, d.settings, d.local), uses)
+	return slices.ContainsFunc(slices.Concat(top, d.definitions, d.settings, d.local), uses)
 }
 
 // read stores the value of one of the problemKeys.

@@ -115,7 +115,7 @@ var faults = [][2]string{
 	{valid + "[constants]\na = 1\nradius = 2", "line 5: radius belongs at the top"},
 	{valid + "X0 = [1, 2]", "line 3: X0: it was already given on line 2"},
 	{valid + "tol = 1\n[settings]\ntol = 2", "already given on line 3"},
-	{"future = 1\nschema = 2", "line 2: schema: this release reads version 1"},
+	{"future = 1\nschema = 3", "line 2: schema: this release reads versions 1 and 2"},
 	{valid + "xstar = [1]", "line 3: xstar: its length is 1"},
 	{valid + "tol = 1e-1000000000", "limit"},
 	{valid + "tol = [1]", "not a list"},

@@ -16,11 +16,11 @@ import (
 type Problem struct {
 	Name, Source, Note string
 
-	// Set groups the catalogue: "examples", "nonsmooth" or "cutest".
+	// Set groups the catalogue: "examples", "nonsmooth", "cutest" or "hock-schittkowski".
 	Set string
 
-	// Oracle is the function f alone, without H: [Problem.Objective] gives the whole function to minimise.
-	// Formula is the text of f, or "" if it is written in Go.
+	// Oracle is the function f, without H: [Problem.Objective] gives the whole function to minimise. With constraints,
+	// or to be maximised, it is a *solvers.Problem. Formula is the text of f, or "" if it is written in Go.
 	Oracle  solvers.Oracle
 	Formula string
 
@@ -29,6 +29,12 @@ type Problem struct {
 
 	// H is a convex term added to f, such as "l1(0.5)", or "". Oracle does not include it.
 	H string
+
+	// Lower, Upper and SubjectTo are those of expr.Constraints. After a change to these or to Maximise, call
+	// [Problem.Pose].
+	Lower, Upper []expr.Number
+	SubjectTo    []string
+	Maximise     bool
 
 	// Start has one entry for each variable. Minimiser is nil unless it is known exactly or given.
 	Start, Minimiser []expr.Number
@@ -44,23 +50,30 @@ type Problem struct {
 	// start near a minimiser.
 	LocalStart []expr.Number
 
+	// Warnings are about lines of a file that were read, but may not mean what was meant.
+	Warnings []string
+
 	family  string   // the name under which Lookup finds an Oracle that has no Formula
 	defined []string // the names in Definitions in the order of the file, where each may use those before
 }
 
-// Objective returns the oracle of f + h, which any method can minimise. Without an H that is Oracle itself.
-//
-// No oracle can express a constraint, so that is an error. Give the [Problem.Term] to a [ppg.Method] then, and run it
-// on Oracle.
+// Objective returns the oracle of f + h with all constraints, which any method can minimise. An H that is a box is
+// among those. Without an H it is Oracle itself.
 func (p *Problem) Objective() (solvers.Oracle, error) {
 	h, err := p.Term()
-	switch {
-	case err != nil:
-		return nil, err
-	case h == nil:
-		return p.Oracle, nil
+	if err != nil || h == nil {
+		return p.Oracle, err
 	}
-	return ppg.Sum(p.Oracle, h)
+	f, c := solvers.ObjectiveOf(p.Oracle), p.constraints()
+	if box, ok := h.(ppg.Box); ok {
+		c, err = withBox(c, box, f.Dim())
+	} else {
+		f, err = ppg.Sum(f, h)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return p.posed(f, c)
 }
 
 // Term returns H as a [ppg.Method] takes it, or nil if there is none.

@@ -18,6 +18,7 @@ import (
 
 var (
 	assignment = regexp.MustCompile(`^(\s*([\pL\d_.-]+)\s*=)(.*)$`)
+	header     = regexp.MustCompile(`^\s*\[\s*\pL+\s*\]`)
 	// call is a function or a constructor of one number, such as sqrt(2) or mpf('0.1').
 	call = regexp.MustCompile(`^[\w.]+\('?[-+.\deE]+'?\)$`)
 	// lostEquals is a word and a value, which is more likely a setting than a title.
@@ -73,8 +74,9 @@ func repair(data []byte, line int, beforeKeys bool) ([]byte, error) {
 		}
 		last++
 	}
+	atTop := !slices.ContainsFunc(lines[:first], header.MatchString) // below a header, those two may be constants
 	key, typed := fold(parts[2]), strings.TrimSpace(strings.Join(text, "\n"))
-	point := key == "x0" || key == "xstar"
+	point := key == "x0" || key == "xstar" || (key == "lower" || key == "upper") && atTop
 	value, err := rewrite(typed, point)
 	if point && value == "" && err == nil {
 		value = quotePoint(typed)

@@ -37,14 +37,14 @@ func knownSolutions(t *testing.T) map[string]knownSolution {
 	return known
 }
 
-// eachTestProblem runs a test on the test problems that pass the filter, with the least value of each: that of a known
+// eachTestProblem runs a test on the unconstrained problems that pass the filter, with the least value of each: that of a known
 // solution, or else the published one.
 func eachTestProblem(t *testing.T, filter func(*problems.Problem) bool, test func(*testing.T, *problems.Problem, expr.Number)) {
 	known := knownSolutions(t)
 	for _, name := range problems.Names() {
 		problem, err := problems.Lookup(name)
 		require.NoError(t, err)
-		if problem.Set == "examples" || !filter(problem) {
+		if problem.Set == "examples" || problem.Set == "hock-schittkowski" || !filter(problem) {
 			continue
 		}
 		want := problem.PublishedValue

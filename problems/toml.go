@@ -114,6 +114,9 @@ func (f *flattener) add(table string, node *unstable.Node) error {
 		return errors.New("a key is empty")
 	}
 	v, err := readValue(node.Value(), 0)
+	if node.Value().Kind == unstable.Bool && isMaximise(key) {
+		v, err = value{text: string(node.Value().Data)}, nil
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", key, err)
 	}

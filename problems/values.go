@@ -95,13 +95,17 @@ func (v value) point(defs expr.Definitions) ([]expr.Number, error) {
 }
 
 func (v value) vector(defs expr.Definitions) ([]expr.Number, error) {
+	return v.list(func(item value) (expr.Number, error) { return item.number(defs) })
+}
+
+func (v value) list(read func(item value) (expr.Number, error)) ([]expr.Number, error) {
 	if len(v.items) == 0 {
 		return nil, errors.New("expected a list of at least one number")
 	}
 	vector := make([]expr.Number, len(v.items))
 	for i, item := range v.items {
 		var err error
-		if vector[i], err = item.number(defs); err != nil {
+		if vector[i], err = read(item); err != nil {
 			return nil, fmt.Errorf("entry %d: %w", i+1, err)
 		}
 	}

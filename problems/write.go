@@ -27,7 +27,11 @@ func (p *Problem) TOML() ([]byte, error) {
 			b.WriteString(key + " = " + format(text) + "\n")
 		}
 	}
-	put("schema", fmt.Sprint(schema), scalar)
+	posing, version := p.posingLines(), schema
+	if posing != nil {
+		version = posedSchema
+	}
+	put("schema", version, scalar)
 	put("name", p.Name, quote)
 	put("set", p.Set, quote)
 	put("source", p.Source, quote)
@@ -39,6 +43,9 @@ func (p *Problem) TOML() ([]byte, error) {
 		put("oracle", p.family, quote)
 	}
 	put("h", p.H, quote)
+	for _, line := range posing {
+		b.WriteString(line + "\n")
+	}
 	b.WriteString("x0 = " + list(p.Start) + "\n")
 	if p.Minimiser != nil {
 		b.WriteString("xstar = " + list(p.Minimiser) + "\n")
@@ -136,11 +143,13 @@ func escape(text string) string {
 	return b.String()
 }
 
-func list(numbers []expr.Number) string {
+func list(numbers []expr.Number) string { return listOf(num.Map(numbers, expr.Number.String)) }
+
+func listOf(numbers []string) string {
 	var lines []string
 	line := ""
 	for _, number := range numbers {
-		item := " " + scalar(number.String()) + ","
+		item := " " + scalar(number) + ","
 		if line != "" && len("xstar = ")+len(line)+len(item) > lineWidth {
 			lines, line = append(lines, line), ""
 		}

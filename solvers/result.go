@@ -5,6 +5,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
+	"github.com/crease-opt/crease/expr"
 )
 
 // Status says how a run ended.
@@ -17,6 +18,8 @@ const (
 	Converged Status = "converged"
 	// Unbounded: f fell so far that it appears to have no lower bound.
 	Unbounded Status = "unbounded"
+	// Infeasible: no point was found that meets the constraints. That is a local finding.
+	Infeasible Status = "infeasible"
 	// OutOfBudget: the oracle calls, the steps or the cuts of one step ran out.
 	OutOfBudget Status = "out-of-budget"
 	// OutOfPrecision: rounding errors hide what the next step has to see.
@@ -59,15 +62,37 @@ type Result struct {
 	// Gradients are those at the minimiser, to about Tol, of pieces that are active there. With the
 	// Multipliers as weights their convex combination vanishes. Points holds, for each, a point
 	// within a few Tol at which the oracle returns that piece. All are nil unless the run converged,
-	// and may be where over 128 branches of a formula tie in over 128 variables.
+	// are so under constraints, and may be where over 128 branches of a formula tie in over 128 variables.
 	Gradients, Points []bigmath.Vector
 	Multipliers       bigmath.Vector
+
+	// Constraints has an entry for each one of a [Problem]. Dependent says that the gradients of the active ones are,
+	// so that other multipliers may serve too. Weight is that of the exact penalty on which the method ran.
+	Constraints []Constraint
+	Dependent   bool
+	Weight      expr.Number
 
 	// OracleCalls counts the points at which the method evaluated f, whatever the order and the
 	// precision. CheckCalls counts those spent on checking the result.
 	OracleCalls, CheckCalls int
 
 	Trace Trace
+}
+
+// A Constraint is one condition c(x) ≤ 0 or c(x) = 0, at the X of a result.
+type Constraint struct {
+	expr.Constraint
+
+	// Violation is max(0, c) or |c|. It is nil unless the constraint is violated all over the result's ErrorBound.
+	Violation *big.Float
+
+	// Active says that c cannot be told from 0 at the minimiser. A result with no ErrorBound has none that are.
+	Active bool
+
+	// Multiplier is the λ of an active constraint in ∇f + Σ λ·∇c = 0, with −f in place of an f that is maximised, and
+	// a subgradient at a kink. That of an inequality is not negative. MultiplierBound is an estimate of its error.
+	// Both are nil where none was found, as for the bound at which √x is least.
+	Multiplier, MultiplierBound *big.Float
 }
 
 // A Proof says that a local minimiser lies within Radius of X, and that its value lies in Value. That X is often far

@@ -16,8 +16,10 @@ import (
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
+	"github.com/crease-opt/crease/verify/certificate"
 	"github.com/crease-opt/crease/verify/golden"
 	"github.com/crease-opt/crease/verify/internal/agree"
+	"github.com/crease-opt/crease/verify/internal/definitions"
 )
 
 // ErrUnsettled is wrapped by an error of [Golden] if the input was sound, but the runs did not
@@ -100,6 +102,8 @@ func (s GoldenSettings) check(f solvers.Oracle) error {
 		return fmt.Errorf("%d digits are outside the limits of 1 to %d", s.Digits, golden.MaxDigits)
 	case s.Derivatives < 0:
 		return errors.New("the order of the derivatives cannot be negative")
+	case s.Derivatives >= 2 && isConstrained(f):
+		return errors.New("a problem with constraints has no active pieces in its golden file, and so no derivatives")
 	case s.Trace != nil && s.Trace.Method == nil:
 		return errors.New("the trace has no method")
 	}
@@ -110,25 +114,28 @@ func (s GoldenSettings) check(f solvers.Oracle) error {
 	return check(f.Dim(), max(s.Derivatives, 2)+1, bigmath.Digits(3*s.Digits))
 }
 
+func isConstrained(f solvers.Oracle) bool {
+	posed, ok := f.(*solvers.Problem)
+	return ok && posed.Constraints().Len() > 0
+}
+
 func (s GoldenSettings) problem(f solvers.Oracle) golden.Problem {
-	p := golden.Problem{
-		Name: s.Name, Source: s.Source, Start: numeral.Texts(s.Start),
-		Constants: map[string]string{}, Vectors: map[string][]string{}, Matrices: map[string][][]string{},
+	p := golden.Problem{Name: s.Name, Source: s.Source, Start: numeral.Texts(s.Start)}
+	defs := s.Definitions
+	if posed, ok := f.(*solvers.Problem); ok {
+		typed := certificate.Texts(posed.Constraints().Typed())
+		p.Maximise, p.Lower, p.Upper, p.SubjectTo = posed.Maximises(), typed.Lower, typed.Upper, typed.SubjectTo
+		if f = posed.Objective(); defs.IsEmpty() {
+			defs = posed.Constraints().Typed().Definitions
+		}
 	}
 	if formula, ok := f.(*expr.Formula); ok {
 		p.Formula = formula.String()
 	}
 	const wellBeyondFloat64 bigmath.Prec = 4096
 	p.StartFloat64 = num.Map(expr.Values(s.Start, wellBeyondFloat64), agree.Float64)
-	for name, x := range s.Definitions.Constants {
-		p.Constants[name] = x.String()
-	}
-	for name, xs := range s.Definitions.Vectors {
-		p.Vectors[name] = numeral.Texts(xs)
-	}
-	for name, rows := range s.Definitions.Matrices {
-		p.Matrices[name] = num.Map(rows, numeral.Texts)
-	}
+	texts := definitions.TextsOf(defs)
+	p.Constants, p.Vectors, p.Matrices = texts.Constants, texts.Vectors, texts.Matrices
 	return p
 }
 

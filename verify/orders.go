@@ -15,6 +15,7 @@ import (
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/core/reference"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/auto"
 	"github.com/crease-opt/crease/solvers/local"
 )
 
@@ -57,6 +58,9 @@ type Report struct {
 	// that something was.
 	Claim Claim
 	Tuned bool
+
+	// Weight is set for a solvers.Problem, whose exact penalty with that weight is what the runs minimise.
+	Weight expr.Number
 
 	Runs []Run
 }
@@ -115,13 +119,19 @@ type Entry struct {
 func Orders(ctx context.Context, f solvers.Oracle, c Claim) (*Report, error) {
 	c.Orders, c.Minimiser = slices.Clone(c.Orders), slices.Clone(c.Minimiser)
 	c.Settings.Start, c.Settings.Tol = slices.Clone(c.Settings.Start), parameter.VerifyTol.Or(c.Settings.Tol)
+	f, weight, obstacle, err := c.penalty(ctx, f)
+	if err != nil {
+		return nil, err
+	}
 	if err := c.check(f); err != nil {
 		return nil, err
 	}
-	report := &Report{Claim: c, Tuned: !c.Method.Radius.IsSet() || !c.Method.Growth.IsSet()}
+	report := &Report{Claim: c, Weight: weight, Tuned: !c.Method.Radius.IsSet() || !c.Method.Growth.IsSet()}
 	subject := newSubject(f, c.Settings.Tol.At(ordersPrec))
-	if report.Tuned {
-		obstacle, err := report.Claim.tune(ctx, subject)
+	if report.Tuned || obstacle != nil {
+		if obstacle == nil {
+			obstacle, err = report.Claim.tune(ctx, subject)
+		}
 		if ctx.Err() != nil { // what was not found then says nothing about f
 			obstacle = interrupted()
 		} else if err != nil {
@@ -136,7 +146,6 @@ func Orders(ctx context.Context, f solvers.Oracle, c Claim) (*Report, error) {
 	if err := report.Claim.check(f); err != nil {
 		return nil, err
 	}
-	var err error
 	if report.Runs, err = report.Claim.judgeAll(ctx, subject); err != nil {
 		return nil, err
 	}
@@ -147,6 +156,30 @@ func Orders(ctx context.Context, f solvers.Oracle, c Claim) (*Report, error) {
 	}
 	report.Verdict = overall(report.Runs)
 	return report, nil
+}
+
+// penalty returns the exact penalty of a problem, with its weight, and any other f as it is. It moves a start at
+// which that has no value, as auto does.
+func (c *Claim) penalty(ctx context.Context, f solvers.Oracle) (solvers.Oracle, expr.Number, *objection, error) {
+	problem, ok := f.(*solvers.Problem)
+	if !ok {
+		return f, expr.Number{}, nil, nil
+	}
+	weight, located, err := auto.Weight(ctx, problem, c.Settings.Start)
+	if err != nil {
+		return nil, weight, nil, err
+	}
+	if f = problem.Penalty(weight); located == nil {
+		return f, weight, nil, nil
+	}
+	_, err = f.Taylor(expr.Values(c.Settings.Start, ordersPrec), 0, ordersPrec)
+	if err != nil && len(located.Trace) > 0 {
+		c.Settings.Start = expr.ExactVector(located.Trace[0].X)
+	}
+	if located.Status == solvers.Infeasible {
+		return f, weight, inconclusive(located.Message, located.Advice), nil
+	}
+	return f, weight, nil, nil
 }
 
 // check finds bad input before any run begins, by starting each with a cancelled context.

@@ -53,6 +53,9 @@ type StudyReport struct {
 	// Minimiser is "given", "computed", or "" if none was found, and so no error was measured.
 	Minimiser string
 
+	// Weight is that of the exact penalty on which the runs at a fixed precision took the constraints, if any.
+	Weight expr.Number
+
 	Notes []string
 }
 
@@ -112,6 +115,9 @@ func Study(ctx context.Context, f solvers.Oracle, s StudySettings) (*StudyReport
 	}
 	report.Reference = measure.judge(results[0], nil, 0)
 	for i, p := range s.Precisions {
+		if results[i+1] != nil {
+			report.Weight = results[i+1].Weight
+		}
 		report.Runs = append(report.Runs, measure.judge(results[i+1], errs[i+1], p))
 	}
 	if at := slices.IndexFunc(report.Runs, func(r StudyRun) bool { return r.Reached }); at >= 0 {

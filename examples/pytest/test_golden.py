@@ -30,7 +30,7 @@ def canonical(value):
 
 def load(path):
     golden = json.loads(path.read_bytes())
-    assert golden["schema"] == 1, "the golden file has a newer schema"
+    assert golden["schema"] in (1, 2), "the golden file has a newer schema"
     checksum = golden.pop("checksum")
     assert checksum == "sha256:" + hashlib.sha256(canonical(golden)).hexdigest(), "the golden file was edited"
     return golden

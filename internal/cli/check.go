@@ -14,6 +14,7 @@ import (
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/input"
 	"github.com/crease-opt/crease/internal/table"
+	"github.com/crease-opt/crease/verify"
 	"github.com/crease-opt/crease/verify/golden"
 )
 
@@ -23,9 +24,10 @@ func checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check GOLDEN RESULT | CERTIFICATE",
 		Short: "Judge another solver's answer or trace against a golden file, or check a proof",
-		Long: `Judge another solver's result against a file from "crease golden". RESULT is JSON with "x", "f" or
-"trace", a plain list of the coordinates of x, or a table with one iterate a row. One of the files
-may be "-" for standard input. The exit status is 0 if all that is compared has --digits digits.
+		Long: `Judge another solver's result against a file from "crease golden". RESULT is JSON with "x", "f",
+"multipliers" or "trace", a plain list of the coordinates of x, or a table with one iterate a row.
+One of the files may be "-" for standard input. The exit status is 0 if all that is compared has
+--digits digits, and x meets any constraints as well as those digits allow.
 
 With one file, a certificate from "crease prove", prove its claim again, with no search.`,
 		Example: `  crease check cb2.json result.json --digits 12
@@ -60,14 +62,14 @@ func runCheck(cmd *cobra.Command, args []string, out *report) error {
 	if err != nil {
 		return err
 	}
-	want := input.Expected{Length: len(file.Solution.X), Trace: file.Trace != nil}
+	want := input.Expected{Length: len(file.Solution.X), Trace: file.Trace != nil, Multipliers: file.Constraints != nil}
 	result, remarks, err := input.Result(text, want, mark)
 	if err != nil {
 		return fmt.Errorf("%s: %w", input.Name(args[1]), err)
 	}
 	warn(cmd, input.Name(args[1]), remarks)
 	c := checkOutcome{digits: cmp.Or(out.digits, min(defaultCheckDigits, file.Settings.Digits))}
-	if c.Report, err = file.Check(result, c.digits); err != nil {
+	if c.Report, err = verify.CheckResult(file, result, c.digits); err != nil {
 		return err
 	}
 	if out.json {
@@ -83,14 +85,16 @@ type checkOutcome struct {
 }
 
 type checkDocument struct {
-	Schema     int             `json:"schema"`
-	Passed     bool            `json:"passed"`
-	Digits     int             `json:"digits"`
-	Least      int             `json:"least_digits"`
-	Quantities []checkQuantity `json:"quantities"`
-	Steps      []checkQuantity `json:"steps,omitempty"`
-	Departure  *int            `json:"departure"`
-	Notes      []string        `json:"notes,omitempty"`
+	Schema     int              `json:"schema"`
+	Passed     bool             `json:"passed"`
+	Digits     int              `json:"digits"`
+	Least      int              `json:"least_digits"`
+	Quantities []checkQuantity  `json:"quantities"`
+	Steps      []checkQuantity  `json:"steps,omitempty"`
+	Departure  *int             `json:"departure"`
+	Violation  string           `json:"violation,omitempty"`
+	Violated   []checkViolation `json:"violated,omitempty"`
+	Notes      []string         `json:"notes,omitempty"`
 }
 
 type checkQuantity struct {
@@ -101,11 +105,19 @@ type checkQuantity struct {
 	Digits int    `json:"digits"`
 }
 
+type checkViolation struct {
+	Constraint string `json:"constraint"`
+	Amount     string `json:"violation"`
+	Allowed    bool   `json:"allowed"`
+}
+
 func (c checkOutcome) document() checkDocument {
 	record := func(q golden.Quantity) checkQuantity { return checkQuantity(q) }
 	return checkDocument{
 		Schema: schemaVersion, Passed: c.Passed, Digits: c.digits, Least: c.worst().Digits, Notes: c.Notes,
 		Quantities: num.Map(c.Quantities, record), Steps: num.Map(c.Steps, record), Departure: orNull(c.Departure),
+		Violation: c.Violation,
+		Violated:  num.Map(c.Violations, func(v golden.Violation) checkViolation { return checkViolation(v) }),
 	}
 }
 
@@ -124,11 +136,22 @@ func (c checkOutcome) table(format table.Format) *table.Table {
 	for _, q := range slices.Concat(c.Steps, c.Quantities) {
 		t.Add(quantityName(q), show(q.Golden), show(q.Result), strconv.Itoa(q.Digits), yesOrNo(q.Digits >= c.digits))
 	}
+	missed := num.Filter(c.Violations, func(v golden.Violation) bool { return !v.Allowed })
+	if c.Violation != "" {
+		t.Add("violation", "0", c.Violation, "", yesOrNo(len(missed) == 0))
+	}
 	worst := c.worst()
 	verdict := word(c.Passed, "passed: everything compared has at least", "failed: "+quantityName(worst)+" has")
 	verdict += fmt.Sprintf(" %s, and %d were asked for.", count(worst.Digits, "right digit"), c.digits)
 	if c.Departure > 0 {
 		verdict += fmt.Sprintf(" The trace first departs at step %d.", c.Departure)
+	}
+	if !c.Passed && worst.Digits >= c.digits {
+		verdict = "failed: x is not shown to meet the constraints."
+	}
+	if len(missed) > 0 {
+		verdict += fmt.Sprintf(" x misses %s by %s, which is more than %s explain.", missed[0].Constraint,
+			missed[0].Amount, count(c.digits, "right digit"))
 	}
 	t.Notes = append(notes(c.Notes), verdict)
 	return t

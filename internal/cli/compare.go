@@ -41,7 +41,7 @@ right, and the oracle calls. With several problems, or --levels, add data and pe
 A run that fails ends no other. The exit status is 0 if all converged.
 
 ` + problemHelp + `
-The names nonsmooth and cutest stand for those sets of the catalogue.`,
+The names nonsmooth, cutest and hock-schittkowski (or hs) stand for those sets of the catalogue.`,
 		Example: `  crease compare CB2 LQ Rosen-Suzuki --methods bfgs,proximity,bundle-newton --tol 1e-20
   crease compare Maxquad --methods proximity,proximity:second-order=hessian --plot maxquad.svg
   crease compare cutest --h l1 --methods ppg,spg --tol 1e-20 --profile-plot profiles.svg`,
@@ -120,35 +120,31 @@ func loadProblems(cmd *cobra.Command, args []string) ([]*problems.Problem, error
 
 // expandSet returns the problems of the catalogue's set of that name, or else the name.
 func expandSet(name string) []string {
-	set := strings.ToLower(name)
-	if set != "nonsmooth" && set != "cutest" {
+	set := shortSet(strings.ToLower(name))
+	if set != "nonsmooth" && set != "cutest" && set != "hs" {
 		return []string{name}
 	}
 	return slices.DeleteFunc(problems.Names(), func(member string) bool {
 		p, err := problems.Lookup(member)
-		return err != nil || p.Set != set
+		return err != nil || shortSet(p.Set) != set
 	})
 }
 
-// newTrials pairs each problem with each method. A bad flag is an error, but a convex term that
-// a method cannot take only fails that trial.
+// newTrials pairs each problem with each method.
 func newTrials(cmd *cobra.Command, loaded []*problems.Problem, variants []variant) ([]verify.Trial, error) {
 	r := readFlags(cmd)
 	timeout := parseFlag(r, runTimeoutFlag, parseTimeout)
 	var trials []verify.Trial
 	for _, p := range loaded {
 		for _, e := range variants {
-			trial := verify.Trial{Problem: p.Name, Method: e.label, Oracle: p.Oracle, Timeout: timeout}
 			j, err := newJob(e.flags, p, e.method)
-			switch {
-			case errors.Is(err, errTermRefused):
-				trial.Solver = refusal{err}
-			case err != nil:
+			if err != nil {
 				return nil, err
-			default:
-				trial.Solver, trial.Settings, trial.Minimiser = patient{j.solver}, j.settings, p.Minimiser
 			}
-			trials = append(trials, trial)
+			trials = append(trials, verify.Trial{
+				Problem: p.Name, Method: e.label, Solver: patient{j.solver}, Oracle: p.Oracle, Settings: j.settings,
+				Minimiser: p.Minimiser, Timeout: timeout,
+			})
 		}
 	}
 	return trials, r.err
@@ -159,13 +155,6 @@ type patient struct{ method solvers.Method }
 
 func (p patient) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
 	return patiently(ctx, func() (*solvers.Result, error) { return p.method.Minimise(ctx, f, s) })
-}
-
-// refusal stands in for a method that cannot take a problem.
-type refusal struct{ reason error }
-
-func (r refusal) Minimise(context.Context, solvers.Oracle, solvers.Settings) (*solvers.Result, error) {
-	return nil, r.reason
 }
 
 // readProfileFlags sets the criteria and the file of the profiles.

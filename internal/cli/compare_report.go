@@ -150,6 +150,12 @@ func (c comparison) runTable() *table.Table {
 			t.Notes = append(t.Notes, fmt.Sprintf("%s, %s: %s.", run.Problem, run.Method, run.Message))
 		}
 	}
+	if slices.ContainsFunc(c.results, func(r verify.TrialResult) bool {
+		return r.Err == nil && r.Result.Weight.IsSet() && r.Method != defaultMethod
+	}) {
+		t.Notes = append(t.Notes, "Methods other than auto take constraints by their exact penalty, with a weight "+
+			"from the multipliers.")
+	}
 	return t
 }
 

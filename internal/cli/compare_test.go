@@ -28,12 +28,12 @@ func TestCompareRunsWhatSolveRuns(t *testing.T) {
 }
 
 func TestOneFailingRunEndsNoOther(t *testing.T) {
-	args := strings.Fields("compare ROSENBR ROSENBR --h box(-2,0.5) --methods bfgs,ppg:max-steps=3,spg --tol 1e-20")
+	args := strings.Fields("compare ROSENBR ROSENBR --h box(-2,0.5) --methods auto:order=1,ppg:max-steps=3,spg --tol 1e-20")
 	doc := creaseJSON[compareDocument](t, exitNotMet, args...)
 	for i, run := range doc.Runs {
 		require.Equal(t, []string{"failed", "out-of-budget", "converged"}[i%3], run.Status)
 	}
-	require.Contains(t, doc.Runs[0].Message, "cannot take h")
+	require.Contains(t, doc.Runs[0].Message, "an order of at least 2")
 	require.Equal(t, "ROSENBR (2)", doc.Runs[3].Problem)
 
 	rows, err := csv.NewReader(strings.NewReader(crease(t, "", append(args, "--format", "csv")...).stdout)).ReadAll()

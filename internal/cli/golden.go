@@ -19,6 +19,7 @@ import (
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/ppg"
 	"github.com/crease-opt/crease/verify"
 	"github.com/crease-opt/crease/verify/golden"
 	"github.com/crease-opt/crease/verify/prove"
@@ -109,7 +110,7 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 	}
 	f, err := p.Objective()
 	if err != nil {
-		return goldenJob{}, fmt.Errorf("golden cannot take h = %s: %w", p.H, err)
+		return goldenJob{}, err
 	}
 	r := readFlags(cmd)
 	settings := verify.GoldenSettings{
@@ -142,12 +143,20 @@ func (j goldenJob) make(ctx context.Context, out *report) (*golden.File, []byte,
 	if err != nil {
 		return nil, nil, err
 	}
-	file.Problem.Formula, file.Problem.Term = j.problem.Formula, j.problem.H
+	file.Problem.Formula = j.problem.Formula
+	if h, _ := j.problem.Term(); !isBox(h) { // that is among the constraints
+		file.Problem.Term = j.problem.H
+	}
 	data, err := file.Encode()
 	if err == nil && j.path != "" {
 		err = out.writeFile(j.path, data)
 	}
 	return file, data, err
+}
+
+func isBox(h ppg.Term) bool {
+	_, is := h.(ppg.Box)
+	return is
 }
 
 // goldenNotMet reports whether an error is no fault of the input.
@@ -200,6 +209,11 @@ func goldenTable(j goldenJob, file *golden.File) *table.Table {
 	var extras []string
 	if file.Active != nil {
 		extras = append(extras, count(len(file.Active.Pieces), "active piece"))
+	}
+	if c := file.Constraints; c != nil {
+		active := num.Filter(c.List, func(c golden.Constraint) bool { return c.Active })
+		extras = append(extras, fmt.Sprintf("%s, of which %d %s active", count(len(c.List), "constraint"), len(active),
+			word(len(active) == 1, "is", "are")))
 	}
 	if file.Trace != nil {
 		extras = append(extras, fmt.Sprintf("%s of the method %s, which ended as %s",

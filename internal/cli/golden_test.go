@@ -187,7 +187,7 @@ func TestCheckNamesWhatIsWrongWithItsFiles(t *testing.T) {
 	for _, c := range []struct{ golden, result, cause string }{
 		{text[:len(text)/2], right, "truncated"},
 		{strings.Replace(text, "1.1390376519926626553", "1.1390376519926626554", 1), right, "edited"},
-		{strings.Replace(text, `"schema": 1`, `"schema": 2`, 1), right, "newer"},
+		{strings.Replace(text, `"schema": 1`, `"schema": 3`, 1), right, "newer"},
 		{text, right + " 1.9522244938706589", "length 3"},
 		{text, `{"x": [1.139]}`, "length 1"},
 	} {

@@ -28,8 +28,15 @@ func TestBadInputExitsWithOneMessage(t *testing.T) {
 		{"solve CB2 --method newton", "auto, local"},
 		{"solve CB2 --kappa 0.5", "the method auto cannot take --kappa"},
 		{"solve CB2 --method global --memory 5", "the method global cannot take --memory"},
-		{"solve CB2 --h nonneg", "the method auto cannot take"},
-		{"verify ex61 --h nonneg", "verify cannot take h = nonneg"},
+		{"solve CB2 --lower 1 --upper 2,0", "the lower bound on x2 is above the upper: 1 > 0"},
+		{"prove CB2 --h box(1,0)", "the lower bound on x1 is above the upper"},
+		{"golden CB2 --upper 1,2,3", "a list of 3 upper bounds, but x has 2 entries"},
+		{"solve CB2 --lower inf", "leaves no value"},
+		{"verify CB2 --subject-to x1<1", "column 3: a minimiser may lie on the edge that a strict < leaves out: write <="},
+		{"solve CB2 --subject-to x1+x2", "it has no relation"},
+		{"solve CB2 --subject-to x1<=1 --subject-to x3<=1", `the constraint "x3<=1": column 1: there is no x[3]`},
+		{"solve CB2 --subject-to log(x1-5)<=1 --upper 4", `the constraint "log(x1-5)<=1": column 1: log(-4.000) is undefined`},
+		{"golden HS14 --derivatives 2", "no derivatives"},
 		{"verify ex61 --tol 1e-1000000000", "limit"},
 		{"solve CB2 --tol 1e-2000000", "limit"},
 		{"solve CB2 --precision 1000000000", "limit"},
@@ -64,9 +71,9 @@ func TestProblemFilesInAnyEncodingAndFromStandardInput(t *testing.T) {
 	require.Equal(t, exitBadInput, got.status)
 	require.Contains(t, got.stderr, `standard input: line 1: unknown key "tolerance"; did you mean "tol"?`)
 
-	got = crease(t, "h = 'nonneg'\n"+string(text), "solve", "-")
-	require.Equal(t, exitBadInput, got.status)
-	require.Contains(t, got.stderr, "cannot take h = nonneg")
+	got = crease(t, "h = 'box(1.5, 9)'\n"+string(text), "solve", "-")
+	require.Equal(t, exitOK, got.status)
+	require.Contains(t, got.stdout, "x1 >= 1.5")
 }
 
 func TestAPrintedProblemRunsLikeItsName(t *testing.T) {

@@ -3,7 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -23,7 +22,7 @@ type parameters struct {
 	*flagReader       // for flags of the method's own
 	problems.Settings // the problem's settings, with the flags of the same names applied
 	problem           *problems.Problem
-	term              ppg.Term // the problem's h, or nil
+	term              ppg.Term // the problem's h, if the method takes it as it is
 	start             []expr.Number
 }
 
@@ -85,11 +84,12 @@ func checkParameters(cmd *cobra.Command, chosen ...method) error {
 
 // A job is a method ready to run on a problem: solver.Minimise(ctx, problem.Oracle, settings).
 type job struct {
-	problem  *problems.Problem
-	method   string
-	solver   solvers.Method
-	settings solvers.Settings // Tol is unset unless a flag or the problem gives it
-	norm     solvers.Norm     // of the method's regions, and so of its errors
+	problem   *problems.Problem
+	objective solvers.Oracle // f + h, with all constraints
+	method    string
+	solver    solvers.Method
+	settings  solvers.Settings // Tol is unset unless a flag or the problem gives it
+	norm      solvers.Norm     // of the method's regions, and so of its errors
 }
 
 // chooseJob is newJob for the method that --method or else the problem names, after checkParameters.
@@ -101,27 +101,25 @@ func chooseJob(cmd *cobra.Command, p *problems.Problem) (*job, error) {
 	return newJob(cmd, p, m)
 }
 
-var errTermRefused = errors.New("cannot take h")
-
-// newJob builds a method from the problem's settings and the flags. A method that knows only oracles takes a convex
-// term by adding it to f, and so refuses a constraint.
+// newJob builds a method from the problem's settings and the flags. The convex term becomes part of f or of the
+// constraints, unless the method takes it as it is and there is nothing else to take.
 func newJob(cmd *cobra.Command, problem *problems.Problem, m method) (*job, error) {
 	p := newParameters(cmd, problem, m.name)
-	if p.err == nil {
-		if p.term, p.err = problem.Term(); p.err != nil {
-			return nil, p.err
-		}
+	if p.err != nil {
+		return nil, p.err
 	}
-	j := &job{problem: problem, method: m.name, solver: m.build(p), settings: p.solverSettings()}
+	whole, err := problem.Objective()
+	if err != nil {
+		return nil, err
+	}
+	if m.takes(parameter.Term) && !isPosed(problem) {
+		p.term, _ = problem.Term() // Objective has read it
+	}
+	j := &job{problem: problem, objective: whole, method: m.name, solver: m.build(p), settings: p.solverSettings()}
 	if m.takes(parameter.Norm) {
 		j.norm = p.Norm
 	}
-	if p.term != nil && !m.takes(parameter.Term) {
-		whole, err := problem.Objective()
-		if err != nil {
-			return nil, fmt.Errorf("the method %s %w = %s: %w; use --method %s",
-				m.name, errTermRefused, problem.H, err, either(parameter.Term.Takers()))
-		}
+	if p.term == nil && problem.H != "" {
 		j.solver = onOracle{j.solver, whole}
 	}
 	return j, p.err

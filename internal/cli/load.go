@@ -18,6 +18,7 @@ import (
 // addProblemFlags lets a command take a PROBLEM, for loadProblem.
 func addProblemFlags(cmd *cobra.Command) {
 	addFlags(cmd, fFlag, x0Flag, xstarFlag, parameter.Term)
+	addConstraintFlags(cmd)
 	cmd.ValidArgsFunction = completeProblems
 }
 
@@ -31,8 +32,8 @@ func completeProblems(_ *cobra.Command, _ []string, typed string) ([]cobra.Compl
 	return names, cobra.ShellCompDirectiveDefault
 }
 
-// loadProblem returns the problem that args names, or that --f gives if args is empty, with --x0,
-// --xstar and --h applied. A command with several problems calls it for each. A typed formula has no Name.
+// loadProblem returns the problem that args names, or that --f gives if args is empty, with --x0, --xstar, --h and the
+// constraints applied. A command with several problems calls it for each. A typed formula has no Name.
 func loadProblem(cmd *cobra.Command, args []string) (*problems.Problem, error) {
 	return loadProblemAt(cmd, args, x0Flag)
 }
@@ -68,6 +69,9 @@ func loadProblemAt(cmd *cobra.Command, args []string, pointFlag flag) (*problems
 	}
 	if h := r.text(parameter.Term); r.given(parameter.Term) && h != p.H {
 		p.H, p.Minimiser, p.PublishedValue = h, nil, expr.Number{} // they belong to another function
+	}
+	if err := readConstraints(r, p); err != nil {
+		return nil, err
 	}
 	override := func(f flag, point *[]expr.Number, typed []expr.Number) {
 		if !r.given(f) {
@@ -107,6 +111,7 @@ func findProblem(cmd *cobra.Command, name string) (*problems.Problem, error) {
 	if p, err = problems.Parse([]byte(text)); err != nil {
 		return nil, fmt.Errorf("%s: %w", input.Name(name), err)
 	}
+	warn(cmd, input.Name(name), p.Warnings)
 	if p.Name == "" && name != "-" {
 		p.Name = strings.TrimSuffix(filepath.Base(name), filepath.Ext(name))
 	}

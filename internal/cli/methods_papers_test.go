@@ -70,9 +70,11 @@ func TestEveryMethodHonoursTheConvexTerm(t *testing.T) {
 			require.Equal(t, "0", doc.Trace[len(doc.Trace)-1].X[1], "the iterate itself is zero there")
 			continue
 		}
-		got := crease(t, "", "solve", file, "--method", method, "--h", "nonneg")
-		require.Equal(t, exitBadInput, got.status)
-		require.Contains(t, got.stderr, "cannot take h = nonneg")
+		// The box holds all three at their upper bounds, where each partial derivative is negative.
+		boxed := creaseJSON[struct{ X [3]string }](t, exitOK, "solve", file, "--method", method, "--h", "box(-2, -1)", "--tol", "1e-20")
+		for _, x := range boxed.X {
+			requireWithin(t, "-1", x, -19, method)
+		}
 	}
 }
 

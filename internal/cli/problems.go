@@ -5,10 +5,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/problems"
+	"github.com/crease-opt/crease/verify/certificate"
 )
 
 const familiesHelp = `Families come in any size: ex65:n=3, lw84:n=50,k=10,seed=1, lw85:n=50,k=40,seed=1 and
@@ -63,7 +65,7 @@ func problemsTable(all ...*problems.Problem) *table.Table {
 	t := table.New(table.Left("name"), table.Left("set"), table.Right("n"), table.Right("published f"),
 		table.Left("source"))
 	for _, p := range all {
-		t.Add(p.Name, p.Set, strconv.Itoa(len(p.Start)), p.PublishedValue.String(), p.Source)
+		t.Add(p.Name, shortSet(p.Set), strconv.Itoa(len(p.Start)), p.PublishedValue.String(), p.Source)
 	}
 	return t
 }
@@ -84,12 +86,15 @@ func runProblems(cmd *cobra.Command, args []string, out *report) error {
 		return out.writeJSON(struct {
 			Schema int `json:"schema"`
 			problemSummary
-			Formula   *string  `json:"f"`
-			H         string   `json:"h,omitempty"`
+			Formula  *string `json:"f"`
+			H        string  `json:"h,omitempty"`
+			Maximise bool    `json:"maximise,omitempty"`
+			certificate.Constraints
 			Start     []string `json:"x0"`
 			Minimiser []string `json:"xstar,omitempty"`
 			File      string   `json:"toml"`
-		}{schemaVersion, summariseProblem(p), orNull(p.Formula), p.H,
+		}{schemaVersion, summariseProblem(p), orNull(p.Formula), p.H, p.Maximise,
+			certificate.Texts(expr.Constraints{Lower: p.Lower, Upper: p.Upper, SubjectTo: p.SubjectTo}),
 			numeral.Texts(p.Start), numeral.Texts(p.Minimiser), string(file)})
 	case readFlags(out.cmd).given(formatFlag):
 		out.writeTables(problemsTable(p))
@@ -98,3 +103,6 @@ func runProblems(cmd *cobra.Command, args []string, out *report) error {
 	}
 	return nil
 }
+
+// shortSet returns the name of a set that fits a table.
+func shortSet(set string) string { return word(set == "hock-schittkowski", "hs", set) }

@@ -33,6 +33,7 @@ The exit status is 1, with the reason, where there is no proof.
 		RunE: reporting(runProve),
 	}
 	addFlags(cmd, fFlag, x0Flag, parameter.Term, digitsFlag.Saying("prove `N` digits", "50"), claimFlag, withinFlag)
+	addConstraintFlags(cmd)
 	cmd.ValidArgsFunction = completeProblems
 	cmd.Flags().StringP(outputFlag.Flag, "o", "", "write a certificate to `FILE`, or with - to standard output")
 	addFlags(cmd, parameter.MaxCalls, timeoutFlag, jsonFlag, formatFlag)
@@ -65,16 +66,13 @@ func runProve(cmd *cobra.Command, args []string, out *report) error {
 	if r.err != nil {
 		return r.err
 	}
-	if _, err := p.Term(); err != nil {
+	f, err := p.Objective()
+	if err != nil {
 		return err
 	}
-	f, err := p.Objective() // a constraint is no bad input
 	var bar solvers.Settings
 	result, err := supervise(out, &bar, func(ctx context.Context) (*prove.Result, error) {
-		switch settings.Progress = bar.Progress; {
-		case err != nil:
-			return &prove.Result{Reason: "a proof cannot take the constraint h = " + p.H}, nil
-		case judging:
+		if settings.Progress = bar.Progress; judging {
 			return prove.Near(ctx, f, settings, within)
 		}
 		return prove.Minimiser(ctx, f, settings)

@@ -2,8 +2,10 @@ package cli
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/crease-opt/crease/internal/table"
+	"github.com/crease-opt/crease/verify/certificate"
 	"github.com/crease-opt/crease/verify/prove"
 )
 
@@ -18,7 +20,9 @@ type proofDocument struct {
 	FLower        *string  `json:"f_lower"`
 	FUpper        *string  `json:"f_upper"`
 	SecondOpinion *bool    `json:"second_opinion,omitempty"`
-	Passed        *bool    `json:"passed,omitempty"` // as in every other document of check
+	Maximise      bool     `json:"maximise,omitempty"`
+	certificate.Constraints
+	Passed *bool `json:"passed,omitempty"` // as in every other document of check
 
 	details [][2]string // more rows of the table
 }
@@ -27,7 +31,7 @@ func newProofDocument(problem string, r *prove.Result) proofDocument {
 	doc := proofDocument{Schema: schemaVersion, Problem: problem, Reason: r.Reason}
 	if c := r.Certificate; c != nil {
 		doc.Proved, doc.X, doc.Radius, doc.FLower, doc.FUpper = true, c.X, &c.Radius, &c.FLower, &c.FUpper
-		doc.SecondOpinion = &r.SecondOpinion
+		doc.SecondOpinion, doc.Maximise, doc.Constraints = &r.SecondOpinion, c.Maximise, c.Constraints
 	}
 	return doc
 }
@@ -42,6 +46,14 @@ func (d proofDocument) write(out *report, title string) error {
 	for _, row := range d.details {
 		t.Add(row[:]...)
 	}
+	for _, row := range [][2]string{{"lower", strings.Join(d.Lower, ", ")}, {"upper", strings.Join(d.Upper, ", ")}} {
+		if row[1] != "" {
+			t.Add(row[:]...)
+		}
+	}
+	for _, relation := range d.SubjectTo {
+		t.Add("subject to", strings.Join(strings.Fields(relation), " "))
+	}
 	if t.Add("proved", yesOrNo(d.Proved)); !d.Proved {
 		t.Add("reason", d.Reason)
 		out.writeTables(t)
@@ -53,7 +65,9 @@ func (d proofDocument) write(out *report, title string) error {
 	t.Add("radius", *d.Radius)
 	t.Add("f lower", *d.FLower)
 	t.Add("f upper", *d.FUpper)
-	t.Notes = []string{"A local minimiser lies within the radius of x, and its value between the two bounds."}
+	t.Notes = []string{"A local " + word(d.Maximise, "maximiser", "minimiser") +
+		word(len(d.Lower)+len(d.Upper)+len(d.SubjectTo) > 0, " that meets the constraints", "") +
+		" lies within the radius of x, and its value between the two bounds."}
 	if d.SecondOpinion != nil {
 		t.Notes[0] += word(*d.SecondOpinion, " Plain math/big and bigfloat agree on f there.",
 			" Plain math/big and bigfloat cannot evaluate this f, or not in time, for a second opinion.")

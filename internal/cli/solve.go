@@ -47,7 +47,8 @@ func runSolve(cmd *cobra.Command, problem *problems.Problem, out *report) error 
 	j.settings.SkipGradients = true
 	p := bigmath.Digits(2 * glanceDigits)
 	start := solvers.Step{X: expr.Values(j.settings.Start, p), Precision: p}
-	out.watch.locked(func() { out.watch.best = start })
+	_, posed := j.objective.(*solvers.Problem)
+	out.watch.locked(func() { out.watch.best, out.watch.latest = start, posed })
 	result, err := supervise(out, &j.settings, func(ctx context.Context) (*solvers.Result, error) {
 		return j.solver.Minimise(ctx, problem.Oracle, j.settings)
 	})

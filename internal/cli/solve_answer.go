@@ -22,7 +22,7 @@ type printedAnswer struct {
 func (s solveOutcome) answer(looseDigits int) (a printedAnswer) {
 	const mostExtraPlaces = 6 // that x gets so that its rounding does not take the bound past the tolerance
 	r, tol := s.result, s.job.settings.Tol.At(sizeBits)
-	value := func(digits int) string { return decimal(r.F, newNoise(s.job.problem, 1).next(r.X, r.F), digits) }
+	value := func(digits int) string { return decimal(r.F, newNoise(s.job.objective, 1).next(r.X, r.F), digits) }
 	if r.ErrorBound == nil || r.ValueBound == nil {
 		return printedAnswer{x: iterate(r.X, nil, looseDigits), f: value(looseDigits)}
 	}

@@ -37,10 +37,12 @@ type solveDocument struct {
 	Proved      bool           `json:"proved"`
 	NotProved   string         `json:"not_proved,omitempty"`
 	NotIsolated bool           `json:"not_isolated"`
-	Notes       []string       `json:"notes,omitempty"`
-	OracleCalls int            `json:"oracle_calls"`
-	CheckCalls  int            `json:"check_calls"`
-	Trace       []stepRecord   `json:"trace"`
+	Maximise    bool           `json:"maximise,omitempty"`
+	*constraintsDocument
+	Notes       []string     `json:"notes,omitempty"`
+	OracleCalls int          `json:"oracle_calls"`
+	CheckCalls  int          `json:"check_calls"`
+	Trace       []stepRecord `json:"trace"`
 }
 
 func (s solveOutcome) write() error {
@@ -64,6 +66,10 @@ func (s solveOutcome) document(looseDigits int, trace []stepRecord) solveDocumen
 		ErrorBound: orNull(upperBound(answer.errorBound)), ValueBound: orNull(upperBound(answer.valueBound)),
 		Proved: r.Proof != nil, NotProved: r.Unproved,
 		NotIsolated: r.NotIsolated, OracleCalls: r.OracleCalls, CheckCalls: r.CheckCalls, Trace: trace,
+	}
+	doc.Maximise, doc.constraintsDocument = s.job.problem.Maximise, s.constraints(answer.x)
+	if r.Weight.IsSet() && (s.job.method != defaultMethod || s.job.settings.Precision != 0) {
+		doc.Notes = append(doc.Notes, penaltyNote(r.Weight, doc.Maximise))
 	}
 	if r.ErrorBound != nil { // the message is about the digits beside it, too
 		unrounded := bigmath.Format(r.ErrorBound, 2)
@@ -95,10 +101,13 @@ func (s solveOutcome) summary() *table.Table {
 	add("f", doc.F)
 	add("x error", bounded(doc.ErrorBound))
 	add("f error", bounded(doc.ValueBound))
+	if doc.constraintsDocument != nil {
+		doc.addTo(t, doc.ErrorBound != nil)
+	}
 	add("steps", strconv.Itoa(max(0, len(s.result.Trace)-1)))
 	add("calls", strconv.Itoa(doc.OracleCalls))
 	add("checks", strconv.Itoa(doc.CheckCalls))
-	t.Notes = notes(doc.Notes)
+	t.Notes = append(t.Notes, notes(doc.Notes)...)
 	return t
 }
 
@@ -113,7 +122,7 @@ func bounded(bound *string) string {
 }
 
 func (s solveOutcome) records() []stepRecord {
-	w := newTraceWriter(s.out, s.job.problem, len(s.result.Trace))
+	w := newTraceWriter(s.out, s.job.objective, len(s.result.Trace))
 	return num.Map(s.entries(nil), func(e verify.Entry) stepRecord { return w.measured(e, new(big.Float)) })
 }
 

@@ -66,16 +66,17 @@ func runStudy(cmd *cobra.Command, problem *problems.Problem, out *report) error 
 	if r.err != nil {
 		return r.err
 	}
-	if f, err := problem.Objective(); err != nil { // a constraint, which only the job's own method can take
-		settings.Locator = j.solver
-	} else if problem.H != "" {
-		settings.Locator = onOracle{auto.Method{}, f}
+	if problem.H != "" {
+		settings.Locator = onOracle{auto.Method{}, j.objective}
 	}
 	study, err := supervise(out, &settings.Settings, func(ctx context.Context) (*verify.StudyReport, error) {
 		return verify.Study(ctx, problem.Oracle, settings)
 	})
 	if err != nil {
 		return err
+	}
+	if study.Weight.IsSet() {
+		study.Notes = append(study.Notes, penaltyNote(study.Weight, problem.Maximise))
 	}
 	s := studyOutcome{study, j, out}
 	interrupted := slices.ContainsFunc(s.all(), func(r verify.StudyRun) bool { return r.Status == solvers.Interrupted })

@@ -91,7 +91,7 @@ func (s studyOutcome) record(run verify.StudyRun) studyRecord {
 		Message: run.Message, Departure: orNull(run.Departure), Observed: thousandths(run.Observed),
 		OracleCalls: run.OracleCalls,
 	}
-	writer := newTraceWriter(s.out, s.job.problem, len(run.Trace))
+	writer := newTraceWriter(s.out, s.job.objective, len(run.Trace))
 	record.Trace = num.Map(run.Trace, func(entry verify.Entry) stepRecord {
 		step := writer.record(entry.Step)
 		step.Error, step.Bound = orNull(size(entry.Error)), entry.Bound

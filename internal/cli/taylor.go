@@ -12,6 +12,7 @@ import (
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/table"
+	"github.com/crease-opt/crease/solvers"
 )
 
 var (
@@ -49,7 +50,7 @@ func runTaylor(cmd *cobra.Command, args []string, out *report) error {
 	if err != nil {
 		return err
 	}
-	formula, ok := p.Oracle.(*expr.Formula)
+	formula, ok := solvers.ObjectiveOf(p.Oracle).(*expr.Formula)
 	if !ok || p.H != "" {
 		return fmt.Errorf("taylor needs a plain formula, and %s is not one", problemTitle(p))
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/table"
-	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify"
 )
@@ -43,8 +42,8 @@ type traceWriter struct {
 }
 
 // newTraceWriter keeps all digits for programs, and few for readers.
-func newTraceWriter(out *report, p *problems.Problem, steps int) traceWriter {
-	w := traceWriter{newNoise(p, steps), out.digits, min(sizeJSONDigits, cmp.Or(out.digits, sizeJSONDigits))}
+func newTraceWriter(out *report, f solvers.Oracle, steps int) traceWriter {
+	w := traceWriter{newNoise(f, steps), out.digits, min(sizeJSONDigits, cmp.Or(out.digits, sizeJSONDigits))}
 	if !out.json && out.format != table.CSV {
 		w.digits, w.sizeDigits = cmp.Or(out.digits, glanceDigits), sizeDigits
 	}
@@ -92,13 +91,9 @@ type noise struct {
 }
 
 // newNoise measures every value of a short trace, and a sample of a long one.
-func newNoise(p *problems.Problem, values int) *noise {
+func newNoise(f solvers.Oracle, values int) *noise {
 	const mostSamples = 200 // so that printing a trace costs less than making it
-	oracle, err := p.Objective()
-	if err != nil {
-		oracle = p.Oracle // h is a constraint, which adds nothing at an iterate
-	}
-	return &noise{oracle: oracle, stride: 1 + values/mostSamples, scale: new(big.Float)}
+	return &noise{oracle: solvers.ObjectiveOf(f), stride: 1 + values/mostSamples, scale: new(big.Float)}
 }
 
 // next returns the size of the rounding errors in f, the value at x.

@@ -3,12 +3,12 @@ package cli
 import (
 	"cmp"
 	"context"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/problems"
+	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify"
 )
 
@@ -46,7 +46,7 @@ func runVerify(cmd *cobra.Command, problem *problems.Problem, out *report) error
 		Minimiser: problem.Minimiser}
 	f, err := problem.Objective()
 	if err != nil {
-		return fmt.Errorf("verify cannot take h = %s: %w", problem.H, err)
+		return err
 	}
 	result, err := supervise(out, &claim.Settings, func(ctx context.Context) (*verify.Report, error) {
 		return verify.Orders(ctx, f, claim)
@@ -54,6 +54,13 @@ func runVerify(cmd *cobra.Command, problem *problems.Problem, out *report) error
 	if err != nil {
 		return err
 	}
-	v := verifyOutcome{problem, result, out}
+	v := verifyOutcome{problem: problem, f: f, result: result, out: out}
+	if posed, ok := f.(*solvers.Problem); ok {
+		if v.f = posed.Penalty(result.Weight); posed.Constraints().Len() > 0 {
+			v.remarks = []string{penaltyNote(result.Weight, posed.Maximises()) + "; the trace has its values"}
+		} else {
+			v.remarks = []string{"the runs minimise -f, and the trace has its values"}
+		}
+	}
 	return cmp.Or(v.write(), out.writePlot(v.charts), metIf(result.Verdict == verify.Confirmed))
 }

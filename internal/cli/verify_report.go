@@ -15,12 +15,15 @@ import (
 	"github.com/crease-opt/crease/internal/plot"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/problems"
+	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify"
 )
 
 // A verifyOutcome is a judged claim, to be reported.
 type verifyOutcome struct {
 	problem *problems.Problem
+	f       solvers.Oracle // that the runs minimise
+	remarks []string       // about that
 	result  *verify.Report
 	out     *report
 }
@@ -38,6 +41,7 @@ type verifyDocument struct {
 	Scale   string         `json:"scale,omitempty"`
 	Tuned   bool           `json:"tuned"`
 	Command string         `json:"command"`
+	Notes   []string       `json:"notes,omitempty"`
 	Runs    []runRecord    `json:"runs"`
 }
 
@@ -77,7 +81,7 @@ func (v verifyOutcome) document() verifyDocument {
 		Tol: claim.Settings.Tol.String(), Start: numeral.Texts(claim.Settings.Start),
 		Radius: orNull(claim.Method.Radius.String()), Growth: orNull(claim.Method.Growth.String()),
 		Scale: claim.Method.Scale.String(), Tuned: v.result.Tuned, Command: shellLine(v.command()),
-		Basis:  v.basis(),
+		Basis: v.basis(), Notes: v.remarks,
 		Proved: !slices.ContainsFunc(v.result.Runs, func(r verify.Run) bool { return !r.ReferenceProved }),
 	}
 	for _, run := range v.result.Runs {
@@ -123,6 +127,7 @@ func (v verifyOutcome) command() []string {
 	add(fFlag, r.text(fFlag))
 	add(x0Flag, strings.Join(numeral.Texts(claim.Settings.Start), ","))
 	add(parameter.Term, r.text(parameter.Term))
+	words = append(words, constraintWords(r)...)
 	add(xstarFlag, r.text(xstarFlag))
 	add(ordersFlag, numeral.Join(claim.Orders, ","))
 	add(parameter.Growth, claim.Method.Growth.String())
@@ -142,7 +147,7 @@ func (v verifyOutcome) command() []string {
 // records returns the trace of a run, followed by its look-ahead.
 func (v verifyOutcome) records(run verify.Run) []stepRecord {
 	entries := slices.Concat(run.Trace, run.LookAhead)
-	w, accuracy := newTraceWriter(v.out, v.problem, len(entries)), referenceAccuracy(run)
+	w, accuracy := newTraceWriter(v.out, v.f, len(entries)), referenceAccuracy(run)
 	return num.Map(entries, func(e verify.Entry) stepRecord { return w.measured(e, accuracy) })
 }
 
@@ -190,7 +195,7 @@ func (v verifyOutcome) summary() *table.Table {
 		}
 		t.Add(row[:len(t.Columns)]...)
 	}
-	t.Title, t.Notes = v.title(), append(v.explanations(), v.references()...)
+	t.Title, t.Notes = v.title(), slices.Concat(v.explanations(), notes(v.remarks), v.references())
 	return t
 }
 

@@ -76,6 +76,7 @@ type watch struct {
 	over     bool       // the command is abandoned
 	highest  bigmath.Prec
 	best     solvers.Step // it has no F while it is only the start
+	latest   bool         // the last step counts as the best, as under constraints
 	calls    int
 	clearBar func()
 }
@@ -144,7 +145,7 @@ func (w *watch) begin(timeout time.Duration) (context.Context, context.CancelFun
 func (w *watch) see(step solvers.Step) {
 	w.locked(func() {
 		w.highest, w.calls = max(w.highest, step.Precision), step.Calls
-		if w.best.F == nil || step.F.Cmp(w.best.F) <= 0 {
+		if w.best.F == nil || w.latest || step.F.Cmp(w.best.F) <= 0 {
 			w.best = step
 		}
 	})

@@ -17,6 +17,8 @@ import (
 type Expected struct {
 	Length int  // of x
 	Trace  bool // the file has one
+
+	Multipliers bool // the file has constraints
 }
 
 // Result reads another solver's answer or trace. The notes tell how anything doubtful was read.
@@ -79,6 +81,12 @@ func jsonResult(text string, want Expected, mark Mark) (golden.Result, error) {
 	if len(answer) > 0 {
 		if result, err = read([]any{preferPlainNames(answer)}, want); err != nil {
 			return result, errors.New(strings.TrimPrefix(err.Error(), "entry 1: "))
+		}
+	}
+	if list, _ := member(o, "multipliers").([]any); want.Multipliers && len(list) > 0 && !slices.Contains(list, nil) {
+		multipliers, err := read([]any{object{"x": list}}, Expected{Length: len(list)})
+		if result.Multipliers = multipliers.X; err != nil {
+			return result, fmt.Errorf("in the multipliers, %s", strings.TrimPrefix(err.Error(), "entry 1: "))
 		}
 	}
 	if len(trace) > 0 {

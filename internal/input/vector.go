@@ -24,3 +24,11 @@ func Vector(text string) ([]expr.Number, error) {
 	}
 	return xs, err
 }
+
+// Bounds reads lower bounds from the command line for side −1, and upper ones for side 1.
+func Bounds(text string, side int, defs expr.Definitions) ([]expr.Number, error) {
+	if err := checkLimits(text); err != nil {
+		return nil, err
+	}
+	return defs.ParseBounds(text, side)
+}

@@ -4,11 +4,12 @@ import (
 	"image/color"
 	"math"
 
-	"github.com/crease-opt/crease/internal/core/num"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/crease-opt/crease/internal/core/num"
 )
 
 var (

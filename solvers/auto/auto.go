@@ -8,6 +8,8 @@
 // loses the minimiser. Where progress is only linear, as at a minimiser of more than quadratic
 // growth, it raises the order of its models. It reports convergence only after a check with fresh
 // oracle calls.
+//
+// A [solvers.Problem] is solved in the same ways, on its exact penalty, whose lifted form has the constraints as ties.
 package auto
 
 import (
@@ -37,6 +39,19 @@ type Method struct {
 
 // Minimise runs the method.
 func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
+	problem, ok := f.(*solvers.Problem)
+	switch {
+	case !ok:
+		return m.minimise(ctx, f, s, nil)
+	case m.Descent || s.Precision != 0:
+		return Penalised{m}.Minimise(ctx, f, s)
+	}
+	return m.constrained(ctx, problem, s)
+}
+
+// minimise takes the weighing of a penalty whose weight may change, or nil.
+func (m Method) minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings, w *weighing,
+) (*solvers.Result, error) {
 	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
 		order := parameter.OrderFor(m.Order, d.Dim())
 		if order < 2 {
@@ -44,7 +59,7 @@ func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settin
 		}
 		far, err := driver.NewFar(d, m.Radius, 2)
 		if err == nil && !m.Descent && !d.Fixed() && d.Formula() != nil {
-			err = takePath(far, m.Radius.IsSet())
+			err = takePath(far, m.Radius.IsSet(), w)
 		}
 		if err := cmp.Or(err, tensor.CheckShape(d.Dim(), order, d.Prec(0))); err != nil {
 			return err

@@ -16,6 +16,9 @@ import (
 // method, and goes no farther. If it finds one, the status is Converged and X is that minimiser,
 // often to twice the digits of s.Tol. Otherwise the status is Stalled.
 func Check(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
+	if _, ok := f.(*solvers.Problem); ok {
+		return Penalised{checking{}}.Minimise(ctx, f, s)
+	}
 	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
 		q := driver.Ask(d.StartFor(d.Tol, 2), d.Tol, nil)
 		q.Goal = bigmath.Min(q.Goal, coarse.Mul(d.Tol, d.Tol))
@@ -25,6 +28,12 @@ func Check(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.
 		}
 		return cmp.Or(err, error(finding.Stop()))
 	})
+}
+
+type checking struct{}
+
+func (checking) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
+	return Check(ctx, f, s)
 }
 
 // Grows reports whether f grows at order p or faster around a minimiser: p = 1 for a sharp one, 2 in

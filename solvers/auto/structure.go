@@ -21,6 +21,9 @@ type path struct {
 	first solvers.Step
 	rest  bigmath.Vector // the first point below the start at which a guess came to rest, or nil
 
+	weighing *weighing // nil unless a guess may set the weight of a penalty
+	refused  *run.Stop // for a guess or a minimiser that violates the constraints
+
 	// Newton's iterates on the ties of near join the trace only once they have led somewhere.
 	near     *expr.Lifted
 	pending  []solvers.Step
@@ -39,10 +42,10 @@ const (
 
 // takePath ends the run if the structure of f shows a minimiser. Otherwise it returns nil, and leaves in far.Start the
 // point from which the descent is to go on.
-func takePath(far *driver.Far, radiusGiven bool) error {
-	p := &path{Far: far, first: far.Best()}
+func takePath(far *driver.Far, radiusGiven bool, w *weighing) error {
+	p := &path{Far: far, first: far.Best(), weighing: w}
 	p.first.Radius, p.first.Calls = far.Radius, 1
-	for tape, style := range guess.Attempts(far.Formula(), far.Radius, radiusGiven) {
+	for tape, style := range guess.Attempts(far.Formula(), far.Start, far.Radius, radiusGiven) {
 		for round, from := 0, far.Start; round < mostRounds && from != nil; round++ {
 			var err error
 			if from, err = p.round(tape, style, from); err != nil {
@@ -50,7 +53,11 @@ func takePath(far *driver.Far, radiusGiven bool) error {
 			}
 		}
 	}
-	if p.rest != nil && p.Dim() > fewVariables {
+	if p.rest == nil && p.refused != nil {
+		p.pending = []solvers.Step{{X: p.refused.Answer.X}}
+		return cmp.Or(p.record(p.Structure()), error(p.refused))
+	}
+	if p.rest != nil && (p.Dim() > fewVariables || p.System() != nil) { // a penalty may mislead from afar
 		far.Start, p.pending = p.rest, nil
 		return p.record(p.Structure())
 	}
@@ -63,7 +70,13 @@ func (p *path) round(tape *guess.Tape, style guess.Style, x bigmath.Vector) (low
 	if found.Lower {
 		x = p.Prec(0).RoundVec(found.X)
 	}
+	if found.Infeasible && p.weighing != nil && !p.weighing.raised {
+		p.refused = cmp.Or(p.refused, &run.Stop{Status: solvers.Infeasible, Answer: &run.Answer{X: x}})
+	}
 	if err == nil && found.Reach != nil {
+		if p.weighing != nil && found.Weight != nil {
+			p.Replace(p.weighing.reweigh(found.Weight))
+		}
 		if p.rest == nil && found.Lower {
 			p.rest = x
 		}
@@ -94,6 +107,9 @@ func (p *path) check(x bigmath.Vector, near *expr.Lifted) (lower bigmath.Vector,
 	question := driver.Ask(x, p.Tol, nil)
 	question.Unsampled = true
 	finding, err := evidence.Check(p.On(near), question, p.Length)
+	if finding.Violating != nil {
+		p.refused, p.rest = finding.Stop(), nil
+	}
 	if err = evidence.Fatal(p.Run, err); finding.Minimiser == nil && err == nil {
 		return finding.Lower, nil
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/auto"
 	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/quasinewton"
 )
@@ -24,6 +25,9 @@ type Method struct {
 
 // Minimise implements [solvers.Method].
 func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
+	if _, ok := f.(*solvers.Problem); ok {
+		return auto.Penalised{Method: m}.Minimise(ctx, f, s)
+	}
 	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
 		method, err := quasinewton.New(driver.NewOuter(d), quasinewton.Parameters(m))
 		if err != nil {

@@ -20,6 +20,7 @@ import (
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/auto"
 	"github.com/crease-opt/crease/solvers/internal/bundle"
 	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/evidence"
@@ -59,6 +60,9 @@ const (
 
 // Minimise runs the method.
 func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
+	if _, ok := f.(*solvers.Problem); ok {
+		return auto.Penalised{Method: m}.Minimise(ctx, f, s)
+	}
 	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
 		order := parameter.Order.Int(m.Order)
 		far, err := driver.NewFar(d, m.Radius, order)

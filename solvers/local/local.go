@@ -18,6 +18,7 @@ import (
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/auto"
 	"github.com/crease-opt/crease/solvers/internal/bundle"
 	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/evidence"
@@ -57,6 +58,9 @@ type Method struct {
 // Minimise runs the method, and then checks that its last iterate is within the tolerance of a
 // local minimiser. The radii prove nothing by themselves: the iterates always settle somewhere.
 func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
+	if _, ok := f.(*solvers.Problem); ok {
+		return auto.Penalised{Method: m}.Minimise(ctx, f, s)
+	}
 	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
 		return d.Iterate(func() (*driver.Candidate, error) {
 			at, err := m.run(d)

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/crease-opt/crease/expr"
-	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
@@ -67,35 +66,13 @@ func parseBox(arguments []string, defs expr.Definitions) (Term, error) {
 	if len(arguments) != 2 {
 		return nil, errors.New("box takes a lower and an upper bound, as in box(0, 1) or box([0, -inf], [1, 2])")
 	}
-	lower, err := parseBounds(arguments[0], "-", defs)
+	lower, err := defs.ParseBounds(arguments[0], -1)
 	if err != nil {
 		return nil, fmt.Errorf("the lower bound of the box: %w", err)
 	}
-	upper, err := parseBounds(arguments[1], "", defs)
+	upper, err := defs.ParseBounds(arguments[1], 1)
 	if err != nil {
 		return nil, fmt.Errorf("the upper bound of the box: %w", err)
 	}
 	return Box{lower, upper}, nil
-}
-
-// parseBounds reads one side of a box, on which an infinity of the given sign is no bound.
-func parseBounds(text, sign string, defs expr.Definitions) ([]expr.Number, error) {
-	if named, ok := defs.Vectors[text]; ok {
-		return named, nil
-	}
-	entries := []string{text}
-	if strings.HasPrefix(text, "[") && spelling.IsEnclosed(text) {
-		if entries = split(text[1 : len(text)-1]); len(entries) == 0 {
-			return nil, errors.New("expected a list such as [0, 1]")
-		}
-	}
-	return num.Collect(len(entries), func(i int) (expr.Number, error) {
-		switch strings.TrimPrefix(strings.ToLower(entries[i]), "+") {
-		case sign + "inf":
-			return expr.Number{}, nil
-		case "inf", "-inf":
-			return expr.Number{}, fmt.Errorf("%s leaves the box empty", entries[i])
-		}
-		return defs.ParseNumber(entries[i])
-	})
 }

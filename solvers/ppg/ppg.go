@@ -53,6 +53,9 @@ func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settin
 	if f == nil {
 		return nil, errors.New("there is no function")
 	}
+	if problem, ok := f.(*solvers.Problem); ok {
+		return m.constrained(ctx, problem, s)
+	}
 	m.H, m.Subproblem = cmp.Or(m.H, Term(zero{})), cmp.Or(m.Subproblem, Subproblem(PPG{}))
 	if term, ok := m.H.(builtin); ok {
 		if err := term.check(f.Dim()); err != nil {

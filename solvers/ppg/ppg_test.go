@@ -197,7 +197,7 @@ func TestBadTermsAreErrors(t *testing.T) {
 	for text, message := range map[string]string{
 		"l3(1)": "unknown term", "l1(-1)": "not convex", "l1(1,2)": "one weight", "l1(1": "closing bracket", "l1(x)": "the weight of l1",
 		"l1(1)+l2(1)": "one term", "nonneg(1)": "no arguments", "box(1)": "a lower and an upper", "box([],1)": "expected a list",
-		"box(inf,1)": "empty", "box(2,1)": "empty", "box([0,0,0],1)": "3 bounds", "box([0,],1)": "is empty", "l1(1,)": "one weight",
+		"box(inf,1)": "leaves no value", "box(2,1)": "above the upper", "box([0,0,0],1)": "3 lower bounds", "box([0,],1)": "is empty", "l1(1,)": "one weight",
 	} {
 		h, err := ParseTerm(text, expr.Definitions{})
 		if err == nil {

@@ -151,16 +151,8 @@ func bound(bounds []expr.Number, i int, p bigmath.Prec) *big.Float {
 }
 
 func (h Box) check(n int) error {
-	for _, bounds := range [][]expr.Number{h.Lower, h.Upper} {
-		if len(bounds) > 1 && len(bounds) != n {
-			return fmt.Errorf("the box has a list of %d bounds, but x has %d entries", len(bounds), n)
-		}
-	}
-	for i := range n {
-		lower, upper := bound(h.Lower, i, fine), bound(h.Upper, i, fine)
-		if lower != nil && upper != nil && num.Less(upper, lower) {
-			return fmt.Errorf("the box is empty: the lower bound on x%d is above the upper", i+1)
-		}
+	if err := (expr.Constraints{Lower: h.Lower, Upper: h.Upper}).CheckBounds(n); err != nil {
+		return fmt.Errorf("the box: %w", err)
 	}
 	return nil
 }

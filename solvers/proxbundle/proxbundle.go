@@ -11,6 +11,7 @@ import (
 
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/auto"
 	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/multicut"
 )
@@ -31,6 +32,9 @@ type Method struct {
 
 // Minimise implements [solvers.Method].
 func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
+	if _, ok := f.(*solvers.Problem); ok {
+		return auto.Penalised{Method: m}.Minimise(ctx, f, s)
+	}
 	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
 		method, err := multicut.New(driver.NewOuter(d), multicut.Parameters(m))
 		if err != nil {

@@ -23,6 +23,7 @@ import (
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/auto"
 	"github.com/crease-opt/crease/solvers/internal/driver"
 )
 
@@ -82,6 +83,9 @@ type Method struct {
 
 // Minimise implements [solvers.Method].
 func (m Method) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*solvers.Result, error) {
+	if _, ok := f.(*solvers.Problem); ok {
+		return auto.Penalised{Method: m}.Minimise(ctx, f, s)
+	}
 	return driver.Minimise(ctx, f, s, func(d *driver.Driver) error {
 		m.MaxPlanes = parameter.CutsFor(m.MaxPlanes, d.Dim())
 		outer := driver.NewOuter(d)

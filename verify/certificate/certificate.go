@@ -18,11 +18,14 @@ import (
 )
 
 // A Certificate claims that Formula has a local minimiser within Radius of X, in the Euclidean norm, whose value lies
-// from FLower to FUpper. All numbers are exact decimals.
+// from FLower to FUpper. All numbers are exact decimals. With Constraints it is one among the points that meet them,
+// and with Maximise a maximiser.
 type Certificate struct {
 	Name        string       `json:"name,omitempty"`
 	Formula     string       `json:"f"`
 	Definitions []Definition `json:"definitions,omitempty"`
+	Maximise    bool         `json:"maximise,omitempty"`
+	Constraints
 
 	X      []string `json:"x"`
 	Radius string   `json:"radius"`
@@ -48,6 +51,12 @@ type Witness struct {
 
 	// Cases is empty for a proof in one variable from the values at the ends of the box.
 	Cases []Case `json:"cases,omitempty"`
+
+	// Under constraints, the cases are those of their exact penalty with the Weight. A feasible point lies within
+	// FeasibleRadius of Feasible.
+	Weight         string   `json:"weight,omitempty"`
+	Feasible       []string `json:"feasible,omitempty"`
+	FeasibleRadius string   `json:"feasible_radius,omitempty"`
 }
 
 // A Case has the numbers of the theorem for one choice of branches, in the order of [expr.Lifted].
@@ -72,6 +81,9 @@ func (c *Certificate) Check(ctx context.Context) error {
 		return fmt.Errorf("x has %d entries and the centre %d; both need one for each variable",
 			len(c.X), len(c.Witness.Centre))
 	}
+	if feasible := c.Witness.Feasible; feasible != nil && len(feasible) != len(c.X) {
+		return fmt.Errorf("x has %d entries and the feasible point %d", len(c.X), len(feasible))
+	}
 	f, err := c.formula()
 	if err != nil {
 		return err
@@ -89,14 +101,18 @@ func (c *Certificate) Check(ctx context.Context) error {
 	} else if err != nil {
 		return fmt.Errorf("%w: %w", ErrNotProved, err)
 	}
+	extreme := "minimum"
+	if c.Maximise {
+		extreme, proved.Value = "maximum", interval.Neg(proved.Value)
+	}
 	switch reach := theorem.Widened(proved.Radius, x, theorem.Points(w.Centre...)); {
 	case num.Less(theorem.Lower(radius), reach):
 		return fmt.Errorf("%w: the witness gives a radius of %s around x, which is more than is claimed",
 			ErrNotProved, bigmath.Format(reach, 3))
 	case num.Less(theorem.Lower(proved.Value), theorem.Upper(lower)):
-		return fmt.Errorf("%w: the minimum is not shown to be at least f_lower", ErrNotProved)
+		return fmt.Errorf("%w: the %s is not shown to be at least f_lower", ErrNotProved, extreme)
 	case num.Less(theorem.Lower(upper), theorem.Upper(proved.Value)):
-		return fmt.Errorf("%w: the minimum is not shown to be at most f_upper", ErrNotProved)
+		return fmt.Errorf("%w: the %s is not shown to be at most f_upper", ErrNotProved, extreme)
 	}
 	return nil
 }
@@ -112,7 +128,7 @@ func (c *Certificate) formula() (*expr.Formula, error) {
 	if err != nil {
 		return nil, fmt.Errorf("f: %w", err)
 	}
-	return f, nil
+	return c.penalty(f, defs)
 }
 
 // A reader parses numbers, and keeps the first error.
@@ -138,7 +154,14 @@ func (r *reader) chosen(key string) func(string) *big.Float {
 }
 
 func (r *reader) witness(w Witness) *theorem.Witness {
+	var feasible *theorem.Feasible
+	if w.Feasible != nil {
+		feasible = &theorem.Feasible{
+			Point: num.Map(w.Feasible, r.chosen("feasible")), Radius: r.chosen("feasible_radius")(w.FeasibleRadius),
+		}
+	}
 	return &theorem.Witness{
+		Feasible:  feasible,
 		Precision: r.p, Centre: num.Map(w.Centre, r.chosen("centre")), HalfWidth: r.chosen("half_width")(w.HalfWidth),
 		Cases: num.Map(w.Cases, func(c Case) theorem.Case {
 			return theorem.Case{

@@ -112,7 +112,9 @@ func TestAMalformedCertificateIsNoFailedProof(t *testing.T) {
 		{`"schema": 1`, `"schema": 2`, "newer than schema 1"},
 		{`"schema": 1,`, ``, `"schema" is missing`},
 		{`crease-certificate`, `crease-golden`, "not a certificate"},
-		{`"radius"`, `"lower": ["0"], "radius"`, `unknown field "lower"`},
+		{`"radius"`, `"integer": true, "radius"`, `unknown field "integer"`},
+		{`"radius"`, `"lower": ["0", "0", "0"], "radius"`, "3 lower bounds"},
+		{`"radius"`, `"subject_to": ["x1"], "radius"`, "no relation"},
 		{`"radius": "`, `"radius": "x`, "radius: "},
 		{`"mu": "`, `"mu": "1/`, "mu: "},
 		{`"x": [`, `"x": [1.5,`, `"x" cannot be this number`},
@@ -131,5 +133,18 @@ func TestAMalformedCertificateIsNoFailedProof(t *testing.T) {
 		}
 		require.ErrorContains(t, err, c[2])
 		require.NotErrorIs(t, err, certificate.ErrNotProved, c[2])
+	}
+}
+
+func TestAChangedConstraintFails(t *testing.T) {
+	text := stored(t)["constrained.json"]
+	for _, c := range [][2]string{
+		{`<= r`, `<= r-1e-15`}, {`<= r`, `<= r+1e-15`}, {`<= r`, `>= r`}, {`x1 = x2*x3`, `x1 >= x2*x3`},
+		{`"x1 = x2*x3"`, `"x1 = x2*x3", "x2 <= 0.9"`}, {`"x1 = x2*x3"`, `"x1 = x2*x3", "x1+1e-200 = x2*x3"`},
+		{`"1/3"`, `"0.3"`}, {`"maximise": true,`, ``}, {`"weight": "5"`, `"weight": "1"`},
+		{`"6.26e-294"`, `"0"`},
+	} {
+		require.Contains(t, text, c[0])
+		require.ErrorIs(t, parse(t, strings.Replace(text, c[0], c[1], 1)).Check(t.Context()), certificate.ErrNotProved, c[1])
 	}
 }

@@ -18,6 +18,8 @@ type Point struct {
 type Result struct {
 	Point
 	Trace []Point
+	// Multipliers are those of the file's constraints, in their order. The list may stop short of the last.
+	Multipliers []string
 }
 
 // Float64 returns the exact value of x as a decimal string.
@@ -36,13 +38,23 @@ type Report struct {
 	Steps []Quantity
 	// Departure is the number of the first step with too few digits, or 0.
 	Departure int
+	// Violation is the largest of any constraint at the result's x, and Violations lists those that are not 0.
+	// This package evaluates no formula, so only verify.CheckResult sets them.
+	Violation  string
+	Violations []Violation
 	// Notes say what was not compared, and why.
 	Notes []string
 }
 
+// Violation is by how much a result misses a constraint. It is Allowed if the digits asked for explain it.
+type Violation struct {
+	Constraint, Amount string
+	Allowed            bool
+}
+
 // Quantity is one number of a result beside its golden value.
 type Quantity struct {
-	Name           string // "x1", "x2", ... or "f"
+	Name           string // "x1", "x2", ..., "f", or "multiplier 1", ...
 	Step           int    // 0 outside a trace
 	Golden, Result string
 	// Digits is the largest d, up to the file's digits, such that the two differ by at most half a unit of
@@ -72,6 +84,9 @@ func (f *File) Check(result Result, digits int) (*Report, error) {
 	if !f.Solution.Unique && len(answer.X) > 0 {
 		report.Notes = append(report.Notes, "the minimiser is not unique, so x was not compared")
 	}
+	if err := f.checkMultipliers(report, result.Multipliers); err != nil {
+		return nil, err
+	}
 	if len(report.Quantities)+len(report.Steps) == 0 {
 		if len(answer.X) > 0 {
 			return nil, errors.New("the minimiser is not unique, so only f can be compared, and the result has no f")
@@ -83,6 +98,28 @@ func (f *File) Check(result Result, digits int) (*Report, error) {
 		report.Passed = report.Passed && quantity.Digits >= digits
 	}
 	return report, nil
+}
+
+// checkMultipliers compares them where no others would serve.
+func (f *File) checkMultipliers(report *Report, multipliers []string) error {
+	switch c := f.Constraints; {
+	case c == nil || len(multipliers) == 0:
+	case len(multipliers) > len(c.List):
+		return fmt.Errorf("the result has %d multipliers, but the golden file has %d constraints",
+			len(multipliers), len(c.List))
+	case c.Dependent || !f.Solution.Unique || c.List[0].Multiplier == "":
+		report.Notes = append(report.Notes, "the golden file has no unique multipliers, so they were not compared")
+	default:
+		golden := make([]string, len(c.List))
+		for j := range golden {
+			golden[j] = c.List[j].Multiplier
+		}
+		name := func(j int) string { return fmt.Sprint("multiplier ", j+1) }
+		quantities, err := f.quantities(multipliers, golden, c.ZeroBound, 0, name)
+		report.Quantities = append(report.Quantities, quantities...)
+		return err
+	}
+	return nil
 }
 
 // checkTrace compares the steps that both sides have, and returns the answer that remains to be judged.
@@ -158,27 +195,32 @@ func (f *File) compare(point Point, step Step, withX bool) ([]Quantity, error) {
 	if err := f.checkLength(point); err != nil {
 		return nil, err
 	}
-	var quantities []Quantity
-	add := func(values, golden []string, zeroBound string, name func(i int) string) error {
-		reference, err := newReference(golden, zeroBound, f.Settings.Digits)
-		if err != nil {
-			return err
-		}
-		for i, value := range values {
-			digits, err := reference.agreement(i, value)
-			if err != nil {
-				return fmt.Errorf("the result's %s: %w", name(i), err)
-			}
-			quantities = append(quantities, Quantity{name(i), step.Number, golden[i], value, digits})
-		}
-		return nil
-	}
+	var x, value []Quantity
 	var errX, errF error
 	if withX {
-		errX = add(point.X, step.X, step.XZeroBound, func(i int) string { return fmt.Sprint("x", i+1) })
+		name := func(i int) string { return fmt.Sprint("x", i+1) }
+		x, errX = f.quantities(point.X, step.X, step.XZeroBound, step.Number, name)
 	}
 	if point.F != "" {
-		errF = add([]string{point.F}, []string{step.F}, step.FZeroBound, func(int) string { return "f" })
+		name := func(int) string { return "f" }
+		value, errF = f.quantities([]string{point.F}, []string{step.F}, step.FZeroBound, step.Number, name)
 	}
-	return quantities, cmp.Or(errX, errF)
+	return append(x, value...), cmp.Or(errX, errF)
+}
+
+// quantities compares the entries of one vector.
+func (f *File) quantities(values, golden []string, zeroBound string, step int, name func(i int) string,
+) (quantities []Quantity, err error) {
+	reference, err := newReference(golden, zeroBound, f.Settings.Digits)
+	if err != nil {
+		return nil, err
+	}
+	for i, value := range values {
+		digits, err := reference.agreement(i, value)
+		if err != nil {
+			return nil, fmt.Errorf("the result's %s: %w", name(i), err)
+		}
+		quantities = append(quantities, Quantity{name(i), step, golden[i], value, digits})
+	}
+	return quantities, nil
 }

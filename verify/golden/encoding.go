@@ -12,9 +12,17 @@ import (
 const (
 	kind       = "golden file"
 	formatName = "crease-golden"
-	// schemaVersion rises only if an older reader would misread a file. Readers pass over unknown keys.
-	schemaVersion = 1
+	// The schema rises only if an older reader would misread a file. Readers pass over unknown keys, so a file with
+	// constraints or a maximiser has the posedSchema.
+	plainSchema, posedSchema = 1, 2
 )
+
+func (f *File) schema() int {
+	if p := f.Problem; p.Maximise || f.Constraints != nil || len(p.Lower)+len(p.Upper)+len(p.SubjectTo) > 0 {
+		return posedSchema
+	}
+	return plainSchema
+}
 
 // envelope is a File with the keys that identify and protect it.
 type envelope struct {
@@ -30,7 +38,7 @@ func (f *File) Encode() ([]byte, error) {
 	if err := f.validate(); err != nil {
 		return nil, err
 	}
-	sealed := envelope{Schema: schemaVersion, Format: formatName, File: f}
+	sealed := envelope{Schema: f.schema(), Format: formatName, File: f}
 	plain, err := json.Marshal(sealed)
 	if err != nil {
 		return nil, err
@@ -73,10 +81,10 @@ func checkEnvelope(tree map[string]any) error {
 	switch {
 	case tree["format"] != formatName && tree["solution"] == nil:
 		return errors.New(`this is not a golden file: it has no "format": "` + formatName + `"`)
-	case schema > schemaVersion:
+	case schema > posedSchema:
 		return fmt.Errorf("the golden file has schema %v, which is newer than schema %d of this crease; update crease",
-			schema, schemaVersion)
-	case schema != schemaVersion:
+			schema, posedSchema)
+	case schema != plainSchema && schema != posedSchema:
 		return errors.New(`the golden file was edited: "schema" is missing or no known number`)
 	case tree["checksum"] == nil:
 		return errors.New("the golden file was edited, or not written by crease: it has no checksum")

@@ -20,6 +20,8 @@ type File struct {
 	Solution Solution `json:"solution"`
 	// Active is nil where the runs did not agree on the active pieces.
 	Active *Active `json:"active,omitempty"`
+	// Constraints is nil unless the problem has some. Then there is no Active.
+	Constraints *Constraints `json:"constraints,omitempty"`
 	// Trace is nil unless it was asked for.
 	Trace *Trace `json:"trace,omitempty"`
 	// Notes say what is missing or marked, and why.
@@ -33,7 +35,14 @@ type Problem struct {
 	// Formula is empty for an oracle written in Go.
 	Formula string `json:"f,omitempty"`
 	// Term is a convex term h, such as "l1(0.5)". With it, every value and derivative is that of f + h.
-	Term      string                `json:"h,omitempty"`
+	Term string `json:"h,omitempty"`
+	// Maximise says that the solution is a maximiser.
+	Maximise bool `json:"maximise,omitempty"`
+	// Lower and Upper have a bound for every variable or one for all, where "-inf" and "inf" are none.
+	Lower     []string `json:"lower,omitempty"`
+	Upper     []string `json:"upper,omitempty"`
+	SubjectTo []string `json:"subject_to,omitempty"`
+
 	Constants map[string]string     `json:"constants,omitempty"`
 	Vectors   map[string][]string   `json:"vectors,omitempty"`
 	Matrices  map[string][][]string `json:"matrices,omitempty"`
@@ -90,6 +99,23 @@ type Piece struct {
 	GradientZeroBound   string   `json:"gradient_zero_bound,omitempty"`
 	// Derivatives has the orders from 2 up, if they were asked for.
 	Derivatives []Tensor `json:"derivatives,omitempty"`
+}
+
+// Constraints lists the conditions c(x) ≤ 0 and c(x) = 0, where c is the left side less the right, and for ≥ the
+// reverse. Their multipliers λ solve ∇f + Σ λ·∇c = 0, with −f in place of an f that is maximised.
+type Constraints struct {
+	// List has those of SubjectTo, one by one, and then the bounds of each variable.
+	List []Constraint `json:"list"`
+	// Dependent says that the gradients of the active ones are, so that other multipliers may serve too.
+	Dependent bool   `json:"dependent"`
+	ZeroBound string `json:"multiplier_zero_bound,omitempty"`
+}
+
+// Constraint is one of them. All have a Multiplier, or none.
+type Constraint struct {
+	Text       string `json:"constraint"`
+	Active     bool   `json:"active"`
+	Multiplier string `json:"multiplier,omitempty"`
 }
 
 // Tensor holds the partial derivatives of one order.

@@ -37,6 +37,17 @@ func TestAFileOfSchema1StillOpens(t *testing.T) {
 	require.Equal(t, string(data), string(again), "a key was lost or changed")
 }
 
+func TestAFileOfSchema2StillOpens(t *testing.T) {
+	file, data := kept(t, "schema2.json")
+	require.True(t, file.Problem.Maximise)
+	require.Equal(t, []string{"-inf", "-inf", "1/3"}, file.Problem.Lower)
+	require.Equal(t, Constraint{"x1 = x2*x3", true, "0.30000000000000000000"}, file.Constraints.List[1])
+
+	again, err := file.Encode()
+	require.NoError(t, err)
+	require.Equal(t, string(data), string(again), "a key was lost or changed")
+}
+
 func TestAnotherSpellingIsNoEdit(t *testing.T) {
 	want, data := kept(t, "schema1.json")
 	var tree any
@@ -76,7 +87,7 @@ func TestEveryTruncationIsNoticed(t *testing.T) {
 func TestParseNamesTheCause(t *testing.T) {
 	_, data := kept(t, "schema1-not-unique.json")
 	for _, c := range []struct{ from, to, want string }{
-		{`"schema": 1`, `"schema": 2`, "schema 2, which is newer"},
+		{`"schema": 1`, `"schema": 3`, "schema 3, which is newer"},
 		{`"schema": 1`, `"schema": "1"`, `"schema" is missing or no known number`},
 		{`"unique": false`, `"unique": true`, "was edited"},
 		{`abs(x1)`, `abs(x2)`, "was edited"},
@@ -138,7 +149,7 @@ func TestThePublishedSchemaDescribesTheFiles(t *testing.T) {
 	require.NoError(t, err)
 	var schema map[string]any
 	require.NoError(t, json.Unmarshal(text, &schema))
-	for _, name := range []string{"schema1.json", "schema1-not-unique.json"} {
+	for _, name := range []string{"schema1.json", "schema1-not-unique.json", "schema2.json"} {
 		_, data := kept(t, name)
 		tree, err := document.Parse(kind, data)
 		require.NoError(t, err)

@@ -62,8 +62,8 @@ const (
 	spareDigits = 3
 )
 
-// Minimiser finds a local minimiser of f from a start, and proves it. It returns an error for bad input and for
-// [ErrDisagreement]. Every other end, a cancelled context too, is a Result.
+// Minimiser finds a local minimiser of f from a start, and proves it. f may be a [solvers.Problem].
+// It returns an error for bad input and for [ErrDisagreement]. Every other end, a cancelled context too, is a Result.
 func Minimiser(ctx context.Context, f solvers.Oracle, s Settings) (*Result, error) {
 	j, err := newJob(ctx, f, s)
 	if err != nil || j.Reason != "" {
@@ -95,17 +95,26 @@ func Near(ctx context.Context, f solvers.Oracle, s Settings, within expr.Number)
 
 	// The point may be as good as is claimed, or far better. Failing that, a descent with short steps stays nearby.
 	const closeBits, shortBits = 80, 6
+	if j.problem != nil {
+		weight, _, err := auto.Weight(ctx, j.problem, s.Start)
+		if err != nil {
+			return nil, err
+		}
+		j.weigh(weight)
+	}
 	out := j.examine(at, bigmath.Min(distance, bigmath.Pow2(-closeBits)))
 	if out.Verdict != prover.Proved || num.Less(distance, num.Distance(out.X, at)) {
 		radius := bigmath.Ldexp(bigmath.Min(distance, num.Size(at)), -shortBits)
+		weight := j.weight
 		searched, err := j.solve(auto.Method{Radius: expr.Exact(radius)})
 		if err != nil {
 			return nil, err
 		}
 		if out.Verdict != prover.Proved ||
 			searched.Verdict == prover.Proved && num.Less(num.Distance(searched.X, at), num.Distance(out.X, at)) {
-			out = searched
+			out, weight = searched, j.weight
 		}
+		j.weigh(weight)
 	}
 	if out.Verdict != prover.Proved {
 		return j.Result, nil
@@ -122,9 +131,21 @@ func Near(ctx context.Context, f solvers.Oracle, s Settings, within expr.Number)
 type job struct {
 	Settings
 	*Result
-	ctx  context.Context
-	f    solvers.Structured
-	goal *big.Float // for the radius around the centre
+	ctx   context.Context
+	given solvers.Oracle
+	f     solvers.Structured // that, or the penalty of a problem
+	goal  *big.Float         // for the radius around the centre
+
+	problem *solvers.Problem // nil for a plain function
+	weight  expr.Number
+}
+
+// weigh sets the weight of the penalty of a problem.
+func (j *job) weigh(weight expr.Number) {
+	if j.problem != nil {
+		j.weight = weight
+		j.f, _ = j.problem.Penalty(cmp.Or(weight, expr.MustNumber("1"))).(solvers.Structured)
+	}
 }
 
 func newJob(ctx context.Context, f solvers.Oracle, s Settings) (job, error) {
@@ -138,8 +159,10 @@ func newJob(ctx context.Context, f solvers.Oracle, s Settings) (job, error) {
 	if _, err := (auto.Method{}).Minimise(cancelled, f, settings); err != nil {
 		return job{}, err
 	}
-	j := job{Settings: s, Result: new(Result), ctx: ctx, goal: num.Pow10(-float64(s.Digits + spareDigits))}
-	if j.f, _ = f.(solvers.Structured); j.f == nil {
+	j := job{Settings: s, Result: new(Result), ctx: ctx, given: f, goal: num.Pow10(-float64(s.Digits + spareDigits))}
+	j.f, _ = f.(solvers.Structured)
+	j.problem, _ = f.(*solvers.Problem)
+	if j.weigh(expr.Number{}); j.f == nil {
 		j.Reason = "f is a black box, and a proof needs a formula"
 	}
 	return j, nil
@@ -147,10 +170,10 @@ func newJob(ctx context.Context, f solvers.Oracle, s Settings) (job, error) {
 
 // solve runs the method to its default tolerance, and proves its answer. Newton's method on the ties gains any more
 // digits far more cheaply. Only a proof from the ends, which gains a bit a step, needs the method to run on.
-func (j job) solve(method auto.Method) (out prover.Outcome, err error) {
+func (j *job) solve(method auto.Method) (out prover.Outcome, err error) {
 	settings := solvers.Settings{Start: j.Start, MaxCalls: j.MaxCalls, Progress: j.Progress, SkipGradients: true}
 	for range 2 {
-		if j.Search, err = method.Minimise(j.ctx, j.f, settings); err != nil {
+		if j.Search, err = method.Minimise(j.ctx, j.given, settings); err != nil {
 			return out, err
 		}
 		switch found := j.Search; {
@@ -161,6 +184,7 @@ func (j job) solve(method auto.Method) (out prover.Outcome, err error) {
 			j.Reason = "the minimiser is not isolated"
 			return prover.Outcome{}, nil
 		}
+		j.weigh(j.Search.Weight)
 		if out = j.examine(j.Search.X, j.Search.ErrorBound); out.Verdict == prover.Proved || j.Search.Proof == nil {
 			break
 		}

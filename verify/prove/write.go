@@ -2,7 +2,6 @@ package prove
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"math/big"
 	"slices"
@@ -16,6 +15,7 @@ import (
 	"github.com/crease-opt/crease/internal/core/prover"
 	"github.com/crease-opt/crease/internal/core/theorem"
 	"github.com/crease-opt/crease/verify/certificate"
+	"github.com/crease-opt/crease/verify/internal/definitions"
 )
 
 // sizeDigits is how many digits a radius has, or another size.
@@ -109,7 +109,17 @@ func (j job) describe(c *certificate.Certificate, out prover.Outcome) error {
 		return err
 	}
 	c.Name, c.Formula = j.Name, lifted.Formula().String()
-	if c.Definitions, err = inOrder(j.Definitions); err != nil {
+	defs := j.Definitions
+	if j.problem != nil {
+		typed := j.problem.Constraints().Typed()
+		if c.Constraints, c.Maximise = certificate.Texts(typed), j.problem.Maximises(); c.Maximise {
+			out.Value = interval.Neg(out.Value)
+		}
+		if defs.IsEmpty() {
+			defs = typed.Definitions
+		}
+	}
+	if c.Definitions, err = inOrder(defs); err != nil {
 		return err
 	}
 
@@ -132,6 +142,12 @@ func (j job) describe(c *certificate.Certificate, out prover.Outcome) error {
 	c.Witness = certificate.Witness{
 		Precision: int(w.Precision) + int(num.Coarse), Centre: num.Map(w.Centre, long), HalfWidth: short(w.HalfWidth),
 	}
+	if y := w.Feasible; y != nil { // it may lie on a constraint exactly, and so keeps every digit
+		digits := bigmath.Prec(c.Witness.Precision).Digits() + sizeDigits
+		whole := func(x *big.Float) string { return trimmed(bigmath.Format(x, digits)) }
+		c.Witness.Weight, c.Witness.Feasible = j.weight.String(), num.Map(y.Point, whole)
+		c.Witness.FeasibleRadius = short(y.Radius)
+	}
 	for _, k := range w.Cases {
 		c.Witness.Cases = append(c.Witness.Cases, certificate.Case{
 			Branches: append([]int{}, k.Branches...), Multipliers: num.Map(k.Multipliers, long),
@@ -153,17 +169,7 @@ func trimmed(number string) string {
 // inOrder lists definitions so that each comes after those that it uses. The name e has a meaning before it is
 // defined, so it waits for all that can do without it. One that parses too early shows that by its value.
 func inOrder(defs expr.Definitions) (ordered []certificate.Definition, err error) {
-	var pending []certificate.Definition
-	for _, name := range slices.Sorted(maps.Keys(defs.Constants)) {
-		pending = append(pending, certificate.Definition{Name: name, Constant: defs.Constants[name].String()})
-	}
-	for _, name := range slices.Sorted(maps.Keys(defs.Vectors)) {
-		pending = append(pending, certificate.Definition{Name: name, Vector: numeral.Texts(defs.Vectors[name])})
-	}
-	for _, name := range slices.Sorted(maps.Keys(defs.Matrices)) {
-		rows := num.Map(defs.Matrices[name], numeral.Texts)
-		pending = append(pending, certificate.Definition{Name: name, Matrix: rows})
-	}
+	pending := definitions.TextsOf(defs).List()
 	values := func(d expr.Definitions, name string) bigmath.Vector {
 		const comparedBits = 256
 		all := slices.Concat([]expr.Number{d.Constants[name]}, d.Vectors[name], slices.Concat(d.Matrices[name]...))

@@ -21,7 +21,7 @@ func Approach(ctx context.Context, f theorem.Function, x, reach bigmath.Vector, 
 ) (bigmath.Vector, *expr.Lifted) {
 	// A tie that the box lacks shows as a step that runs off, or as an F that is not f. Then a wider one is tried.
 	const boxes, widerBits = 3, 8
-	s := &search{Request: Request{X: x, Reach: bigmath.NormInf(reach), Goal: tol}, ctx: ctx, f: f, margin: firstMargin}
+	s := newSearch(ctx, f, Request{X: x, Reach: bigmath.NormInf(reach), Goal: tol})
 	functions, p := 0, s.prec(2*bitsBelowOne(bigmath.Min(s.Reach, reach...))+s.margin)
 	for k := range boxes {
 		near, err := f.Lift(ctx, num.Build(len(x), func(i int) interval.Interval {

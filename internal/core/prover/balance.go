@@ -49,7 +49,7 @@ func (s *site) allowed(found solution) bool {
 			own = bigmath.Vector{coarse.Sub(own[0], coarse.Norm(own[1:]))}
 		}
 		for i, lambda := range own {
-			if found.held[first+i] && !num.Less(s.zero, lambda) {
+			if tie.Kind != expr.Equality && found.held[first+i] && !num.Less(s.zero, lambda) {
 				return false
 			}
 		}

@@ -185,18 +185,25 @@ func (s *site) decide() Outcome {
 		return Outcome{Reason: s.why}
 	}
 	w := &theorem.Witness{Precision: s.prec(s.bits()), Centre: x, HalfWidth: bigmath.Pow2(-s.depth), Cases: s.curved}
-	return s.conclude(w)
+	return s.conclude(w, s.accuracy)
 }
 
-// conclude has a witness checked.
-func (s *search) conclude(w *theorem.Witness) Outcome {
-	conclusion, err := w.Check(s.ctx, s.f)
-	if err != nil {
+// conclude has a witness checked. Under constraints it adds a feasible point, 2^−bits from the centre.
+func (s *search) conclude(w *theorem.Witness, bits int) Outcome {
+	out := Outcome{Verdict: Proved, X: w.Centre, Witness: w}
+	if s.system != nil {
+		if w.Feasible = s.feasible(w.Centre, bits); w.Feasible == nil {
+			w.Relaxed = true
+			out = Outcome{Verdict: Relaxed, X: w.Centre, Reason: "no point is proved to meet the constraints exactly"}
+		}
+	}
+	var err error
+	if out.Conclusion, err = w.Check(s.ctx, s.f); err != nil {
 		return Outcome{Reason: err.Error()}
 	}
 	// An exact centre has the radius 0, which no precision could be derived from.
-	conclusion.Radius = bigmath.Max(conclusion.Radius, bigmath.Ldexp(w.HalfWidth, -firstMargin))
-	return Outcome{Verdict: Proved, X: w.Centre, Conclusion: conclusion, Witness: w}
+	out.Radius = bigmath.Max(out.Radius, bigmath.Ldexp(w.HalfWidth, -firstMargin))
+	return out
 }
 
 // atFloor reports whether f has the least value that its enclosure over the box allows, as a sum of squares has at 0.

@@ -40,6 +40,9 @@ func (s *site) newCone(rows []bigmath.Vector, p bigmath.Prec) *cone {
 	c.rows = num.Map(rows, c.scaled)
 	inNorm := make([]bool, len(rows))
 	for _, tie := range s.ties {
+		if tie.Kind == expr.Equality { // its multiplier has either sign
+			c.add(tie.Function-1, bigmath.Vector{bigmath.Int(-1)})
+		}
 		if tie.Kind != expr.Norm {
 			continue
 		}

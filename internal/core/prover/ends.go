@@ -49,7 +49,10 @@ func (s *search) fromEnds(failed Outcome) Outcome {
 		b.compare(1, goal)
 		b.compare(-1, goal)
 		w := &theorem.Witness{Precision: b.p, Centre: bigmath.Vector{b.centre}, HalfWidth: bigmath.Pow2(-goal)}
-		next := s.conclude(w)
+		if s.system != nil { // the feasible point lies inside by an eighth of the box
+			w.Precision = max(b.p, s.prec(goal+3+2*s.margin))
+		}
+		next := s.conclude(w, goal+3)
 		if next.Verdict != Proved {
 			break
 		}

@@ -27,7 +27,7 @@ type Growth struct {
 // Grow examines the growth of f at a minimiser. The witness has as many positive multipliers as can be, so the minimum
 // is sharp just if their gradients have full rank. The only error is that of the context.
 func Grow(ctx context.Context, f theorem.Function, q Request) (Growth, error) {
-	s := &search{Request: q, ctx: ctx, f: f, margin: firstMargin}
+	s := newSearch(ctx, f, q)
 	out := s.examine()
 	if out.Verdict != Proved {
 		return Growth{X: q.X}, ctx.Err()

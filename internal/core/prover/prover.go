@@ -46,6 +46,7 @@ const (
 	Level                    // evidence of a local minimiser that is not isolated
 	Down                     // a lower point beyond the reach
 	Undecided                // the concave kinks have too many cases
+	Relaxed                  // a local minimiser of a penalty, with no point beside it that is proved feasible
 )
 
 // An Outcome is a verdict with what belongs to it.
@@ -85,6 +86,8 @@ type search struct {
 	ctx context.Context
 	f   theorem.Function
 
+	system *expr.System // of which f is the penalty; nil unless that has constraints
+
 	margin int // in bits
 	extra  int // the bits that large numbers inside f take from every precision
 	sizes  *expr.Sizes
@@ -96,9 +99,13 @@ type search struct {
 	lower     *Outcome          // the lowest point that has been met beyond the reach
 }
 
+func newSearch(ctx context.Context, f theorem.Function, q Request) *search {
+	return &search{Request: q, ctx: ctx, f: f, system: theorem.SystemOf(f), margin: firstMargin}
+}
+
 // Examine returns what the structure of f shows about a point. The only error is that of the context.
 func Examine(ctx context.Context, f theorem.Function, q Request) (Outcome, error) {
-	s := &search{Request: q, ctx: ctx, f: f, margin: firstMargin}
+	s := newSearch(ctx, f, q)
 	out := s.examine()
 	if out.Verdict == Open && len(q.X) == 1 {
 		out = s.fromEnds(out)
@@ -152,7 +159,7 @@ func (s *search) examine() (out Outcome) {
 				wider = 4 * firstMargin
 			}
 			fallthrough
-		case Level:
+		case Level, Relaxed:
 			for _, size := range []float64{s.measure().Faint, s.measure().Span} {
 				if spans*size <= float64(s.widestMargin()) {
 					wider = max(wider, spans*int(size))
@@ -192,10 +199,10 @@ func (s *search) widestMargin() int {
 }
 
 // wanted returns the depth, in bits, at which every number of an outcome is known as well as was asked for. One that
-// cannot be told from 0 is followed down to the square of the least size in the formula.
+// cannot be told from 0 is followed down to the square of the least size in the formula. So is a violation.
 func (s *search) wanted(out Outcome) int {
 	const spareBits = 8 // so that one more attempt is enough
-	depth, zeros := 0, false
+	depth, zeros := 0, s.system != nil && out.Verdict != Proved
 	for _, a := range out.X {
 		if a.Sign() == 0 {
 			zeros = true

@@ -73,7 +73,7 @@ func (q *quadratic) holding(held []bool) (solution, error) {
 func inequalities(ties []expr.Tie) (is []bool) {
 	for _, tie := range ties {
 		for range tie.Functions {
-			is = append(is, tie.Kind != expr.Norm)
+			is = append(is, tie.Kind != expr.Norm && tie.Kind != expr.Equality)
 		}
 	}
 	return is

@@ -10,7 +10,6 @@ import (
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
-	"github.com/crease-opt/crease/internal/core/sparse"
 )
 
 // A Case bounds f from below, on the part of the box where some ties take the chosen branches, by
@@ -150,8 +149,6 @@ func (c Case) hessian(over []expr.Enclosure, weights []interval.Interval, n int,
 	for i := range n {
 		h.add(i, i, interval.Interval{})
 	}
-	squares := products{}
-	longest := sparse.Border(num.Map(over[1:], func(s expr.Enclosure) int { return len(s.Gradient) }))
 	for j, s := range over {
 		slope := c.slope(j, over, weights, p)
 		if slope.IsZero() && weights[j-1].IsZero() {
@@ -163,14 +160,7 @@ func (c Case) hessian(over []expr.Enclosure, weights []interval.Interval, n int,
 		for _, d := range s.Gradient {
 			h.add(d.Variables[0], d.Variables[0], interval.Interval{})
 		}
-		if j > 0 && len(s.Gradient) > longest && weights[j-1].Sign() > 0 {
-			h.addBorder(weights[j-1], s.Gradient)
-		} else if j > 0 {
-			squares.add(weights[j-1], s.Gradient, p)
-		}
 	}
-	for at, factors := range squares {
-		h.add(at[0], at[1], p.Dot(factors[0], factors[1]))
-	}
+	h.addSquares(weights, num.Map(over[1:], func(s expr.Enclosure) []expr.Partial { return s.Gradient }))
 	return h
 }

@@ -41,6 +41,22 @@ func (h *matrix) add(i, j int, x interval.Interval) {
 	}
 }
 
+// addSquares adds Σ ρ_j·g_j·g_jᵀ.
+func (h *matrix) addSquares(rho []interval.Interval, g [][]expr.Partial) {
+	squares := products{}
+	longest := sparse.Border(num.Map(g, func(entries []expr.Partial) int { return len(entries) }))
+	for j, entries := range g {
+		if len(entries) > longest && rho[j].Sign() > 0 {
+			h.addBorder(rho[j], entries)
+		} else if !rho[j].IsZero() {
+			squares.add(rho[j], entries, h.p)
+		}
+	}
+	for at, factors := range squares {
+		h.add(at[0], at[1], h.p.Dot(factors[0], factors[1]))
+	}
+}
+
 // addBorder adds ρ·ggᵀ, for ρ > 0, as a row of its own.
 func (h *matrix) addBorder(rho interval.Interval, g []expr.Partial) {
 	border := len(h.rows)

@@ -4,6 +4,10 @@
 // Let X be the box of half-width R around x̃, on which f is continuous. Suppose that every x in X with f(x) ≤ f(x̃)
 // lies within some r < R of x̃. The least value of f on X is then taken within r of x̃, and so inside X, at a local
 // minimiser. In one variable it is enough that f is higher at both ends of X than at x̃. Otherwise case.go finds r.
+//
+// Under constraints f is their exact penalty, and f(x̃) gives way to the value at a point that is proved feasible.
+// The least value over the feasible points of X is at most that, and so is taken within r of x̃ too.
+//
 // docs/verdicts.md has the whole argument.
 package theorem
 
@@ -21,6 +25,7 @@ import (
 
 // A Function is a formula, or anything else that has a lifted form.
 type Function interface {
+	Dim() int
 	Lift(ctx context.Context, box []interval.Interval, p interval.Prec) (*expr.Lifted, error)
 }
 
@@ -32,6 +37,10 @@ type Witness struct {
 
 	// Cases has one for each choice of branches at the ties that are split. It is empty for a proof from the ends.
 	Cases []Case
+
+	// Feasible is needed if f is a penalty. Relaxed waives it, and then the conclusion is about the penalty alone.
+	Feasible *Feasible
+	Relaxed  bool
 }
 
 // A Conclusion says that a local minimiser lies within Radius of the centre, and that its value lies in Value.
@@ -72,7 +81,7 @@ func (w *Witness) check(ctx context.Context, f Function, conclude bound) (Conclu
 	if err != nil {
 		return Conclusion{}, fmt.Errorf("f is not shown to be defined and continuous on the box: %w", err)
 	}
-	atCentre, err := Value(ctx, f, w.Centre, w.Precision)
+	atCentre, err := w.reached(ctx, f)
 	switch {
 	case err != nil:
 		return Conclusion{}, err

@@ -14,6 +14,8 @@ import (
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/bfgs"
 	"github.com/crease-opt/crease/solvers/bundlenewton"
+	"github.com/crease-opt/crease/solvers/global"
+	"github.com/crease-opt/crease/solvers/local"
 	"github.com/crease-opt/crease/solvers/ppg"
 	"github.com/crease-opt/crease/solvers/proxbundle"
 	"github.com/crease-opt/crease/solvers/proximity"
@@ -222,4 +224,29 @@ func TestAggregationAloneStillConverges(t *testing.T) {
 			require.LessOrEqual(t, step.Cuts, 3)
 		}
 	}, methods{"proximal-bundle": proxbundle.Method{MaxCuts: 3}, "proximity": proximity.Method{MaxPlanes: 3}})
+}
+
+func TestNoMethodIgnoresAConstraint(t *testing.T) {
+	taylor := methods{"local": local.Method{Growth: expr.MustNumber("2"), Radius: expr.MustNumber("0.5")}, "global": global.Method{}}
+	solve := func(t *testing.T, m solvers.Method, relations ...string) *solvers.Result {
+		f, s := problem(t, "(x1-2)^2+(x2-1/3)^2", "0.9, 0.4")
+		posed, err := solvers.Minimising(f, expr.Constraints{SubjectTo: relations})
+		require.NoError(t, err)
+		result, err := m.Minimise(t.Context(), posed, s)
+		require.NoError(t, err)
+		return result
+	}
+	each(t, func(t *testing.T, m solvers.Method) {
+		result := solve(t, m, "x <= 1")
+		require.Equal(t, solvers.Converged, result.Status, result.Message)
+		requireBounded(t, result, "1, 1/3")
+		require.Equal(t, "2.0000", bigmath.Format(result.Constraints[0].Multiplier, 5))
+		require.Equal(t, solvers.Infeasible, solve(t, m, "x >= 1", "x1+x2 <= 1").Status)
+	}, nonsmooth, convex, smooth, taylor)
+	each(t, func(t *testing.T, m solvers.Method) {
+		result := solve(t, m, "x1+x2 <= 4/3", "x1-x2 <= 2/3")
+		require.Equal(t, solvers.Converged, result.Status, result.Message)
+		requireBounded(t, result, "1, 1/3")
+		require.Equal(t, "4", result.Weight.String())
+	}, nonsmooth, convex, taylor)
 }

@@ -39,6 +39,9 @@ type Finding struct {
 	// Final reports that no method can do better from here, as the point is beyond what can be decided.
 	Final bool
 
+	// Violating is the minimiser of a penalty that was found outside its constraints, or nil. It makes a finding Final.
+	Violating *run.Answer
+
 	// Reason says why x is not Converged, if it is not.
 	Reason string
 }
@@ -48,6 +51,9 @@ const TryAuto = "go on from this point with the method auto"
 
 // Stop returns the end of a run whose last point was checked: converged or, failing that, stalled.
 func (f Finding) Stop() *run.Stop {
+	if f.Violating != nil {
+		return &run.Stop{Status: solvers.Infeasible, Message: f.Reason, Advice: "raise its weight", Answer: f.Violating}
+	}
 	if f.Final {
 		return run.Stopf(solvers.Stalled, "%s", f.Reason).Advise("check the formula, or try another start")
 	}
@@ -95,6 +101,9 @@ func Check(r *run.Run, q Question, length *big.Float) (finding Finding, err erro
 	}
 	if finding.Minimiser == nil || err != nil {
 		return finding, err
+	}
+	if refusal := c.refuse(finding.Minimiser); refusal != nil {
+		return *refusal, r.Interrupted()
 	}
 	return c.relate(q, finding.Minimiser)
 }

@@ -163,7 +163,8 @@ func (c checker) finding(out prover.Outcome, tol *big.Float) (Finding, error) {
 		radius := new(big.Float).Copy(out.Radius)
 		answer.Proof = &solvers.Proof{X: bigmath.Clone(out.X), Radius: radius, Value: out.Value}
 	} else {
-		answer.NotIsolated, answer.Unproved = true, out.Reason+", so the evidence comes from its structure"
+		answer.NotIsolated = out.Verdict == prover.Level
+		answer.Unproved = out.Reason + ", so the evidence comes from its structure"
 	}
 	if min(out.Ties, len(out.X)) > mostGathered && c.pattern == nil || c.run.SkipsGradients() {
 		return Finding{Minimiser: answer}, nil

@@ -14,10 +14,13 @@ const (
 	// The smoothing distance begins at firstShare of the radius, falls by a factor of cut at a time, and ends at
 	// lastShare of the size of x. Below that, the curvature of a kink drowns that of f in rounding errors.
 	firstShare, cut, lastShare = 0.1, 10, 1e-9
+	// sharpShare is what a sharp style begins with, of that first distance.
+	sharpShare = 1e-3
 	// farthest is how many times its size x may run. What runs farther is left to a method with more range.
 	farthest = 1e15
 	// All styles together take mostCalls values of f, and each callsEach more for each variable.
-	mostCalls, callsEach = 1400, 20
+	// A near style has nearCalls on top.
+	mostCalls, callsEach, nearCalls = 1400, 20, 300
 	// leastGain is where gains end on a tail, or at a very flat minimiser, with room to spare for their squares.
 	leastGain = 1e-120
 	// outerShare of f is the least gain for which the steps of Gauss and Newton go on. Large residuals slow them down.
@@ -33,7 +36,7 @@ const (
 
 type iteration struct {
 	Style
-	tape  *expr.Tape
+	tape  *merit
 	shape *sparse.Shape
 	spend func() error
 
@@ -45,20 +48,36 @@ type iteration struct {
 	least            float64   // size of x that counts
 	kinked           bool
 	expr.Derivatives
+
+	steering
+	infeasible bool // no weight has met the constraints
 }
 
 // minimise iterates from x. It returns the reach of its last iterate, and whether f is lower there.
 func (it *iteration) minimise() (reach float64, lower bool, err error) {
 	it.distance, it.least = firstShare*it.radius, it.radius
-	it.calls += callsEach * len(it.x)
+	if it.sharp {
+		it.distance *= sharpShare
+	}
+	if it.near {
+		it.radius *= firstShare
+	}
 	it.tape.Reset()
+	it.tape.enter(it.x, it.distance/2)
 	first := it.tape.Value(it.x)
 	it.smooth()
 	it.smooth() // now that the slopes are known
+	if it.tape.constrained {
+		it.beginSteering()
+	}
 	if it.shape, err = sparse.NewShape(len(it.x), nil, it.Supports); err != nil || !finite(first) {
 		return 0, false, nil //nolint:nilerr // there is no guess, and that is no fault
 	}
 	reach, err = it.run()
+	if it.tape.constrained { // the weights have changed, so the values say nothing
+		it.smooth()
+		return reach, true, err
+	}
 	return reach, it.unsmoothed() < first-it.Noise, err
 }
 
@@ -76,19 +95,21 @@ func (it *iteration) smooth() {
 	it.Derivatives = it.tape.Derive(it.outer)
 }
 
-func (it *iteration) size() float64 { return max(floats.Norm(it.x, math.Inf(1)), it.least) }
+func (it *iteration) size() float64 { return max(normInf(it.x), it.least) }
+
+func normInf(x []float64) float64 { return floats.Norm(x, math.Inf(1)) }
 
 // run returns the reach of the last iterate.
 func (it *iteration) run() (float64, error) {
 	const safety = 16 // times the last change, which may have been only a part of the way
-	limit, before, first := farthest*it.size(), it.x, it.newOutset()
-	for faint := 0; it.calls > 0; {
+	limit, start, before, first := farthest*it.size(), it.x, it.x, it.newOutset()
+	for faint := 0; it.calls > 0 && !it.infeasible; {
 		last := lastShare * it.size()
 		if !it.kinked {
 			it.distance = last
 		}
 		step, ok := it.newton()
-		if !ok || it.size() > limit {
+		if !ok || it.size() > limit || it.near && floats.Distance(it.x, start, math.Inf(1)) > firstShare*it.least {
 			break
 		}
 		// Along a level set, the smoothing pushes x on for ever, with gains that are small beside its own effect.
@@ -97,7 +118,7 @@ func (it *iteration) run() (float64, error) {
 			faint = 0
 		}
 		rests := gain <= max(leastGain, it.Noise, it.Blur*it.distance/it.size()) || faint > mostFaint ||
-			step.interior && floats.Norm(step.way, math.Inf(1)) <= it.distance
+			step.interior && normInf(step.way) <= it.distance
 		moved, err := it.search(step)
 		switch rests = rests || !moved; {
 		case err != nil:
@@ -109,6 +130,11 @@ func (it *iteration) run() (float64, error) {
 			if first == nil || !it.review(first) {
 				it.Derivatives = it.tape.Derive(it.outer)
 			}
+			if it.tape.constrained && it.strays() {
+				first, faint = it.newOutset(), 0
+			}
+		case it.tape.constrained && it.violated():
+			first, faint = it.newOutset(), 0
 		case it.distance > 2*last:
 			it.distance, before, first, faint = max(it.distance/cut, last), it.x, nil, 0
 			it.smooth()
@@ -130,7 +156,7 @@ type outset struct {
 }
 
 func (it *iteration) newOutset() *outset {
-	if !it.kinked {
+	if !it.kinked || it.sharp {
 		return nil
 	}
 	defer it.smooth()
@@ -165,7 +191,7 @@ func (it *iteration) search(step step) (bool, error) {
 		}
 		it.calls--
 		share := math.Ldexp(1, -halvings)
-		value := it.tape.Value(floats.AddScaledTo(x, it.x, share, step.way))
+		value := it.tape.Value(it.tape.confine(floats.AddScaledTo(x, it.x, share, step.way), it.x))
 		gain := it.value - value
 		if !finite(value) || gain+it.Noise < sufficient*step.gain(share) {
 			continue

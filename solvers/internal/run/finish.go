@@ -81,7 +81,7 @@ func (r *Run) Finish(err error) (*solvers.Result, error) {
 		result.Points = append(result.Points, bigmath.Clone(answer.Points[i]))
 		result.Multipliers = append(result.Multipliers, duplicate(answer.Multipliers[i]))
 	}
-	result.Trace = append(result.Trace, num.Map(r.trace, detach)...)
+	result.Trace = append(result.Trace, num.Map(r.trace, Detach)...)
 	return result, nil
 }
 
@@ -102,8 +102,8 @@ func (r *Run) Best() solvers.Step {
 	return best
 }
 
-// detach returns a copy of the step that the user may keep and change.
-func detach(step solvers.Step) solvers.Step {
+// Detach returns a copy of the step that the user may keep and change.
+func Detach(step solvers.Step) solvers.Step {
 	step.X = bigmath.Clone(step.X)
 	step.F, step.Radius = duplicate(step.F), duplicate(step.Radius)
 	step.Measure, step.Floor = duplicate(step.Measure), duplicate(step.Floor)

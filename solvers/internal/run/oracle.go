@@ -8,6 +8,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/pieces"
+	"github.com/crease-opt/crease/internal/core/theorem"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
 )
@@ -56,15 +57,11 @@ func (r *Run) Structure() solvers.Structured {
 	return f
 }
 
-// Formula returns the oracle if it is a formula or names one, and otherwise nil. A type that only embeds a formula
-// may count, watch or change its Taylor models, and so has to be called.
-func (r *Run) Formula() *expr.Formula {
-	if named, ok := r.oracle.(interface{ Formula() *expr.Formula }); ok && r.Structure() != nil {
-		return named.Formula()
-	}
-	f, _ := r.oracle.(*expr.Formula)
-	return f
-}
+// Formula returns the oracle if it is a formula or names one, and otherwise nil.
+func (r *Run) Formula() *expr.Formula { return solvers.FormulaOf(r.oracle) }
+
+// System returns the constraints of which the oracle is the penalty, or nil.
+func (r *Run) System() *expr.System { return theorem.SystemOf(r.oracle) }
 
 // Around returns a sampler of the pieces near x.
 func (r *Run) Around(x bigmath.Vector, order int, p bigmath.Prec) pieces.Sampler {

@@ -48,7 +48,7 @@ type Run struct {
 // New checks the settings and that f has a value at the start.
 func New(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*Run, error) {
 	s.Tol = parameter.Tol.Or(s.Tol)
-	if err := check(f, s); err != nil {
+	if err := Check(f, s); err != nil {
 		return nil, err
 	}
 	s.MaxCalls, s.MaxSteps = parameter.MaxCalls.Int(s.MaxCalls), parameter.MaxSteps.Int(s.MaxSteps)
@@ -65,7 +65,8 @@ func New(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*Run, error
 	return r, nil
 }
 
-func check(f solvers.Oracle, s solvers.Settings) error {
+// Check returns what is wrong with settings that have their tolerance.
+func Check(f solvers.Oracle, s solvers.Settings) error {
 	switch {
 	case f == nil:
 		return errors.New("there is no function")
@@ -141,6 +142,9 @@ func (r *Run) Checker() *Run {
 	return &view
 }
 
+// Replace makes the run call another oracle from now on.
+func (r *Run) Replace(f solvers.Oracle) { r.oracle = f }
+
 // On returns a view of the run that calls another oracle, with the same budgets and counts.
 func (r *Run) On(f solvers.Oracle) *Run {
 	view := *r
@@ -157,7 +161,7 @@ func (r *Run) Record(step solvers.Step) error {
 	}
 	r.trace = append(r.trace, step)
 	if r.settings.Progress != nil {
-		r.settings.Progress(detach(step))
+		r.settings.Progress(Detach(step))
 	}
 	if len(r.trace) >= r.settings.MaxSteps {
 		return Stopf(solvers.OutOfBudget, "the budget of %d steps ran out", r.settings.MaxSteps).

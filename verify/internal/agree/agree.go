@@ -47,13 +47,13 @@ type Job struct {
 
 // Fill computes the solution and the active pieces, and writes them to file.
 func (j Job) Fill(ctx context.Context, file *golden.File) error {
-	s := &search{Job: j, ctx: ctx}
+	s := &search{Job: j, ctx: ctx, f: solvers.ObjectiveOf(j.Oracle)}
 	runs, err := s.solve(file)
 	if err != nil {
 		return err
 	}
 	file.Settings.Runs = num.Map(runs[:], (*run).record)
-	if _, err := opinion.Confirm(ctx, j.Oracle, runs[1].X, runs[1].precision()); ctx.Err() != nil {
+	if _, err := opinion.Confirm(ctx, s.f, runs[1].X, runs[1].precision()); ctx.Err() != nil {
 		return unsettled("the run was interrupted")
 	} else if err != nil {
 		return err
@@ -65,9 +65,15 @@ func (j Job) Fill(ctx context.Context, file *golden.File) error {
 	if s.whyNotUnique != "" {
 		file.Notes = append(file.Notes, "the minimiser is not unique, so only f is compared: "+s.whyNotUnique)
 	}
-	file.Active, err = s.active(runs)
+	missing := "the active gradients"
+	if runs[1].Constraints != nil {
+		missing = "the multipliers"
+		file.Constraints, err = s.constraints(runs)
+	} else {
+		file.Active, err = s.active(runs)
+	}
 	if errors.Is(err, ErrUnsettled) && j.Derivatives < 2 && ctx.Err() == nil {
-		file.Notes = append(file.Notes, "the active gradients are left out: "+err.Error())
+		file.Notes = append(file.Notes, missing+" are left out: "+err.Error())
 		return nil
 	}
 	return err

@@ -36,7 +36,7 @@ func (s *search) taylor(y bigmath.Vector, order int, p bigmath.Prec) (*tensor.Mo
 	if s.ctx.Err() != nil {
 		return nil, unsettled("the run was interrupted")
 	}
-	model, err := pieces.Ask(s.Oracle.Taylor, y, order, min(p, bigmath.MaxPrec))
+	model, err := pieces.Ask(s.f.Taylor, y, order, min(p, bigmath.MaxPrec))
 	if pieces.NoDerivatives(err) {
 		return nil, unsettled("f has no derivatives of order %d next to the minimiser", order)
 	}

@@ -20,6 +20,7 @@ import (
 type search struct {
 	Job
 	ctx          context.Context
+	f            solvers.Oracle // without any constraints
 	whyNotUnique string
 }
 

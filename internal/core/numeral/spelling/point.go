@@ -76,7 +76,20 @@ func vectorEntries(row string, decimalComma bool) []string {
 	return entries
 }
 
-func notNumber(word string) bool { return !IsNumber(word) }
+func notNumber(word string) bool { return !IsNumber(word) && Infinity(word) == 0 }
+
+var infinity = Lazily(`(?i)^([-+]?)\s*(?:(?:\w+\.)?inf(?:inity)?|\\infty|∞)$`)
+
+// Infinity returns the sign of an infinity as any tool prints it, and 0 for another text.
+func Infinity(text string) int {
+	switch parts := infinity().FindStringSubmatch(Signs(strings.Trim(text, ` '"`))); {
+	case parts == nil:
+		return 0
+	case parts[1] == "-":
+		return -1
+	}
+	return 1
+}
 
 func isBracketed(s string) bool { return strings.HasPrefix(s, "[") || strings.HasPrefix(s, "{") }
 
