@@ -43,9 +43,9 @@ func (f *Formula) Units() ([]int, error) {
 
 func (f *Formula) taped() *graph.Program {
 	if f.system != nil {
-		return f.system.taped()
+		return f.system.taped().ForTape()
 	}
-	return f.program
+	return f.program.ForTape()
 }
 
 // A Penalty is the state of a constraint on a tape, as of the last Derive.

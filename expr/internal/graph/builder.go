@@ -21,6 +21,8 @@ type Builder struct {
 	known    map[string]Ref
 	integers map[int64]Ref
 	key      []byte
+
+	operators map[operator]int32 // their numbers, in keys
 }
 
 // The nodes that every Builder starts with.
@@ -135,6 +137,9 @@ func (b *Builder) rebuilt(g *Program, build func(n node, moved []Ref) Ref) []Ref
 func (b *Builder) copied(n node, moved []Ref) Ref {
 	if n.op == opLiteral {
 		return b.literal(n.literal)
+	}
+	if n.op == opOperator {
+		return b.applied(n.operator, renamed(n.args, moved)...)
 	}
 	return b.operation(n.op, n.n, renamed(n.args, moved)...)
 }

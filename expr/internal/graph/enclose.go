@@ -103,6 +103,8 @@ func (e *enclosing) enclose(ctx context.Context, nodes []Ref) error {
 		switch {
 		case n.op.isKink():
 			all[r] = ring.Starting(n.oriented(largest(n.branches(all))), n.constant)
+		case n.op == opOperator:
+			all[r] = n.operator.enclose(ring, e.prec, args)
 		case n.whole != nil && e.order == 0:
 			all[r] = ring.Starting(n.whole.enclose(args, e.prec), false)
 		default:

@@ -76,6 +76,17 @@ func (e *expansion) checked(r Ref, m *tensor.Model) *tensor.Model {
 
 func (e *expansion) nonlinear(r Ref) *tensor.Model {
 	n := &e.nodes[r]
+	if n.op == opOperator {
+		args := num.Map(n.args, e.model)
+		if e.err != nil {
+			return e.origin
+		}
+		m, err := e.local[r].Compose(args, e.prec)
+		if err != nil {
+			m, e.err = e.origin, e.fault(r, err)
+		}
+		return m
+	}
 	a := e.model(n.args[0])
 	switch {
 	case e.composes(n):

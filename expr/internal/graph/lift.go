@@ -45,6 +45,8 @@ type Tie struct {
 	squares []square // whose sum is under the root of a Norm
 	below   Ref      // z ≥ below^degree for a Power, or z ≥ 0 if the degree is 0
 	degree  int64
+
+	outputs func(b *Builder, z Ref, args []Ref) []Ref // of an operator, from the arguments of its node
 }
 
 // Ranges holds the values that the nodes of a program take in a box.
@@ -57,7 +59,7 @@ type Ranges struct {
 
 // Over returns the ranges over a box. It fails unless all nodes are defined and continuous there.
 func (g *Program) Over(ctx context.Context, box []interval.Interval, p interval.Prec) (*Ranges, error) {
-	all, err := g.encloseAll(ctx, box, 0, p)
+	g, all, err := g.localised(ctx, box, p)
 	for r := len(all) - 1; r >= 0 && err == nil; r-- {
 		err = g.nodes[r].mayJump(all)
 	}
@@ -91,6 +93,9 @@ func (e *Ranges) Lift(others []int) *Lifting {
 				labels := num.Map(branches, func(i int) int { return g.label(Ref(r), i) })
 				tie = Tie{Branches: labels, Functions: len(branches), Range: largest(values), places: branches}
 			}
+		} else if o, ok := n.operator.(liftable); ok {
+			value := func(r Ref) interval.Interval { return all[r].Value() }
+			tie = o.lift(num.Map(n.args, value), value(Ref(r)), e.prec)
 		} else if n.reachesZero(all) {
 			tie, reads = g.liftRoot(Ref(r), all, e.prec)
 		}
@@ -156,7 +161,11 @@ func (l *Lifting) Program(chosen []int) *Program {
 			for _, i := range tie.places {
 				outputs = append(outputs, b.Sub(z, branch(i)))
 			}
-			outputs, k = append(outputs, tie.rootOutputs(b, z, moved)...), k+1
+			if k++; tie.outputs != nil {
+				outputs = append(outputs, tie.outputs(b, z, renamed(n.args, moved))...)
+			} else {
+				outputs = append(outputs, tie.rootOutputs(b, z, moved)...)
+			}
 		} else if i, kink := l.taken[Ref(r)]; kink {
 			z = branch(i)
 		} else {

@@ -31,7 +31,8 @@ const (
 	opPow
 	opFunction // tensor.Function n
 	opAbs
-	opExtreme // the maximum for n = 1, the minimum for n = −1
+	opExtreme  // the maximum for n = 1, the minimum for n = −1
+	opOperator // an operator of the args
 )
 
 type node struct {
@@ -43,6 +44,7 @@ type node struct {
 	args     []Ref
 	literal  *literal
 	whole    *wholeSum
+	operator operator
 }
 
 // A literal is an exact number in one of three forms.
@@ -107,7 +109,7 @@ func (b *Builder) finish(outputs []Ref) (*Program, []Ref) {
 		}
 		moved[r] = Ref(len(g.nodes))
 		g.nodes = append(g.nodes, n)
-		g.algebraic = g.algebraic && n.op != opFunction && n.op != opPow && n.op != opPi
+		g.algebraic = g.algebraic && n.op != opFunction && n.op != opPow && n.op != opPi && n.op != opOperator
 	}
 	g.outputs = renamed(outputs, moved)
 	g.findConstants()
@@ -204,26 +206,17 @@ func (n *node) rational() *big.Rat {
 	return n.literal.rational
 }
 
-var functionNames = map[tensor.Function]string{
-	tensor.Sqrt: "sqrt", tensor.Exp: "exp", tensor.Log: "log", tensor.Sin: "sin", tensor.Cos: "cos", tensor.Tan: "tan",
-	tensor.Atan: "atan", tensor.Sinh: "sinh", tensor.Cosh: "cosh", tensor.Tanh: "tanh",
-}
-
-// FunctionNamed returns the elementary function with this name.
-func FunctionNamed(name string) (tensor.Function, bool) {
-	for f, known := range functionNames {
-		if known == name {
-			return f, true
-		}
-	}
-	return 0, false
-}
-
 // shownDigits is how many digits of an operand a message has.
 const shownDigits = 4
 
 // fault places err at the node, and says in the user's terms what failed. operand gives the arguments' values.
 func (n *node) fault(err error, operand func(Ref) string) error {
+	if _, placed := errors.AsType[*syntax.Error](err); placed {
+		return err
+	}
+	if own, ok := errors.AsType[*failure](err); ok {
+		return &syntax.Error{Pos: n.pos, Message: own.message, Cause: own.cause}
+	}
 	shown := func(i int) string { return operand(n.args[i]) }
 	var what string
 	switch n.op {

@@ -126,6 +126,8 @@ func (e *attempt) apply(n *node, args []Series) Series {
 	switch {
 	case n.op == opAbs:
 		return e.extreme(1, args[0], ring.Combine([]Real{ring.Int(-1)}, args[0]))
+	case n.op == opOperator:
+		return n.operator.decide(ring, e.Decider, args)
 	case n.op == opExtreme:
 		return e.extreme(int(n.n), args[0], args[1:]...)
 	case n.op == opPow, n.op == opFunction && (fn == tensor.Sqrt || fn == tensor.Log):

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -14,6 +15,7 @@ type evaluation struct {
 	prec   bigmath.Prec
 	values bigmath.Vector
 	germs  map[Ref]*tensor.Germ
+	local  map[Ref]operatorGerm
 }
 
 // evaluate returns the values at x. Solvers ask for a value and then for a model at the same point, so they are kept.
@@ -26,7 +28,7 @@ func (g *Program) evaluate(x bigmath.Vector, p bigmath.Prec) (*evaluation, error
 		return nil, err
 	}
 	x = bigmath.Clone(x)
-	e := &evaluation{Program: g, prec: p, values: make(bigmath.Vector, len(g.nodes)), germs: map[Ref]*tensor.Germ{}}
+	e := &evaluation{g, p, make(bigmath.Vector, len(g.nodes)), map[Ref]*tensor.Germ{}, map[Ref]operatorGerm{}}
 	for i, r := range g.constants {
 		e.values[r] = constants[i]
 	}
@@ -106,6 +108,13 @@ func (e *evaluation) value(r Ref, n *node) (*big.Float, error) {
 	case opExtreme:
 		onSide := func(x, y Ref) int { return int(n.n) * e.values[x].Cmp(e.values[y]) }
 		return e.values[slices.MaxFunc(n.args, onSide)], nil
+	case opOperator:
+		germ, err := n.operator.at(num.Map(n.args, func(arg Ref) *big.Float { return e.values[arg] }), p)
+		if err != nil {
+			return nil, err
+		}
+		e.local[r] = germ
+		return germ.Value(), nil
 	}
 	germ, err := e.germ(n)
 	if err != nil {

@@ -117,6 +117,12 @@ func NewRing[T Number](ctx context.Context, f Field[T], order int) *Ring[T] {
 	return r
 }
 
+// WithOrder returns a new ring of another order, with the same field and context.
+func (r *Ring[T]) WithOrder(order int) *Ring[T] { return NewRing(r.ctx, r.Field, order) }
+
+// Context returns that of the ring.
+func (r *Ring[T]) Context() context.Context { return r.ctx }
+
 // Must returns x, or fails with err unless an error came before.
 func (r *Ring[T]) Must(x T, err error) T {
 	if r.Err = cmp.Or(r.Err, err, r.ctx.Err()); r.Err != nil {
