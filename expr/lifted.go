@@ -55,6 +55,9 @@ const (
 	Inequality = graph.Inequality
 	// Equality is a constraint c = 0, likewise.
 	Equality = graph.Equality
+	// Eigenvalue is a largest eigenvalue z of a matrix M that may be multiple. Its functions are the lower triangle, row
+	// by row, of a Schur complement S of z·I − M. In place of s ≥ 0, S is positive semidefinite.
+	Eigenvalue = graph.Eigenvalue
 )
 
 // A Tie is a part of a formula that may have no derivatives in a box. One that is written several times, with the

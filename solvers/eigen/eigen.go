@@ -11,14 +11,10 @@ import (
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/pieces"
+	"github.com/crease-opt/crease/internal/core/spectrum"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
 )
-
-// guard is the extra precision of the eigenvectors, which lose as many bits as the two largest eigenvalues share.
-const guard = 32
-
-var errMultiple = fmt.Errorf("the largest eigenvalue is multiple, and so %w", tensor.ErrNotSmooth)
 
 // Largest returns the oracle of f(x) = λmax(a0 + Σ x[i]·a[i]). The matrices are symmetric and of one size.
 //
@@ -54,8 +50,8 @@ type oracle struct {
 // A sample is the largest eigenpair of a pencil at one point.
 type sample struct {
 	*pencil
-	*pair
-	x bigmath.Vector
+	top *spectrum.Pair
+	x   bigmath.Vector
 }
 
 func (o *oracle) Dim() int { return len(o.triangles) - 1 }
@@ -64,36 +60,21 @@ func (o *oracle) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.Mo
 	if err := o.check(x, order, p); err != nil {
 		return nil, err
 	}
-	s, err := o.sampleAt(x, p+guard)
+	s, err := o.sampleAt(x, p+spectrum.Guard)
 	if err != nil {
 		return nil, err
 	}
-	if order > 0 {
-		// Rounding the terms of the matrix to p bits could close a smaller gap than this.
-		if _, err := s.deflated(bigmath.Ldexp(s.norm, -int(p)), s.prec); err != nil {
-			return nil, errMultiple
-		}
+	if order > 0 && !s.top.IsSimple(p) {
+		return nil, spectrum.ErrMultiple
 	}
-	derivatives, err := s.derivatives(order)
-	if err != nil {
-		return nil, err
-	}
-	return tensor.FromTensors(derivatives, p)
+	return s.top.Taylor(s.family(), order, p)
 }
 
 func (o *oracle) check(x bigmath.Vector, order int, p bigmath.Prec) error {
 	if len(x) != o.Dim() {
 		return fmt.Errorf("the point has %d coordinates, but there are %d matrices for them", len(x), o.Dim())
 	}
-	if err := cmp.Or(num.CheckPoint(x), tensor.CheckSize(len(x), order, p)); err != nil || order < 2 {
-		return err
-	}
-	// The series of the eigenvector has one order less, and a number for each row in each term.
-	const floatBits = 512
-	if err := tensor.CheckSize(len(x), order-1, bigmath.Prec(o.size)*(p+floatBits)); err != nil {
-		return fmt.Errorf("the eigenvector, with its %d entries as one number: %w", o.size, err)
-	}
-	return nil
+	return cmp.Or(num.CheckPoint(x), spectrum.CheckSize(o.size, len(x), order, p))
 }
 
 func (o *oracle) sampleAt(x bigmath.Vector, p bigmath.Prec) (*sample, error) {
@@ -109,11 +90,11 @@ func (o *oracle) sampleAt(x bigmath.Vector, p bigmath.Prec) (*sample, error) {
 	if err := bigmath.CheckRange(bound); err != nil {
 		return nil, fmt.Errorf("the matrix: %w", err)
 	}
-	top, err := largestPair(a.at(x), bound, p)
+	top, err := spectrum.Largest(a.at(x), bound, p)
 	if err != nil {
 		return nil, err
 	}
-	s := &sample{pencil: a, pair: top, x: bigmath.Clone(x)}
+	s := &sample{pencil: a, top: top, x: bigmath.Clone(x)}
 	o.sample.Store(s)
 	return s, nil
 }

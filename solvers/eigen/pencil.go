@@ -7,6 +7,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/spectrum"
 	"github.com/crease-opt/crease/internal/core/symmetric"
 )
 
@@ -14,8 +15,6 @@ const (
 	// symmetryPrec is the precision at which two formulas for mirrored entries must agree, up to symmetrySlack bits.
 	symmetryPrec  = bigmath.Prec(256)
 	symmetrySlack = 4 // for the roundings of two different formulas
-
-	roughPrec = bigmath.Prec(32) // of bounds
 )
 
 // lowerTriangle checks a matrix, and returns its lower triangle row by row.
@@ -45,7 +44,8 @@ func agree(a, b expr.Number) bool {
 		return true
 	}
 	x, y := a.At(symmetryPrec), b.At(symmetryPrec)
-	return bigmath.Abs(roughPrec.Sub(x, y)).Cmp(bigmath.Ldexp(bigmath.Abs(x), symmetrySlack-int(symmetryPrec))) <= 0
+	gap := bigmath.Abs(spectrum.Rough.Sub(x, y))
+	return gap.Cmp(bigmath.Ldexp(bigmath.Abs(x), symmetrySlack-int(symmetryPrec))) <= 0
 }
 
 // A pencil holds the matrices A0, A1, ... at one precision. It is never changed once made.
@@ -53,8 +53,7 @@ type pencil struct {
 	size      int
 	prec      bigmath.Prec
 	triangles []bigmath.Vector
-	matrices  []bigmath.Matrix // the same numbers in full
-	norms     bigmath.Vector   // an upper bound for each matrix
+	norms     bigmath.Vector // an upper bound for each matrix
 }
 
 func newPencil(triangles [][]expr.Number, size int, p bigmath.Prec) *pencil {
@@ -62,8 +61,7 @@ func newPencil(triangles [][]expr.Number, size int, p bigmath.Prec) *pencil {
 	for _, numbers := range triangles {
 		triangle := expr.Values(numbers, p)
 		a.triangles = append(a.triangles, triangle)
-		a.matrices = append(a.matrices, symmetric.Mirrored(triangle, size))
-		a.norms = append(a.norms, roughPrec.Mul(bigmath.NormInf(triangle), bigmath.Int(size)))
+		a.norms = append(a.norms, spectrum.Norm(triangle, size))
 	}
 	return a
 }
@@ -75,15 +73,11 @@ func (a *pencil) at(x bigmath.Vector) bigmath.Matrix {
 
 // bound returns an upper bound on the sum of the norms of the terms at x.
 func (a *pencil) bound(x bigmath.Vector) *big.Float {
-	return roughPrec.AddDot(a.norms[0], num.Map(x, bigmath.Abs), a.norms[1:])
+	return spectrum.Rough.AddDot(a.norms[0], num.Map(x, bigmath.Abs), a.norms[1:])
 }
 
-// forms returns vᵀ·A_i·v for i from 1, as products of the triangles with that of v·vᵀ.
-func (a *pencil) forms(v bigmath.Vector) bigmath.Vector {
-	var outer bigmath.Vector
-	for r := range v {
-		outer = append(outer, a.prec.Scale(bigmath.Ldexp(v[r], 1), v[:r])...)
-		outer = append(outer, a.prec.Mul(v[r], v[r]))
-	}
-	return a.prec.MulVec(a.triangles[1:], outer)
+// family returns the pencil as a series in x.
+func (a *pencil) family() spectrum.Family {
+	triangle := func(alpha []int) bigmath.Vector { return a.triangles[alpha[0]+1] }
+	return spectrum.Family{Variables: len(a.triangles) - 1, Degree: 1, Triangle: triangle}
 }

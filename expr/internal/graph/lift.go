@@ -30,6 +30,7 @@ const (
 	Power
 	Inequality
 	Equality
+	Eigenvalue
 )
 
 // A Tie is a node that is lifted.

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -55,6 +56,9 @@ var errLongTape = fmt.Errorf("the tape is %w: its derivatives pass %d entries", 
 
 // NewTape returns the tape of a program in variables x_i/2^units[i]. Each output after the first is a kink.
 func (g *Program) NewTape(units []int) (*Tape, error) {
+	if slices.ContainsFunc(g.nodes, func(n node) bool { return n.op == opOperator && !n.constant }) {
+		return nil, fmt.Errorf("a tape of this formula: %w", errors.ErrUnsupported)
+	}
 	c, err := g.newTaping()
 	if err != nil {
 		return nil, err

@@ -40,13 +40,13 @@ func (s *site) balance(m *model) (b balance, ok bool) {
 	return b, err == nil && (b.way != nil || s.allowed(found))
 }
 
-// allowed reports whether each multiplier that is held is clearly positive, or for a norm inside its cone.
+// allowed reports whether each multiplier that is held is clearly positive, or for a round tie inside its cone.
 func (s *site) allowed(found solution) bool {
 	for _, tie := range s.ties {
 		first := tie.Function - 1
 		own := found.lambda[first:][:tie.Functions]
-		if tie.Kind == expr.Norm {
-			own = bigmath.Vector{coarse.Sub(own[0], coarse.Norm(own[1:]))}
+		if isRound(tie) {
+			own = bigmath.Vector{depthInside(tie, own, bigmath.Prec(s.prec(s.accuracy)))}
 		}
 		for i, lambda := range own {
 			if tie.Kind != expr.Equality && found.held[first+i] && !num.Less(s.zero, lambda) {

@@ -78,8 +78,8 @@ func (s *site) explore(chosen []int, judge func(*branch) bool) bool {
 	for k, tie := range s.ties {
 		own := rates[tie.Function:][:tie.Functions]
 		slack := bigmath.Min(own[0], own...)
-		if tie.Kind == expr.Norm {
-			slack = b.p.Sub(own[0], b.p.Norm(own[1:]))
+		if isRound(tie) {
+			_, slack = lowestMix(tie, own, b.p)
 		}
 		if tie.Kind != expr.Maximum { // it has no branches to split into
 			s.concave = s.concave || num.Less(s.zero, slack)

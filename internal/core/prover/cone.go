@@ -11,11 +11,11 @@ import (
 )
 
 // A cone is the set of the sums Σ λ_j·rows[j] with multipliers that the ties allow. It is held as generators, each a
-// mix of the rows of one tie. A norm has infinitely many, z + uᵀv for ‖u‖ = 1, and gets those that prove to be needed.
+// mix of the rows of one tie. A round tie has infinitely many, and gets those that prove to be needed.
 type cone struct {
 	rows       []bigmath.Vector // scaled
 	scales     bigmath.Vector   // of each coordinate, so that the errors of a steep one do not drown the others
-	norms      []expr.Tie
+	round      []expr.Tie
 	generators []generator
 
 	p       bigmath.Prec
@@ -38,26 +38,22 @@ func (s *site) newCone(rows []bigmath.Vector, p bigmath.Prec) *cone {
 		c.scales = append(c.scales, bigmath.Pow2(min(0, 1-size.MantExp(nil))))
 	}
 	c.rows = num.Map(rows, c.scaled)
-	inNorm := make([]bool, len(rows))
+	mixed := make([]bool, len(rows))
 	for _, tie := range s.ties {
 		if tie.Kind == expr.Equality { // its multiplier has either sign
 			c.add(tie.Function-1, bigmath.Vector{bigmath.Int(-1)})
 		}
-		if tie.Kind != expr.Norm {
+		if !isRound(tie) {
 			continue
 		}
-		c.norms, inNorm[tie.Function-1] = append(c.norms, tie), true
-		for i := 1; i < tie.Functions; i++ {
-			inNorm[tie.Function-1+i] = true
-			for _, sign := range []int{1, -1} {
-				mix := bigmath.Zeros(tie.Functions)
-				mix[0], mix[i] = bigmath.Int(1), bigmath.Int(sign)
-				c.add(tie.Function-1, mix)
-			}
+		c.round = append(c.round, tie)
+		copy(mixed[tie.Function-1:], all(tie.Functions))
+		for _, mix := range firstMixes(tie) {
+			c.add(tie.Function-1, mix)
 		}
 	}
 	for j := range rows {
-		if !inNorm[j] {
+		if !mixed[j] {
 			c.add(j, bigmath.Vector{bigmath.Int(1)})
 		}
 	}
@@ -80,7 +76,7 @@ func (c *cone) add(first int, mix bigmath.Vector) {
 // which no generator falls. If the target falls along d, it is outside the cone. If it stays level, the generators
 // that rise must have zero multipliers. If it rises, the share was too large.
 func (c *cone) balance(target bigmath.Vector) (b balance, ok bool) {
-	const rounds = 200 // each drops a generator, adds one to a norm, or lowers the share ever faster
+	const rounds = 200 // each drops a generator, adds one to a round tie, or lowers the share ever faster
 	p, share, cuts := c.p, bigmath.Pow2(-2), 0
 	target, b.flat = c.scaled(target), bigmath.Zeros(len(target))
 	for range rounds {
@@ -142,14 +138,14 @@ func (c *cone) multipliers(weights bigmath.Vector, share *big.Float) bigmath.Vec
 	return lambda
 }
 
-// widen adds the generator of each norm that falls along d, if it falls by enough to matter beside the slope.
+// widen adds the generator of each round tie that falls along d, if it falls by enough to matter beside the slope.
 func (c *cone) widen(d bigmath.Vector, slope *big.Float) (widened bool) {
 	const matterBits = 6
 	least := bigmath.Max(c.zero, bigmath.Ldexp(bigmath.Abs(slope), -matterBits))
-	for _, tie := range c.norms {
+	for _, tie := range c.round {
 		rates := c.p.MulVec(c.rows[tie.Function-1:][:tie.Functions], d)
-		if num.Less(least, c.p.Sub(c.p.Norm(rates[1:]), rates[0])) {
-			c.add(tie.Function-1, slices.Concat(bigmath.Vector{bigmath.Int(1)}, num.Negated(unit(rates[1:], c.p))))
+		if mix, rate := lowestMix(tie, rates, c.p); num.Less(least, bigmath.Neg(rate)) {
+			c.add(tie.Function-1, mix)
 			widened = true
 		}
 	}

@@ -69,11 +69,11 @@ func (q *quadratic) holding(held []bool) (solution, error) {
 	return found, nil
 }
 
-// inequalities reports for each function of the ties whether it is one. Those of a norm are held at its tip.
+// inequalities reports for each function of the ties whether it is one. Those of a round one are held at its tip.
 func inequalities(ties []expr.Tie) (is []bool) {
 	for _, tie := range ties {
 		for range tie.Functions {
-			is = append(is, tie.Kind != expr.Norm && tie.Kind != expr.Equality)
+			is = append(is, !isRound(tie) && tie.Kind != expr.Equality)
 		}
 	}
 	return is

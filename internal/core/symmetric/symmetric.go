@@ -2,6 +2,7 @@
 package symmetric
 
 import (
+	"math"
 	"math/big"
 	"slices"
 
@@ -75,6 +76,22 @@ func Tensors(n, order int) ([]*tensor.Symmetric, error) {
 }
 
 // Mirrored returns the symmetric n×n matrix with this lower triangle, row by row.
-func Mirrored(triangle bigmath.Vector, n int) bigmath.Matrix {
-	return Build(n, func(i, j int) *big.Float { return triangle[i*(i+1)/2+j] })
+func Mirrored[T any](triangle []T, n int) [][]T {
+	return Build(n, func(i, j int) T { return triangle[i*(i+1)/2+j] })
+}
+
+// Rows returns the size of the matrix whose lower triangle has that many entries.
+func Rows(entries int) int { return int(math.Sqrt(float64(2 * entries))) }
+
+// Triangle is the inverse of Mirrored.
+func Triangle[T any](a [][]T) (triangle []T) {
+	for i, row := range a {
+		triangle = append(triangle, row[:i+1]...)
+	}
+	return triangle
+}
+
+// Principal returns the part of a in some rows and the same columns. It reads the lower triangle if those rise.
+func Principal[T any](a [][]T, rows []int) [][]T {
+	return Build(len(rows), func(i, j int) T { return a[rows[i]][rows[j]] })
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
@@ -16,7 +17,8 @@ import (
 //
 //	A(w) = F(w) − Σ (λ_j·s_j(w) − ρ_j·s_j(w)²/2).
 //
-// ρ_j is Rho·λ_j. For the functions of a norm it is Rho times the multiplier of the first, which is z.
+// ρ_j is Rho·λ_j. For the functions of a norm it is Rho times the multiplier of the first, which is z, and
+// for those of an eigenvalue Rho times the trace of their matrix of multipliers.
 type Case struct {
 	Branches    []int          // for each tie, or expr.Free
 	Multipliers bigmath.Vector // λ_j for each function after F
@@ -27,6 +29,11 @@ type Case struct {
 func (c Case) Weights(ties []expr.Tie, p interval.Prec) (weights []interval.Interval) {
 	for _, tie := range ties {
 		own := c.Multipliers[tie.Function-1:][:tie.Functions]
+		if tie.Kind == expr.Eigenvalue {
+			shared := p.Mul(interval.Point(c.Rho), trace(own, p))
+			weights = append(weights, slices.Repeat([]interval.Interval{shared}, len(own))...)
+			continue
+		}
 		for _, lambda := range own {
 			if tie.Kind == expr.Norm {
 				lambda = own[0]
@@ -96,7 +103,14 @@ func (c Case) curved(ctx context.Context, lifted *expr.Lifted, w bigmath.Vector,
 // add up to λ·z + uᵀv − ρλ·z², which is at least z·(λ − ‖u‖ − ρλ·z).
 func (c Case) below(ties []expr.Tie, over []expr.Enclosure, p interval.Prec) error {
 	for k, tie := range ties {
-		own := Points(c.Multipliers[tie.Function-1:][:tie.Functions]...)
+		multipliers := c.Multipliers[tie.Function-1:][:tie.Functions]
+		if tie.Kind == expr.Eigenvalue {
+			if !c.semidefinite(multipliers, over[tie.Function:], p) {
+				return fmt.Errorf("at tie %d, the matrix of multipliers is not shown to be positive definite", k+1)
+			}
+			continue
+		}
+		own := Points(multipliers...)
 		for i, lambda := range own {
 			if tie.Kind == expr.Norm && i > 0 {
 				break
