@@ -16,7 +16,8 @@ type Tape struct {
 }
 
 // Tape returns a new tape, with no smoothing. Its variables are x_i/2^units[i], and its f is in some such unit too.
-// The error wraps tensor.ErrTooLarge where the derivatives are too dense.
+// The error wraps tensor.ErrTooLarge where the derivatives are too dense, and errors.ErrUnsupported where
+// float64 has no algorithm for a part of f.
 //
 // That of the penalty of a [System] has a weight for each constraint that is no bound, at first 0. It leaves the
 // bounds to its caller, and ignores a variable that they fix.

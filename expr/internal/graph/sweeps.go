@@ -20,6 +20,8 @@ func (t *Tape) Value(x []float64) float64 {
 			}
 		case in.op.isKink():
 			value = t.smoothed(in)
+		case in.op == opOperator:
+			value = t.eigenvalue(in)
 		default:
 			u := t.values[args[0]]
 			if in.norm > 0 {
@@ -80,7 +82,7 @@ func (t *Tape) Derive(outer bool) Derivatives {
 			t.stiffen(in)
 		case in.op == opSum: // each addition rounds a partial sum
 			noise += math.Abs(times(t.adjoints[slot], t.values[slot])) * math.Sqrt(float64(in.to-in.from))
-		case outer:
+		case outer && in.op != opOperator:
 			clear(t.duals[in.from:in.to])
 		default:
 			copy(t.duals[in.from:in.to], t.slopes[in.from:in.to])
@@ -93,6 +95,8 @@ func (t *Tape) Derive(outer bool) Derivatives {
 	for i := range t.code {
 		if in, adjoint := &t.code[i], t.adjoints[int(t.first)+i]; in.op.isKink() {
 			t.bend(in, adjoint)
+		} else if in.op == opOperator {
+			t.turn(in, int(t.first)+i)
 		} else if in.op != opSum {
 			t.curve(in, adjoint)
 		}

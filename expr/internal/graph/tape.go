@@ -33,6 +33,8 @@ type Tape struct {
 	following     bool      // the kinks have multipliers of their own
 	dense         []float64 // by variable; all 0 between two nodes
 
+	decompositions []*decomposition
+
 	unit      int    // of f, in bits
 	penalties []slot // the kinks of the other outputs, which the last instruction weighs and adds to f
 }
@@ -43,7 +45,7 @@ type instruction struct {
 	fixed    bool // it is affine, so its gradient is computed once
 	n        int32
 	from, to int32   // in args
-	detail   int32   // in curves, or for a kink in kinks
+	detail   int32   // in curves, kinks or decompositions
 	norm     int32   // for a power of a sum of squares, 1 + its place in kinks
 	term     int32   // its first, in the Hessian
 	offset   float64 // of a sum
@@ -56,7 +58,7 @@ var errLongTape = fmt.Errorf("the tape is %w: its derivatives pass %d entries", 
 
 // NewTape returns the tape of a program in variables x_i/2^units[i]. Each output after the first is a kink.
 func (g *Program) NewTape(units []int) (*Tape, error) {
-	if slices.ContainsFunc(g.nodes, func(n node) bool { return n.op == opOperator && !n.constant }) {
+	if slices.ContainsFunc(g.nodes, func(n node) bool { return !n.isTaped() }) {
 		return nil, fmt.Errorf("a tape of this formula: %w", errors.ErrUnsupported)
 	}
 	c, err := g.newTaping()
@@ -79,6 +81,8 @@ func (g *Program) NewTape(units []int) (*Tape, error) {
 		case node.constant:
 		case node.op == opSum:
 			c.slots[r] = c.sum(node)
+		case node.op == opOperator:
+			c.slots[r] = c.eigenvalue(node)
 		default:
 			c.slots[r] = c.nonlinear(node)
 		}
@@ -137,11 +141,18 @@ func (t *Tape) layGradients() bool {
 }
 
 // layTerms lists the terms of the Hessian. A node has one for the gradient of each argument, and one for a mix of
-// them if there are two or more. A kink with two branches needs only the mix.
+// them if there are two or more. A kink with two branches needs only the mix. An eigenvalue has one for each
+// that comes before it.
 func (t *Tape) layTerms() {
 	for i := range t.code {
 		in, slot := &t.code[i], t.first+int32(i)
 		if in.term = int32(len(t.Supports)); in.op == opSum {
+			continue
+		}
+		if in.op == opOperator {
+			for range in.n {
+				t.addTerm(slot)
+			}
 			continue
 		}
 		args := t.args[in.from:in.to]
@@ -151,11 +162,16 @@ func (t *Tape) layTerms() {
 			}
 		}
 		if t.mixes(in) {
-			t.Supports = append(t.Supports, t.supports[slot])
-			t.Vectors = append(t.Vectors, make([]float64, len(t.supports[slot])))
+			t.addTerm(slot)
 		}
 	}
 	t.Weights = make([]float64, len(t.Supports))
+}
+
+// addTerm adds one with a vector of its own, on the variables of a slot.
+func (t *Tape) addTerm(slot int32) {
+	t.Supports = append(t.Supports, t.supports[slot])
+	t.Vectors = append(t.Vectors, make([]float64, len(t.supports[slot])))
 }
 
 func (t *Tape) mixes(in *instruction) bool {
