@@ -30,19 +30,22 @@ var enclosed = []struct {
 	f    enclosing
 }{
 	{"add", total2(interval.Prec.Add)}, {"sub", total2(interval.Prec.Sub)}, {"mul", total2(interval.Prec.Mul)},
-	{"div", interval.Prec.Quo}, {"pow", interval.Prec.Pow},
+	{"div", interval.Prec.Quo}, {"pow", interval.Prec.Pow}, {"atan2", interval.Prec.Atan2},
 	{"sqrt", partial(interval.Prec.Sqrt)}, {"exp", total(interval.Prec.Exp)}, {"log", partial(interval.Prec.Log)},
 	{"sin", total(interval.Prec.Sin)}, {"cos", total(interval.Prec.Cos)}, {"tan", partial(interval.Prec.Tan)},
 	{"atan", total(interval.Prec.Atan)},
 	{"sinh", total(interval.Prec.Sinh)}, {"cosh", total(interval.Prec.Cosh)}, {"tanh", total(interval.Prec.Tanh)},
+	{"asin", partial(interval.Prec.Asin)}, {"acos", partial(interval.Prec.Acos)}, {"asinh", total(interval.Prec.Asinh)},
+	{"acosh", partial(interval.Prec.Acosh)}, {"atanh", partial(interval.Prec.Atanh)},
+	{"expm1", total(interval.Prec.Expm1)}, {"log1p", partial(interval.Prec.Log1p)}, {"cbrt", total(interval.Prec.Cbrt)},
+	{"erf", total(interval.Prec.Erf)}, {"erfc", total(interval.Prec.Erfc)},
+	{"gamma", partial(interval.Prec.Gamma)}, {"lgamma", partial(interval.Prec.Lgamma)},
 }
 
 // arbBounds returns Arb's bounds on function k at a point.
 func arbBounds(k int, x, y *big.Float, p bigmath.Prec) (low, high *big.Float) {
-	a, b, z := newPeerVector(bigmath.Vector{x}), newPeerVector(bigmath.Vector{y}), newPeerVector(bigmath.Zeros(2))
-	defer match{x: a, y: b, z: z}.free()
-	(opEnclose + peerOp(k)).run(z, a, b, p, 1)
-	return z.at(0), z.at(1)
+	bounds := ask(opEnclose+peerOp(k), x, y, 2, p)
+	return bounds[0], bounds[1]
 }
 
 // drawBox returns a point, a narrow or a wide interval, at any size or beside 1 or a multiple of π/2, with its
@@ -54,7 +57,8 @@ func drawBox(source *rand.ChaCha8, p bigmath.Prec) (box interval.Interval, membe
 	a := []*big.Float{
 		bigmath.Ldexp(v[1], r.IntN(9)), bigmath.Ldexp(v[1], -r.IntN(3*int(p))), bigmath.Int(r.IntN(9) - 4),
 		p.Add(bigmath.Int(1), bigmath.Ldexp(v[1], -r.IntN(int(p)))), p.Round(quarters(r.IntN(200) - 100)),
-	}[r.IntN(5)]
+		bigmath.Ldexp(v[1], -1), bigmath.Ldexp(v[0], 2),
+	}[r.IntN(7)]
 	b := []*big.Float{a, p.Add(a, bigmath.Ldexp(v[2], -r.IntN(int(p)))), p.Add(a, bigmath.Ldexp(v[2], r.IntN(3)))}[r.IntN(3)]
 	box = interval.Hull(interval.Point(a), interval.Point(b))
 	near, _ := a.Float64()

@@ -18,19 +18,21 @@ import (
 type peerOp C.peer_op
 
 const (
-	opAdd       peerOp = C.OP_ADD
-	opMul       peerOp = C.OP_MUL
-	opDiv       peerOp = C.OP_DIV
-	opSqrt      peerOp = C.OP_SQRT
-	opExp       peerOp = C.OP_EXP
-	opLog       peerOp = C.OP_LOG
-	opSin       peerOp = C.OP_SIN
-	opAtan      peerOp = C.OP_ATAN
-	opDot       peerOp = C.OP_DOT
-	opSolve     peerOp = C.OP_SOLVE
-	opSeriesMul peerOp = C.OP_SERIES_MUL
-	opSeriesExp peerOp = C.OP_SERIES_EXP
-	opEnclose   peerOp = C.OP_ENCLOSE
+	opAdd          peerOp = C.OP_ADD
+	opMul          peerOp = C.OP_MUL
+	opDiv          peerOp = C.OP_DIV
+	opSqrt         peerOp = C.OP_SQRT
+	opExp          peerOp = C.OP_EXP
+	opLog          peerOp = C.OP_LOG
+	opSin          peerOp = C.OP_SIN
+	opAtan         peerOp = C.OP_ATAN
+	opDot          peerOp = C.OP_DOT
+	opSolve        peerOp = C.OP_SOLVE
+	opSeriesMul    peerOp = C.OP_SERIES_MUL
+	opSeriesExp    peerOp = C.OP_SERIES_EXP
+	opLgammaSeries peerOp = C.OP_LGAMMA_SERIES
+	opSpecial      peerOp = C.OP_SPECIAL
+	opEnclose      peerOp = C.OP_ENCLOSE
 )
 
 func (op peerOp) library() string {

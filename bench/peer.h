@@ -4,7 +4,9 @@
 typedef enum {
 	OP_ADD, OP_MUL, OP_DIV, OP_SQRT, OP_EXP, OP_LOG, OP_SIN, OP_ATAN,
 	OP_DOT, OP_SOLVE, OP_SERIES_MUL, OP_SERIES_EXP,
-	OP_ENCLOSE // plus k: z[0] and z[1] bound function k of run_enclose in peer.c
+	OP_LGAMMA_SERIES, // z has the Taylor coefficients of log|gamma| at x, from degree 1
+	OP_SPECIAL, // plus k: function k of run_special in peer.c
+	OP_ENCLOSE = OP_SPECIAL + 32 // plus k: z[0] and z[1] bound function k of run_enclose in peer.c
 } peer_op;
 
 // peer_set sets v[i] to ±magnitude·2^exponent, where the magnitude is in big-endian bytes.

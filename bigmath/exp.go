@@ -50,11 +50,31 @@ func (p Prec) expByHalving(x *big.Float) *big.Float {
 	return y
 }
 
+// Expm1 returns eˣ − 1.
+func (p Prec) Expm1(x *big.Float) (*big.Float, error) {
+	p = p.orThatOf(x)
+	if err := CheckRange(x); err != nil {
+		return nil, err
+	}
+	switch w := p.working(); {
+	case x.Sign() == 0 || exponent(x) < -int(w):
+		return checked(p.Round(x))
+	case x.Cmp(Int(-int(w))) < 0:
+		return p.Round(minusOne), nil
+	case x.Cmp(expLimit) > 0:
+		return nil, errOverflow
+	default:
+		return checked(p.Sub(w.plus(-exponent(x)).exp(x), one))
+	}
+}
+
+var errLogarithm = fmt.Errorf("the logarithm of a number that is not positive is %w", ErrDomain)
+
 // Log returns the natural logarithm of x, or [ErrDomain] unless x is positive.
 func (p Prec) Log(x *big.Float) (*big.Float, error) {
 	p = p.orThatOf(x)
 	if x.Sign() <= 0 {
-		return nil, fmt.Errorf("the logarithm of a number that is not positive is %w", ErrDomain)
+		return nil, errLogarithm
 	}
 	if err := CheckRange(x); err != nil {
 		return nil, err
@@ -84,6 +104,26 @@ func (p Prec) log(x *big.Float) *big.Float {
 
 // log1p returns log(1 + d) for a small d.
 func (p Prec) log1p(d *big.Float) *big.Float { return p.Mul(d, p.harmonicSeries(Neg(d), 1)) }
+
+// Log1p returns log(1 + x), or [ErrDomain] unless x is above −1.
+func (p Prec) Log1p(x *big.Float) (*big.Float, error) {
+	p = p.orThatOf(x)
+	if x.Cmp(minusOne) <= 0 {
+		return nil, errLogarithm
+	}
+	if err := CheckRange(x); err != nil {
+		return nil, err
+	}
+	return checked(p.Round(p.working().logOnePlus(x)))
+}
+
+// logOnePlus returns log(1 + x) for any x above −1.
+func (p Prec) logOnePlus(x *big.Float) *big.Float {
+	if p.isSmall(x) {
+		return p.log1p(x)
+	}
+	return p.log(p.plus(-exponent(x)).Add(one, x))
+}
 
 // Sinh returns the hyperbolic sine of x.
 func (p Prec) Sinh(x *big.Float) (*big.Float, error) {

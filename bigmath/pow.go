@@ -2,6 +2,7 @@ package bigmath
 
 import (
 	"fmt"
+	"math"
 	"math/big"
 	"math/bits"
 )
@@ -12,6 +13,29 @@ func (p Prec) Sqrt(x *big.Float) (*big.Float, error) {
 		return nil, fmt.Errorf("the square root of a negative number is %w", ErrDomain)
 	}
 	return checked(p.Root(x))
+}
+
+// Cbrt returns the real cube root of x, which has the sign of x.
+func (p Prec) Cbrt(x *big.Float) (*big.Float, error) {
+	p = p.orThatOf(x)
+	if x.Sign() == 0 {
+		return p.fresh(), nil
+	}
+	if err := CheckRange(x); err != nil {
+		return nil, err
+	}
+	third := exponent(x) / 3
+	return Ldexp(p.Round(p.working().cbrt(Ldexp(x, -3*third))), third), nil
+}
+
+// cbrt serves an x near ±1. Newton's step y ← (2y + x/y²)/3 doubles the bits of a guess.
+func (p Prec) cbrt(x *big.Float) *big.Float {
+	if p <= guessBits {
+		guess, _ := x.Float64()
+		return big.NewFloat(math.Cbrt(guess))
+	}
+	y := (p/2 + 2).cbrt(x)
+	return p.Quo(p.Add(Ldexp(y, 1), p.Quo(x, p.Mul(y, y))), Int(3))
 }
 
 var errZeroPower = fmt.Errorf("a negative power of zero is %w", ErrDomain)
@@ -66,10 +90,8 @@ func (p Prec) powUint(x *big.Float, n uint64, check func(*big.Float) error) (*bi
 // [ErrDomain].
 func (p Prec) Pow(x, y *big.Float) (*big.Float, error) {
 	p = max(p.orThatOf(x), p.orThatOf(y))
-	for _, operand := range []*big.Float{x, y} {
-		if err := CheckRange(operand); err != nil {
-			return nil, err
-		}
+	if err := checkRanges(x, y); err != nil {
+		return nil, err
 	}
 	switch {
 	case y.IsInt() && exponent(y) < 32:
@@ -87,8 +109,11 @@ func (p Prec) Pow(x, y *big.Float) (*big.Float, error) {
 	// The integer part of y·log x takes bits away from its fraction.
 	w := p.working().plus(bits.Len(maxExponent))
 	z, err := p.expInRange(w.Mul(y, w.log(Abs(x))))
-	if err == nil && x.Sign() < 0 && int(y.MinPrec()) == exponent(y) { // y is odd
+	if err == nil && x.Sign() < 0 && isOdd(y) {
 		z.Neg(z)
 	}
 	return z, err
 }
+
+// isOdd reports whether the integer n is odd.
+func isOdd(n *big.Float) bool { return n.Sign() != 0 && int(n.MinPrec()) == exponent(n) }

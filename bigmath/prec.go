@@ -67,6 +67,16 @@ func CheckRange(x *big.Float) error {
 	return nil
 }
 
+// checkRanges returns the first error of CheckRange.
+func checkRanges(numbers ...*big.Float) error {
+	for _, x := range numbers {
+		if err := CheckRange(x); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // checked returns x, or no number if x is out of range.
 func checked(x *big.Float) (*big.Float, error) {
 	if err := CheckRange(x); err != nil {

@@ -22,12 +22,32 @@ const (
 	Sinh
 	Cosh
 	Tanh
+	Asin
+	Acos
+	Asinh
+	Acosh
+	Atanh
+	Expm1
+	Log1p
+	Cbrt
+	Erf
+	Erfc
+	Gamma
+	Lgamma // log|Γ|
 
 	power // with the exponent in the Germ
 )
 
 // coshGuard covers the three roundings of √(1 + sinh²).
 const coshGuard = 8
+
+// valueOf has the functions whose germ is only their value.
+var valueOf = [power]func(bigmath.Prec, *big.Float) (*big.Float, error){
+	Exp: bigmath.Prec.Exp, Log: bigmath.Prec.Log, Tan: bigmath.Prec.Tan, Atan: bigmath.Prec.Atan,
+	Tanh: bigmath.Prec.Tanh, Asin: bigmath.Prec.Asin, Acos: bigmath.Prec.Acos, Asinh: bigmath.Prec.Asinh,
+	Acosh: bigmath.Prec.Acosh, Atanh: bigmath.Prec.Atanh, Expm1: bigmath.Prec.Expm1, Log1p: bigmath.Prec.Log1p,
+	Erf: bigmath.Prec.Erf, Erfc: bigmath.Prec.Erfc, Gamma: bigmath.Prec.Gamma, Lgamma: bigmath.Prec.Lgamma,
+}
 
 // A Germ is an elementary function evaluated at one point. It can be expanded there to any order without
 // being evaluated again, which serves callers that compute values first and derivatives on demand.
@@ -45,28 +65,25 @@ func (f Function) At(x *big.Float, p bigmath.Prec) (*Germ, error) {
 	case Sqrt:
 		g.f, g.partner = power, half
 		g.value, err = p.Sqrt(x)
-	case Exp:
-		g.value, err = p.Exp(x)
-	case Log:
-		g.value, err = p.Log(x)
+	case Cbrt:
+		if g.value, err = p.Cbrt(x); err == nil {
+			g.f, g.partner = power, bigmath.Prec(g.value.Prec()).Quo(one, integer(3))
+		}
 	case Sin:
 		g.value, g.partner, err = p.SinCos(x)
 	case Cos:
 		if g.partner, g.value, err = p.SinCos(x); err == nil {
 			g.partner = bigmath.Neg(g.partner)
 		}
-	case Tan:
-		g.value, err = p.Tan(x)
-	case Atan:
-		g.value, err = p.Atan(x)
 	case Sinh:
 		g.value, g.partner, err = sinhCosh(x, p)
 	case Cosh:
 		g.partner, g.value, err = sinhCosh(x, p)
-	case Tanh:
-		g.value, err = p.Tanh(x)
 	default:
-		err = fmt.Errorf("unknown function %d", f)
+		if f >= power {
+			return nil, fmt.Errorf("unknown function %d", f)
+		}
+		g.value, err = valueOf[f](p, x)
 	}
 	if err != nil {
 		return nil, err
@@ -125,6 +142,20 @@ func (g *Germ) Compose(u *Model, scale *big.Float) *Model {
 			return u.fail(err)
 		}
 		return u.tangent(g.value, slope, minusOne).MulConst(scale)
+	case Asin, Acos, Asinh, Acosh, Atanh:
+		return g.inverse(u, value, scale)
+	case Expm1:
+		return u.exponential(p.Mul(scale, expOrZero(g.at, p))).WithValue(value)
+	case Log1p:
+		return u.primitive(u.WithValue(p.Add(one, g.at)), value, scale)
+	case Erf:
+		return g.errorFunction(u, value, scale)
+	case Erfc:
+		return g.errorFunction(u, value, bigmath.Neg(scale))
+	case Gamma:
+		return g.logGamma(u).exponential(value)
+	case Lgamma:
+		return g.logGamma(u).MulConst(scale).WithValue(value)
 	}
 	if g.at.Sign() == 0 {
 		return u.WithValue(zero).powerOfZero(g.partner, scale)
@@ -250,3 +281,39 @@ func (m *Model) Cosh() *Model { return m.apply(Cosh) }
 
 // Tanh returns tanh m.
 func (m *Model) Tanh() *Model { return m.apply(Tanh) }
+
+// Asin returns the arcsine of m.
+func (m *Model) Asin() *Model { return m.apply(Asin) }
+
+// Acos returns the arccosine of m.
+func (m *Model) Acos() *Model { return m.apply(Acos) }
+
+// Asinh returns the inverse hyperbolic sine of m.
+func (m *Model) Asinh() *Model { return m.apply(Asinh) }
+
+// Acosh returns the inverse hyperbolic cosine of m.
+func (m *Model) Acosh() *Model { return m.apply(Acosh) }
+
+// Atanh returns the inverse hyperbolic tangent of m.
+func (m *Model) Atanh() *Model { return m.apply(Atanh) }
+
+// Expm1 returns e^m − 1.
+func (m *Model) Expm1() *Model { return m.apply(Expm1) }
+
+// Log1p returns log(1 + m).
+func (m *Model) Log1p() *Model { return m.apply(Log1p) }
+
+// Cbrt returns the real cube root of m.
+func (m *Model) Cbrt() *Model { return m.apply(Cbrt) }
+
+// Erf returns the error function of m.
+func (m *Model) Erf() *Model { return m.apply(Erf) }
+
+// Erfc returns 1 − erf m.
+func (m *Model) Erfc() *Model { return m.apply(Erfc) }
+
+// Gamma returns Γ(m).
+func (m *Model) Gamma() *Model { return m.apply(Gamma) }
+
+// Lgamma returns log|Γ(m)|.
+func (m *Model) Lgamma() *Model { return m.apply(Lgamma) }

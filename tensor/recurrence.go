@@ -72,6 +72,17 @@ func (m *Model) exponential(value *big.Float) *Model {
 	})
 }
 
+// integral solves dy = g·dm from the given value.
+func (m *Model) integral(g *Model, value *big.Float) *Model {
+	y := m.blankWith(g).WithValue(value)
+	return y.build(func(c *collector) {
+		du := newChain(m, one)
+		for k := 1; k < len(y.parts); k++ {
+			y.parts[k] = du.solve(c, g.parts, k)
+		}
+	})
+}
+
 // oscillation solves dy = z·dm and dz = sign·y·dm from the values of y and z.
 func (m *Model) oscillation(value, slope, sign *big.Float) *Model {
 	y := m.blank().WithValue(value)

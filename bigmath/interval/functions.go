@@ -48,11 +48,16 @@ const largestArgument = 93_000_000
 // increasing returns the range over x of a function that increases on it, and whose values all lie in image.
 // Where f is out of range at an end, its value at a smaller argument bounds it on one side, and image on the other.
 func (p Prec) increasing(f func(*big.Float) (*big.Float, error), x, image Interval) Interval {
+	return p.increasingWith(largestArgument, f, x, image)
+}
+
+// increasingWith is increasing for a function that is in range up to another largest argument.
+func (p Prec) increasingWith(largest int, f func(*big.Float) (*big.Float, error), x, image Interval) Interval {
 	at := func(t *big.Float) Interval {
 		if y, err := f(t); err == nil {
 			return p.valueAt(t, y)
 		}
-		nearer := bigmath.Int(t.Sign() * largestArgument)
+		nearer := bigmath.Int(t.Sign() * largest)
 		y, err := f(nearer)
 		switch {
 		case err != nil || bigmath.Abs(t).Cmp(bigmath.Abs(nearer)) < 0:
@@ -106,6 +111,41 @@ func (p Prec) Log(x Interval) (Interval, error) {
 		return Interval{}, outside("the argument of a logarithm")
 	}
 	return p.increasing(p.working().Log, x, realLine), nil
+}
+
+// Expm1 returns eˣ − 1.
+func (p Prec) Expm1(x Interval) Interval {
+	return p.increasing(p.working().Expm1, x, Interval{unit.low, infinity(up)})
+}
+
+// Log1p returns log(1 + x), or an error unless all of x is above −1.
+func (p Prec) Log1p(x Interval) (Interval, error) {
+	if !Below(Int(-1), x) {
+		return Interval{}, outside("the argument of a logarithm")
+	}
+	return p.increasing(p.working().Log1p, x, realLine), nil
+}
+
+// Cbrt returns the real cube root of x. That of a short cube is exact.
+func (p Prec) Cbrt(x Interval) Interval {
+	if low, high := x.ends(); low.Cmp(high) == 0 {
+		y, err := p.working().Cbrt(low)
+		exact := bigmath.Prec(3 * p.working())
+		if err == nil && exact.Mul(y, exact.Mul(y, y)).Cmp(low) == 0 {
+			return p.Round(Interval{y, y})
+		}
+	}
+	return p.increasing(p.working().Cbrt, x, realLine)
+}
+
+// Erf returns the error function of x.
+func (p Prec) Erf(x Interval) Interval { return p.increasing(p.working().Erf, x, unit) }
+
+// Erfc returns 1 − erf x.
+func (p Prec) Erfc(x Interval) Interval {
+	const largest = 9643 // the root of largestArgument
+	mirrored := func(t *big.Float) (*big.Float, error) { return p.working().Erfc(bigmath.Neg(t)) }
+	return p.increasingWith(largest, mirrored, Neg(x), Interval{zero, bigmath.Int(2)})
 }
 
 // Sinh returns the hyperbolic sine of x.

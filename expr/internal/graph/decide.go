@@ -9,6 +9,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr/internal/series"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -155,14 +156,53 @@ func (d Decider) Pow(x, y Real) (_ Real, undecided error) {
 	return newReal(z, max(x.span, y.span)), cmp.Or(undecided, err)
 }
 
-// Apply returns fn(x). For a root or a logarithm, the sign of x has been decided.
+// Apply returns fn(x). For a square root or a logarithm, the sign of x has been decided.
 func (d Decider) Apply(fn tensor.Function, x Real) (Real, error) {
+	x, undecided := d.atEdge(fn, x)
+	if undecided != nil {
+		return x, undecided
+	}
 	y, err := d.plain.Apply(fn, x.Interval)
+	// Where a function levels off, a later cancellation can expose a number as small as its distance from that level.
 	switch least, _ := x.sizes(); {
 	case fn == tensor.Tan && err != nil && !d.Settled(x):
 		err = ErrUndecided
-	case fn == tensor.Tanh: // it is 1 − 2e^(−2|x|), so a later cancellation can expose a number that small
+	case fn == tensor.Tanh, fn == tensor.Expm1 && x.Sign() < 0: // 2e^(−2|x|) or e^(−|x|)
 		x.span = max(x.span, 3*math.Exp2(least))
+	case fn == tensor.Erf, fn == tensor.Erfc && x.Sign() < 0: // about e^(−x²)
+		x.span = max(x.span, 1.5*math.Exp2(2*least))
 	}
 	return newReal(y, x.span), err
+}
+
+// atEdge returns x as an exact integer if it counts as one at which fn is not smooth, and x itself if it is clear of
+// those.
+func (d Decider) atEdge(fn tensor.Function, x Real) (Real, error) {
+	var gap Real
+	edge := x.Sign()
+	switch fn {
+	case tensor.Cbrt:
+		gap = x
+	case tensor.Log1p:
+		gap = d.Add(x, Real{Interval: interval.Int(1)})
+	case tensor.Asin, tensor.Acos, tensor.Acosh, tensor.Atanh: // as the series has it, which divides by that
+		gap = d.Add(d.PowInt(x, 2), Real{Interval: interval.Int(-1)})
+	case tensor.Gamma, tensor.Lgamma:
+		if edge <= 0 {
+			return d.whole(x)
+		}
+		return x, nil
+	default:
+		return x, nil
+	}
+	if sign, err := d.Sign(gap); sign != 0 || err != nil {
+		return x, err
+	}
+	return Real{interval.Int(edge), x.span}, nil
+}
+
+// LgammaSeries returns the Taylor coefficients of log|Γ|, at an x where its value has been found.
+func (d Decider) LgammaSeries(x Real, order int) ([]Real, error) {
+	coefficients, err := d.plain.LgammaSeries(x.Interval, order)
+	return num.Map(coefficients, func(c interval.Interval) Real { return newReal(c, x.span) }), err
 }

@@ -23,6 +23,8 @@ type Field[T Number] interface {
 	Pow(x, y T) (T, error)
 	SinCos(x T) (sin, cos T)
 	Apply(fn tensor.Function, x T) (T, error)
+	// LgammaSeries returns the Taylor coefficients of log|Γ| of the degrees from 1 to order.
+	LgammaSeries(x T, order int) ([]T, error)
 }
 
 // Intervals is the Field of plain intervals.
@@ -39,13 +41,8 @@ func (f Intervals) PowInt(x interval.Interval, n int) interval.Interval {
 
 // Apply returns fn(x).
 func (f Intervals) Apply(fn tensor.Function, x interval.Interval) (interval.Interval, error) {
-	switch fn {
-	case tensor.Sqrt:
-		return f.Sqrt(x)
-	case tensor.Log:
-		return f.Log(x)
-	case tensor.Tan:
-		return f.Tan(x)
+	if apply, ok := partial[fn]; ok {
+		return apply(f.Prec, x)
 	}
 	return total[fn](f.Prec, x), nil
 }
@@ -54,5 +51,14 @@ func (f Intervals) Apply(fn tensor.Function, x interval.Interval) (interval.Inte
 var total = map[tensor.Function]func(interval.Prec, interval.Interval) interval.Interval{
 	tensor.Exp: interval.Prec.Exp, tensor.Sin: interval.Prec.Sin, tensor.Cos: interval.Prec.Cos,
 	tensor.Atan: interval.Prec.Atan, tensor.Sinh: interval.Prec.Sinh, tensor.Cosh: interval.Prec.Cosh,
-	tensor.Tanh: interval.Prec.Tanh,
+	tensor.Tanh: interval.Prec.Tanh, tensor.Asinh: interval.Prec.Asinh, tensor.Expm1: interval.Prec.Expm1,
+	tensor.Cbrt: interval.Prec.Cbrt, tensor.Erf: interval.Prec.Erf, tensor.Erfc: interval.Prec.Erfc,
+}
+
+// partial has the others.
+var partial = map[tensor.Function]func(interval.Prec, interval.Interval) (interval.Interval, error){
+	tensor.Sqrt: interval.Prec.Sqrt, tensor.Log: interval.Prec.Log, tensor.Tan: interval.Prec.Tan,
+	tensor.Asin: interval.Prec.Asin, tensor.Acos: interval.Prec.Acos, tensor.Acosh: interval.Prec.Acosh,
+	tensor.Atanh: interval.Prec.Atanh, tensor.Log1p: interval.Prec.Log1p, tensor.Gamma: interval.Prec.Gamma,
+	tensor.Lgamma: interval.Prec.Lgamma,
 }
