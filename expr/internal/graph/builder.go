@@ -23,6 +23,7 @@ type Builder struct {
 	key      []byte
 
 	operators map[operator]int32 // their numbers, in keys
+	spans     map[Ref]span       // the maxima over intervals
 }
 
 // The nodes that every Builder starts with.

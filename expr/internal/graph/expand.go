@@ -19,13 +19,18 @@ func (g *Program) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.M
 	if order == 0 {
 		return tensor.Constant(values.values[g.root()], len(x), 0, p), nil
 	}
+	return values.expand(tensor.Variables(bigmath.Zeros(len(x)), order, p), order)
+}
+
+// expand returns the model of the result, given those of the variables less their values.
+func (values *evaluation) expand(offsets []*tensor.Model, order int) (*tensor.Model, error) {
 	e := &expansion{
 		evaluation: values,
-		origin:     tensor.Constant(new(big.Float), len(x), order, p),
-		offsets:    tensor.Variables(bigmath.Zeros(len(x)), order, p),
+		origin:     tensor.Constant(new(big.Float), offsets[0].Dim(), order, values.prec),
+		offsets:    offsets,
 		models:     map[Ref]*tensor.Model{},
 	}
-	m := e.model(g.root())
+	m := e.model(e.root())
 	if e.err != nil {
 		return nil, e.err
 	}

@@ -31,8 +31,9 @@ const (
 	opPow
 	opFunction // tensor.Function n
 	opAbs
-	opExtreme  // the maximum for n = 1, the minimum for n = −1
-	opOperator // an operator of the args
+	opExtreme   // the maximum for n = 1, the minimum for n = −1
+	opOperator  // an operator of the args
+	opParameter // the t of a maximum over an interval, until that is built
 )
 
 type node struct {
@@ -215,7 +216,7 @@ func (n *node) fault(err error, operand func(Ref) string) error {
 		return err
 	}
 	if own, ok := errors.AsType[*failure](err); ok {
-		return &syntax.Error{Pos: n.pos, Message: own.message, Cause: own.cause}
+		return &syntax.Error{Pos: n.pos, Message: own.message, Cause: own}
 	}
 	shown := func(i int) string { return operand(n.args[i]) }
 	var what string

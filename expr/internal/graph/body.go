@@ -1,0 +1,238 @@
+package graph
+
+import (
+	"errors"
+	"math/big"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/interval"
+	"github.com/crease-opt/crease/expr/internal/syntax"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/tensor"
+)
+
+// A body is what a maximum over an interval is taken of: some functions φ(u, s) of its parameter s, and of the inputs
+// u, which are all its parts that do not depend on s. The first two inputs are the ends of the interval.
+type body struct {
+	*Program // whose variables are the inputs, and then s. Its last output is the t that the user knows.
+
+	name   string // of t
+	inputs int
+	needs  [][]Ref // by output
+
+	infinite []int // the values of s at which t is
+}
+
+// sides returns the number of the functions φ.
+func (b *body) sides() int { return len(b.outputs) - 1 }
+
+func (b *body) isInfinite(s *big.Float) bool {
+	return slices.ContainsFunc(b.infinite, func(at int) bool { return s.Cmp(bigmath.Int(at)) == 0 })
+}
+
+// Infinite stands for the end of an interval that has none on that side.
+const Infinite Ref = -1
+
+// Parameter returns a new running variable for Supremum.
+func (b *Builder) Parameter() Ref { return b.push(node{op: opParameter}) }
+
+// A span is what Supremum was given.
+type span struct {
+	side                        int
+	name                        string
+	t, from, to, body, reported Ref
+}
+
+// Supremum returns the maximum of body over from ≤ t ≤ to for side 1, and the minimum for side −1.
+func (b *Builder) Supremum(side int, name string, t, from, to, body Ref) (Ref, error) {
+	if from != Infinite && to != Infinite && b.IsConstant(from) && b.IsConstant(to) {
+		if length, err := b.Finish(b.Sub(to, from)).Value(num.Coarse); err == nil && length.Sign() < 0 {
+			return 0, errors.New("the interval is reversed: its first end has to be the lower one")
+		}
+	}
+	return b.spanned(span{side, name, t, from, to, body, t})
+}
+
+// Reported returns a result of Supremum whose active points are listed as value, a function of its t.
+func (b *Builder) Reported(sup, value Ref) Ref {
+	s, ok := b.spans[sup]
+	if !ok { // its body does not depend on t
+		return sup
+	}
+	s.reported = value
+	sup, _ = b.spanned(s) // as before
+	return sup
+}
+
+func (b *Builder) spanned(s span) (Ref, error) {
+	running := map[Ref]bool{s.t: true}
+	for r := s.t + 1; r <= max(s.body, s.reported); r++ {
+		if n := &b.nodes[r]; slices.ContainsFunc(n.args, func(arg Ref) bool { return running[arg] }) {
+			if _, nested := n.operator.(*supremum); nested && r <= s.body {
+				return 0, errors.New("a maximum or minimum over one interval cannot depend on the variable of another")
+			}
+			running[r] = true
+		}
+	}
+	if !running[s.body] {
+		return s.body, nil
+	}
+	sides := b.sidesOf(b.negatedIf(s.side < 0, s.body), s.t, running)
+	made, args := b.bodyOf(s, append(sides, s.reported), running)
+	r := b.negatedIf(s.side < 0, b.applied(&supremum{body: made}, args...))
+	if b.spans == nil {
+		b.spans = map[Ref]span{}
+	}
+	b.spans[r] = s
+	return r, nil
+}
+
+// sidesOf returns functions whose maximum is r. It takes apart the kinks at its top, which the search then never meets.
+func (b *Builder) sidesOf(r, t Ref, running map[Ref]bool) (sides []Ref) {
+	term := b.Split(r)
+	var branches []Term
+	switch n, c := b.nodes[term.rest], b.RationalOf(term.coefficient); {
+	case c == nil || !running[term.rest]:
+	case n.op == opAbs && c.Sign() > 0:
+		branches = []Term{b.Split(n.args[0]), b.Negated(b.Split(n.args[0]))}
+	case n.op == opExtreme && c.Sign() == int(n.n):
+		branches = num.Map(n.args, b.Split)
+	}
+	if branches == nil {
+		running[r] = running[term.rest]
+		return []Ref{r}
+	}
+	for _, branch := range branches {
+		sides = append(sides, b.sidesOf(b.Join(Term{b.mul(term.coefficient, branch.coefficient), branch.rest}), t, running)...)
+	}
+	return sides
+}
+
+// bodyOf returns the body with these outputs, and its inputs. An unbounded interval is mapped to a bounded one:
+// t = from − 1 + 1/s or t = to + 1 − 1/s on [0, 1], and t = s/(1 − s²) on [−1, 1].
+func (b *Builder) bodyOf(s span, outputs []Ref, running map[Ref]bool) (*body, []Ref) {
+	args, finite := []Ref{s.from, s.to}, max(s.from, s.to)
+	switch {
+	case finite == Infinite:
+		args, finite = []Ref{minusOne, one}, zero
+	case min(s.from, s.to) == Infinite:
+		args = []Ref{zero, one}
+	default:
+		finite = zero
+	}
+	inner, moved, pending := NewBuilder(0), make([]Ref, len(b.nodes)), append(slices.Clone(outputs), finite)
+	var nodes []Ref
+	for seen := map[Ref]bool{}; len(pending) > 0; {
+		r := pending[len(pending)-1]
+		if pending = pending[:len(pending)-1]; !seen[r] {
+			if seen[r], nodes = true, append(nodes, r); running[r] {
+				pending = append(pending, b.nodes[r].args...)
+			}
+		}
+	}
+	slices.Sort(nodes)
+	for _, r := range nodes {
+		if n := b.nodes[r]; n.op == opLiteral {
+			moved[r] = inner.literal(n.literal)
+		} else if !running[r] {
+			moved[r], args = inner.Variable(len(args)), append(args, r)
+		}
+	}
+	t, infinite := inner.Variable(len(args)), []int(nil)
+	switch reach := inner.Sub(inner.div(one, t), one); {
+	case s.from == Infinite && s.to == Infinite:
+		t, infinite = inner.div(t, inner.mul(inner.Sub(one, t), inner.Sub(t, minusOne))), []int{-1, 1}
+	case s.to == Infinite:
+		t, infinite = inner.Sum([]Term{inner.Split(moved[finite]), inner.Split(reach)}), []int{0}
+	case s.from == Infinite:
+		t, infinite = inner.Sub(moved[finite], reach), []int{0}
+	}
+	for _, r := range nodes {
+		if inner.Pos = b.nodes[r].pos; r == s.t {
+			moved[r] = t
+		} else if running[r] {
+			moved[r] = inner.asQuotient(b.nodes[r], moved)
+		}
+	}
+	made := &body{Program: inner.Finish(renamed(outputs, moved)...), name: s.name, inputs: len(args), infinite: infinite}
+	made.needs = num.Map(made.outputs, func(r Ref) []Ref { return made.read([]Ref{r}, 1) })
+	return made, args
+}
+
+// substituted returns φ(u, s) as ordinary nodes.
+func (b *body) substituted(into *Builder, side int, u []Ref, s Ref) Ref {
+	moved, pos := make([]Ref, len(b.nodes)), into.Pos
+	for _, r := range b.needs[side] {
+		switch n := b.nodes[r]; {
+		case n.op != opVariable:
+			into.Pos = n.pos
+			moved[r] = into.folded(n, renamed(n.args, moved))
+		case int(n.n) < b.inputs:
+			moved[r] = u[n.n]
+		default:
+			moved[r] = s
+		}
+	}
+	into.Pos = pos
+	return moved[b.outputs[side]]
+}
+
+// folded is copied for a node whose arguments may have become constants.
+func (b *Builder) folded(n node, args []Ref) Ref {
+	switch n.op {
+	case opSum:
+		terms := []Term{b.Split(args[0])}
+		for i := 1; i < len(args); i += 2 {
+			terms = append(terms, b.Product(args[i:i+2], nil))
+		}
+		return b.Sum(terms)
+	case opMul:
+		return b.Join(b.Product(args, nil))
+	case opDiv:
+		return b.Join(b.Product(args[:1], args[1:]))
+	case opPowInt:
+		return b.powInt(args[0], int64(n.n))
+	}
+	n.args = num.Build(len(args), func(i int) Ref { return Ref(i) })
+	return b.copied(n, args)
+}
+
+// reported returns the t that the user knows at s, which may be infinite.
+func (b *body) reported(u []interval.Interval, s *big.Float, p interval.Prec) *big.Float {
+	at := func(s *big.Float) (*big.Float, error) {
+		coefficients, err := point{body: b, side: b.sides()}.along(background, u, interval.Point(s), 0, p)
+		if err != nil {
+			return nil, err
+		}
+		return coefficients.value[0].Mid(), nil
+	}
+	t, err := at(s)
+	if err == nil {
+		return t
+	}
+	inward := bigmath.Ldexp(bigmath.Int(1-2*max(0, s.Sign())), -int(num.Coarse))
+	t, err = at(bigmath.Prec(p).Add(s, inward))
+	return new(big.Float).SetInf(err == nil && t.Sign() < 0)
+}
+
+// undefined returns the fault of a body that has no value at or near s, from that of the node which failed.
+func (b *body) undefined(err error, u []interval.Interval, s *big.Float, near bool, p interval.Prec) error {
+	fault, ok := errors.AsType[*syntax.Error](err)
+	if !ok || errors.Is(err, tensor.ErrTooLarge) {
+		return err
+	}
+	t, where, what := b.reported(u, s, p), " at ", fault.Message
+	if near {
+		where = " near "
+	}
+	switch shown := b.name + " = " + bigmath.Format(t, 2*shownDigits); {
+	case t.IsInf():
+		what = "the formula is not shown to stay bounded as " + b.name + " goes to infinity"
+	case what == errPole.Error():
+		what = "there is a pole" + where + shown + " in the interval: division by zero"
+	default:
+		what += where + shown
+	}
+	return &syntax.Error{Pos: fault.Pos, Message: what, Cause: bigmath.ErrDomain}
+}

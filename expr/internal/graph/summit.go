@@ -1,0 +1,225 @@
+package graph
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"math/big"
+	"runtime"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/interval"
+	"github.com/crease-opt/crease/internal/core/num"
+)
+
+// A summit is a place where a body may take its maximum. For all inputs in the box of a search, the maximum is the
+// largest value of any summit. It is one of three things:
+//
+//   - a fixed s, such as an end;
+//   - a peak, whose s moves smoothly with the inputs;
+//   - a stretch of the interval that the search has left open, as around a peak with no curvature.
+type summit struct {
+	side    int
+	at      *big.Float // its s, or for a stretch the best that is known
+	end     int        // the input that holds at, or noEnd
+	peak    *peak      // also for a fixed s at which the body divides by zero
+	stretch *cell
+	reaches [2]bool // the stretch holds that end of the interval
+	values  interval.Interval
+}
+
+const noEnd = -1
+
+// summits returns them in the order of s, with their values to p bits.
+func (s *search) summits(p interval.Prec) (found []summit, err error) {
+	slices.SortFunc(s.leaves, func(a, b *cell) int { return cmp.Or(a.side-b.side, a.from.Cmp(b.from)) })
+	var previous *cell
+	for rest := s.leaves; len(rest) > 0; {
+		count := 1
+		for count < len(rest) && joins(rest[count-1], rest[count]) {
+			count++
+		}
+		run, top, err := s.merged(rest[:count], p)
+		if rest = rest[count:]; err != nil {
+			return nil, err
+		}
+		if found = append(found, s.between(previous, run)...); top != nil {
+			found = append(found, *top)
+		}
+		previous = run
+	}
+	found = append(found, s.between(previous, nil)...)
+	for _, precision := range []interval.Prec{min(s.prec, p), p} { // the first weeds out the lower ones cheaply
+		found = slices.DeleteFunc(found, func(top summit) bool { return s.isLow(top.values) })
+		sharpen := func(i int) (summit, error) { return s.sharpened(found[i], precision) }
+		var errs []error
+		if found, errs = num.Parallel(len(found), runtime.GOMAXPROCS(0), sharpen); cmp.Or(errs...) != nil {
+			err = cmp.Or(errs...)
+			return nil, err
+		}
+		for _, top := range found {
+			s.best = bigmath.Max(s.best, lower(top.values))
+		}
+	}
+	found = slices.DeleteFunc(found, func(top summit) bool { return s.isLow(top.values) })
+	slices.SortStableFunc(found, func(a, b summit) int { return a.at.Cmp(b.at) })
+	return found, nil
+}
+
+// breaks reports whether a side may jump between two cells that follow each other, or the second is another side's.
+func breaks(a, b *cell) bool {
+	if a == nil || b == nil || a.side != b.side {
+		return true
+	}
+	singular := a.anchor != nil && a.anchor.direction < 0 || b.anchor != nil && b.anchor.direction > 0
+	return singular && (a.oneSided || b.oneSided || !maps.Equal(a.branches, b.branches))
+}
+
+// joins reports whether two cells are parts of one cap, or of one stretch.
+func joins(a, b *cell) bool {
+	if a.side != b.side || a.shape != b.shape || a.shape != capped {
+		return a.side == b.side && a.shape == unknown && b.shape == unknown
+	}
+	sameKink := a.crossing == b.crossing || a.crossing != nil && b.crossing != nil && *a.crossing == *b.crossing
+	return !breaks(a, b) && sameKink && maps.Equal(a.branches, b.branches)
+}
+
+// between returns the fixed summits where one cell meets the next. Either may be nil.
+func (s *search) between(a, b *cell) (found []summit) {
+	leadsUp := a != nil && (a.shape == rising || a.shape == hollow)
+	leadsDown := b != nil && (b.shape == falling || b.shape == hollow)
+	if broken := breaks(a, b); leadsUp && (broken || leadsDown) {
+		if found = append(found, s.fixed(a, a.to)); !broken {
+			return found
+		}
+	}
+	if leadsDown && breaks(a, b) {
+		found = append(found, s.fixed(b, b.from))
+	}
+	return found
+}
+
+func (s *search) endAt(at *big.Float) int {
+	return slices.IndexFunc([]*big.Float{lower(s.u[0]), upper(s.u[1])}, func(end *big.Float) bool { return end.Cmp(at) == 0 })
+}
+
+func (s *search) fixed(c *cell, at *big.Float) summit {
+	top := summit{side: c.side, at: at, end: s.endAt(at), values: interval.New(lower(realLine), upper(c.values))}
+	if c.anchor != nil && c.anchor.at.Cmp(at) == 0 {
+		top.peak = &peak{point: point{s.body, c.side, c.branches, nil, c.anchor}, near: at}
+	}
+	return top
+}
+
+// exactly returns the interval that holds a point, which is an input if it is an end.
+func (s *search) exactly(at *big.Float) interval.Interval {
+	if end := s.endAt(at); end != noEnd {
+		return s.u[end]
+	}
+	return interval.Point(at)
+}
+
+// merged returns some cells as one, with its summit if it has one inside.
+func (s *search) merged(parts []*cell, p interval.Prec) (*cell, *summit, error) {
+	run, last := *parts[0], parts[len(parts)-1]
+	highest := parts[0]
+	for _, c := range parts[1:] {
+		run.to, run.values, run.anchor = c.to, interval.Hull(run.values, c.values), cmp.Or(run.anchor, c.anchor)
+		run.decline, run.tilt = interval.Hull(run.decline, c.decline), interval.Hull(run.tilt, c.tilt)
+		if num.Less(lower(highest.middle), lower(c.middle)) {
+			highest = c
+		}
+	}
+	top := &summit{side: run.side, end: noEnd, values: interval.New(lower(realLine), upper(run.values))}
+	switch {
+	case s.isLow(run.values):
+		run.shape = low
+		return &run, nil, nil
+	case run.shape == unknown:
+		top.at, top.stretch = highest.centre(), &run
+		return &run, s.stretching(top), nil
+	case run.shape != capped:
+		return &run, nil, nil
+	}
+	k := &peak{
+		point:   point{s.body, run.side, run.branches, run.crossing, run.anchor},
+		bracket: interval.New(run.from, run.to), inputs: s.u, decline: run.decline, tilt: run.tilt, least: s.prec,
+	}
+	for i, c := range []*cell{parts[0], last} { // the locator is to be positive at the first end, and then negative
+		end, side := []*big.Float{run.from, run.to}[i], 2*i-1
+		locator, at := c.locator.end(side, s.prec), s.exactly(end)
+		if locator.Sign() != 0 && at.Width().Sign() == 0 {
+			if locator.Sign() == side {
+				run.shape = []shape{falling, rising}[i]
+				return &run, nil, nil
+			}
+			continue
+		}
+		y, err := k.beside(s.ctx, held(s.u), at, 1, p)
+		if err != nil {
+			return nil, nil, err
+		}
+		if locator = s.prec.Mul(interval.Int(side), y.locator[0].Value()); lower(locator).Sign() >= 0 {
+			run.shape = []shape{falling, rising}[i]
+			return &run, nil, nil
+		} else if locator.Sign() == 0 {
+			run.shape, top.at, top.stretch = unknown, end, &run
+			top.values, _ = k.bounds(y.value[0].Value(), locator, k.decline, k.tilt, p)
+			top.values = interval.Hull(top.values, y.value[0].Value())
+			return &run, s.stretching(top), nil
+		}
+	}
+	c := parts[max(0, slices.IndexFunc(parts, func(c *cell) bool { return c == last || c.locator.end(1, s.prec).Sign() <= 0 }))]
+	k.near = bigmath.Prec(s.prec).AddDot(c.centre(), bigmath.Vector{c.radius()}, bigmath.Vector{big.NewFloat(c.locator.root())})
+	top.at, top.peak = k.near, k
+	return &run, top, nil
+}
+
+// stretching moves the point of a stretch to an end of the interval that it holds, if the body is as high there.
+// Where the body has no value at its point, it takes one beside that.
+func (s *search) stretching(top *summit) *summit {
+	top.reaches = [2]bool{s.endAt(top.stretch.from) == 0, top.stretch.to.Cmp(upper(s.u[1])) == 0}
+	value, err := s.valueAt(top.side, top.at)
+	if err != nil {
+		offset := bigmath.Ldexp(num.Coarse.Sub(top.stretch.centre(), top.at), -int(s.limit))
+		top.at = exact(top.at, offset).Add(top.at, offset)
+	}
+	for _, end := range []*big.Float{top.stretch.from, top.stretch.to} {
+		if atEnd, err := s.valueAt(top.side, end); err == nil && s.endAt(end) != noEnd && !interval.Below(atEnd, value) {
+			top.at, value = end, atEnd
+		}
+	}
+	if top.end = s.endAt(top.at); top.end == noEnd && (num.Less(top.at, s.first) || num.Less(s.last, top.at)) {
+		top.at, top.end = top.stretch.from, 0
+	}
+	return top
+}
+
+// sharpened returns a summit with its values to p bits.
+func (s *search) sharpened(top summit, p interval.Prec) (summit, error) {
+	if top.peak != nil {
+		found, err := top.peak.locate(s.ctx, s.u, false, p)
+		if err == nil && top.peak.moves() {
+			k := top.peak.from(found.near)
+			top.peak, top.at = k, found.near
+		}
+		top.values = found.value
+		return top, err
+	}
+	sharp := &search{body: s.body, ctx: s.ctx, held: held(s.u), prec: p}
+	if top.stretch != nil { // its point may be next to a singularity
+		sharp.prec = max(p, s.prec) + interval.Prec(min(top.at.MinPrec(), math.MaxInt32))
+	}
+	from, to := s.exactly(top.at).Ends()
+	e, err := sharp.read(&cell{side: top.side, from: from, to: to}, 0, nil)
+	if err != nil {
+		return top, s.undefined(err, s.u, top.at, false, p)
+	}
+	value := e.value(s.outputs[top.side])
+	if top.stretch != nil {
+		value = interval.New(bigmath.Min(bigmath.Max(lower(value), lower(top.values)), upper(top.values)), upper(top.values))
+	}
+	top.values = value
+	return top, nil
+}

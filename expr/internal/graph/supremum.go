@@ -1,0 +1,182 @@
+package graph
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/big"
+	"slices"
+
+	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/interval"
+	"github.com/crease-opt/crease/expr/internal/series"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/tensor"
+)
+
+// A supremum is the maximum of a body over an interval. Its arguments are the inputs of the body. Near any inputs, a
+// search turns it into an ordinary maximum of its summits, and all else is done on that.
+//
+// One that stands for a stretch has more arguments: some values of the body there, which it is not below.
+type supremum struct {
+	*body
+	found cache[[]summit]
+}
+
+// summitsOver returns those for a box of inputs.
+func (o *supremum) summitsOver(ctx context.Context, u []interval.Interval, p interval.Prec) ([]summit, error) {
+	u = u[:o.inputs]
+	key := append(num.Map(u, lower), num.Map(u, upper)...)
+	if found, ok := o.found.get(bigmath.Prec(p), key); ok {
+		return found, nil
+	}
+	s, err := newSearch(ctx, o.body, u, p, false)
+	if err != nil {
+		return nil, err
+	}
+	found, err := s.summits(p)
+	if err == nil {
+		o.found.put(bigmath.Prec(p), key, found, len(key)*(1+len(found)))
+	}
+	return found, err
+}
+
+// number returns the constant s.
+func (b *Builder) number(s *big.Float) Ref {
+	const shortBits = 64
+	if s.MinPrec() <= shortBits && max(s.MantExp(nil), -s.MantExp(nil)) <= shortBits {
+		r, _ := s.Rat(nil)
+		return b.Rational(r)
+	}
+	return b.literal(&literal{binary: s})
+}
+
+// piece returns the smooth function of a summit. For a stretch that is the body at its point.
+func (b *body) piece(into *Builder, top summit, u []Ref) Ref {
+	switch {
+	case top.peak != nil:
+		return into.applied(top.peak, u...)
+	case top.end != noEnd:
+		return b.substituted(into, top.side, u, u[top.end])
+	}
+	return b.substituted(into, top.side, u, into.number(top.at))
+}
+
+// pieces returns the program of the largest piece, whose variables are the inputs.
+func (o *supremum) pieces(found []summit, pos int32) *Program {
+	b := NewBuilder(0)
+	b.Pos = pos
+	u := num.Build(o.inputs, b.Variable)
+	return b.Finish(b.Extreme(1, num.Map(found, func(top summit) Ref { return o.piece(b, top, u) })))
+}
+
+func (o *supremum) at(args bigmath.Vector, p bigmath.Prec) (operatorGerm, error) {
+	found, err := o.summitsOver(background, num.Map(args, interval.Point), interval.Prec(p+peakGuard))
+	if err != nil {
+		return nil, err
+	}
+	values, err := o.pieces(found, o.nodes[o.root()].pos).evaluate(args[:o.inputs], p)
+	return programGerm{values}, err
+}
+
+// A programGerm is a program at a point, as a function of other models.
+type programGerm struct{ *evaluation }
+
+func (g programGerm) Value() *big.Float { return g.values[g.root()] }
+
+func (g programGerm) Compose(args []*tensor.Model, p bigmath.Prec) (*tensor.Model, error) {
+	offsets := num.Map(args, func(m *tensor.Model) *tensor.Model { return m.WithValue(new(big.Float)) })
+	return g.expand(offsets, args[0].Order())
+}
+
+func (o *supremum) enclose(ring *series.Ring[interval.Interval], p interval.Prec, args []Range) Range {
+	constant := !slices.ContainsFunc(args, func(a Range) bool { return !a.Constant })
+	found, err := o.summitsOver(ring.Context(), num.Map(args, Range.Value), p)
+	if ring.Order > 0 && !constant {
+		err = cmp.Or(err, tensor.ErrNotSmooth)
+	}
+	if ring.Err = cmp.Or(ring.Err, err); err != nil {
+		return args[0]
+	}
+	return ring.Starting(largest(num.Map(found, func(top summit) interval.Interval { return top.values })), constant)
+}
+
+func (o *supremum) decide(ring *series.Ring[Real], d Decider, args []Series) Series {
+	plain := series.NewRing(ring.Context(), d.plain, 0)
+	u := num.Map(args, func(a Series) interval.Interval { return a.Value().Interval })
+	value := o.enclose(plain, d.plain.Prec, held(u)).Value()
+	constant := !slices.ContainsFunc(args, func(a Series) bool { return !a.Constant })
+	if ring.Err = cmp.Or(ring.Err, plain.Err); ring.Err != nil || ring.Order == 0 || constant {
+		return ring.Starting(newReal(value, spanOf(args)), constant)
+	}
+	found, _ := o.summitsOver(ring.Context(), u, d.plain.Prec) // as just now
+	if slices.ContainsFunc(found, func(top summit) bool { return top.stretch != nil }) {
+		if ring.Err = ErrUndecided; float64(d.plain.Prec) > d.doubt(Real{}) {
+			ring.Err = failf(tensor.ErrNotSmooth,
+				"the maximum over %s has a value, but its peak is too flat or too steep for derivatives", o.name)
+		}
+		return args[0]
+	}
+	g := o.pieces(found, o.nodes[o.root()].pos)
+	e := g.newAttempt(ring.Context(), d, nil, ring.Order)
+	for r, n := range g.nodes {
+		if n.op == opVariable {
+			e.known[Ref(r)], e.values.known[Ref(r)] = args[n.n], e.values.ring.Fitted(args[n.n])
+		}
+	}
+	y, err := e.result(g.root())
+	if ring.Err = err; err != nil {
+		return args[0]
+	}
+	return y
+}
+
+// localised returns the maximum of the summits. A stretch stays a supremum, over no more than itself.
+func (o *supremum) localised(b *Builder, found []summit, u []Ref, length *big.Float) Ref {
+	u = u[:o.inputs]
+	return b.Extreme(1, num.Map(found, func(top summit) Ref {
+		if top.stretch == nil {
+			return o.piece(b, top, u)
+		}
+		args := append(slices.Clone(u), o.piece(b, top, u))
+		for i, end := range []*big.Float{top.stretch.from, top.stretch.to} {
+			if !top.reaches[i] {
+				args[i] = b.number(end)
+			}
+		}
+		// Where the body is level along much of the interval, as in an exact fit, every point of that counts.
+		const wideBits = 16
+		if num.Less(bigmath.Ldexp(length, -wideBits), top.stretch.radius()) {
+			for _, s := range chebyshev(top.stretch.from, top.stretch.to, 2*o.inputs) {
+				args = append(args, o.substituted(b, top.side, u, b.number(s)))
+			}
+		}
+		return b.applied(&supremum{body: o.only(top.side)}, args...)
+	}))
+}
+
+// only returns the body with one of its sides.
+func (b *body) only(side int) *body {
+	part, g := *b, &Program{nodes: b.nodes, outputs: []Ref{b.outputs[side], b.outputs[b.sides()]}}
+	part.Program, part.needs = g, [][]Ref{b.needs[side], b.needs[b.sides()]}
+	return &part
+}
+
+// chebyshev returns points strictly between two ends, which crowd toward them. None is a simple number, at which a
+// body might divide by zero.
+func chebyshev(from, to *big.Float, count int) bigmath.Vector {
+	const placeBits, skew = 24, 0.4
+	c := &cell{from: from, to: to}
+	return num.Build(count, func(i int) *big.Float {
+		y := math.Round(-math.Cos(math.Pi*(float64(i)+skew)/float64(count))*(1<<placeBits-1)) / (1 << placeBits)
+		offset := bigmath.Prec(placeBits).Mul(c.radius(), big.NewFloat(y*(1-0x1p-20)))
+		return exact(c.centre(), offset).Add(c.centre(), offset)
+	})
+}
+
+// lift makes a stretch a tie whose z is not below the given values of the body. Those do not determine z.
+func (o *supremum) lift(args []interval.Interval, value interval.Interval, _ interval.Prec) Tie {
+	return Tie{Kind: Power, Functions: len(args) - o.inputs, Range: value, outputs: func(b *Builder, z Ref, args []Ref) []Ref {
+		return num.Map(args[o.inputs:], func(below Ref) Ref { return b.Sub(z, below) })
+	}}
+}
