@@ -48,3 +48,28 @@ func BenchmarkKernels(b *testing.B) {
 		}
 	}
 }
+
+func BenchmarkSpecialFunctions(b *testing.B) {
+	for _, digits := range []int{100, 500, 3000} {
+		p := bigmath.Digits(digits)
+		x := roots(p, 1)[0]
+		tail := p.Mul(x, p.Root(bigmath.Int(2*digits))) // the slowest argument of erfc is near there
+		for _, job := range []struct {
+			name string
+			run  func()
+		}{
+			{"Asin", func() { _, _ = p.Asin(x) }},
+			{"Erf", func() { _, _ = p.Erf(x) }},
+			{"Erfc", func() { _, _ = p.Erfc(tail) }},
+			{"Gamma", func() { _, _ = p.Gamma(x) }},
+			{"LgammaSeries5", func() { _, _ = p.LgammaSeries(x, 5) }},
+			{"LgammaSeries60", func() { _, _ = p.LgammaSeries(x, 60) }},
+		} {
+			b.Run(fmt.Sprintf("%s/%ddigits", job.name, digits), func(b *testing.B) {
+				for b.Loop() {
+					job.run()
+				}
+			})
+		}
+	}
+}

@@ -20,6 +20,9 @@ var functions = map[string]function{
 	"sqrt": bigmath.Prec.Sqrt, "exp": bigmath.Prec.Exp, "log": bigmath.Prec.Log,
 	"sin": bigmath.Prec.Sin, "cos": bigmath.Prec.Cos, "tan": bigmath.Prec.Tan, "atan": bigmath.Prec.Atan,
 	"sinh": bigmath.Prec.Sinh, "cosh": bigmath.Prec.Cosh, "tanh": bigmath.Prec.Tanh,
+	"asin": bigmath.Prec.Asin, "acos": bigmath.Prec.Acos, "asinh": bigmath.Prec.Asinh, "acosh": bigmath.Prec.Acosh,
+	"atanh": bigmath.Prec.Atanh, "expm1": bigmath.Prec.Expm1, "log1p": bigmath.Prec.Log1p, "cbrt": bigmath.Prec.Cbrt,
+	"erf": bigmath.Prec.Erf, "erfc": bigmath.Prec.Erfc, "gamma": bigmath.Prec.Gamma, "lgamma": bigmath.Prec.Lgamma,
 }
 
 func call(t *testing.T, name string, p bigmath.Prec, x *big.Float) *big.Float {
@@ -126,6 +129,10 @@ func TestExactCases(t *testing.T) {
 			{"exp", "0", "1"}, {"log", "1", "0"}, {"sqrt", "0.25", "0.5"}, {"sqrt", "0", "0"}, {"sin", "0", "0"},
 			{"cos", "0", "1"}, {"tan", "0", "0"}, {"atan", "0", "0"}, {"sinh", "0", "0"}, {"cosh", "0", "1"},
 			{"tanh", "0", "0"}, {"tanh", "-1e1000000", "-1"}, {"exp", "1e-30000000", "1"}, {"cos", "1e-30000000", "1"},
+			{"asin", "0", "0"}, {"acos", "1", "0"}, {"asinh", "0", "0"}, {"acosh", "1", "0"}, {"atanh", "0", "0"},
+			{"expm1", "0", "0"}, {"expm1", "-1e1000000", "-1"}, {"log1p", "0", "0"}, {"cbrt", "0", "0"}, {"cbrt", "-0.125", "-0.5"},
+			{"cbrt", "27", "3"}, {"erf", "0", "0"}, {"erf", "-1e1000000", "-1"}, {"erfc", "0", "1"}, {"erfc", "-1e1000000", "2"},
+			{"gamma", "1", "1"}, {"gamma", "6", "120"}, {"lgamma", "1", "0"}, {"lgamma", "2", "0"},
 		} {
 			require.Zero(t, parse(t, p, c[2]).Cmp(call(t, c[0], p, parse(t, p, c[1]))), c)
 		}
@@ -154,8 +161,8 @@ func TestPowMatchesBigfloat(t *testing.T) {
 func TestErrors(t *testing.T) {
 	const p bigmath.Prec = 100
 	for want, cases := range map[error][][2]string{
-		bigmath.ErrDomain: {{"sqrt", "-1e-500"}, {"log", "0"}, {"log", "-1"}},
-		bigmath.ErrRange:  {{"exp", "1e8"}, {"exp", "-1e8"}, {"exp", "1e1000"}, {"sinh", "-1e8"}, {"cosh", "1e8"}, {"sin", "1e1000000"}, {"tan", "1e1000000"}},
+		bigmath.ErrDomain: {{"sqrt", "-1e-500"}, {"log", "0"}, {"log", "-1"}, {"asin", "1.1"}, {"acos", "-2"}, {"acosh", "0.9"}, {"atanh", "-1"}, {"log1p", "-1"}, {"gamma", "0"}, {"gamma", "-1e100"}, {"lgamma", "-3"}},
+		bigmath.ErrRange:  {{"exp", "1e8"}, {"exp", "-1e8"}, {"exp", "1e1000"}, {"sinh", "-1e8"}, {"cosh", "1e8"}, {"sin", "1e1000000"}, {"tan", "1e1000000"}, {"expm1", "1e8"}, {"erfc", "9700"}, {"erfc", "1e1000"}, {"gamma", "1e7"}, {"gamma", "-10000000.5"}, {"gamma", "1e30000000"}},
 	} {
 		for _, c := range cases {
 			_, err := functions[c[0]](p, parse(t, p, c[1]))

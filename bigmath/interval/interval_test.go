@@ -157,12 +157,17 @@ var functions = map[string]function{
 	"sin": {total(Prec.Sin), bigmath.Prec.Sin}, "cos": {total(Prec.Cos), bigmath.Prec.Cos},
 	"sinh": {total(Prec.Sinh), bigmath.Prec.Sinh}, "cosh": {total(Prec.Cosh), bigmath.Prec.Cosh},
 	"atan": {total(Prec.Atan), bigmath.Prec.Atan}, "tanh": {total(Prec.Tanh), bigmath.Prec.Tanh},
+	"asin": {Prec.Asin, bigmath.Prec.Asin}, "acos": {Prec.Acos, bigmath.Prec.Acos}, "atanh": {Prec.Atanh, bigmath.Prec.Atanh},
+	"asinh": {total(Prec.Asinh), bigmath.Prec.Asinh}, "acosh": {Prec.Acosh, bigmath.Prec.Acosh},
+	"expm1": {total(Prec.Expm1), bigmath.Prec.Expm1}, "log1p": {Prec.Log1p, bigmath.Prec.Log1p},
+	"cbrt": {total(Prec.Cbrt), bigmath.Prec.Cbrt}, "erf": {total(Prec.Erf), bigmath.Prec.Erf},
+	"erfc": {total(Prec.Erfc), bigmath.Prec.Erfc}, "gamma": {Prec.Gamma, bigmath.Prec.Gamma}, "lgamma": {Prec.Lgamma, bigmath.Prec.Lgamma},
 }
 
 func TestFunctionsHoldTheirValuesAtRandomPointsOfRandomIntervals(t *testing.T) {
 	for name, f := range functions {
 		r, checked := draw.New(2), 0
-		for range 300 {
+		for round := 0; round < 300 || checked <= 500 && round < 3000; round++ { // a small domain needs more draws
 			p, x := Prec(1+r.Bits(250)), drawInterval(r, 5)
 			z, err := f.enclose(p, x)
 			if err != nil {
