@@ -2,6 +2,7 @@ package expr
 
 import (
 	"math/big"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -30,6 +31,8 @@ type compiler struct {
 	size    int     // counted against maxExpanded
 	err     error
 
+	warnings []error // each is a *syntax.Error
+
 	inRelation bool // a name that is not known may be an index that lacks its range
 
 	numbers  map[string]graph.Ref
@@ -42,6 +45,7 @@ func newCompiler(n int, defs Definitions, trees ...*syntax.Node) *compiler {
 	c.reset(0)
 	for _, tree := range trees {
 		c.measure(tree)
+		c.warnings = append(c.warnings, c.doubts(tree)...)
 	}
 	if c.err == nil && n > 0 {
 		const sizePerNode = 5 // as in a fit, whose indices take the most of it
@@ -86,6 +90,8 @@ func (c *compiler) node(t *syntax.Node) graph.Ref {
 		return c.call(t)
 	case syntax.Range:
 		return c.fail(t, "a range belongs at the start of sum, prod, max or min, as in sum(i=1..n, x[i])")
+	case syntax.Interval:
+		return c.fail(t, "an interval belongs at the start of max or min, as in max(t in [0,1], abs(x-t))")
 	case syntax.Product:
 		return c.Join(c.term(t))
 	case syntax.Sum:
@@ -214,29 +220,58 @@ func (c *compiler) call(t *syntax.Node) graph.Ref {
 
 // reduction compiles sum, prod, max or min, over ranges or over a list of arguments.
 func (c *compiler) reduction(t *syntax.Node) graph.Ref {
+	switch ranges, body := splitRanges(t); {
+	case body != nil:
+		return c.over(t, ranges, body)
+	case slices.ContainsFunc(ranges, isInterval):
+		return c.fail(t, "an interval takes one formula after it, as in max(t in [0,1], abs(x-t))")
+	case len(ranges) > 0 || t.Text == "sum" || t.Text == "prod":
+		return c.fail(t, "%s takes a range and then one formula, as in %[1]s(i=1..n, x[i]^2)", t.Text)
+	}
+	return c.reduced(t, c.arguments(t))
+}
+
+// over compiles the reduction t of a body over some of its ranges and intervals.
+func (c *compiler) over(t *syntax.Node, ranges []*syntax.Node, body *syntax.Node) graph.Ref {
 	var terms []graph.Ref
-	ranges, body := splitRanges(t)
-	switch {
-	case body != nil && t.Text == "sum":
+	switch first := slices.IndexFunc(ranges, isInterval); {
+	case first >= 0 && sideOf(t) == 0:
+		return c.fail(ranges[first], "only max and min take an interval; %s takes whole numbers, as in %[1]s(i=1..n, "+
+			"x[i]^2)", t.Text)
+	case first >= 0:
+		c.each(ranges[:first], func() {
+			inner := func() graph.Ref { return c.over(t, ranges[first+1:], body) }
+			terms = append(terms, c.supremum(sideOf(t), ranges[first], inner))
+		})
+	case t.Text == "sum":
 		var parts []graph.Term
 		c.each(ranges, func() { parts = append(parts, c.term(body)) })
 		c.Pos = t.Pos
 		return c.Sum(parts)
-	case body != nil:
-		c.each(ranges, func() { terms = append(terms, c.node(body)) })
-		c.Pos = t.Pos
-	case len(ranges) > 0 || t.Text == "sum" || t.Text == "prod":
-		return c.fail(t, "%s takes a range and then one formula, as in %[1]s(i=1..n, x[i]^2)", t.Text)
 	default:
-		terms = c.arguments(t)
+		c.each(ranges, func() { terms = append(terms, c.node(body)) })
 	}
-	switch {
+	return c.reduced(t, terms)
+}
+
+// sideOf returns 1 for a call of max, −1 for one of min, and otherwise 0.
+func sideOf(t *syntax.Node) int {
+	switch t.Text {
+	case "max":
+		return 1
+	case "min":
+		return -1
+	}
+	return 0
+}
+
+// reduced returns the prod, max or min of the terms.
+func (c *compiler) reduced(t *syntax.Node, terms []graph.Ref) graph.Ref {
+	switch c.Pos = t.Pos; {
 	case t.Text == "prod":
 		return c.Join(c.Product(terms, nil))
 	case len(terms) == 0:
 		return c.fail(t, "%s is taken over nothing", t.Text)
-	case t.Text == "max":
-		return c.Extreme(1, terms)
 	}
-	return c.Extreme(-1, terms)
+	return c.Extreme(sideOf(t), terms)
 }

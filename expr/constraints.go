@@ -140,9 +140,11 @@ type limit struct {
 // relation adds each comparison of a chain, for each value of its indices.
 func (l *listing) relation(r *syntax.Relation) {
 	trees := num.Map(r.Sides, func(side syntax.Entry) *syntax.Node { return side.Root })
-	if l.measureRanges(r.Ranges, &syntax.Node{Kind: syntax.Sum, Pos: trees[0].Pos, Args: trees}); l.err != nil {
+	all := &syntax.Node{Kind: syntax.Sum, Pos: trees[0].Pos, Args: trees}
+	if l.measureRanges(r.Ranges, all, false); l.err != nil {
 		return
 	}
+	l.warnings = append(l.warnings, l.doubts(all)...)
 	isVector := func(t *syntax.Node) bool { return t.Kind == syntax.Name && t.Text == "x" }
 	count := 1
 	if slices.ContainsFunc(trees, isVector) { // as in x >= 0

@@ -3,10 +3,12 @@ package expr
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/crease-opt/crease/expr/internal/syntax"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
@@ -34,7 +36,29 @@ func (e *Error) Unwrap() error { return e.cause }
 type source struct {
 	text      string
 	relations *[]string // or nil; a list here would keep formulas from being compared
+	warnings  *[]string // likewise
 }
+
+// warn adds warnings, which have places as faults do.
+func (s *source) warn(doubts []error) {
+	if len(doubts) > 0 {
+		s.warnings = new(append(s.warned(), num.Map(doubts, func(err error) string { return s.located(err).Error() })...))
+	}
+}
+
+func (s source) warned() []string {
+	if s.warnings == nil {
+		return nil
+	}
+	return slices.Clone(*s.warnings)
+}
+
+// Warnings are about parts of the formula that may not mean what was meant, such as max(t=0..1, ...), which takes two
+// values of t. Each starts with its place.
+func (f *Formula) Warnings() []string { return f.warned() }
+
+// Warnings are those of the formula, and then those of the constraints.
+func (s *System) Warnings() []string { return s.warned() }
 
 // located is the function of that name, and says in which constraint the fault lies.
 func (s source) located(err error) error {

@@ -39,11 +39,14 @@ func ParseWith(text string, n int, defs Definitions) (*Formula, error) {
 	if err != nil {
 		return nil, located(text, err)
 	}
-	program, err := newCompiler(n, defs, tree).compile(tree)
+	c := newCompiler(n, defs, tree)
+	program, err := c.compile(tree)
 	if err != nil {
 		return nil, located(text, err)
 	}
-	return &Formula{source: source{text: text}, n: n, program: program}, nil
+	f := &Formula{source: source{text: text}, n: n, program: program}
+	f.warn(c.warnings)
+	return f, nil
 }
 
 // Dim returns the number of variables.

@@ -25,8 +25,10 @@ func variableNumber(name string) (k int64, ok bool) {
 }
 
 func (c *compiler) name(t *syntax.Node) graph.Ref {
-	if i, ok := c.index(t.Text); ok {
-		return c.Int(i)
+	if i, ok := c.index(t.Text); i.continuous {
+		return i.parameter
+	} else if ok {
+		return c.Int(i.value)
 	}
 	if x, ok := c.defs.Constants[t.Text]; ok {
 		return c.defined(t, x)
@@ -196,7 +198,7 @@ func (c *compiler) unknown(t *syntax.Node, what string) graph.Ref {
 	if rewrite, ok := rewrites[strings.Replace(lower, "arc", "a", 1)]; ok {
 		return c.fail(t, "unknown %s %s: write as in %s", what, name, rewrite)
 	}
-	if slices.Contains([]string{"inf", "infinity", "infty", "nan"}, lower) {
+	if t.Infinity() != 0 || lower == "nan" {
 		return c.fail(t, "%s is not a finite number", name)
 	}
 	if c.inRelation && what == "name" && slices.Contains([]string{"i", "j", "k"}, t.Text) {
@@ -225,7 +227,7 @@ func (c *compiler) knownNames() []string {
 	names := c.defs.names()
 	for _, i := range c.indices {
 		names = append(names, i.name)
-		if c.n > 0 {
+		if c.n > 0 && !i.continuous {
 			names = append(names, "x["+i.name+"]")
 		}
 	}

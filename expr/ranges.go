@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/crease-opt/crease/expr/internal/graph"
 	"github.com/crease-opt/crease/expr/internal/syntax"
 	"github.com/crease-opt/crease/internal/core/numeral"
 )
@@ -21,21 +22,25 @@ const (
 type index struct {
 	name  string
 	value int64
+
+	continuous bool      // it runs over an interval,
+	parameter  graph.Ref // and is this node
 }
 
-func (c *compiler) index(name string) (int64, bool) {
+func (c *compiler) index(name string) (index, bool) {
 	for _, i := range slices.Backward(c.indices) {
 		if i.name == name {
-			return i.value, true
+			return i, true
 		}
 	}
-	return 0, false
+	return index{}, false
 }
 
-// splitRanges returns the ranges that the arguments of t start with, and the body if exactly one argument follows them.
+// splitRanges returns the ranges and intervals that the arguments of t start with, and the body if exactly one
+// argument follows them.
 func splitRanges(t *syntax.Node) (ranges []*syntax.Node, body *syntax.Node) {
 	count := 0
-	for count < len(t.Args) && t.Args[count].Kind == syntax.Range {
+	for count < len(t.Args) && (t.Args[count].Kind == syntax.Range || isInterval(t.Args[count])) {
 		count++
 	}
 	if count > 0 && count == len(t.Args)-1 {
@@ -57,19 +62,24 @@ func (c *compiler) each(ranges []*syntax.Node, visit func()) {
 func (c *compiler) loop(name string, from, to int64, visit func()) {
 	depth := len(c.indices)
 	for i := from; i <= to && c.err == nil; i++ {
-		c.indices = append(c.indices[:depth], index{name, i})
+		c.indices = append(c.indices[:depth], index{name: name, value: i})
 		visit()
 	}
 	c.indices = c.indices[:depth]
 }
 
-func (c *compiler) bounds(r *syntax.Node) (from, to int64) {
+// checkName fails unless a range or an interval may have its name.
+func (c *compiler) checkName(r *syntax.Node) {
 	switch _, running := c.index(r.Text); {
 	case running || r.Text == "n" || isTaken(r.Text):
 		c.fail(r, "%s is in use: call the index something else", numeral.Quote(r.Text))
 	case len(c.indices) >= maxIndices:
 		c.fail(r, "the indexed forms are nested too deeply: the limit is %d indices", maxIndices)
 	}
+}
+
+func (c *compiler) bounds(r *syntax.Node) (from, to int64) {
+	c.checkName(r)
 	return c.integer(r.Args[0]), c.integer(r.Args[1])
 }
 
@@ -78,7 +88,7 @@ func (c *compiler) bounds(r *syntax.Node) (from, to int64) {
 func (c *compiler) measure(t *syntax.Node) {
 	c.grow(t, 1)
 	if ranges, body := splitRanges(t); body != nil {
-		c.measureRanges(ranges, body)
+		c.measureRanges(ranges, body, sideOf(t) != 0)
 		return
 	}
 	for _, arg := range t.Args {
@@ -88,16 +98,25 @@ func (c *compiler) measure(t *syntax.Node) {
 	}
 }
 
-func (c *compiler) measureRanges(ranges []*syntax.Node, body *syntax.Node) {
+// measureRanges is measure for a body under ranges. extreme says that those are of max or min.
+func (c *compiler) measureRanges(ranges []*syntax.Node, body *syntax.Node, extreme bool) {
 	if len(ranges) == 0 {
 		c.measure(body)
 		return
 	}
 	r := ranges[0]
-	c.measure(r)
+	inner := func() { c.measureRanges(ranges[1:], body, extreme) }
+	if c.measure(r); isInterval(r) {
+		c.along(r, func(graph.Ref) { inner() })
+		return
+	}
 	for _, bound := range r.Args {
 		if _, plain := c.plainInteger(bound); !plain {
 			c.grow(r, foldCost)
+			if extreme && c.isFractional(bound) {
+				c.fail(bound, "a range runs over whole numbers: for all numbers between the ends write %s",
+					r.As(syntax.Interval).Quote())
+			}
 		}
 	}
 	from, to := c.bounds(r)
@@ -105,7 +124,6 @@ func (c *compiler) measureRanges(ranges []*syntax.Node, body *syntax.Node) {
 		return
 	}
 	before := c.size
-	inner := func() { c.measureRanges(ranges[1:], body) }
 	c.loop(r.Text, from, from, inner)
 	if len(ranges) > 1 || hasRange(body) {
 		c.loop(r.Text, from+1, to, inner)
@@ -132,6 +150,9 @@ func (c *compiler) integer(t *syntax.Node) int64 {
 	}
 	r := c.node(t)
 	switch value := c.RationalOf(r); {
+	case !c.IsConstant(r) && c.parameterIn(t) != "":
+		c.fail(t, "%s runs over an interval, so an index cannot depend on it: for whole numbers write as in %[1]s=1..n",
+			c.parameterIn(t))
 	case !c.IsConstant(r):
 		c.fail(t, "an index cannot depend on the variables; a product needs a *")
 	case value == nil:
@@ -156,7 +177,8 @@ func (c *compiler) plainInteger(t *syntax.Node) (value int64, ok bool) {
 		return value, err == nil && withinIndex(value)
 	case syntax.Name:
 		if t.Text != "n" {
-			return c.index(t.Text)
+			i, ok := c.index(t.Text)
+			return i.value, ok && !i.continuous
 		}
 		_, defined := c.defs.Constants["n"]
 		return int64(c.n), c.n > 0 && !defined

@@ -40,7 +40,7 @@ func NewSystem(f *Formula, sign int, c Constraints) (*System, error) {
 	if f.relations != nil { // it is the violation of another system
 		relations = slices.Concat(*f.relations, relations)
 	}
-	s := &System{source: source{f.text, &relations}, typed: c}
+	s := &System{source: source{f.text, &relations, f.warnings}, typed: c}
 	l := &listing{compiler: newCompiler(f.n, c.Definitions)}
 	if l.outputs = []graph.Ref{l.Adopt(f.program)}; sign < 0 {
 		l.outputs[0] = l.Neg(l.outputs[0])
@@ -57,6 +57,7 @@ func NewSystem(f *Formula, sign int, c Constraints) (*System, error) {
 			return nil, s.located(err)
 		}
 	}
+	s.warn(l.warnings)
 	l.bounds(c.Lower, c.Upper)
 	s.list, s.system = l.list, &graph.System{Program: l.Finish(l.outputs...)}
 	if err := s.system.Check(checkPrec); err != nil {

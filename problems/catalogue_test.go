@@ -10,6 +10,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/solvers"
 )
 
 const testPrec bigmath.Prec = 512
@@ -58,6 +59,12 @@ func TestEveryEntryRoundTrips(t *testing.T) {
 	for _, file := range catalogueFiles() {
 		p := mustLookup(t, nameOf(file))
 		require.Equal(t, nameOf(file), p.Name)
+		switch f := p.Oracle.(type) {
+		case *expr.Formula:
+			require.Empty(t, f.Warnings(), p.Name)
+		case *solvers.Problem:
+			require.Empty(t, f.Constraints().Warnings(), p.Name)
+		}
 		require.NotEmpty(t, p.Source)
 		counts[p.Set]++
 		stored, err := catalogue.ReadFile(file)

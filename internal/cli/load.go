@@ -13,6 +13,7 @@ import (
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/input"
 	"github.com/crease-opt/crease/problems"
+	"github.com/crease-opt/crease/solvers"
 )
 
 // addProblemFlags lets a command take a PROBLEM, for loadProblem.
@@ -73,6 +74,7 @@ func loadProblemAt(cmd *cobra.Command, args []string, pointFlag flag) (*problems
 	if err := readConstraints(r, p); err != nil {
 		return nil, err
 	}
+	warn(cmd, "warning", formulaWarnings(p.Oracle))
 	override := func(f flag, point *[]expr.Number, typed []expr.Number) {
 		if !r.given(f) {
 			return
@@ -88,6 +90,17 @@ func loadProblemAt(cmd *cobra.Command, args []string, pointFlag flag) (*problems
 	override(pointFlag, &p.Start, start)
 	override(xstarFlag, &p.Minimiser, minimiser)
 	return p, r.err
+}
+
+// formulaWarnings returns those of a function and of its constraints.
+func formulaWarnings(f solvers.Oracle) []string {
+	switch f := f.(type) {
+	case *solvers.Problem:
+		return f.Constraints().Warnings()
+	case *expr.Formula:
+		return f.Warnings()
+	}
+	return nil
 }
 
 // findProblem prefers the catalogue to a file of the same name; ./NAME is always the file.

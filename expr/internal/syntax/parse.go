@@ -15,7 +15,7 @@ import (
 //	power    = primary [superscript | "^" signed]
 //	primary  = number | name [arguments | "_" arguments] | open sum close | "|" sum "|"
 //	arguments = open argument {"," argument} close
-//	argument = name "=" sum ".." sum | sum
+//	argument = name "=" sum ".." sum | name "in" "[" sum "," sum "]" | sum
 //
 // After the first fault the parser sees only the end of the text, so every loop ends without checks of its own.
 type parser struct {
@@ -340,10 +340,37 @@ func (p *parser) arguments(listed bool) []*Node {
 
 func (p *parser) argument() *Node {
 	first := p.sum()
-	if first.Kind != Name || !p.accept('=') {
-		return first
+	switch {
+	case first.Kind == Name && p.accept('='):
+		return p.rangeOf(first, p.sum())
+	case first.Kind == Name && p.acceptWord("in"):
+		return p.interval(first)
 	}
-	return p.rangeOf(first, p.sum())
+	return first
+}
+
+// interval parses what follows "t in". Only an infinite end may have a round bracket.
+func (p *parser) interval(name *Node) *Node {
+	node := &Node{Kind: Interval, Pos: name.Pos, Text: name.Text, Args: []*Node{{}, {}}}
+	open := p.token.kind
+	bracketed := p.accept('[') || p.accept('(')
+	node.Args[0] = p.sum()
+	separator := p.token.kind
+	if !p.accept(tokenRange) && !(bracketed && p.accept(',')) {
+		p.fail(name.Pos, "an interval needs two ends, as in %s in [0,1]", name.Text)
+	}
+	node.Args[1] = p.sum()
+	closer := p.token.kind
+	switch {
+	case separator == tokenRange:
+		p.fail(name.Pos, "write %s for all numbers between the ends, or %s for the whole numbers",
+			node.Quote(), node.As(Range).Quote())
+	case !p.accept(']') && !p.accept(')'):
+		p.fail(p.token.pos, `an interval has two ends and then "]", as in %s in [0,1]`, name.Text)
+	case open == '(' && node.Args[0].Infinity() == 0 || closer == ')' && node.Args[1].Infinity() == 0:
+		p.fail(name.Pos, "an interval includes its ends: write %s", node.Quote())
+	}
+	return node
 }
 
 // rangeOf parses what follows the first end of a range.

@@ -120,8 +120,13 @@ func (s *scanner) scan() (kind byte, text string) {
 			return operator.kind, ""
 		}
 	}
-	if s.accept("*") {
+	switch {
+	case s.accept("*"):
 		return '*', ""
+	case s.accept("∈", "∊"):
+		return tokenName, "in"
+	case s.accept("∞"):
+		return tokenName, "∞"
 	}
 	if unicode.IsLetter(r) || r == '\\' && len(rest) > 1 && unicode.IsLetter(rune(rest[1])) {
 		return s.name()

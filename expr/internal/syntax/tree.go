@@ -14,14 +14,15 @@ type Kind uint8
 
 // The kinds of nodes, with what their fields hold.
 const (
-	Number  Kind = iota // Text is digits with an optional point, then an optional "e" and exponent
-	Name                // Text
-	Sum                 // Args; those marked Inverse are subtracted
-	Product             // Args; those marked Inverse divide
-	Power               // Args[0]^Args[1]
-	Call                // Text(Args...)
-	Index               // Text[Args...]
-	Range               // Text=Args[0]..Args[1], as an argument of a Call
+	Number   Kind = iota // Text is digits with an optional point, then an optional "e" and exponent
+	Name                 // Text
+	Sum                  // Args; those marked Inverse are subtracted
+	Product              // Args; those marked Inverse divide
+	Power                // Args[0]^Args[1]
+	Call                 // Text(Args...)
+	Index                // Text[Args...]
+	Range                // Text=Args[0]..Args[1], as an argument of a Call
+	Interval             // Text in [Args[0], Args[1]], likewise
 )
 
 // A Node is a part of a formula.
