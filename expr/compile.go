@@ -1,17 +1,16 @@
 package expr
 
 import (
+	"fmt"
 	"math/big"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr/internal/graph"
 	"github.com/crease-opt/crease/expr/internal/syntax"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral"
-	"github.com/crease-opt/crease/tensor"
 )
 
 const (
@@ -37,6 +36,10 @@ type compiler struct {
 
 	numbers  map[string]graph.Ref
 	imported map[*number]graph.Ref
+	named    map[string]value          // x, and the vectors, matrices and formulas that have been used whole
+	squares  map[graph.Ref][]graph.Ref // the entries of each Euclidean norm
+
+	defining []string // the formulas of the definitions around the current node
 }
 
 // newCompiler returns a compiler for these trees, which share the limit on size.
@@ -56,6 +59,7 @@ func newCompiler(n int, defs Definitions, trees ...*syntax.Node) *compiler {
 
 func (c *compiler) reset(room int) {
 	c.Builder, c.numbers, c.imported = graph.NewBuilder(room), map[string]graph.Ref{}, map[*number]graph.Ref{}
+	c.named, c.squares = map[string]value{}, map[graph.Ref][]graph.Ref{}
 }
 
 func (c *compiler) compile(tree *syntax.Node) (*graph.Program, error) {
@@ -74,60 +78,155 @@ func (c *compiler) fail(t *syntax.Node, format string, args ...any) graph.Ref {
 	return 0
 }
 
-func (c *compiler) node(t *syntax.Node) graph.Ref {
+// refuse is fail where a value is due.
+func (c *compiler) refuse(t *syntax.Node, format string, args ...any) value {
+	return scalar(c.fail(t, format, args...))
+}
+
+// failNotNumber is fail for a formula that may be right elsewhere, but is no [Number].
+func (c *compiler) failNotNumber(t *syntax.Node, format string, args ...any) graph.Ref {
+	if c.err == nil {
+		fault := &syntax.Error{Pos: t.Pos, Message: fmt.Sprintf(format, args...)}
+		if c.err = fault; c.n == 0 {
+			fault.Cause = ErrNotNumber
+		}
+	}
+	return 0
+}
+
+// node compiles what has to be a single number.
+func (c *compiler) node(t *syntax.Node) graph.Ref { return c.single(t, c.value(t)) }
+
+func (c *compiler) single(t *syntax.Node, v value) graph.Ref {
+	switch {
+	case v.array == nil:
+		return v.ref
+	case t.Kind == syntax.Name && t.Text == "x":
+		return c.fail(t, "x has %d entries: write x1 to x%[1]d, or x[i] as in sum(i=1..n, x[i]^2)", c.n)
+	case t.Kind == syntax.Name:
+		return c.failNotNumber(t, "%s needs an index, as in %s, or a function that makes it a number", t.Text,
+			t.Text+map[bool]string{true: "[i]", false: "[i,j]"}[v.isVector()])
+	case t.Kind == syntax.Index && c.rank(t.Text) == 2 && len(t.Args) == 1:
+		return c.failNotNumber(t, "%s is no single number: an entry is written as in %s[i,j]", t.Quote(), t.Text)
+	case v.isVector() && mentions(t, "x") && c.n > 1:
+		return c.fail(t, "a number must come here, not %s: x has %d entries, so take a norm, a sum or a max", v, c.n)
+	case v.isVector():
+		return c.failNotNumber(t, "a number must come here, not %s: take its norm, sum or max", v)
+	}
+	return c.failNotNumber(t, "a number must come here, not %s: take its lambda_max, sigma_max or trace", v)
+}
+
+func (c *compiler) value(t *syntax.Node) value {
 	if c.err != nil {
-		return 0
+		return value{}
 	}
 	c.Pos = t.Pos
 	switch t.Kind {
 	case syntax.Number:
-		return c.number(t)
+		return scalar(c.number(t))
 	case syntax.Name:
 		return c.name(t)
 	case syntax.Index:
 		return c.entry(t)
+	case syntax.Part:
+		return c.part(t, c.value(t.Args[0]), t.Args[1:])
 	case syntax.Call:
 		return c.call(t)
 	case syntax.Range:
-		return c.fail(t, "a range belongs at the start of sum, prod, max or min, as in sum(i=1..n, x[i])")
+		return c.refuse(t, "a range belongs at the start of sum, prod, max or min, as in sum(i=1..n, x[i])")
+	case syntax.Span:
+		return c.refuse(t, "a range needs a name, as in sum(i=1..n, x[i]), unless it is a subscript, as in x[1..2]")
 	case syntax.Interval:
-		return c.fail(t, "an interval belongs at the start of max or min, as in max(t in [0,1], abs(x-t))")
+		return c.refuse(t, "an interval belongs at the start of max or min, as in max(t in [0,1], abs(x-t))")
+	case syntax.List:
+		return c.list(t)
+	case syntax.Matrix:
+		return c.matrix(t)
+	case syntax.Transpose:
+		return c.transposed(t, c.value(t.Args[0]))
 	case syntax.Product:
-		return c.Join(c.term(t))
+		product := c.term(t)
+		if product.array != nil {
+			return value{array: product.array}
+		}
+		return scalar(c.Join(product.Term))
 	case syntax.Sum:
 		terms := num.Map(t.Args, c.term)
-		c.Pos = t.Pos
 		for i, arg := range t.Args {
-			if arg.Inverse {
-				terms[i] = c.Negated(terms[i])
-			}
+			terms[i].subtracted = arg.Inverse
 		}
-		return c.Sum(terms)
+		return c.sum(t, terms)
 	}
-	args := c.arguments(t)
-	return c.Pow(args[0], args[1])
+	return c.power(t)
 }
 
-// term is node for a part of a sum.
-func (c *compiler) term(t *syntax.Node) graph.Term {
+// A term is a part of a sum: an array or, without one, a number.
+type term struct {
+	graph.Term
+	array      *array
+	subtracted bool
+}
+
+func (c *compiler) split(v value) term { return term{Term: c.Split(v.ref), array: v.array} }
+
+// term is value for a part of a sum.
+func (c *compiler) term(t *syntax.Node) term {
 	if t.Kind != syntax.Product {
-		return c.Split(c.node(t))
+		return c.split(c.value(t))
 	}
+	args := make([]value, 0, 4)
 	factors, divisors := make([]graph.Ref, 0, 4), make([]graph.Ref, 0, 4)
 	for _, arg := range t.Args {
-		if arg.Inverse {
-			divisors = append(divisors, c.node(arg))
+		v := c.value(arg)
+		if args = append(args, v); arg.Inverse {
+			divisors = append(divisors, v.ref)
 		} else {
-			factors = append(factors, c.node(arg))
+			factors = append(factors, v.ref)
 		}
 	}
-	c.Pos = t.Pos
-	return c.Product(factors, divisors)
+	if c.Pos = t.Pos; slices.ContainsFunc(args, value.isArray) {
+		return c.split(c.arrayProduct(t, args))
+	}
+	return term{Term: c.Product(factors, divisors)}
+}
+
+func (c *compiler) sum(t *syntax.Node, terms []term) value {
+	if c.Pos = t.Pos; slices.ContainsFunc(terms, func(part term) bool { return part.array != nil }) {
+		return c.arraySum(t, terms)
+	}
+	return scalar(c.Sum(num.Map(terms, c.signed)))
+}
+
+func (c *compiler) signed(part term) graph.Term {
+	if part.subtracted {
+		return c.Negated(part.Term)
+	}
+	return part.Term
+}
+
+func (c *compiler) power(t *syntax.Node) value {
+	if c.isTransposition(t.Args[1]) {
+		base := c.value(t.Args[0])
+		if base.isArray() || c.n == 1 && t.Args[0].Text == "x" || c.rank(t.Args[0].Text) > 0 {
+			return c.transposed(t, base)
+		}
+		return scalar(c.node(t.Args[1])) // which fails, since a number has no use for a transposition
+	}
+	base, exponent := c.value(t.Args[0]), c.value(t.Args[1])
+	if c.Pos = t.Pos; base.isArray() || exponent.isArray() {
+		return c.arrayPower(t, base, exponent)
+	}
+	// An even power of a norm has no kink.
+	if entries, e := c.squares[base.ref], c.RationalOf(exponent.ref); entries != nil && e != nil && e.IsInt() &&
+		e.Num().Bit(0) == 0 {
+		return scalar(c.Pow(c.Dot(entries, entries), c.Rational(new(big.Rat).Quo(e, big.NewRat(2, 1)))))
+	}
+	return scalar(c.Pow(base.ref, exponent.ref))
 }
 
 // arguments compiles the arguments of t, and leaves the builder at t's place.
-func (c *compiler) arguments(t *syntax.Node) []graph.Ref {
-	args := num.Map(t.Args, c.node)
+func (c *compiler) arguments(t *syntax.Node) []value {
+	args := num.Map(t.Args, c.value)
 	c.Pos = t.Pos
 	return args
 }
@@ -184,94 +283,3 @@ func rationalOf(text string) *big.Rat {
 var powersOfFive = num.Build(28, func(k int) *big.Int {
 	return new(big.Int).Exp(big.NewInt(5), big.NewInt(int64(k)), nil)
 })
-
-func (c *compiler) call(t *syntax.Node) graph.Ref {
-	switch t.Text {
-	case "sum", "prod", "max", "min":
-		return c.reduction(t)
-	case "len":
-		return c.Int(int64(c.length(t)))
-	}
-	if !syntax.IsFunction(t.Text) {
-		return c.calledName(t)
-	}
-	args := c.arguments(t)
-	switch {
-	case t.Text == "hypot" && len(args) > 0:
-		square := func(arg graph.Ref) graph.Term { return c.Split(c.Pow(arg, c.Int(2))) }
-		return c.Apply(tensor.Sqrt, c.Sum(num.Map(args, square)))
-	case t.Text == "pow" && len(args) == 2:
-		return c.Pow(args[0], args[1])
-	case t.Text == "pow":
-		return c.fail(t, "pow takes 2 arguments, not %d", len(args))
-	case t.Text == "log" && len(args) == 2:
-		return c.fail(t, "log takes 1 argument: for another base write as in log(x)/log(2)")
-	case len(args) != 1:
-		return c.fail(t, "%s takes 1 argument, not %d", t.Text, len(args))
-	case t.Text == "abs":
-		return c.Abs(args[0])
-	}
-	if f, ok := graph.FunctionNamed(t.Text); ok {
-		return c.Apply(f, args[0])
-	}
-	base, _ := strconv.ParseInt(strings.TrimPrefix(t.Text, "log"), 10, 64)
-	return c.Join(c.Product([]graph.Ref{c.Apply(tensor.Log, args[0])}, []graph.Ref{c.Apply(tensor.Log, c.Int(base))}))
-}
-
-// reduction compiles sum, prod, max or min, over ranges or over a list of arguments.
-func (c *compiler) reduction(t *syntax.Node) graph.Ref {
-	switch ranges, body := splitRanges(t); {
-	case body != nil:
-		return c.over(t, ranges, body)
-	case slices.ContainsFunc(ranges, isInterval):
-		return c.fail(t, "an interval takes one formula after it, as in max(t in [0,1], abs(x-t))")
-	case len(ranges) > 0 || t.Text == "sum" || t.Text == "prod":
-		return c.fail(t, "%s takes a range and then one formula, as in %[1]s(i=1..n, x[i]^2)", t.Text)
-	}
-	return c.reduced(t, c.arguments(t))
-}
-
-// over compiles the reduction t of a body over some of its ranges and intervals.
-func (c *compiler) over(t *syntax.Node, ranges []*syntax.Node, body *syntax.Node) graph.Ref {
-	var terms []graph.Ref
-	switch first := slices.IndexFunc(ranges, isInterval); {
-	case first >= 0 && sideOf(t) == 0:
-		return c.fail(ranges[first], "only max and min take an interval; %s takes whole numbers, as in %[1]s(i=1..n, "+
-			"x[i]^2)", t.Text)
-	case first >= 0:
-		c.each(ranges[:first], func() {
-			inner := func() graph.Ref { return c.over(t, ranges[first+1:], body) }
-			terms = append(terms, c.supremum(sideOf(t), ranges[first], inner))
-		})
-	case t.Text == "sum":
-		var parts []graph.Term
-		c.each(ranges, func() { parts = append(parts, c.term(body)) })
-		c.Pos = t.Pos
-		return c.Sum(parts)
-	default:
-		c.each(ranges, func() { terms = append(terms, c.node(body)) })
-	}
-	return c.reduced(t, terms)
-}
-
-// sideOf returns 1 for a call of max, −1 for one of min, and otherwise 0.
-func sideOf(t *syntax.Node) int {
-	switch t.Text {
-	case "max":
-		return 1
-	case "min":
-		return -1
-	}
-	return 0
-}
-
-// reduced returns the prod, max or min of the terms.
-func (c *compiler) reduced(t *syntax.Node, terms []graph.Ref) graph.Ref {
-	switch c.Pos = t.Pos; {
-	case t.Text == "prod":
-		return c.Join(c.Product(terms, nil))
-	case len(terms) == 0:
-		return c.fail(t, "%s is taken over nothing", t.Text)
-	}
-	return c.Extreme(sideOf(t), terms)
-}

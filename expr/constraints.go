@@ -19,8 +19,8 @@ type Constraints struct {
 	// Lower and Upper have an entry for every variable, or one for all, or none. One that is not set is no bound.
 	Lower, Upper []Number
 
-	// SubjectTo has relations between formulas, such as "x1^2 + x2^2 <= 1", "0 <= x1 <= x2", "x1*x2 = 1" and
-	// "x[i] <= x[i+1] for i=1..n-1". They may use the Definitions.
+	// SubjectTo has relations between formulas, such as "x1^2 + x2^2 <= 1", "0 <= x1 <= x2", "x1*x2 = 1",
+	// "A*x <= b" and "x[i] <= x[i+1] for i=1..n-1". They may use the Definitions.
 	SubjectTo   []string
 	Definitions Definitions
 }
@@ -141,36 +141,80 @@ type limit struct {
 func (l *listing) relation(r *syntax.Relation) {
 	trees := num.Map(r.Sides, func(side syntax.Entry) *syntax.Node { return side.Root })
 	all := &syntax.Node{Kind: syntax.Sum, Pos: trees[0].Pos, Args: trees}
-	if l.measureRanges(r.Ranges, all, false); l.err != nil {
+	if l.measureRanges(slices.Concat(r.Ranges, r.Intervals), all, false); l.err != nil {
 		return
 	}
 	l.warnings = append(l.warnings, l.doubts(all)...)
-	isVector := func(t *syntax.Node) bool { return t.Kind == syntax.Name && t.Text == "x" }
-	count := 1
-	if slices.ContainsFunc(trees, isVector) { // as in x >= 0
-		count = l.n
-	}
+	texts := num.Map(r.Sides, func(side syntax.Entry) string { return strings.Join(strings.Fields(side.Text), " ") })
 	l.each(r.Ranges, func() {
-		for i := range count {
-			texts, sides := make([]string, len(trees)), make([]graph.Ref, len(trees))
-			for k, tree := range trees {
-				if texts[k] = strings.Join(strings.Fields(r.Sides[k].Text), " "); isVector(tree) {
-					texts[k], sides[k] = variableName(i, l.n), l.Variable(i)
-				} else {
-					sides[k] = l.node(tree)
-				}
-			}
-			for k := 0; k < len(r.Signs) && l.err == nil; k++ {
-				if l.Pos = trees[k].Pos; len(l.list) == maxConstraints {
-					l.fail(trees[k], "there are more constraints than the limit of %d", maxConstraints)
-				}
-				l.compare(sides[k], r.Signs[k], sides[k+1], texts[k], texts[k+1])
-			}
+		if r.Intervals != nil {
+			l.everywhere(r, trees, texts)
+		} else {
+			l.entries(r.Signs, trees, texts)
 		}
 	})
 }
 
-func (l *listing) compare(left graph.Ref, sign byte, right graph.Ref, leftText, rightText string) {
+// entries adds the comparisons of a chain for each entry of its sides. A number is compared with all entries.
+func (l *listing) entries(signs []byte, trees []*syntax.Node, texts []string) {
+	sides := num.Map(trees, l.value)
+	shape := l.commonShape(trees[0], sides)
+	rows, columns := shape.shape()
+	if shape.isSquare() && strings.Trim(string(signs), "=") != "" {
+		l.fail(trees[0], "an inequality between matrices could mean two things: write lambda_max(A - B) <= 0 for "+
+			"eigenvalues, or max(A - B) <= 0 for entries")
+	}
+	for i := 0; i < rows*columns && l.err == nil; i++ {
+		text := func(k int) string { return entryText(trees[k], texts[k], sides[k], i) }
+		for k, sign := range signs {
+			l.compare(trees[k], sides[k].at(i), sign, sides[k+1].at(i), text(k), text(k+1))
+		}
+	}
+}
+
+// entryText returns a formula for entry i of a side.
+func entryText(tree *syntax.Node, text string, side value, i int) string {
+	switch {
+	case !side.isArray():
+		return text
+	case tree.Kind == syntax.Name && tree.Text == "x":
+		return fmt.Sprint("x", i+1)
+	case tree.Kind == syntax.List && len(tree.Args) == len(side.array.entries):
+		return tree.Args[i].String()
+	case tree.Kind != syntax.Name:
+		text = "(" + text + ")"
+	}
+	if side.isVector() {
+		return fmt.Sprintf("%s[%d]", text, i+1)
+	}
+	return fmt.Sprintf("%s[%d,%d]", text, 1+i/side.array.columns, 1+i%side.array.columns)
+}
+
+// everywhere adds each comparison of a chain for all values in the intervals: that of its worst violation with 0.
+func (l *listing) everywhere(r *syntax.Relation, trees []*syntax.Node, texts []string) {
+	for k, sign := range r.Signs {
+		if sign == syntax.Equal {
+			l.fail(trees[k], "only an inequality can hold for a whole interval")
+		}
+		subtracted := *trees[k+1]
+		subtracted.Inverse = true
+		difference := &syntax.Node{Kind: syntax.Sum, Pos: trees[k].Pos, Args: []*syntax.Node{trees[k], &subtracted}}
+		worst := &syntax.Node{Pos: trees[k].Pos, Text: map[byte]string{syntax.AtMost: "max", syntax.AtLeast: "min"}[sign]}
+		where := ", " + strings.Join(num.Map(r.Intervals, (*syntax.Node).String), ", ")
+		l.compare(trees[k], l.over(worst, r.Intervals, difference).ref, sign, l.Int(0), texts[k], texts[k+1]+where)
+	}
+}
+
+func (l *listing) compare(t *syntax.Node, left graph.Ref, sign byte, right graph.Ref, leftText, rightText string) {
+	if l.Pos = t.Pos; len(l.list) >= maxConstraints {
+		l.fail(t, "there are more constraints than the limit of %d", maxConstraints)
+	}
+	if l.err == nil {
+		l.add(left, sign, right, leftText, rightText)
+	}
+}
+
+func (l *listing) add(left graph.Ref, sign byte, right graph.Ref, leftText, rightText string) {
 	text := leftText + map[byte]string{syntax.AtMost: " <= ", syntax.AtLeast: " >= ", syntax.Equal: " = "}[sign] +
 		rightText
 	for _, i := range l.indices {
@@ -202,7 +246,7 @@ func (l *listing) bounds(lowers, uppers []Number) {
 	for i := range l.n {
 		add := func(sign byte, value Number) {
 			if value.IsSet() {
-				l.compare(l.Variable(i), sign, l.Import(value.compiled()), variableName(i, l.n), value.String())
+				l.add(l.Variable(i), sign, l.Import(value.compiled()), variableName(i, l.n), value.String())
 			}
 		}
 		if lower, upper := entryOf(lowers, i), entryOf(uppers, i); lower.IsSet() && upper.IsSet() &&

@@ -25,18 +25,23 @@ func newSystem(t *testing.T, formula string, n int, relations ...string) (*expr.
 // The values are those of c at (1, 2, 4).
 func TestRelations(t *testing.T) {
 	for relation, want := range map[string]string{
-		"x1 + x2 <= 1":                     "x1 + x2 <= 1: 2",
-		"x1 ≥ x3":                          "x1 >= x3: 3",
-		"x1*x2 == x3":                      "x1*x2 = x3: -2",
-		"x1=x2":                            "x1 = x2: -1",
-		"0 <= x2 <= 1":                     "0 <= x2: -2; x2 <= 1: 1",
-		"x >= 3":                           "x1 >= 3: 2; x2 >= 3: 1; x3 >= 3: -1",
-		"sum(i=1..n, x[i]) = 1":            "sum(i=1..n, x[i]) = 1: 6",
-		"x[i] <= x[i+1] for i=1..n-1":      "x[i] <= x[i+1], i=1: -1; x[i] <= x[i+1], i=2: -2",
-		"all(i=2..3, x[i] = i)":            "x[i] = i, i=2: 0; x[i] = i, i=3: 1",
-		"x[i] <= x[j], i=1..2, j=i+2..n":   "x[i] <= x[j], i=1, j=3: -3",
-		"x[i] <= 0 for i in 1..0":          "",
-		"max(i=1..n, abs(x[i]-3)) \\leq 1": "max(i=1..n, abs(x[i]-3)) <= 1: 1",
+		"x1 + x2 <= 1":                         "x1 + x2 <= 1: 2",
+		"x1 ≥ x3":                              "x1 >= x3: 3",
+		"x1*x2 == x3":                          "x1*x2 = x3: -2",
+		"x1=x2":                                "x1 = x2: -1",
+		"0 <= x2 <= 1":                         "0 <= x2: -2; x2 <= 1: 1",
+		"x >= 3":                               "x1 >= 3: 2; x2 >= 3: 1; x3 >= 3: -1",
+		"sum(i=1..n, x[i]) = 1":                "sum(i=1..n, x[i]) = 1: 6",
+		"x[i] <= x[i+1] for i=1..n-1":          "x[i] <= x[i+1], i=1: -1; x[i] <= x[i+1], i=2: -2",
+		"all(i=2..3, x[i] = i)":                "x[i] = i, i=2: 0; x[i] = i, i=3: 1",
+		"x[i] <= x[j], i=1..2, j=i+2..n":       "x[i] <= x[j], i=1, j=3: -3",
+		"[[1,1,0],[0,2,1]]*x <= [1,pi-pi]":     "([[1,1,0],[0,2,1]]*x)[1] <= 1: 2; ([[1,1,0],[0,2,1]]*x)[2] <= pi-pi: 8",
+		"1 <= x[2..3]/2 <= x1":                 "1 <= (x[2..3]/2)[1]: 0; (x[2..3]/2)[1] <= x1: 0; 1 <= (x[2..3]/2)[2]: -1; (x[2..3]/2)[2] <= x1: 1",
+		"sum(x) = 1":                           "sum(x) = 1: 6",
+		"0 <= x2*t+1 <= x1 for t in [0,1]":     "0 <= x2*t+1, t in [0,1]: -1; x2*t+1 <= x1, t in [0,1]: 2",
+		"x[i]*t >= 1, i in (1)..1, t in [3,4]": "x[i]*t >= 1, t in [3,4], i=1: -2",
+		"x[i] <= 0 for i in 1..0":              "",
+		"max(i=1..n, abs(x[i]-3)) \\leq 1":     "max(i=1..n, abs(x[i]-3)) <= 1: 1",
 	} {
 		s, err := newSystem(t, "0", 3, relation)
 		require.NoError(t, err, relation)
@@ -51,6 +56,9 @@ func TestFaultyRelationsNameThePlaceAndTheCause(t *testing.T) {
 	for relation, want := range map[string]string{
 		"x1 < 1":                              "column 4: a minimiser may lie on the edge that a strict < leaves out: write <=",
 		"0 <= x1 > 1":                         "column 9: a minimiser may lie on the edge that a strict > leaves out: write >=",
+		"x <= [1,2,3,4,5]":                    "the shapes do not fit",
+		"[[x1,0],[0,1]] >= 0":                 "write lambda_max(A - B) <= 0",
+		"x1*t = 1 for t in [0,1]":             "only an inequality",
 		"x1 != 1":                             "cannot say that two things differ",
 		"x1 + x2":                             "it has no relation",
 		"":                                    "is empty",

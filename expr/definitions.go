@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -11,14 +12,24 @@ import (
 )
 
 // Definitions are named data for a formula. It reads a vector as t[i] and a matrix as A[i,j], counting
-// from 1. len(t) is the length of a vector, and len(A) the number of rows of a matrix.
+// from 1. len(t) is the length of a vector, and len(A) the number of rows of a matrix. Without an index, a name
+// stands for all its entries, as in norm(A*x - b).
 //
-// The names of the variables, of pi and of the functions are taken. n and e may be given another meaning.
+// The names of the variables, of pi and of the basic functions are taken. n, e and the names of the other functions,
+// such as gamma and norm, may be given another meaning.
 type Definitions struct {
 	Constants map[string]Number
 	Vectors   map[string][]Number
 	Matrices  map[string][][]Number
+
+	// Formulas may use the variables and all other names, and may be vectors or matrices: "K" may be "[[x1, x2]]", and
+	// "Acl" then "A + B*K*C". Each is compiled where it is first used.
+	Formulas map[string]string
 }
+
+// ErrNotNumber is wrapped by the error of [Definitions.ParseNumber] for a formula that needs the variables or has
+// several entries, and so belongs among the Formulas.
+var ErrNotNumber = errors.New("the formula is no single number")
 
 func isPlainName(name string) bool {
 	for i, r := range name {
@@ -32,19 +43,22 @@ func isPlainName(name string) bool {
 // isTaken reports whether a name has a meaning that neither a definition nor an index may change.
 func isTaken(name string) bool {
 	_, isVariable := variableNumber(name)
-	return isVariable || name == "x" || name == "pi" || syntax.IsFunction(name)
+	return isVariable || name == "x" || name == "pi" || syntax.IsReserved(name)
 }
 
 func (d Definitions) names() []string {
 	names := slices.Collect(maps.Keys(d.Constants))
 	names = slices.AppendSeq(names, maps.Keys(d.Vectors))
 	names = slices.AppendSeq(names, maps.Keys(d.Matrices))
+	names = slices.AppendSeq(names, maps.Keys(d.Formulas))
 	slices.Sort(names)
 	return names
 }
 
 // IsEmpty reports whether nothing is defined.
-func (d Definitions) IsEmpty() bool { return len(d.Constants)+len(d.Vectors)+len(d.Matrices) == 0 }
+func (d Definitions) IsEmpty() bool {
+	return len(d.Constants)+len(d.Vectors)+len(d.Matrices)+len(d.Formulas) == 0
+}
 
 func (d Definitions) check() error {
 	if d.IsEmpty() {

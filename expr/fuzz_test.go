@@ -26,6 +26,12 @@ func FuzzFormula(f *testing.F) {
 	} {
 		f.Add(text)
 	}
+	for text := range badArrays {
+		f.Add(text)
+	}
+	for text := range arrayFormulas {
+		f.Add(text)
+	}
 	at := expr.MustVector("0, -0.75")
 	f.Fuzz(func(t *testing.T, text string) {
 		requireFault := func(err error) {

@@ -51,7 +51,7 @@ func (c *compiler) end(r *syntax.Node, which int) graph.Ref {
 
 // infinity is that of the node, unless the user has given its name another meaning.
 func (c *compiler) infinity(t *syntax.Node) int {
-	if t.Infinity() == 0 || t.Has(func(name *syntax.Node) bool { return c.isScalar(name.Text) }) {
+	if t.Infinity() == 0 || t.Has(func(name *syntax.Node) bool { return c.isScalar(name.Text) || c.rank(name.Text) > 0 }) {
 		return 0
 	}
 	return t.Infinity()
@@ -88,7 +88,7 @@ func (c *compiler) doubts(t *syntax.Node) (warnings []error) {
 	t.Has(func(call *syntax.Node) bool {
 		if ranges, body := splitRanges(call); body != nil && sideOf(call) != 0 {
 			for _, r := range ranges {
-				if c.err == nil && r.Kind == syntax.Range && c.looksContinuous(r, call) {
+				if c.err == nil && isRange(r) && c.looksContinuous(r, call) {
 					warnings = append(warnings, syntax.Errorf(r.Pos, "%s takes only whole numbers: for all numbers "+
 						"between the ends write %s", r.Quote(), r.As(syntax.Interval).Quote()))
 				}
@@ -107,7 +107,7 @@ func (c *compiler) looksContinuous(r, call *syntax.Node) bool {
 		switch t.Kind {
 		case syntax.Name:
 			return strings.HasSuffix(t.Text, "_"+r.Text)
-		case syntax.Index, syntax.Range:
+		case syntax.Index, syntax.Part, syntax.Range:
 			return mentions(t, r.Text)
 		}
 		return t.Kind == syntax.Call && c.rank(t.Text) > 0 && mentions(t, r.Text)

@@ -1,6 +1,8 @@
 package expr
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -24,40 +26,92 @@ func variableNumber(name string) (k int64, ok bool) {
 	return k, true
 }
 
-func (c *compiler) name(t *syntax.Node) graph.Ref {
+func (c *compiler) name(t *syntax.Node) value {
 	if i, ok := c.index(t.Text); i.continuous {
-		return i.parameter
+		return scalar(i.parameter)
 	} else if ok {
-		return c.Int(i.value)
+		return scalar(c.Int(i.value))
 	}
 	if x, ok := c.defs.Constants[t.Text]; ok {
-		return c.defined(t, x)
+		return scalar(c.defined(t, x))
 	}
 	if k, ok := variableNumber(t.Text); ok {
-		return c.variable(t, k)
+		return scalar(c.variable(t, k))
+	}
+	if _, ok := c.defs.Formulas[t.Text]; ok {
+		return c.whole(t)
 	}
 	switch t.Text {
 	case "pi", "Pi", "PI", "π", "𝜋":
-		return c.Pi()
+		return scalar(c.Pi())
 	case "e", "E", "ℯ":
-		return c.Apply(tensor.Exp, c.Int(1))
+		return scalar(c.Apply(tensor.Exp, c.Int(1)))
 	case "n":
 		if c.n > 0 {
-			return c.Int(int64(c.n))
+			return scalar(c.Int(int64(c.n)))
 		}
-	case "x":
-		if c.n > 1 {
-			return c.fail(t, "x has %d entries: write x1 to x%[1]d, or x[i] as in sum(i=1..n, x[i]^2)", c.n)
-		}
-		return c.variable(t, 1)
 	}
 	if c.rank(t.Text) > 0 {
-		return c.fail(t, "%s needs an index, as in %s", t.Text, c.example(t.Text))
+		return c.whole(t)
 	}
 	if entry := c.subscripted(t); entry != nil {
 		return c.entry(entry)
 	}
-	return c.unknown(t, "name")
+	if name, ok := strings.CutSuffix(t.Text, "ᵀ"); ok && c.rank(name) > 0 {
+		return c.transposed(t, c.whole(&syntax.Node{Kind: syntax.Name, Pos: t.Pos, Text: name}))
+	}
+	return scalar(c.unknown(t, "name"))
+}
+
+// whole returns all of x, or of a vector, a matrix or a formula of the definitions.
+func (c *compiler) whole(t *syntax.Node) value {
+	v, ok := c.named[t.Text]
+	if ok {
+		return v
+	}
+	rows := c.defs.Matrices[t.Text]
+	if vector, ok := c.defs.Vectors[t.Text]; ok {
+		rows = slices.Collect(slices.Chunk(vector, 1))
+	}
+	switch text, isFormula := c.defs.Formulas[t.Text]; {
+	case isFormula:
+		v = c.formula(t, text)
+	case t.Text == "x":
+		v = c.build(t, max(c.n, 1), 1, func(i, _ int) graph.Ref { return c.variable(t, int64(i+1)) })
+	case len(rows) == 0 || slices.ContainsFunc(rows, func(row []Number) bool { return len(row) != max(len(rows[0]), 1) }):
+		c.fail(t, "%s cannot be used whole: it is empty, or its rows differ in length", t.Text)
+	default:
+		v = c.build(t, len(rows), len(rows[0]), func(i, j int) graph.Ref { return c.defined(t, rows[i][j]) })
+	}
+	c.named[t.Text] = v
+	return v
+}
+
+// formula compiles that of a definition. It sees no index from outside, and all its parts take the place of its name.
+func (c *compiler) formula(t *syntax.Node, text string) (v value) {
+	const deepest = 100 // each may be nested to syntax.MaxNesting
+	switch {
+	case slices.Contains(c.defining, t.Text):
+		return c.refuse(t, "%s is defined by itself", t.Text)
+	case len(c.defining) == deepest:
+		return c.refuse(t, "the definitions use each other too deeply: the limit is %d levels", deepest)
+	}
+	tree, err := syntax.Parse(text)
+	if err != nil {
+		return c.refuse(t, "in the definition of %s, %v", t.Text, located(text, err))
+	}
+	tree.Has(func(part *syntax.Node) bool { part.Pos = t.Pos; return false })
+	indices, defining := c.indices, c.defining
+	c.indices, c.defining = nil, append(defining, t.Text)
+	if c.measure(tree); c.err == nil {
+		c.warnings, v = append(c.warnings, c.doubts(tree)...), c.value(tree)
+	}
+	c.indices, c.defining = indices, defining
+	const prefix = "in the definition of "
+	if fault, ok := errors.AsType[*syntax.Error](c.err); ok && !strings.HasPrefix(fault.Message, prefix) {
+		fault.Message = prefix + t.Text + ": " + fault.Message
+	}
+	return v
 }
 
 // subscripted reads t_3 and x_i as t[3] and x[i]. It returns nil for any other name.
@@ -73,9 +127,10 @@ func (c *compiler) subscripted(t *syntax.Node) *syntax.Node {
 	return &syntax.Node{Kind: syntax.Index, Pos: t.Pos, Text: t.Text[:cut], Args: []*syntax.Node{subscript}}
 }
 
-// rank returns the number of indices that a name takes.
+// rank returns the number of indices that a name takes. It is 1 for any formula of the definitions.
 func (c *compiler) rank(name string) int {
-	if _, ok := c.defs.Vectors[name]; ok || name == "x" {
+	_, isFormula := c.defs.Formulas[name]
+	if _, ok := c.defs.Vectors[name]; ok || isFormula || name == "x" {
 		return 1
 	}
 	if _, ok := c.defs.Matrices[name]; ok {
@@ -84,17 +139,10 @@ func (c *compiler) rank(name string) int {
 	return 0
 }
 
-func (c *compiler) example(name string) string {
-	if c.rank(name) == 2 {
-		return name + "[i,j]"
-	}
-	return name + "[i]"
-}
-
 func (c *compiler) variable(t *syntax.Node, k int64) graph.Ref {
 	switch {
 	case c.n == 0:
-		return c.fail(t, "a number must come here, so the formula cannot use x")
+		return c.failNotNumber(t, "a number must come here, so the formula cannot use x")
 	case k < 1:
 		return c.fail(t, "there is no x[%d]: indices count from 1, so the first variable is x[1] or x1", k)
 	case k > int64(c.n):
@@ -119,16 +167,24 @@ func (c *compiler) defined(t *syntax.Node, x Number) graph.Ref {
 	return r
 }
 
-// entry compiles x[i], t[i] or A[i,j].
-func (c *compiler) entry(t *syntax.Node) graph.Ref {
+// entry compiles a name with subscripts. It may also be a function, as in Mathematica's Erf[x].
+func (c *compiler) entry(t *syntax.Node) value {
+	_, isFormula := c.defs.Formulas[t.Text]
 	switch rank := c.rank(t.Text); {
 	case rank == 0 && c.isScalar(t.Text):
-		return c.fail(t, "%s is a single number: for a product write %[1]s*(...)", t.Text)
+		return c.refuse(t, "%s is a single number: for a product write %[1]s*(...)", t.Text)
+	case rank == 0 && syntax.Function(t.Text) != "":
+		return c.call(t)
 	case rank == 0:
-		return c.unknown(t, "name")
-	case rank != len(t.Args):
-		return c.fail(t, "%s is indexed as in %s", t.Text, c.example(t.Text))
+		return scalar(c.unknown(t, "name"))
+	case isFormula || rank != len(t.Args) || slices.ContainsFunc(t.Args, isSpan):
+		return c.part(t, c.whole(t), t.Args)
 	}
+	return scalar(c.element(t))
+}
+
+// element compiles x[i], t[i] or A[i,j] without the other entries.
+func (c *compiler) element(t *syntax.Node) graph.Ref {
 	i := c.integer(t.Args[0])
 	if c.Pos = t.Pos; t.Text == "x" {
 		return c.variable(t, i)
@@ -148,7 +204,7 @@ func (c *compiler) entry(t *syntax.Node) graph.Ref {
 
 func (c *compiler) inside(t *syntax.Node, i int64, length int, what string) bool {
 	if i < 1 || i > int64(length) {
-		c.fail(t, "%s has no %s %d: indices count from 1 to %d", t.Text, what, i, length)
+		c.fail(t, "%s has no %s %d: indices count from 1 to %d", cmp.Or(t.Text, "the bracket"), what, i, length)
 	}
 	return c.err == nil
 }
@@ -160,42 +216,57 @@ func (c *compiler) isScalar(name string) bool {
 	return isIndex || isConstant || isVariable || slices.Contains([]string{"pi", "π", "e", "n"}, name)
 }
 
-// calledName compiles a name that is no function but has round brackets after it, as MATLAB's x(1) has.
-func (c *compiler) calledName(t *syntax.Node) graph.Ref {
-	if c.rank(t.Text) > 0 || c.isScalar(t.Text) {
-		return c.entry(t)
+// isTransposition reports whether an exponent is the T of A^T.
+func (c *compiler) isTransposition(t *syntax.Node) bool {
+	if t.Kind != syntax.Name || t.Text != "T" && t.Text != "top" && t.Text != "intercal" || c.isScalar(t.Text) {
+		return false
 	}
-	return c.unknown(t, "function")
+	return c.rank(t.Text) == 0 || c.whole(t).isArray()
 }
 
+// length returns that of a vector, or the number of rows of a matrix.
 func (c *compiler) length(t *syntax.Node) int {
-	if len(t.Args) != 1 || t.Args[0].Kind != syntax.Name || c.rank(t.Args[0].Text) == 0 {
-		c.fail(t, "len takes the name of a vector or a matrix")
+	if len(t.Args) != 1 {
+		c.fail(t, "len takes one vector or matrix")
 		return 0
 	}
-	name := t.Args[0].Text
-	if name == "x" {
-		c.variable(t, 1)
-		return c.n
+	arg := t.Args[0]
+	if _, isFormula := c.defs.Formulas[arg.Text]; arg.Kind == syntax.Name && !isFormula && c.rank(arg.Text) > 0 {
+		if arg.Text == "x" {
+			c.variable(t, 1)
+			return c.n
+		}
+		return len(c.defs.Vectors[arg.Text]) + len(c.defs.Matrices[arg.Text])
 	}
-	return len(c.defs.Vectors[name]) + len(c.defs.Matrices[name])
+	rows, _ := c.value(arg).shape()
+	return rows
 }
 
 // rewrites says what to type for functions that other tools have.
 var rewrites = map[string]string{
-	"norm": "sqrt(sum(i=1..n, x[i]^2))", "dot": "sum(i=1..n, a[i]*x[i])", "square": "x^2", "abs2": "x^2",
-	"cbrt": "x^(1/3)", "log1p": "log(1+x)", "expm1": "exp(x)-1", "exp2": "2^x", "relu": "max(x,0)", "sign": "x/abs(x)",
+	"square": "x^2", "abs2": "x^2", "exp2": "2^x", "relu": "max(x,0)", "sign": "x/abs(x)", "factorial": "gamma(x+1)",
 	"sec": "1/cos(x)", "csc": "1/sin(x)", "cot": "1/tan(x)", "sech": "1/cosh(x)", "coth": "1/tanh(x)",
-	"asin": "atan(x/sqrt(1-x^2))", "acos": "pi/2-atan(x/sqrt(1-x^2))", "atan2": "2*atan(y/(hypot(x,y)+x))",
-	"asinh": "log(x+sqrt(x^2+1))", "acosh": "log(x+sqrt(x^2-1))", "atanh": "log((1+x)/(1-x))/2",
+	"sinc": "sin(x)/x", "mean": "sum(x)/len(x)", "matmul": "A*x", "array": "[[1,2],[3,4]]", "ss": "hinf(A,B,C,D)",
+}
+
+// spectra says what to type in place of a list of all eigenvalues or singular values.
+var spectra = map[string]string{
+	"eig": "lambda", "eigs": "lambda", "eigh": "lambda", "eigvals": "lambda", "eigvalsh": "lambda",
+	"eigenvalues": "lambda", "svd": "sigma", "svdvals": "sigma",
 }
 
 func (c *compiler) unknown(t *syntax.Node, what string) graph.Ref {
 	name, lower := numeral.Quote(t.Text), strings.ToLower(t.Text)
-	if syntax.IsFunction(t.Text) {
+	switch letter := spectra[lower]; {
+	case syntax.Function(t.Text) != "" && (c.n > 0 || syntax.IsReserved(t.Text)):
 		return c.fail(t, "%s is a function: write %s(...)", name, t.Text)
+	case letter != "" && len(t.Args) == 1:
+		return c.fail(t, "there is no list of all values: for the largest write %s_max(%s)%s", letter,
+			numeral.Abridge(t.Args[0].String()), map[string]string{"lambda": ", and for the least lambda_min"}[letter])
+	case t.Text == "I":
+		return c.fail(t, `unknown name "I": write the identity with its size, as in eye(2)`)
 	}
-	if rewrite, ok := rewrites[strings.Replace(lower, "arc", "a", 1)]; ok {
+	if rewrite, ok := rewrites[lower]; ok {
 		return c.fail(t, "unknown %s %s: write as in %s", what, name, rewrite)
 	}
 	if t.Infinity() != 0 || lower == "nan" {
@@ -203,6 +274,9 @@ func (c *compiler) unknown(t *syntax.Node, what string) graph.Ref {
 	}
 	if c.inRelation && what == "name" && slices.Contains([]string{"i", "j", "k"}, t.Text) {
 		return c.fail(t, `the index %s needs a range: add one as in "x[%[1]s] <= x[%[1]s+1] for %[1]s=1..n-1"`, t.Text)
+	}
+	if t.Text == "n" && what == "name" {
+		return c.failNotNumber(t, "unknown name %s: a number or a constant formula must come here", name)
 	}
 	known := syntax.Functions
 	if what != "function" {

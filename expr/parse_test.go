@@ -13,16 +13,19 @@ import (
 
 func TestPastedNotations(t *testing.T) {
 	for plain, pasted := range map[string][]string{
-		"exp(x1)":          {"np.exp(x1)", "math.exp(x[1])", "Exp[x1]", "exp.(x(1))", "e^x1", "ℯ^x₁", `\exp(x_1)`, "np.e**x_{1}", "EXP(x1)"},
-		"pi*x2":            {"math.pi*x2", "π·x2", "Pi × x2", `\pi \cdot x_{2}`, "pi.*x2", "$pi*𝑥₂$"},
-		"x1^2-x2^-1":       {"x1.^2 − x2.^-1", "x₁² – x₂⁻¹", "x1**2-1./x2; ", "pow(x1,2)-np.power(x2,-1)", `x_1^{2}-\frac{1}{x_2}`},
-		"abs(abs(x1)-x2)":  {"||x1|-x2|", "Abs(np.abs(x1)-x2)", `\left|fabs(x1)-x2\right|`},
-		"max(x1,x2)":       {"np.maximum(x1,x2)", "max([x1,x2])", "Max[x1,x2]", `\max\{x_1,x_2\}`, "max(i=1:n, x_i)", "max(i=1..length(x), xᵢ)"},
-		"x1*1e-20":         {"x1*1.0D-20", "x1*1.*^-20", "x1*1.0`30*^-20", "x1*1E−20", "x1*.1d-19", "x1*1×10⁻²⁰"},
-		"x1-0.1":           {"x1-mpf('0.1')", "x1+np.float64(-0.1)", `x1-big"0.1"`, "x1-mpfr('0.1',200)", `x1-Decimal("1E-1")`, "x1 # first\r\n\t- 0.10"},
-		"sqrt(x1^2+x2^2)":  {"hypot(x1,x2)", "√(x1²+x2²)", `\sqrt{x1^2+x2^2}`, "[x1*x1+x2*x2]^.5", "sqrt(sum(k=0..1, x_{k+1}^2))"},
-		"log(x1)/log(10)":  {"log10(x1)", "ln(x1)/Log[10]"},
-		"A[2,1]*t[2]*x[1]": {"A[2][1]*t_2*x1", "A(2,1)*t(2)*x1", "9*x1"},
+		"exp(x1)":             {"np.exp(x1)", "math.exp(x[1])", "Exp[x1]", "exp.(x(1))", "e^x1", "ℯ^x₁", `\exp(x_1)`, "np.e**x_{1}", "EXP(x1)"},
+		"pi*x2":               {"math.pi*x2", "π·x2", "Pi × x2", `\pi \cdot x_{2}`, "pi.*x2", "$pi*𝑥₂$"},
+		"x1^2-x2^-1":          {"x1.^2 − x2.^-1", "x₁² – x₂⁻¹", "x1**2-1./x2; ", "pow(x1,2)-np.power(x2,-1)", `x_1^{2}-\frac{1}{x_2}`},
+		"abs(abs(x1)-x2)":     {"||x1|-x2|", "Abs(np.abs(x1)-x2)", `\left|fabs(x1)-x2\right|`},
+		"max(x1,x2)":          {"np.maximum(x1,x2)", "max([x1,x2])", "Max[x1,x2]", `\max\{x_1,x_2\}`, "max(i=1:n, x_i)", "max(i=1..length(x), xᵢ)"},
+		"x1*1e-20":            {"x1*1.0D-20", "x1*1.*^-20", "x1*1.0`30*^-20", "x1*1E−20", "x1*.1d-19", "x1*1×10⁻²⁰"},
+		"x1-0.1":              {"x1-mpf('0.1')", "x1+np.float64(-0.1)", `x1-big"0.1"`, "x1-mpfr('0.1',200)", `x1-Decimal("1E-1")`, "x1 # first\r\n\t- 0.10"},
+		"sqrt(x1^2+x2^2)":     {"hypot(x1,x2)", "√(x1²+x2²)", `\sqrt{x1^2+x2^2}`, "[x1*x1+x2*x2]^.5", "sqrt(sum(k=0..1, x_{k+1}^2))"},
+		"asin(x1)+lgamma(x2)": {"np.arcsin(x1)+scipy.special.gammaln(x2)", "ArcSin[x1]+LogGamma[x2]", "atan(x1/sqrt(1-x1^2))+log(Gamma[x2])"},
+		"atan2(x2,x1)":        {"np.arctan2(x2,x1)", "atan(x2/x1)"},
+		"2*max(x1+1,x2)":      {"max([x1+1]*2, 2*x2)", "2*max([i=1..2, x[i]+2-i])"},
+		"log(x1)/log(10)":     {"log10(x1)", "ln(x1)/Log[10]"},
+		"A[2,1]*t[2]*x[1]":    {"A[2][1]*t_2*x1", "A(2,1)*t(2)*x1", "9*x1"},
 	} {
 		want, err := taylor(plain, "0.3, 0.7", 2)
 		require.NoError(t, err, plain)
@@ -56,9 +59,14 @@ var badFormulas = map[string]string{
 	"alhpa":                            "did you mean alpha?",
 	"X1":                               "did you mean x1?",
 	"sum(i=1..n, xi)":                  "did you mean x[i]?",
-	"gamma(x1)":                        "the functions are sqrt exp",
-	"np.linalg.norm(x)":                "write as in sqrt(sum(",
-	"np.arcsin(x1)":                    "write as in atan(",
+	"besselj(x1)":                      "the functions are sqrt exp",
+	"relu(x1)":                         "write as in max(x,0)",
+	"erf x1":                           `write "erf(x1)"`,
+	"erf^2(x1)":                        "erf(x)^2",
+	"gamma^2":                          "write gamma(...)",
+	"atan(x1,x2)":                      "write atan2(y,x)",
+	"atan2(x1)":                        "takes 2 arguments, not 1",
+	"max(s=[0,1], s)":                  `write an interval as "s in [0,1]"`,
 	"sin x1":                           `write "sin(x1)"`,
 	"sin+1":                            "write sin(...)",
 	"sin²(x1)":                         "sin(x)^2",
@@ -114,7 +122,6 @@ var badFormulas = map[string]string{
 	"x1+tan(pi/2)":                     "is undefined",
 	"x1*log(1-sqrt(2)^2/2)":            "column 4: log(0) is undefined",
 	"x1+(-8)^(1/3)":                    "is undefined",
-	"max([x1+1]*2, 3)":                 `unexpected "*"`,
 	"x1*(exp(1e-30000000)-1)^2":        "limit",
 }
 
@@ -146,6 +153,11 @@ func TestLimits(t *testing.T) {
 		"x[sum(i=1..10^9, 0)]",
 		"sum(i=1..sum(j=1..10^9, 0), x)",
 		"sum(" + strings.Repeat("i=1..1, ", 100) + "x)",
+		"sum(eye(10^5))",
+		"sum(ones(10^9,10^9))",
+		"sum(ones(1000,1000)*ones(1000,1000))",
+		"lambda_max(eye(1000))",
+		"hinf(-eye(200),ones(200),ones(200))",
 		"10^10^10^10",
 		"x+1e1000000000",
 		"x+1e-99999999999999999999",
@@ -185,4 +197,27 @@ func TestBadDefinitions(t *testing.T) {
 	}
 	_, err := expr.ParseWith("a", 1, expr.Definitions{Constants: map[string]expr.Number{"a": {}}})
 	assert.ErrorContains(t, err, "not set")
+}
+
+func TestAUsersNameComesBeforeAFunctionThatIsNotBasic(t *testing.T) {
+	for _, name := range strings.Fields("gamma Gamma norm DOT erf in inf I T eye diag trace hinf lambda_max arcsin fro") {
+		number, vector := expr.MustNumber("3"), expr.MustVector("5, 3")
+		for text, defs := range map[string]expr.Definitions{
+			"x*@^2":                     {Constants: map[string]expr.Number{name: number}},
+			"max(s=1..@, x*s*@)":        {Constants: map[string]expr.Number{name: number}},
+			"x*1^@*@²":                  {Constants: map[string]expr.Number{name: number}},
+			"x*@[2]*@(2)":               {Vectors: map[string][]expr.Number{name: vector}},
+			"x*@_2*@_{len(@)}":          {Vectors: map[string][]expr.Number{name: vector}},
+			"x*@[1][2]*@(1,2)":          {Matrices: map[string][][]expr.Number{name: {vector}}},
+			"sum(@=3..3, x*@^2)":        {},
+			"max(@=1..3, x[1]*@*(@+0))": {},
+		} {
+			text = strings.ReplaceAll(text, "@", name)
+			f, err := expr.ParseWith(text, 1, defs)
+			require.NoError(t, err, text)
+			m, err := f.Taylor(expr.Values(expr.MustVector("2"), prec), 0, prec)
+			require.NoError(t, err, text)
+			assert.Equal(t, "18", m.Value().String(), text)
+		}
+	}
 }

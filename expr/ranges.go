@@ -40,7 +40,7 @@ func (c *compiler) index(name string) (index, bool) {
 // argument follows them.
 func splitRanges(t *syntax.Node) (ranges []*syntax.Node, body *syntax.Node) {
 	count := 0
-	for count < len(t.Args) && (t.Args[count].Kind == syntax.Range || isInterval(t.Args[count])) {
+	for count < len(t.Args) && (isRange(t.Args[count]) || isInterval(t.Args[count])) {
 		count++
 	}
 	if count > 0 && count == len(t.Args)-1 {
@@ -125,16 +125,14 @@ func (c *compiler) measureRanges(ranges []*syntax.Node, body *syntax.Node, extre
 	}
 	before := c.size
 	c.loop(r.Text, from, from, inner)
-	if len(ranges) > 1 || hasRange(body) {
+	if len(ranges) > 1 || body.Has(isRange) {
 		c.loop(r.Text, from+1, to, inner)
 	} else {
 		c.grow(r, int64(c.size-before)*(to-from))
 	}
 }
 
-func hasRange(t *syntax.Node) bool {
-	return t.Kind == syntax.Range || slices.ContainsFunc(t.Args, hasRange)
-}
+func isRange(t *syntax.Node) bool { return t.Kind == syntax.Range }
 
 func (c *compiler) grow(t *syntax.Node, size int64) {
 	if c.size += int(min(size, maxExpanded+1)); c.size > maxExpanded {
@@ -181,7 +179,7 @@ func (c *compiler) plainInteger(t *syntax.Node) (value int64, ok bool) {
 			return i.value, ok && !i.continuous
 		}
 		_, defined := c.defs.Constants["n"]
-		return int64(c.n), c.n > 0 && !defined
+		return int64(c.n), c.n > 0 && !defined && c.defs.Formulas["n"] == ""
 	case syntax.Product:
 		value = 1
 	case syntax.Sum:

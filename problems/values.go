@@ -13,12 +13,13 @@ import (
 	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
-// define adds a constant, a vector or a matrix, whichever the value is.
+// define adds a constant, a vector or a matrix, whichever the value is. If it needs the variables, or a formula in it
+// has several entries, it is kept as a formula.
 func (p *Problem) define(name string, v value) error {
 	d := &p.Definitions
 	if p.defined == nil {
 		d.Constants, d.Vectors = map[string]expr.Number{}, map[string][]expr.Number{}
-		d.Matrices = map[string][][]expr.Number{}
+		d.Matrices, d.Formulas = map[string][][]expr.Number{}, map[string]string{}
 	}
 	p.defined = append(p.defined, name)
 	// Formulas rule on which names are allowed.
@@ -26,19 +27,58 @@ func (p *Problem) define(name string, v value) error {
 	if err != nil {
 		return err
 	}
-	switch {
-	case !v.isList:
-		number, err := v.number(*d)
-		d.Constants[name] = number
-		return err
-	case len(v.items) > 0 && v.items[0].isList:
-		matrix, err := v.matrix(*d)
-		d.Matrices[name] = matrix
-		return err
+	isFormula := false
+	entry := func(item value) (expr.Number, error) {
+		number, err := item.number(*d)
+		if errors.Is(err, expr.ErrNotNumber) {
+			isFormula, err = true, nil
+		}
+		return number, err
 	}
-	vector, err := v.vector(*d)
-	d.Vectors[name] = vector
+	var rows [][]expr.Number
+	isMatrix := len(v.items) > 0 && v.items[0].isList
+	switch {
+	case isMatrix:
+		rows, err = v.matrix(entry)
+	case v.isList:
+		rows = make([][]expr.Number, 1)
+		rows[0], err = v.list(entry)
+	default:
+		rows = [][]expr.Number{{{}}}
+		rows[0][0], err = entry(v)
+	}
+	switch {
+	case err != nil:
+	case isFormula:
+		d.Formulas[name] = v.formula(*d)
+	case isMatrix:
+		d.Matrices[name] = rows
+	case v.isList:
+		d.Vectors[name] = rows[0]
+	default:
+		d.Constants[name] = rows[0][0]
+	}
 	return err
+}
+
+// formula returns a value whose entries have been read as one formula.
+func (v value) formula(defs expr.Definitions) string {
+	if !v.isList {
+		return v.text
+	}
+	return "[" + strings.Join(num.Map(v.items, func(item value) string {
+		text := strings.TrimSpace(item.formula(defs))
+		if number, err := item.number(defs); err == nil {
+			text = number.String() // without another tool's spelling
+		}
+		if strings.Contains(text, "#") { // a comment runs to the end of its line
+			text += "\n"
+		}
+		if !item.isList && strings.ContainsAny(text, "[{") && !unicode.IsLetter(rune(text[0])) { // it is no row
+			return "(" + text + ")"
+		}
+		return text
+	}), ", ") + "]"
 }
 
 func (v value) number(defs expr.Definitions) (expr.Number, error) {
@@ -112,11 +152,11 @@ func (v value) list(read func(item value) (expr.Number, error)) ([]expr.Number, 
 	return vector, nil
 }
 
-func (v value) matrix(defs expr.Definitions) ([][]expr.Number, error) {
+func (v value) matrix(read func(item value) (expr.Number, error)) ([][]expr.Number, error) {
 	matrix := make([][]expr.Number, len(v.items))
 	for i, row := range v.items {
 		var err error
-		if matrix[i], err = row.vector(defs); err != nil {
+		if matrix[i], err = row.list(read); err != nil {
 			return nil, fmt.Errorf("row %d: %w", i+1, err)
 		}
 		if len(matrix[i]) != len(matrix[0]) {

@@ -84,6 +84,9 @@ func (p *Problem) definitionLines() []string {
 	for name, number := range d.Constants {
 		texts[name] = scalar(number.String())
 	}
+	for name, formula := range d.Formulas {
+		texts[name] = quote(formula)
+	}
 	for name, vector := range d.Vectors {
 		texts[name] = list(vector)
 	}

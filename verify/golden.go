@@ -135,7 +135,7 @@ func (s GoldenSettings) problem(f solvers.Oracle) golden.Problem {
 	const wellBeyondFloat64 bigmath.Prec = 4096
 	p.StartFloat64 = num.Map(expr.Values(s.Start, wellBeyondFloat64), agree.Float64)
 	texts := definitions.TextsOf(defs)
-	p.Constants, p.Vectors, p.Matrices = texts.Constants, texts.Vectors, texts.Matrices
+	p.Constants, p.Vectors, p.Matrices, p.Formulas = texts.Constants, texts.Vectors, texts.Matrices, texts.Formulas
 	return p
 }
 

@@ -98,7 +98,9 @@ func systemOf(p golden.Problem) (*expr.System, error) {
 // definitionsOf parses those of a golden file, which keeps no order. Each waits until it can be parsed. The name e
 // has a meaning before it is defined, so it is tried first.
 func definitionsOf(p golden.Problem) (defs expr.Definitions, err error) {
-	pending := definitions.Texts{Constants: p.Constants, Vectors: p.Vectors, Matrices: p.Matrices}.List()
+	pending := definitions.Texts{
+		Constants: p.Constants, Vectors: p.Vectors, Matrices: p.Matrices, Formulas: p.Formulas,
+	}.List()
 	if i := slices.IndexFunc(pending, func(d certificate.Definition) bool { return d.Name == "e" }); i >= 0 {
 		pending = slices.Concat(pending[i:i+1], pending[:i], pending[i+1:])
 	}

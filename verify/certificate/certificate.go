@@ -35,12 +35,14 @@ type Certificate struct {
 	Witness Witness `json:"witness"`
 }
 
-// A Definition gives a name one constant, vector or matrix. The entries are formulas, which may use earlier names.
+// A Definition gives a name one constant, vector, matrix or formula. The entries are constant formulas, which may use
+// earlier names. A Formula is one of [expr.Definitions], and may use the variables and all names.
 type Definition struct {
 	Name     string     `json:"name"`
 	Constant string     `json:"constant,omitempty"`
 	Vector   []string   `json:"vector,omitzero"`
 	Matrix   [][]string `json:"matrix,omitzero"`
+	Formula  string     `json:"formula,omitempty"`
 }
 
 // A Witness is what the proof needs beside the claim.

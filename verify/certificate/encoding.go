@@ -71,12 +71,20 @@ func (d Definition) AddTo(defs *expr.Definitions) (err error) {
 		defs.Constants, defs.Vectors = map[string]expr.Number{}, map[string][]expr.Number{}
 		defs.Matrices = map[string][][]expr.Number{}
 	}
+	if defs.Formulas == nil {
+		defs.Formulas = map[string]string{}
+	}
 	list := func(texts []string) ([]expr.Number, error) {
 		return num.Collect(len(texts), func(i int) (expr.Number, error) { return defs.ParseNumber(texts[i]) })
 	}
 	switch {
-	case defs.Constants[d.Name].IsSet() || defs.Vectors[d.Name] != nil || defs.Matrices[d.Name] != nil:
+	case defs.Constants[d.Name].IsSet() || defs.Vectors[d.Name] != nil || defs.Matrices[d.Name] != nil ||
+		defs.Formulas[d.Name] != "":
 		err = errors.New("it is defined twice")
+	case d.Formula != "" && (d.Vector != nil || d.Matrix != nil || d.Constant != ""):
+		err = errors.New("a formula cannot also be a constant, a vector or a matrix")
+	case d.Formula != "":
+		defs.Formulas[d.Name] = d.Formula
 	case d.Vector != nil && d.Matrix == nil && d.Constant == "":
 		var vector []expr.Number
 		if vector, err = list(d.Vector); err == nil {

@@ -46,6 +46,7 @@ type Problem struct {
 	Constants map[string]string     `json:"constants,omitempty"`
 	Vectors   map[string][]string   `json:"vectors,omitempty"`
 	Matrices  map[string][][]string `json:"matrices,omitempty"`
+	Formulas  map[string]string     `json:"formulas,omitempty"`
 	Start     []string              `json:"x0"`
 	// StartFloat64 has the nearest float64 of each coordinate, or nil beyond float64's range.
 	StartFloat64 []*float64 `json:"x0_float64"`

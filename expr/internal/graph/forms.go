@@ -95,6 +95,9 @@ func (k forms) addProduct(f form, constant, r Ref) {
 	}
 }
 
+// formsSoFar returns the forms of the nodes that have been made.
+func (b *Builder) formsSoFar() forms { return (&Program{nodes: b.nodes}).newForms() }
+
 // Basis returns some of the given outputs, of which each of the others is an exact combination. So all are 0 where
 // these are. It is Gaussian elimination on their forms.
 func (g *Program) Basis(ctx context.Context, outputs []int) (basis []int, err error) {

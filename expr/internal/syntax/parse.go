@@ -12,10 +12,12 @@ import (
 //	sum      = product {("+" | "-") product}
 //	product  = signed {("*" | "/") signed}
 //	signed   = ("+" | "-" | "√") signed | power
-//	power    = primary [superscript | "^" signed]
-//	primary  = number | name [arguments | "_" arguments] | open sum close | "|" sum "|"
+//	power    = postfix [superscript | "^" signed]
+//	postfix  = primary {"'"}
+//	primary  = number | name [arguments | "_" arguments] | "(" sum ")" [arguments] | list | "|" sum "|"
+//	list     = ("[" | "{") argument {("," | ";") argument} close
 //	arguments = open argument {"," argument} close
-//	argument = name "=" sum ".." sum | name "in" "[" sum "," sum "]" | sum
+//	argument = name "=" sum ".." sum | name "in" "[" sum "," sum "]" | sum [".." sum] | ":" | "'" sum "'"
 //
 // After the first fault the parser sees only the end of the text, so every loop ends without checks of its own.
 type parser struct {
@@ -23,6 +25,9 @@ type parser struct {
 	token, previous token
 	depth           int
 	err             error
+
+	quoted bool  // a "'" closes a quotation
+	listed *Node // what the last list gave
 }
 
 var closers = map[byte]byte{'(': ')', '[': ']', '{': '}', '|': '|', '\'': '\''}
@@ -148,6 +153,8 @@ func (p *parser) stray() {
 	case t.kind == '=' || t.kind == tokenRange || before == "lambda":
 		p.fail(t.pos, "unexpected %s: type only the formula, as in x^2, or a range as in sum(i=1..n, x[i])",
 			numeral.Quote(p.source(t)))
+	case t.kind == ';':
+		p.fail(t.pos, `unexpected ";": separate arguments and entries with commas`)
 	case t.kind == ',':
 		p.fail(t.pos, `unexpected ",": commas separate arguments, and decimals take a point, as in 0.5`)
 	case t.text == "for" || t.text == "in":
@@ -156,7 +163,7 @@ func (p *parser) stray() {
 		p.fail(t.pos, `unexpected "if": there are no conditions; write the pieces with max, min or abs`)
 	case p.previous.kind == tokenNumber && t.pos == p.previous.end && (t.text == "e" || t.text == "E"):
 		p.fail(t.pos, "the exponent has no digits: write as in 1e-5, or %s for a product", numeral.Quote(before+"*e"))
-	case p.previous.kind == tokenName && functionOf(before) != "" && startsOperand(t.kind):
+	case p.previous.kind == tokenName && Function(before) != "" && startsOperand(t.kind):
 		p.fail(t.pos, "a function takes brackets: write %s", numeral.Quote(before+"("+p.source(t)+")"))
 	case startsOperand(t.kind):
 		p.fail(t.pos, "an operator is missing: for a product write %s", numeral.Quote(before+"*"+p.source(t)))
@@ -179,10 +186,23 @@ func (p *parser) chain(kind Kind, direct, inverse byte, operand func() *Node) *N
 	node := &Node{Kind: kind, Pos: p.token.pos, Args: []*Node{first}}
 	for operator := p.token; p.accept(direct) || p.accept(inverse); operator = p.token {
 		next := operand()
-		next.Inverse = operator.kind == inverse
+		next.Inverse, next.Style = operator.kind == inverse, p.style(operator)
 		node.Args = append(node.Args, next)
 	}
 	return node
+}
+
+// style returns that of an operator. The number before it may have taken its point, as in 1./x.
+func (p *parser) style(operator token) Style {
+	switch before, after := p.text[:operator.pos], p.text[operator.end:]; {
+	case p.text[operator.pos] == '.' || strings.HasSuffix(before, "."):
+		return Dotted
+	case p.source(operator) == "@" || p.source(operator) == "**":
+		return Python
+	case strings.HasSuffix(before, " ") && !strings.HasPrefix(after, " "):
+		return lopsided
+	}
+	return Plain
 }
 
 func negated(pos int32, operand *Node) *Node {
@@ -208,12 +228,12 @@ func (p *parser) signed() *Node {
 }
 
 func (p *parser) power() *Node {
-	base := p.primary()
+	base := p.postfix()
 	t := p.token
 	if t.kind != '^' && t.kind != tokenSuperscript {
 		return base
 	}
-	if base.Kind == Name && functionOf(base.Text) != "" {
+	if base.Kind == Name && (IsReserved(base.Text) || Function(base.Text) != "" && p.isPowerOfFunction()) {
 		p.fail(t.pos, "the power goes after the argument: write as in %s(x)^2", base.Text)
 		return base
 	}
@@ -224,7 +244,28 @@ func (p *parser) power() *Node {
 	} else if exponent = (&Node{Kind: Number, Pos: t.pos, Text: strings.TrimLeft(t.text, "+-")}); t.text[0] == '-' {
 		exponent = negated(t.pos, exponent)
 	}
+	exponent.Style = p.style(t)
 	return &Node{Kind: Power, Pos: t.pos, Args: []*Node{base, exponent}}
+}
+
+// isPowerOfFunction reports whether the power that starts here has a bracket after it, as in erf^2(x).
+func (p *parser) isPowerOfFunction() bool {
+	ahead := *p
+	if ahead.accept(tokenSuperscript) || ahead.accept('^') && ahead.accept(tokenNumber) {
+		return ahead.token.kind == '('
+	}
+	return false
+}
+
+func (p *parser) postfix() *Node {
+	node, transposed, pos := p.primary(), false, p.token.pos
+	for p.accept(tokenPrime) || !p.quoted && p.source(p.token) == "'" && p.accept('\'') || p.acceptWord("ᵀ") {
+		transposed = !transposed
+	}
+	if transposed {
+		return &Node{Kind: Transpose, Pos: pos, Args: []*Node{node}}
+	}
+	return node
 }
 
 func (p *parser) primary() *Node {
@@ -236,8 +277,14 @@ func (p *parser) primary() *Node {
 	case tokenName:
 		p.advance()
 		return p.named(t)
-	case '(', '[', '{':
-		return p.enclosed()
+	case '[', '{':
+		return p.list()
+	case '(':
+		inside := p.enclosed()
+		if open := p.token; open.kind == '[' {
+			return &Node{Kind: Part, Pos: open.pos, Args: append([]*Node{inside}, p.arguments()...)}
+		}
+		return inside
 	case '|':
 		return &Node{Kind: Call, Pos: t.pos, Text: "abs", Args: []*Node{p.enclosed()}}
 	case tokenEnd:
@@ -251,10 +298,12 @@ func (p *parser) primary() *Node {
 
 // enclosed parses a formula between the current token and its closer.
 func (p *parser) enclosed() *Node {
-	open := p.token
+	open, quoted := p.token, p.quoted
+	p.quoted = open.kind == '\''
 	p.advance()
 	inside := p.sum()
 	p.close(open)
+	p.quoted = quoted
 	return inside
 }
 
@@ -266,24 +315,27 @@ func (p *parser) named(name token) *Node {
 		return p.wrapped()
 	case next == '{' && (name.text == "frac" || name.text == "dfrac" || name.text == "tfrac"):
 		return p.fraction(name.pos)
-	case next == '_' && functionOf(name.text) != "":
+	case next == '_' && IsReserved(name.text):
 		p.fail(p.token.pos,
 			"write a range inside the brackets, as in sum(i=1..n, x[i]^2), and a base as in log(x)/log(2)")
 	case next == '_':
 		p.advance()
-		node.Kind, node.Args = Index, p.arguments(false)
-	case next == '[' && functionOf(name.text) == "":
-		node.Kind, node.Args = Index, p.arguments(false)
+		node.Kind, node.Args = Index, p.arguments()
+	case next == '[' && !IsReserved(name.text):
+		node.Kind, node.Args = Index, p.arguments()
 		if p.token.kind == '[' { // A[i][j]
-			node.Args = append(node.Args, p.arguments(false)...)
+			node.Args = append(node.Args, p.arguments()...)
 		}
 	case next == '[' && strings.HasPrefix(p.source(name), `\`):
 		p.fail(p.token.pos, "write a root as a power, as in x^(1/3)")
 	case next == '(' || next == '[' || next == '{':
-		if function := functionOf(name.text); function != "" {
-			node.Text = function
+		if IsReserved(name.text) {
+			node.Text = Function(name.text)
 		}
-		node.Kind, node.Args = Call, p.arguments(node.Text == "max" || node.Text == "min")
+		node.Kind, node.Args = Call, p.arguments()
+		if len(node.Args) == 1 && node.Args[0].Kind == List && node.Args[0].Args[0].Kind == Range {
+			node.Args = node.Args[0].Args // max([i=1..n, x[i]])
+		}
 	}
 	return node
 }
@@ -318,29 +370,35 @@ func (p *parser) wrapped() *Node {
 	return inside
 }
 
-// arguments parses a bracketed list. If listed is set, it may stand in a second pair of brackets, as in max([a, b]).
-func (p *parser) arguments(listed bool) []*Node {
+// arguments parses a bracketed list.
+func (p *parser) arguments() []*Node {
 	open := p.token
 	if closers[open.kind] == 0 {
 		p.fail(open.pos, "a bracket must come here")
 	}
 	p.advance()
-	if listed && p.token.kind == '[' {
-		args := p.arguments(false)
-		p.close(open)
-		return args
-	}
 	var args []*Node
 	for more := p.token.kind != closers[open.kind]; more; more = p.accept(',') {
 		args = append(args, p.argument())
+	}
+	if len(args) > 0 && p.text[open.pos] == '.' {
+		args[0].Style = Dotted
 	}
 	p.close(open)
 	return args
 }
 
 func (p *parser) argument() *Node {
+	switch t := p.token; {
+	case p.accept(tokenRange):
+		return &Node{Kind: Span, Pos: t.pos}
+	case t.kind == '\'': // as in norm(A, 'fro')
+		return p.enclosed()
+	}
 	first := p.sum()
-	switch {
+	switch t := p.token; {
+	case p.accept(tokenRange):
+		return &Node{Kind: Span, Pos: t.pos, Args: []*Node{first, p.sum()}}
 	case first.Kind == Name && p.accept('='):
 		return p.rangeOf(first, p.sum())
 	case first.Kind == Name && p.acceptWord("in"):
@@ -375,7 +433,11 @@ func (p *parser) interval(name *Node) *Node {
 
 // rangeOf parses what follows the first end of a range.
 func (p *parser) rangeOf(name, from *Node) *Node {
-	if !p.accept(tokenRange) {
+	switch {
+	case p.accept(tokenRange):
+	case from.Kind == List && len(from.Args) == 2:
+		p.fail(name.Pos, "write an interval as %s", (&Node{Kind: Interval, Text: name.Text, Args: from.Args}).Quote())
+	default:
 		p.fail(name.Pos, "a range needs two ends, as in %s=1..n", name.Text)
 	}
 	return &Node{Kind: Range, Pos: name.Pos, Text: name.Text, Args: []*Node{from, p.sum()}}

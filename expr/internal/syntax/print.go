@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -22,6 +23,14 @@ func (n *Node) String() string {
 		return n.Text + "(" + list() + ")"
 	case Index:
 		return n.Text + "[" + list() + "]"
+	case List, Matrix:
+		return "[" + list() + "]"
+	case Transpose:
+		return n.Args[0].operand(Power) + "'"
+	case Part:
+		return "(" + n.Args[0].String() + ")" + (&Node{Kind: List, Args: n.Args[1:]}).String()
+	case Span:
+		return cmp.Or(strings.Join(num.Map(n.Args, (*Node).String), ":"), ":")
 	case Range:
 		return n.Text + "=" + n.Args[0].String() + ".." + n.Args[1].String()
 	case Interval:
@@ -33,18 +42,25 @@ func (n *Node) String() string {
 func (n *Node) chain(direct, inverse string) string {
 	var text strings.Builder
 	for i, arg := range n.Args {
+		if arg.Style == Dotted && n.Kind != Sum && i > 0 {
+			text.WriteString(".")
+		}
 		if arg.Inverse {
 			text.WriteString(inverse)
 		} else if i > 0 {
 			text.WriteString(direct)
 		}
-		if Sum <= arg.Kind && arg.Kind <= n.Kind { // it binds no tighter
-			text.WriteString("(" + arg.String() + ")")
-		} else {
-			text.WriteString(arg.String())
-		}
+		text.WriteString(arg.operand(n.Kind))
 	}
 	return text.String()
+}
+
+// operand is String, in brackets unless the node binds tighter than a Sum, a Product or a Power above it.
+func (n *Node) operand(above Kind) string {
+	if Sum <= n.Kind && n.Kind <= above {
+		return "(" + n.String() + ")"
+	}
+	return n.String()
 }
 
 // Quote is String in quotes, cut short if it is long.

@@ -6,11 +6,11 @@ import "slices"
 //
 //	constraint = {range ("," | ":")} chain [("," | "for") range {"," range}] | "all" "(" constraint ")"
 //	chain      = sum sign sum {sign sum}
-//	range      = name ("=" | "in") sum ".." sum
+//	range      = name ("=" | "in") sum ".." sum | name "in" "[" sum "," sum "]"
 type Relation struct {
-	Ranges []*Node
-	Sides  []Entry
-	Signs  []byte // between the sides: AtMost, AtLeast or Equal
+	Ranges, Intervals []*Node
+	Sides             []Entry
+	Signs             []byte // between the sides: AtMost, AtLeast or Equal
 }
 
 // The signs of a Relation.
@@ -70,7 +70,11 @@ func (p *parser) constraint(r *Relation) {
 	for more := true; more; more = p.accept(',') || p.accept(tokenRange) || p.acceptWord("for") {
 		first := p.entry()
 		if first.Root.Kind == Name && p.acceptWord("in") {
-			r.Ranges = append(r.Ranges, p.rangeOf(first.Root, p.sum()))
+			if ahead := *p; ahead.sum() != nil && ahead.token.kind == tokenRange {
+				r.Ranges = append(r.Ranges, p.rangeOf(first.Root, p.sum()))
+			} else {
+				r.Intervals = append(r.Intervals, p.interval(first.Root))
+			}
 			continue
 		}
 		sides, signs := []Entry{first}, []byte(nil)

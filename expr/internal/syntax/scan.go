@@ -17,6 +17,7 @@ const (
 	tokenSuperscript = 's' // text is the exponent in ASCII
 	tokenRoot        = 'r'
 	tokenRange       = ':'
+	tokenPrime       = 't' // a transposition, other than "'", which may also quote
 	tokenBad         = '?' // text is the message
 )
 
@@ -37,6 +38,7 @@ var spellings = []spelled{
 	{"**", '^'}, {".^", '^'}, {".*", '*'}, {"./", '/'}, {".+", '+'}, {".-", '-'}, {".(", '('}, {"..", tokenRange},
 	{"−", '-'}, {"–", '-'}, {"‐", '-'}, {"‑", '-'}, {"×", '*'}, {"·", '*'}, {"⋅", '*'}, {"∙", '*'}, {"∗", '*'},
 	{"÷", '/'}, {"∕", '/'}, {"⁄", '/'}, {"ˆ", '^'}, {"∣", '|'}, {"√", tokenRoot}, {`"`, '\''},
+	{"@", '*'}, {".'", tokenPrime}, {"′", tokenPrime}, {"’", tokenPrime},
 	{`\cdot`, '*'}, {`\times`, '*'}, {`\{`, '{'}, {`\}`, '}'}, {`\lvert`, '|'}, {`\rvert`, '|'},
 }
 
@@ -45,6 +47,7 @@ var blanks = []string{`\left`, `\right`, `\,`, `\;`, `\!`, `\ `, "$", "\ufeff", 
 
 // modules are the prefixes that Python and Julia put before a function.
 var modules = []string{
+	"scipy.special.", "sp.special.", "special.", "scipy.linalg.", "LinearAlgebra.",
 	"np.linalg.", "numpy.linalg.", "np.", "numpy.", "math.", "mp.", "mpmath.", "jnp.",
 	"torch.", "sp.", "sympy.", "gmpy2.", "decimal.", "Math.", "Base.",
 }
@@ -109,9 +112,12 @@ func (s *scanner) scan() (kind byte, text string) {
 	case strings.HasPrefix(rest, "..."):
 		s.pos += 3
 		return tokenBad, `"..." cannot be filled in: write the terms out, or as in sum(i=1..n, x[i]^2)`
+	case strings.HasPrefix(rest, ".T") && strings.IndexFunc(rest[2:min(3, len(rest))], unicode.IsLetter) < 0:
+		s.pos += 2
+		return tokenPrime, ""
 	case spelling.Superscript(r) != 0:
 		return s.superscript()
-	case strings.IndexByte("+-/^()[]{}|,=:_'", rest[0]) >= 0:
+	case strings.IndexByte("+-/^()[]{}|,;=:_'", rest[0]) >= 0:
 		s.pos++
 		return rest[0], ""
 	}
@@ -140,14 +146,10 @@ func unexpected(character string) string {
 	switch character {
 	case "<", ">", "≤", "≥", "?":
 		return message + ": there are no conditions; write the pieces with max, min or abs"
-	case "@":
-		return message + ": type only the formula, as in x^2, and products of matrices with sum(i=1..n, ...)"
 	case "∑":
 		return message + ": write a sum as in sum(i=1..n, x[i]^2)"
 	case "‖", "∥":
-		return message + ": write a norm as in sqrt(sum(i=1..n, x[i]^2))"
-	case ";":
-		return message + ": separate arguments and entries with commas"
+		return message + ": write a norm as in norm(x), norm(x,1) or norm(x,inf)"
 	}
 	return message
 }

@@ -1,4 +1,4 @@
-// Package definitions turns a user's constants, vectors and matrices into the text of golden files and certificates.
+// Package definitions turns a user's named numbers and formulas into the text of golden files and certificates.
 package definitions
 
 import (
@@ -16,11 +16,12 @@ type Texts struct {
 	Constants map[string]string
 	Vectors   map[string][]string
 	Matrices  map[string][][]string
+	Formulas  map[string]string
 }
 
 // TextsOf returns those of the definitions.
 func TextsOf(defs expr.Definitions) Texts {
-	t := Texts{map[string]string{}, map[string][]string{}, map[string][][]string{}}
+	t := Texts{map[string]string{}, map[string][]string{}, map[string][][]string{}, maps.Clone(defs.Formulas)}
 	for name, x := range defs.Constants {
 		t.Constants[name] = x.String()
 	}
@@ -33,7 +34,7 @@ func TextsOf(defs expr.Definitions) Texts {
 	return t
 }
 
-// List returns the constants, the vectors and then the matrices, each by name. One may use another that comes later.
+// List returns the constants, vectors, matrices and formulas, each by name. One may use another that comes later.
 func (t Texts) List() (list []certificate.Definition) {
 	for _, name := range slices.Sorted(maps.Keys(t.Constants)) {
 		list = append(list, certificate.Definition{Name: name, Constant: t.Constants[name]})
@@ -43,6 +44,9 @@ func (t Texts) List() (list []certificate.Definition) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(t.Matrices)) {
 		list = append(list, certificate.Definition{Name: name, Matrix: t.Matrices[name]})
+	}
+	for _, name := range slices.Sorted(maps.Keys(t.Formulas)) {
+		list = append(list, certificate.Definition{Name: name, Formula: t.Formulas[name]})
 	}
 	return list
 }
