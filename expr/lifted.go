@@ -11,6 +11,7 @@ import (
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr/internal/graph"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/symmetric"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -206,6 +207,31 @@ func (l *Lifted) Choose(chosen []int) (*Lifted, error) {
 	form, chosen := *l, slices.Clone(chosen)
 	if form.program = l.free; slices.ContainsFunc(chosen, func(branch int) bool { return branch != Free }) {
 		form.program = sync.OnceValue(func() *graph.Program { return l.lifting().Program(chosen) })
+	}
+	return &form, nil
+}
+
+// Turn returns the form in which tie k, an [Eigenvalue], has the functions V·S·Vᵀ in place of S, for V = bases[k]. That
+// is positive semidefinite too. A tie whose basis is nil stays as it is. The caller leaves the bases alone from now on.
+func (l *Lifted) Turn(bases []bigmath.Matrix) (*Lifted, error) {
+	ties, byFunction := l.Ties(), map[int]bigmath.Matrix{}
+	if len(bases) != len(ties) {
+		return nil, fmt.Errorf("there are %d bases for %d ties", len(bases), len(ties))
+	}
+	for k, basis := range bases {
+		if basis == nil {
+			continue
+		}
+		unfit := func(row bigmath.Vector) bool { return len(row) != len(basis) || num.CheckPoint(row) != nil }
+		if ties[k].Kind != Eigenvalue || len(basis) != symmetric.Rows(ties[k].Functions) ||
+			slices.ContainsFunc(basis, unfit) {
+			return nil, fmt.Errorf("tie %d is no eigenvalue with a basis of that shape", k)
+		}
+		byFunction[ties[k].Function] = basis
+	}
+	form := *l
+	if len(byFunction) > 0 {
+		form.program = sync.OnceValue(func() *graph.Program { return l.program().Turned(byFunction) })
 	}
 	return &form, nil
 }

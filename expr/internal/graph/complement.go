@@ -3,6 +3,7 @@ package graph
 import (
 	"cmp"
 	"errors"
+	"maps"
 	"slices"
 	"sync"
 
@@ -79,4 +80,22 @@ func (e entry) enclose(ring *series.Ring[interval.Interval], p interval.Prec, ar
 		e.args, e.entries = slices.Clone(args), entries
 	}
 	return entries[e.index]
+}
+
+// Turned returns a lifted program in which some complements S, given by their first outputs, are V·S·Vᵀ.
+func (g *Program) Turned(bases map[int]bigmath.Matrix) *Program {
+	b := NewBuilder(len(g.nodes))
+	outputs := b.rebuilt(g, b.copied)
+	dot := func(weights bigmath.Vector, terms []Ref) Ref {
+		return b.Sum(num.Build(len(terms), func(i int) Term {
+			return b.Product([]Ref{b.literal(&literal{binary: weights[i]}), terms[i]}, nil)
+		}))
+	}
+	for _, first := range slices.Sorted(maps.Keys(bases)) {
+		v := bases[first]
+		s := symmetric.Mirrored(outputs[first:], len(v))
+		images := num.Map(v, func(row bigmath.Vector) []Ref { return num.Map(s, func(r []Ref) Ref { return dot(row, r) }) })
+		copy(outputs[first:], symmetric.Triangle(symmetric.Build(len(v), func(i, j int) Ref { return dot(v[i], images[j]) })))
+	}
+	return b.Finish(outputs...)
 }

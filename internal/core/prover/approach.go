@@ -20,19 +20,24 @@ import (
 func Approach(ctx context.Context, f theorem.Function, x, reach bigmath.Vector, tol *big.Float, visit Visitor,
 ) (bigmath.Vector, *expr.Lifted) {
 	// A tie that the box lacks shows as a step that runs off, or as an F that is not f. Then a wider one is tried.
-	const boxes, widerBits = 3, 8
+	// An eigenvalue cannot let go of others that do not meet it, so there narrower ones come first.
+	const widerBits = 8
 	s := newSearch(ctx, f, Request{X: x, Reach: bigmath.NormInf(reach), Goal: tol})
-	functions, p := 0, s.prec(2*bitsBelowOne(bigmath.Min(s.Reach, reach...))+s.margin)
-	for k := range boxes {
+	p := s.prec(2*bitsBelowOne(bigmath.Min(s.Reach, reach...)) + s.margin)
+	var tried []int // numbers of functions
+	for _, k := range []int{0, -1, -2, 1, 2} {
+		if k < 0 && !slices.ContainsFunc(s.f.(*expr.Lifted).Ties(), isEigenvalue) {
+			continue
+		}
 		near, err := f.Lift(ctx, num.Build(len(x), func(i int) interval.Interval {
 			return theorem.Box(x[i:i+1], bigmath.Ldexp(reach[i], k*widerBits), p)[0]
 		}), p)
 		if err != nil {
 			break
-		} else if near.Functions() == functions {
+		} else if slices.Contains(tried, near.Functions()) {
 			continue
 		}
-		s.f, functions = near, near.Functions()
+		s.f, tried = near, append(tried, near.Functions())
 		if end := s.approach(near, reach, visit); end != nil {
 			return end, near
 		}
@@ -64,12 +69,15 @@ func (s *search) approach(form *expr.Lifted, reach bigmath.Vector, visit Visitor
 	for slow, last := 0, math.MinInt; slow <= mostSlow; {
 		accuracy = max(accuracy, leastBits)
 		bits, damping := max(accuracy, leastBits<<max(slow-kept, 0)), max(accuracy+2*leastBits, 2*leastBits<<slow)
+		if slices.ContainsFunc(form.Ties(), isEigenvalue) { // its minimisers often fill a face, along which no step may run
+			damping = max(accuracy-leastBits/2, leastBits/2<<slow)
+		}
 		m, err := s.newModel(form, it.w, bits+damping+s.margin)
 		if err != nil {
 			return nil
 		}
 		if u.apply(m, form.Ties()); it.lambda == nil {
-			found, err := s.multipliers(m, inequality, accuracy)
+			found, err := s.multipliers(m, form.Ties(), accuracy)
 			if err != nil {
 				return nil
 			}

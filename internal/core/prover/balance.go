@@ -2,10 +2,12 @@ package prover
 
 import (
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/pieces"
 )
 
 // A balance is the answer to whether a vector lies in a cone.
@@ -24,7 +26,7 @@ type balance struct {
 func (s *site) balance(m *model) (b balance, ok bool) {
 	inequality := inequalities(s.ties)
 	found, err := s.fitted(m, halves(len(inequality)), all(len(inequality)), s.accuracy)
-	if err == nil && s.allowed(found) && s.balances(m, found) {
+	if err == nil && s.balances(m, found) && (s.allowed(found, s.zero) || s.forced(m, found)) {
 		return balance{lambda: found.lambda}, true
 	}
 	if m.small() {
@@ -37,11 +39,11 @@ func (s *site) balance(m *model) (b balance, ok bool) {
 	if b.lambda = found.lambda; err == nil && !s.balances(m, found) {
 		b.way = unit(found.step, m.p)
 	}
-	return b, err == nil && (b.way != nil || s.allowed(found))
+	return b, err == nil && (b.way != nil || s.allowed(found, s.zero))
 }
 
-// allowed reports whether each multiplier that is held is clearly positive, or for a round tie inside its cone.
-func (s *site) allowed(found solution) bool {
+// allowed reports whether each multiplier that is held exceeds a limit, or for a round tie lies that far inside its cone.
+func (s *site) allowed(found solution, limit *big.Float) bool {
 	for _, tie := range s.ties {
 		first := tie.Function - 1
 		own := found.lambda[first:][:tie.Functions]
@@ -49,9 +51,27 @@ func (s *site) allowed(found solution) bool {
 			own = bigmath.Vector{depthInside(tie, own, bigmath.Prec(s.prec(s.accuracy)))}
 		}
 		for i, lambda := range own {
-			if tie.Kind != expr.Equality && found.held[first+i] && !num.Less(s.zero, lambda) {
+			if tie.Kind != expr.Equality && found.held[first+i] && !num.Less(limit, lambda) {
 				return false
 			}
+		}
+	}
+	return true
+}
+
+// forced reports whether multipliers on the edge of the cone of an eigenvalue are the only ones. The generators of a
+// cone would reach them slowly.
+func (s *site) forced(m *model, found solution) bool {
+	if !slices.ContainsFunc(s.ties, isEigenvalue) || !s.allowed(found, bigmath.Neg(s.zero)) {
+		return false
+	}
+	other, err := s.fitted(m, pieces.Direction(len(found.lambda), 0), found.held, s.accuracy)
+	if err != nil || num.Less(s.zero, num.Distance(other.lambda, found.lambda)) {
+		return false
+	}
+	for j, is := range inequalities(s.ties) {
+		if is && num.Less(found.lambda[j], s.zero) {
+			found.lambda[j] = new(big.Float)
 		}
 	}
 	return true
@@ -80,13 +100,24 @@ func (s *search) fitted(m *model, lambda bigmath.Vector, held []bool, accuracy i
 // halves returns the n multipliers from which a fit starts.
 func halves(n int) bigmath.Vector { return filled(n, bigmath.Pow2(-1)) }
 
-// multipliers is fitted with their signs, and as many positive as can be.
-func (s *search) multipliers(m *model, inequality []bool, accuracy int) (solution, error) {
+// multipliers is fitted with their signs, and as many positive as can be. Those of an eigenvalue are brought into
+// their cone, since outside it they would bend the Lagrangian downward.
+func (s *search) multipliers(m *model, ties []expr.Tie, accuracy int) (solution, error) {
+	inequality := inequalities(ties)
 	found, err := s.fitted(m, halves(len(inequality)), all(len(inequality)), accuracy)
-	if err != nil {
+	if err == nil {
+		found, err = s.signed(m, found, inequality, accuracy)
+	}
+	at := &site{search: s, ties: ties, accuracy: accuracy, zero: bigmath.Pow2(-accuracy / 2)}
+	if err != nil || !slices.ContainsFunc(ties, isEigenvalue) || !m.small() || at.allowed(found, at.zero) {
 		return found, err
 	}
-	return s.signed(m, found, inequality, accuracy)
+	gradients := m.denseGradients()
+	if b, ok := at.newCone(gradients[1:], m.p).balance(gradients[0]); ok {
+		found.lambda = b.lambda
+		found.held = num.Build(len(inequality), func(j int) bool { return !inequality[j] || b.lambda[j].Sign() > 0 })
+	}
+	return found, nil
 }
 
 // signed is multipliers, given the fit that holds them all. One that can only be below 2^−depthBits of the gradient

@@ -222,7 +222,7 @@ func (s *site) judge(b *branch) bool {
 		s.curved = append(s.curved, c)
 		return true
 	}
-	switch level := s.probe(b, flat); {
+	switch level := s.probe(s.aligned(b), flat); {
 	case s.lower != nil:
 		return false
 	case level:

@@ -17,6 +17,8 @@ import (
 
 func isRound(tie expr.Tie) bool { return tie.Kind == expr.Norm || tie.Kind == expr.Eigenvalue }
 
+func isEigenvalue(tie expr.Tie) bool { return tie.Kind == expr.Eigenvalue }
+
 // firstMixes returns some mixes of a round tie that span all its multipliers, and add up to the middle of their cone.
 func firstMixes(tie expr.Tie) (mixes []bigmath.Vector) {
 	rows := tie.Functions

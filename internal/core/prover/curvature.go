@@ -7,6 +7,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/bigmath/linalg"
+	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/internal/core/sparse"
@@ -18,9 +19,37 @@ func (s *site) asCase(b *branch) theorem.Case {
 	return theorem.Case{Branches: b.chosen, Multipliers: b.lambda, Rho: bigmath.Pow2(s.margin)}
 }
 
-// weights returns the ρ_j of a branch.
+// weights returns the ρ_j of a branch. An eigenvalue whose multipliers lie inside their cone need not be aligned: it
+// gets weights that add less curvature than the theorem's do.
 func (s *site) weights(b *branch) bigmath.Vector {
-	return num.Map(s.asCase(b).Weights(s.ties, interval.Prec(b.p)), interval.Interval.Mid)
+	c := s.asCase(b)
+	weights := num.Map(c.Weights(s.ties, interval.Prec(b.p)), interval.Interval.Mid)
+	for _, tie := range num.Filter(s.ties, isEigenvalue) {
+		if depth := depthInside(tie, b.lambda[tie.Function-1:][:tie.Functions], b.p); num.Less(s.zero, depth) {
+			copy(weights[tie.Function-1:], filled(tie.Functions, coarse.Mul(c.Rho, depth)))
+		}
+	}
+	return weights
+}
+
+// aligned returns a branch that equals b, and has weights: one in which each singular matrix of multipliers is diagonal.
+func (s *site) aligned(b *branch) *branch {
+	singular := func(tie expr.Tie) bool {
+		own := b.lambda[tie.Function-1:][:tie.Functions]
+		return isEigenvalue(tie) && bigmath.NormInf(own).Sign() > 0 && !num.Less(s.zero, depthInside(tie, own, b.p))
+	}
+	if !slices.ContainsFunc(s.ties, singular) {
+		return b
+	}
+	turned := &branch{chosen: b.chosen}
+	var err error
+	if turned.form, turned.lambda, err = theorem.Aligned(b.form, b.lambda, s.zero, b.p); err == nil {
+		turned.model, err = s.newModel(turned.form, s.w, s.bits())
+	}
+	if err != nil { // with no multipliers, it shows nothing
+		return &branch{b.chosen, b.form, b.model, balance{lambda: bigmath.Zeros(len(b.lambda))}}
+	}
+	return turned
 }
 
 // curve looks for multipliers that make ∇²A positive definite, and leaves the best in b. Where there are none, it
@@ -35,7 +64,7 @@ func (s *site) curve(b *branch) (c theorem.Case, flat []bigmath.Vector) {
 	count, spent := len(b.lambda), s.accuracy < leastBits || !b.small()
 	for round := 1; ; round++ {
 		c = s.asCase(b)
-		if c.Mu, flat = s.leastCurvature(b); flat == nil || !b.curved() || spent || round == rounds {
+		if c.Mu, flat = s.leastCurvature(s.aligned(b)); flat == nil || !b.curved() || spent || round == rounds {
 			return c, flat
 		}
 		if rows == nil {

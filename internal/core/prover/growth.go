@@ -54,7 +54,8 @@ func Grow(ctx context.Context, f theorem.Function, q Request) (Growth, error) {
 }
 
 // exact reports whether the ties of a witness hold each z to its value, to first order. That of a power is only
-// bounded, and one with no multiplier is loose, so their lifted form may have a direction of zero slope that f lacks.
+// bounded, and one with no multiplier or a singular matrix of them is loose, so their lifted form may have a direction
+// of zero slope that f lacks.
 func (s *search) exact(w *theorem.Witness) bool {
 	lifted, err := s.f.Lift(s.ctx, theorem.Box(w.Centre, w.HalfWidth, w.Precision), w.Precision)
 	if err != nil {
@@ -63,6 +64,9 @@ func (s *search) exact(w *theorem.Witness) bool {
 	for k, tie := range lifted.Ties() {
 		loose := func(c theorem.Case) bool {
 			own := c.Multipliers[tie.Function-1:][:tie.Functions]
+			if isEigenvalue(tie) {
+				return num.Less(depthInside(tie, own, bigmath.Prec(w.Precision)), w.HalfWidth)
+			}
 			return c.Branches[k] == expr.Free && bigmath.NormInf(own).Sign() == 0
 		}
 		if tie.Kind == expr.Power || slices.ContainsFunc(w.Cases, loose) {

@@ -137,7 +137,7 @@ func (s *site) shortest(m *model, given bigmath.Vector) bigmath.Vector {
 		}
 		found, err = q.holding(held)
 	}
-	if err != nil || !s.balances(m, found) || !s.allowed(found) {
+	if err != nil || !s.balances(m, found) || !s.allowed(found, s.zero) {
 		return given
 	}
 	return found.lambda

@@ -3,7 +3,6 @@
 package spectrum
 
 import (
-	"errors"
 	"fmt"
 	"math/big"
 
@@ -25,6 +24,9 @@ const (
 
 	// solvesPerShift is the number of inverse iterations for each factorisation, which costs about as much as they do.
 	solvesPerShift = 3
+
+	// mostShifts cost about as much as all eigenvalues. Bisection into a close cluster would take one for each bit.
+	mostShifts = 24
 )
 
 // ErrMultiple reports a largest eigenvalue that has no derivatives.
@@ -66,7 +68,7 @@ func Largest(a bigmath.Matrix, norm *big.Float, p bigmath.Prec) (*Pair, error) {
 	tolerance := bigmath.Ldexp(noise, 2)
 	lower, upper := bigmath.Neg(norm), bigmath.Ldexp(norm, 1)
 	shift := upper
-	for range 4 * p { // enough for bisection alone
+	for range mostShifts {
 		factors, err := linalg.NewCholesky(subtractedFrom(shift, a, p), p)
 		if err != nil {
 			lower, shift = shift, midpoint(shift, upper, p)
@@ -82,7 +84,12 @@ func Largest(a bigmath.Matrix, norm *big.Float, p bigmath.Prec) (*Pair, error) {
 			shift = bigmath.Min(upper, p.Add(midpoint(lower, upper, p), noise))
 		}
 	}
-	return nil, errors.New("the iteration for the largest eigenvalue did not converge")
+	values, vectors, err := linalg.SymmetricEigen(a, p)
+	if err != nil {
+		return nil, err
+	}
+	e.value, e.vector = values[len(a)-1], vectors[len(a)-1]
+	return e, nil
 }
 
 func midpoint(a, b *big.Float, p bigmath.Prec) *big.Float { return bigmath.Ldexp(p.Add(a, b), -1) }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
-	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
@@ -17,35 +16,33 @@ import (
 //
 //	A(w) = F(w) − Σ (λ_j·s_j(w) − ρ_j·s_j(w)²/2).
 //
-// ρ_j is Rho·λ_j. For the functions of a norm it is Rho times the multiplier of the first, which is z, and
-// for those of an eigenvalue Rho times the trace of their matrix of multipliers.
+// ρ_j is Rho·λ_j. For the functions of a norm it is Rho times the multiplier of the first, which is z.
+// eigenvalue.go has those of an eigenvalue.
 type Case struct {
 	Branches    []int          // for each tie, or expr.Free
 	Multipliers bigmath.Vector // λ_j for each function after F
 	Rho, Mu     *big.Float
 }
 
-// Weights returns the ρ_j.
+// Weights returns the ρ_j, for multipliers that are [Aligned].
 func (c Case) Weights(ties []expr.Tie, p interval.Prec) (weights []interval.Interval) {
 	for _, tie := range ties {
-		own := c.Multipliers[tie.Function-1:][:tie.Functions]
+		own := Points(c.Multipliers[tie.Function-1:][:tie.Functions]...)
 		if tie.Kind == expr.Eigenvalue {
-			shared := p.Mul(interval.Point(c.Rho), trace(own, p))
-			weights = append(weights, slices.Repeat([]interval.Interval{shared}, len(own))...)
-			continue
+			own = byDiagonal(own, p.Add)
 		}
 		for _, lambda := range own {
 			if tie.Kind == expr.Norm {
 				lambda = own[0]
 			}
-			weights = append(weights, p.Mul(interval.Point(c.Rho), interval.Point(lambda)))
+			weights = append(weights, p.Mul(interval.Point(c.Rho), lambda))
 		}
 	}
 	return weights
 }
 
-// enclose shows that f ≥ A in this case. It returns the functions over the box, to an order, and at w̃.
-func (c Case) enclose(ctx context.Context, lifted *expr.Lifted, w bigmath.Vector, order int, p interval.Prec,
+// enclose aligns the multipliers, and shows that f ≥ A. It returns the functions over the box, to an order, and at w̃.
+func (c *Case) enclose(ctx context.Context, lifted *expr.Lifted, w bigmath.Vector, order int, p interval.Prec,
 ) (over, at []expr.Enclosure, err error) {
 	form, err := lifted.Choose(c.Branches)
 	if err != nil {
@@ -53,6 +50,9 @@ func (c Case) enclose(ctx context.Context, lifted *expr.Lifted, w bigmath.Vector
 	}
 	if len(c.Multipliers) != form.Functions()-1 {
 		return nil, nil, fmt.Errorf("there are %d multipliers for %d functions", len(c.Multipliers), form.Functions()-1)
+	}
+	if form, c.Multipliers, err = Aligned(form, c.Multipliers, new(big.Float), bigmath.Prec(p)); err != nil {
+		return nil, nil, err
 	}
 	point, box := Points(w...), form.Box()
 	for i := range box {
@@ -103,19 +103,16 @@ func (c Case) curved(ctx context.Context, lifted *expr.Lifted, w bigmath.Vector,
 // add up to λ·z + uᵀv − ρλ·z², which is at least z·(λ − ‖u‖ − ρλ·z).
 func (c Case) below(ties []expr.Tie, over []expr.Enclosure, p interval.Prec) error {
 	for k, tie := range ties {
-		multipliers := c.Multipliers[tie.Function-1:][:tie.Functions]
-		if tie.Kind == expr.Eigenvalue {
-			if !c.semidefinite(multipliers, over[tie.Function:], p) {
-				return fmt.Errorf("at tie %d, the matrix of multipliers is not shown to be positive definite", k+1)
-			}
-			continue
-		}
-		own := Points(multipliers...)
+		own := Points(c.Multipliers[tie.Function-1:][:tie.Functions]...)
 		for i, lambda := range own {
 			if tie.Kind == expr.Norm && i > 0 {
 				break
 			}
-			reach := p.Mul(interval.Point(c.Rho), over[tie.Function+i].Value)
+			size := over[tie.Function+i].Value
+			if tie.Kind == expr.Eigenvalue {
+				size = trace(over[tie.Function:][:tie.Functions], p)
+			}
+			reach := p.Mul(interval.Point(c.Rho), size)
 			margin := p.Mul(lambda, p.Sub(interval.Int(2), reach))
 			if tie.Kind == expr.Norm {
 				margin = p.Sub(p.Mul(lambda, p.Sub(interval.Int(1), reach)), Norm(own[1:], p))

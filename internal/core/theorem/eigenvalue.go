@@ -2,22 +2,22 @@ package theorem
 
 import (
 	"math/big"
-	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
+	"github.com/crease-opt/crease/bigmath/linalg"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
-	"github.com/crease-opt/crease/internal/core/spectrum"
 	"github.com/crease-opt/crease/internal/core/symmetric"
 )
 
-// The functions s of an eigenvalue are the lower triangle of a matrix S ⪰ 0. Their multipliers make a matrix U with
-// Σ λ_j·s_j = ⟨U, S⟩, and they share one weight, ρ·tr U. As ‖s‖² ≤ ⟨S, S⟩, their terms add up to at least
+// The functions of an eigenvalue are the lower triangle of a matrix S ⪰ 0, and their multipliers make a matrix U with
+// Σ λ_j·s_j = ⟨U, S⟩. V·S·Vᵀ ⪰ 0 for any V, so S is first turned into the eigenvectors of U, however roughly. Then only
+// the diagonal has multipliers u_i ≥ 0. With the weights ρ·u_i there and ρ·(u_i + u_j) off it, the terms add up to
 //
-//	⟨U − ρ·tr U·S/2, S⟩,
+//	Σ u_i·(S − ρ·S²/2)_ii,
 //
-// which is not negative if that first matrix is positive semidefinite, and ρ·tr U ≥ 0.
+// which is not negative if ρ·tr S ≤ 2.
 
 // MultiplierMatrix returns U. Off the diagonal it has half of each multiplier.
 func MultiplierMatrix(own bigmath.Vector) bigmath.Matrix {
@@ -30,29 +30,48 @@ func MultiplierMatrix(own bigmath.Vector) bigmath.Matrix {
 	})
 }
 
-func multiplierMatrix(own bigmath.Vector) spectrum.Matrix {
-	return num.Map(MultiplierMatrix(own), func(row bigmath.Vector) []interval.Interval { return Points(row...) })
+// Aligned returns a form with each eigenvalue turned so, and its multipliers. A u_i below least, which is not
+// negative, becomes 0.
+func Aligned(form *expr.Lifted, multipliers bigmath.Vector, least *big.Float, p bigmath.Prec,
+) (*expr.Lifted, bigmath.Vector, error) {
+	ties, aligned := form.Ties(), bigmath.Clone(multipliers)
+	bases := make([]bigmath.Matrix, len(ties))
+	for k, tie := range ties {
+		own := aligned[tie.Function-1:][:tie.Functions]
+		if tie.Kind != expr.Eigenvalue || bigmath.NormInf(own).Sign() == 0 {
+			continue
+		}
+		values, vectors, err := linalg.SymmetricEigen(MultiplierMatrix(own), p)
+		if err != nil {
+			return nil, nil, err
+		}
+		bases[k] = vectors
+		copy(own, symmetric.Triangle(symmetric.Build(len(values), func(i, j int) *big.Float {
+			if i != j || num.Less(values[i], least) {
+				return new(big.Float)
+			}
+			return values[i]
+		})))
+	}
+	turned, err := form.Turn(bases)
+	return turned, aligned, err
 }
 
-func trace(own bigmath.Vector, p interval.Prec) (sum interval.Interval) {
-	for i, row := range multiplierMatrix(own) {
-		sum = p.Add(sum, row[i])
+// byDiagonal returns a lower triangle with the diagonal of the given one, and off it what pair makes of two of those.
+func byDiagonal(triangle []interval.Interval, pair func(a, b interval.Interval) interval.Interval) []interval.Interval {
+	a := symmetric.Mirrored(triangle, symmetric.Rows(len(triangle)))
+	return symmetric.Triangle(symmetric.Build(len(a), func(i, j int) interval.Interval {
+		if i == j {
+			return a[i][i]
+		}
+		return pair(a[i][i], a[j][j])
+	}))
+}
+
+// trace returns that of S.
+func trace(functions []expr.Enclosure, p interval.Prec) (sum interval.Interval) {
+	for i, row := range symmetric.Mirrored(functions, symmetric.Rows(len(functions))) {
+		sum = p.Add(sum, row[i].Value)
 	}
 	return sum
-}
-
-// semidefinite reports whether the terms of an eigenvalue are shown not to be negative, given its functions.
-func (c Case) semidefinite(own bigmath.Vector, functions []expr.Enclosure, p interval.Prec) bool {
-	if !slices.ContainsFunc(own, func(lambda *big.Float) bool { return lambda.Sign() != 0 }) {
-		return true
-	}
-	u, half := multiplierMatrix(own), p.Mul(interval.Point(bigmath.Ldexp(c.Rho, -1)), trace(own, p))
-	s := symmetric.Mirrored(functions, len(u))
-	rest := symmetric.Build(len(u), func(i, j int) interval.Interval { return p.Sub(u[i][j], p.Mul(half, s[i][j].Value)) })
-	return Lower(half).Sign() >= 0 && spectrum.Enclose(rest, p).Least().Sign() > 0
-}
-
-// leastMultiplier returns a number from 0 to the least eigenvalue of a U ⪰ 0. ⟨U, S⟩ is at least that times ‖s‖.
-func leastMultiplier(own bigmath.Vector, p interval.Prec) interval.Interval {
-	return interval.Point(bigmath.Max(new(big.Float), Lower(spectrum.Enclose(multiplierMatrix(own), p).Least())))
 }

@@ -48,23 +48,18 @@ func (w *Witness) Sharp(ctx context.Context, f Function, slope *big.Float) (Conc
 	})
 }
 
-// margins returns the diagonal of Λ. It is λ_j, but for an eigenvalue, and for a norm, where
-// λ·z + uᵀv ≥ (λ − ‖u‖)·‖(z, v)‖/2.
+// margins returns the diagonal of Λ. It is λ_j, but for a norm, where λ·z + uᵀv ≥ (λ − ‖u‖)·‖(z, v)‖/2. For
+// an eigenvalue S_ij² ≤ S_ii·S_jj, so an entry off the diagonal may have the lesser of their multipliers.
 func (c Case) margins(ties []expr.Tie, p interval.Prec) []interval.Interval {
 	margins := Points(c.Multipliers...)
 	for _, tie := range ties {
-		own := margins[tie.Function-1:][:tie.Functions]
-		var margin interval.Interval
-		switch tie.Kind {
-		case expr.Norm:
-			margin = interval.Point(bigmath.Ldexp(Lower(p.Sub(own[0], Norm(own[1:], p))), -1))
-		case expr.Eigenvalue:
-			margin = leastMultiplier(c.Multipliers[tie.Function-1:][:tie.Functions], p)
-		default:
-			continue
-		}
-		for i := range own {
-			own[i] = margin
+		if own := margins[tie.Function-1:][:tie.Functions]; tie.Kind == expr.Norm {
+			margin := interval.Point(bigmath.Ldexp(Lower(p.Sub(own[0], Norm(own[1:], p))), -1))
+			for i := range own {
+				own[i] = margin
+			}
+		} else if tie.Kind == expr.Eigenvalue {
+			copy(own, byDiagonal(own, interval.Min))
 		}
 	}
 	return margins
