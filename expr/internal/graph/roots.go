@@ -11,9 +11,11 @@ import (
 
 func (n *node) isRoot() bool { return n.op == opFunction && tensor.Function(n.n) == tensor.Sqrt }
 
+func (n *node) isCubeRoot() bool { return n.op == opFunction && tensor.Function(n.n) == tensor.Cbrt }
+
 // reachesZero reports whether n is a root or a power whose base may be 0, and no less.
 func (n *node) reachesZero(all []Range) bool {
-	if !n.isRoot() && n.op != opPow {
+	if !n.isRoot() && !n.isCubeRoot() && n.op != opPow {
 		return false
 	}
 	low, _ := all[n.args[0]].Value().Ends()
@@ -56,7 +58,7 @@ func (g *Program) squares(r Ref, weights []Ref, isZero, positive func(constant R
 func (g *Program) liftRoot(r Ref, all []Range, p interval.Prec) (tie Tie, reads []Ref) {
 	n := &g.nodes[r]
 	tie = Tie{Kind: Power, Functions: 1, Range: all[r].Value(), below: n.args[0]}
-	exponent := interval.Point(bigmath.Pow2(-1))
+	exponent := interval.Point(bigmath.Pow2(-1)) // an upper bound will do
 	isZero := func(r Ref) bool { return all[r].Value().IsZero() }
 	positive := func(r Ref) bool {
 		if c := g.nodes[r].rational(); c != nil { // the coefficient of a whole sum has no range
@@ -64,9 +66,12 @@ func (g *Program) liftRoot(r Ref, all []Range, p interval.Prec) (tie Tie, reads 
 		}
 		return all[r].Value().Sign() > 0
 	}
-	if !n.isRoot() {
+	if n.op == opPow {
 		exponent = all[n.args[1]].Value()
-	} else if tie.squares = g.squares(n.args[0], nil, isZero, positive); tie.squares != nil {
+	} else if n.isRoot() {
+		tie.squares = g.squares(n.args[0], nil, isZero, positive)
+	}
+	if tie.squares != nil {
 		tie.Kind, tie.Functions = Norm, 1+len(tie.squares)
 		return tie, n.args
 	}

@@ -188,7 +188,7 @@ func (g *Program) Units(n int) ([]int, error) {
 
 // looksLikeRoot reports whether n is a root, or a power whose exponent looks positive.
 func (g *Program) looksLikeRoot(n *node) bool {
-	return n.isRoot() || n.op == opPow && g.looksPositive(n.args[1])
+	return n.isRoot() || n.isCubeRoot() || n.op == opPow && g.looksPositive(n.args[1])
 }
 
 // looksPositive reports whether r is anything but a rational that is not positive. A wrong yes only costs time.
