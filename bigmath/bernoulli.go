@@ -1,6 +1,7 @@
 package bigmath
 
 import (
+	"math"
 	"math/big"
 	"sync"
 )
@@ -8,37 +9,79 @@ import (
 // A fraction is an exact quotient of two integers.
 type fraction struct{ numerator, denominator *big.Float }
 
-// stirlingCache holds the coefficients of Stirling's series computed so far, and what the next one starts from.
-var stirlingCache struct {
+// bernoulliCache holds the Bernoulli numbers B_2, B_4 and so on that have been computed so far.
+var bernoulliCache struct {
 	sync.Mutex
-	coefficients []fraction
-	column       []*big.Int
+	numbers []fraction
 }
 
-// stirlingCoefficients returns B_2m/(2m·(2m − 1)) for m = 1..n, where B are the Bernoulli numbers. That is
-// ±T_m/((2m − 1)·4^m·(4^m − 1)) with the tangent number T_m = T(m, m) of Knuth and Buckholtz's recurrence
-//
-//	T(m, 1) = (m − 1)!,    T(m, k) = (m − k)·T(m − 1, k) + (m − k + 2)·T(m, k − 1).
-func stirlingCoefficients(n int) []fraction {
-	c := &stirlingCache
+// bernoulli returns B_2m for m = 1..n.
+func bernoulli(n int) []fraction {
+	const ahead = 64 // numbers, which share the cost of starting
+	c := &bernoulliCache
 	c.Lock()
 	defer c.Unlock()
-	var factor, product big.Int
-	for m := len(c.coefficients) + 1; m <= n; m++ {
-		c.column = append(c.column, big.NewInt(1))
-		for i, t := range c.column { // k = i + 1
-			if m > 1 {
-				t.Set(product.Mul(t, factor.SetInt64(int64(m-i-1))))
-			}
-			if i > 0 {
-				t.Add(t, product.Mul(c.column[i-1], factor.SetInt64(int64(m-i+1))))
-			}
-		}
-		odd := new(big.Int).Lsh(big.NewInt(1), uint(2*m))
-		odd.Mul(odd.Sub(odd, big.NewInt(1)), big.NewInt(int64((2*m-1)*(m%2*2-1))))
-		r := new(big.Rat).SetFrac(c.column[m-1], odd) // in lowest terms the denominator is short
-		c.coefficients = append(c.coefficients,
-			fraction{Ldexp(new(big.Float).SetInt(r.Num()), -2*m), new(big.Float).SetInt(r.Denom())})
+	if len(c.numbers) < n {
+		c.numbers = append(c.numbers, bernoulliRange(len(c.numbers)+1, n+ahead)...)
 	}
-	return c.coefficients[:n]
+	return c.numbers[:n]
+}
+
+// bernoulliRange returns B_2m for m = first..last. The denominator is known, so the numerator is the integer nearest to
+// a multiple of
+//
+//	|B_2m| = 2·(2m)!/(2π)^2m · Σ k^-2m over k ≥ 1.
+//
+// It goes from the last to the first, since then the factor and each power follow from one product.
+func bernoulliRange(first, last int) []fraction {
+	numbers, spare, terms := make([]fraction, last-first+1), 0, 0
+	size := func(m int) float64 { // log₂ of the factor
+		log, _ := math.Lgamma(float64(2*m + 1))
+		return 1 + log/math.Ln2 - float64(2*m)*math.Log2(2*math.Pi)
+	}
+	for m := first; m <= last; m++ {
+		d := bernoulliDenominator(m)
+		numbers[m-first].denominator, spare = d, max(spare, exponent(d))
+		// The terms after K add up to less than K^(1−2m), which is to change the numerator by 1/16 at most.
+		terms = max(terms, int(math.Exp2((size(m)+Log2(d)+4)/float64(2*m-1)))+1)
+	}
+	// precision is that of a power of 2^e in B_2m. The floor serves the powers that matter more as m falls.
+	precision := func(m int, e float64) Prec { return Prec(spare).working().working().plus(int(size(m) + e)) }
+	power := func(p Prec, x *big.Float) *big.Float {
+		y, _ := p.powUint(x, uint64(2*last), CheckRange) // maxGammaPrec keeps it in range
+		return y
+	}
+	p := precision(last, 0)
+	turn := Ldexp(p.pi(), 1)
+	factor := p.Quo(new(big.Float).SetInt(new(big.Int).MulRange(1, int64(2*last))), Ldexp(power(p, turn), -1))
+	turnSquared := p.Mul(turn, turn)
+	powers := build(terms, func(i int) *big.Float {
+		w := precision(last, -float64(2*last)*math.Log2(float64(i+1)))
+		return w.Quo(one, power(w, Int(i+1)))
+	})
+	for m := last; m >= first; m-- {
+		p = precision(m, 0)
+		b := &numbers[m-first]
+		b.numerator = nearestInteger(p.Mul(p.Mul(factor, p.total(powers)), p.Mul(b.denominator, Int(m%2*2-1))))
+		factor = p.Quo(p.Mul(factor, turnSquared), Int(2*m*(2*m-1)))
+		for i, x := range powers {
+			powers[i] = precision(m, float64(exponent(x))).Mul(x, Int((i+1)*(i+1)))
+		}
+	}
+	return numbers
+}
+
+// bernoulliDenominator returns that of B_2m: by von Staudt and Clausen, the product of the primes q for which q − 1
+// divides 2m.
+func bernoulliDenominator(m int) *big.Float {
+	product := big.NewInt(2)
+	for d := 1; d <= m; d++ {
+		if m%d != 0 {
+			continue
+		}
+		if q := big.NewInt(int64(2*d + 1)); q.ProbablyPrime(0) { // which is certain below 2^64
+			product.Mul(product, q)
+		}
+	}
+	return new(big.Float).SetInt(product)
 }

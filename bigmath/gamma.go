@@ -7,14 +7,14 @@ import (
 	"math/bits"
 )
 
-// maxGammaPrec limits the gamma function, whose Bernoulli numbers take a time that grows with the cube of the
-// precision. It is a little above 12,000 digits.
-const maxGammaPrec Prec = 40_960
+// maxGammaPrec limits the gamma function, whose time grows almost with the cube of the precision, and whose Bernoulli
+// numbers take 130 MB by then. It is a little above 30,000 digits.
+const maxGammaPrec Prec = 100_000
 
-var errGammaPrec = fmt.Errorf("%w: the gamma function is limited to 12,000 digits", ErrRange)
+var errGammaPrec = fmt.Errorf("%w: the gamma function is limited to 30,000 digits", ErrRange)
 
 // Gamma returns Γ(x), or [ErrDomain] at the poles 0, −1, −2 and so on. Like Lgamma and LgammaSeries it gives
-// [ErrRange] above a precision of about 12,000 digits.
+// [ErrRange] above a precision of about 30,000 digits.
 func (p Prec) Gamma(x *big.Float) (*big.Float, error) {
 	p = p.orThatOf(x)
 	if err := p.checkGamma(x); err != nil {
@@ -112,7 +112,7 @@ func (p Prec) rising(x *big.Float, n int) *big.Float {
 // stirlingShift returns an even n such that Stirling's series at x + n, and its derivatives up to an order, have terms
 // below 2^-p. A quarter of p would do for that; more leaves fewer Bernoulli numbers to be found.
 func (p Prec) stirlingShift(x *big.Float, order int) int {
-	least := float64(p)*max(0.25, math.Sqrt(float64(p))/200) + float64(order)/2
+	least := float64(p)/3 + float64(order)/2
 	at, _ := x.Float64()
 	return 2 * int(math.Ceil(max(0, least-at)/2))
 }
@@ -129,11 +129,11 @@ func (p Prec) stirlingTerms(z *big.Float, order int) Vector {
 		}
 		sizes = append(sizes, int(-size))
 	}
-	coefficients, power, ratio := stirlingCoefficients(len(sizes)), one, p.Quo(one, p.Mul(z, z))
+	numbers, power, ratio := bernoulli(len(sizes)), one, p.Quo(one, p.Mul(z, z))
 	return build(len(sizes), func(i int) *big.Float {
 		w := p.less(sizes[i])
 		power = w.Mul(power, ratio)
-		return w.Quo(w.Mul(power, coefficients[i].numerator), coefficients[i].denominator)
+		return w.Quo(w.Mul(power, numbers[i].numerator), w.Mul(numbers[i].denominator, Int((2*i+2)*(2*i+1))))
 	})
 }
 

@@ -51,12 +51,24 @@ func (p Prec) Lgamma(x Interval) (Interval, error) {
 	if err != nil || low.Cmp(high) == 0 {
 		return y, err
 	}
+	if offsets, ok := x.narrowForGamma(); ok {
+		return p.Add(y, p.Mul(slopeBits.lgammaRanges(x, 1)[0], offsets)), nil
+	}
 	atHigh, err := p.lgammaAt(high)
 	if y = Hull(y, atHigh); err != nil || lgammaTrend(low) > 0 || lgammaTrend(high) < 0 {
 		return y, err
 	}
 	least, err := p.leastLgamma(x)
 	return Hull(y, least), err
+}
+
+// slopeBits is the precision of a slope that is only multiplied by a width.
+const slopeBits Prec = 32
+
+// narrowForGamma returns the offsets of a narrow x, if they are also small beside its distance from the poles.
+func (x Interval) narrowForGamma() (offsets Interval, ok bool) {
+	low, offsets, ok := x.narrow()
+	return offsets, ok && bigmath.Ldexp(offsets.high, int(slopeBits)).Cmp(low.low) < 0
 }
 
 // lgammaAt encloses log|Γ(t)|, also where that is out of range.
@@ -108,7 +120,6 @@ func (p Prec) leastLgamma(x Interval) (Interval, error) {
 // LgammaSeries returns the ranges over x of the coefficients of [bigmath.Prec.LgammaSeries], or an error if x holds a
 // pole. Their ends are as accurate as the width of x makes worthwhile.
 func (p Prec) LgammaSeries(x Interval, order int) ([]Interval, error) {
-	const beyondWidth = 32 // bits
 	if _, err := x.poleAbove(); err != nil {
 		return nil, err
 	}
@@ -120,7 +131,21 @@ func (p Prec) LgammaSeries(x Interval, order int) ([]Interval, error) {
 	if !high.IsInf() {
 		agree = max(0, bigmath.Log2(low)-bigmath.Log2(x.Width()))
 	}
-	p = min(p, Prec(agree)+beyondWidth)
+	p = min(p, Prec(agree)+slopeBits)
+	offsets, ok := x.narrowForGamma()
+	if !ok {
+		return p.lgammaRanges(x, order), nil
+	}
+	ranges, slopes := p.lgammaSlopes(low, order), slopeBits.lgammaRanges(x, order+1)
+	for i, c := range ranges { // the slope of coefficient k is k + 1 times the next
+		ranges[i] = p.Add(c, slopeBits.Mul(slopes[i+1], slopeBits.Mul(Int(i+2), offsets)))
+	}
+	return ranges, nil
+}
+
+// lgammaRanges finds those ranges from the two ends of x.
+func (p Prec) lgammaRanges(x Interval, order int) []Interval {
+	low, high := x.ends()
 	a, b := p.lgammaSlopes(low, order+1), p.lgammaSlopes(high, order+1)
 	ranges := make([]Interval, max(order, 0))
 	for i := range ranges {
@@ -135,7 +160,7 @@ func (p Prec) LgammaSeries(x Interval, order int) ([]Interval, error) {
 			ranges[i] = Interval{bigmath.Max(tangent.low, poles.low), bigmath.Max(a[i].high, b[i].high)}
 		}
 	}
-	return ranges, nil
+	return ranges
 }
 
 // lgammaSlopes encloses those coefficients at t. Where they are out of range, only their signs are known.

@@ -3,8 +3,9 @@
 // It promises containment and nothing else: a result holds the true value of the operation for every
 // choice of numbers from its operands. Ends are rounded outward. Operands may be of any width, and
 // nothing is ever taken for zero because it is small. An end beyond the range of [bigmath.CheckRange]
-// moves outward too, to 0 or to an infinity, so no operation overflows. The only error is one that
-// wraps [bigmath.ErrDomain], for an operand that may reach outside a function's domain.
+// moves outward too, to 0 or to an infinity, so no operation overflows. An error wraps
+// [bigmath.ErrDomain], for an operand that may reach outside a function's domain. The one other is for the gamma
+// function at too high a precision.
 //
 // The arithmetic and Sqrt rest on the correct rounding of package bigmath. The other functions rest
 // on its bound of one unit in the last place, and allow for four.

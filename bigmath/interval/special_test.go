@@ -99,6 +99,35 @@ func TestRangesBetweenThePolesOfGamma(t *testing.T) {
 	}
 }
 
+// Such an interval takes one value and a rough slope. Every third one holds the least value of Γ.
+func TestNarrowRangesOfLgamma(t *testing.T) {
+	const p, fine, order = 300, 700, 4
+	r := draw.New(11)
+	for round := range 30 {
+		width, a := bigmath.Pow2(-65-r.IntN(30)), bigmath.Abs(r.Float(100, 8))
+		if round%3 == 0 {
+			least, _ := bigmath.Prec(fine).Parse("1.4616321449683623412626595423257213284681962")
+			a = bigmath.Prec(fine).Sub(least, bigmath.Ldexp(width, -1))
+		}
+		x := New(a, bigmath.Prec(fine).Add(a, width))
+		value, err := Prec(p).Lgamma(x)
+		require.NoError(t, err)
+		ranges, err := Prec(p).LgammaSeries(x, order)
+		require.NoError(t, err)
+		for _, at := range members(r, x) {
+			y, err := bigmath.Prec(fine).Lgamma(at)
+			require.NoError(t, err)
+			c, err := bigmath.Prec(fine).LgammaSeries(at, order+1)
+			require.NoError(t, err)
+			require.True(t, value.Contains(y), x)
+			for i, z := range ranges {
+				require.True(t, z.Contains(c[i]), "degree %d on %v", i+1, x)
+				require.Less(t, bigmath.Log2(z.Width()), bigmath.Log2(width)+bigmath.Log2(c[i+1])+3)
+			}
+		}
+	}
+}
+
 func TestAnglesHoldTheirValues(t *testing.T) {
 	r, checked := draw.New(10), 0
 	for range 300 {
