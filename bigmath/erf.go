@@ -56,7 +56,7 @@ func (p Prec) erfcTail(x *big.Float) *big.Float {
 }
 
 // hypergeometric returns Σ r(1)···r(k)·z^k over k ≥ 0, up to the first term that is 2^-p of the largest. The positive
-// fractions r(k) are short, so with the powers up to z^m at hand only every mth step of Horner's rule is a long product.
+// fractions r(k) are short, so with the powers up to z^m at hand only one step in m of Horner's rule is long.
 func (p Prec) hypergeometric(z *big.Float, ratio func(k int) (numerator, denominator int)) *big.Float {
 	n, step := 0, Log2(z)
 	for size := 0.0; size > -float64(p); { // of a term, beside the largest so far

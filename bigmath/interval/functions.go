@@ -130,7 +130,7 @@ func (p Prec) Log1p(x Interval) (Interval, error) {
 func (p Prec) Cbrt(x Interval) Interval {
 	if low, high := x.ends(); low.Cmp(high) == 0 {
 		y, err := p.working().Cbrt(low)
-		exact := bigmath.Prec(3 * p.working())
+		exact := 3 * p.working()
 		if err == nil && exact.Mul(y, exact.Mul(y, y)).Cmp(low) == 0 {
 			return p.Round(Interval{y, y})
 		}
