@@ -22,6 +22,8 @@ type body struct {
 	needs  [][]Ref // by output
 
 	infinite []int // the values of s at which t is
+	side     int   // −1 if φ is the negative of what was typed
+	mirrored bool  // it was typed as the abs of its first side
 }
 
 // sides returns the number of the functions φ.
@@ -80,6 +82,7 @@ func (b *Builder) spanned(s span) (Ref, error) {
 	}
 	sides := b.sidesOf(b.negatedIf(s.side < 0, s.body), s.t, running)
 	made, args := b.bodyOf(s, append(sides, s.reported), running)
+	made.side, made.mirrored = s.side, len(sides) == 2 && b.nodes[b.Split(s.body).rest].op == opAbs
 	r := b.negatedIf(s.side < 0, b.applied(&supremum{body: made}, args...))
 	if b.spans == nil {
 		b.spans = map[Ref]span{}
@@ -198,22 +201,18 @@ func (b *Builder) folded(n node, args []Ref) Ref {
 	return b.copied(n, args)
 }
 
-// reported returns the t that the user knows at s, which may be infinite.
-func (b *body) reported(u []interval.Interval, s *big.Float, p interval.Prec) *big.Float {
-	at := func(s *big.Float) (*big.Float, error) {
-		coefficients, err := point{body: b, side: b.sides()}.along(background, u, interval.Point(s), 0, p)
-		if err != nil {
-			return nil, err
-		}
-		return coefficients.value[0].Mid(), nil
-	}
-	t, err := at(s)
+// reported encloses the t that the user knows. At an infinite one, it is the half line from 0 on that side.
+func (b *body) reported(u []interval.Interval, s interval.Interval, p interval.Prec) interval.Interval {
+	at := point{body: b, side: b.sides()}
+	y, err := at.along(background, u, s, 0, p)
 	if err == nil {
-		return t
+		return y.value[0]
 	}
 	inward := bigmath.Ldexp(bigmath.Int(1-2*max(0, s.Sign())), -int(num.Coarse))
-	t, err = at(bigmath.Prec(p).Add(s, inward))
-	return new(big.Float).SetInf(err == nil && t.Sign() < 0)
+	if y, err = at.along(background, u, interval.Point(bigmath.Prec(p).Add(s.Mid(), inward)), 0, p); err != nil {
+		return realLine
+	}
+	return interval.Prec(num.Coarse).Mul(interval.Int(y.value[0].Sign()), interval.Abs(realLine))
 }
 
 // undefined returns the fault of a body that has no value at or near s, from that of the node which failed.
@@ -222,12 +221,12 @@ func (b *body) undefined(err error, u []interval.Interval, s *big.Float, near bo
 	if !ok || errors.Is(err, tensor.ErrTooLarge) {
 		return err
 	}
-	t, where, what := b.reported(u, s, p), " at ", fault.Message
+	t, where, what := b.reported(u, interval.Point(s), p), " at ", fault.Message
 	if near {
 		where = " near "
 	}
-	switch shown := b.name + " = " + bigmath.Format(t, 2*shownDigits); {
-	case t.IsInf():
+	switch shown := b.name + " = " + bigmath.Format(t.Mid(), 2*shownDigits); {
+	case t.Width().IsInf():
 		what = "the formula is not shown to stay bounded as " + b.name + " goes to infinity"
 	case what == errPole.Error():
 		what = "there is a pole" + where + shown + " in the interval: division by zero"

@@ -19,18 +19,17 @@ func (g *Program) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.M
 	if order == 0 {
 		return tensor.Constant(values.values[g.root()], len(x), 0, p), nil
 	}
-	return values.expand(tensor.Variables(bigmath.Zeros(len(x)), order, p), order)
+	return values.expansion(tensor.Variables(bigmath.Zeros(len(x)), order, p)).result(g.root())
 }
 
-// expand returns the model of the result, given those of the variables less their values.
-func (values *evaluation) expand(offsets []*tensor.Model, order int) (*tensor.Model, error) {
-	e := &expansion{
-		evaluation: values,
-		origin:     tensor.Constant(new(big.Float), offsets[0].Dim(), order, values.prec),
-		offsets:    offsets,
-		models:     map[Ref]*tensor.Model{},
-	}
-	m := e.model(e.root())
+// expansion begins one, given the models of the variables less their values.
+func (e *evaluation) expansion(offsets []*tensor.Model) *expansion {
+	origin := tensor.Constant(new(big.Float), offsets[0].Dim(), offsets[0].Order(), e.prec)
+	return &expansion{evaluation: e, origin: origin, offsets: offsets, models: map[Ref]*tensor.Model{}}
+}
+
+func (e *expansion) result(r Ref) (*tensor.Model, error) {
+	m := e.model(r)
 	if e.err != nil {
 		return nil, e.err
 	}
@@ -57,7 +56,7 @@ func (e *expansion) model(r Ref) *tensor.Model {
 	}
 	var m *tensor.Model
 	switch n := &e.nodes[r]; {
-	case n.constant || e.err != nil:
+	case n.constant || e.err != nil || e.flushed[r]:
 		m = e.origin
 	case n.op == opVariable:
 		m = e.offsets[n.n]
@@ -121,7 +120,7 @@ func (e *expansion) linear(top Ref) *tensor.Model {
 			e.err = e.fault(r, err)
 		}
 		switch n := &e.nodes[r]; {
-		case n.constant || w.Sign() == 0:
+		case n.constant || w.Sign() == 0 || e.flushed[r]:
 		case n.op == opVariable:
 			sum.add(w, e.offsets[n.n])
 		case e.models[r] != nil:

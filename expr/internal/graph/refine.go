@@ -58,13 +58,15 @@ type attempt struct {
 	ring   *series.Ring[Real]
 	point  []Real
 	known  map[Ref]Series
+	faint  *error   // the first underflow, or nil
 	values *attempt // the same at order 0, which selects the branches; nil at order 0
 }
 
 func (g *Program) newAttempt(ctx context.Context, d Decider, point []Real, order int) *attempt {
-	e := &attempt{g, d, series.NewRing(ctx, d, order), point, map[Ref]Series{}, nil}
+	e := &attempt{g, d, series.NewRing(ctx, d, order), point, map[Ref]Series{}, new(error), nil}
 	if order > 0 {
 		e.values = g.newAttempt(ctx, d, point, 0)
+		e.faint = e.values.faint
 	}
 	return e
 }
@@ -77,6 +79,9 @@ func (e *attempt) result(r Ref) (Series, error) {
 		}
 	}
 	s := e.series(r)
+	if r == e.root() && e.ring.Err == nil && errors.Is(s.Value().checkRange(), errUnderflow) {
+		return s, *e.faint // it is negligible beside nothing
+	}
 	return s, e.ring.Err
 }
 
@@ -93,18 +98,26 @@ func (e *attempt) series(r Ref) Series {
 	}
 	s := e.apply(n, args)
 	for _, t := range slices.Concat(s.Parts...) {
-		ring.Err = cmp.Or(ring.Err, t.Value.checkRange())
+		if err := t.Value.checkRange(); !errors.Is(err, errUnderflow) {
+			ring.Err = cmp.Or(ring.Err, err)
+		} else if *e.faint == nil && ring.Err == nil {
+			*e.faint = n.fault(err, e.shown)
+		}
 	}
 	if ring.Err != nil && !errors.Is(ring.Err, context.Canceled) && !errors.Is(ring.Err, context.DeadlineExceeded) {
-		ring.Err = n.fault(ring.Err, e.shown)
+		if ring.Err = n.fault(ring.Err, e.shown); errors.Is(ring.Err, bigmath.ErrDomain) {
+			ring.Err = cmp.Or(*e.faint, ring.Err)
+		}
 	}
 	e.known[r] = s
 	return s
 }
 
 // shown returns the value of a node for a message.
-func (e *attempt) shown(r Ref) string {
-	value, _ := e.signed(e.known[r].Value())
+func (e *attempt) shown(r Ref) string { return e.text(e.known[r]) }
+
+func (e *attempt) text(s Series) string {
+	value, _ := e.signed(s.Value())
 	return bigmath.Format(value.Mid(), shownDigits)
 }
 
@@ -211,6 +224,11 @@ func (g *Program) Refine(ctx context.Context, at []*Program, order int, wanted b
 			point[i] = s.Value()
 		}
 		s, err := g.newAttempt(ctx, d, point, order).result(g.root())
+		if len(at) == 1 && errors.Is(err, bigmath.ErrDomain) {
+			if whole, fault := g.withQuotients().continued(ctx, d, point, order); !errors.Is(fault, bigmath.ErrDomain) {
+				s, err = whole, fault
+			}
+		}
 		if err != nil {
 			return err
 		}

@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"container/heap"
 	"context"
-	"errors"
 	"math"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
-	"github.com/crease-opt/crease/expr/internal/syntax"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
@@ -412,11 +410,6 @@ func (s *search) anchored(c *cell) error {
 		c.anchor = &anchor{c.to, -1}
 	}
 	return nil
-}
-
-func dividesByZero(err error) bool {
-	fault, ok := errors.AsType[*syntax.Error](err)
-	return ok && fault.Message == errPole.Error()
 }
 
 // anchorOrder leaves the first order to a singularity that takes up to ten degrees.

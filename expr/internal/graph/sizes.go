@@ -17,7 +17,8 @@ func (g *Program) Sizes(ctx context.Context, box []interval.Interval, p interval
 	for r, s := range all {
 		for i, t := range slices.Concat(s.Parts...) {
 			low, high := interval.Abs(t.Value).Ends()
-			if span = max(span, min(bigmath.Log2(high), math.MaxInt32)); low.Sign() == 0 {
+			if span = max(span, min(bigmath.Log2(high), math.MaxInt32)); low.Sign() == 0 &&
+				(high.Sign() == 0 || bigmath.Log2(high) > -faintBits) { // one that underflows is not 0
 				continue
 			}
 			if span = max(span, -bigmath.Log2(high)); i >= len(s.Parts[0]) {

@@ -75,18 +75,23 @@ func (o *supremum) at(args bigmath.Vector, p bigmath.Prec) (operatorGerm, error)
 	if err != nil {
 		return nil, err
 	}
-	values, err := o.pieces(found, o.nodes[o.root()].pos).evaluate(args[:o.inputs], p)
-	return programGerm{values}, err
+	g := o.pieces(found, o.nodes[o.root()].pos)
+	values, err := g.evaluateWith(args[:o.inputs], p, nil)
+	return programGerm{values, g.root()}, err
 }
 
-// A programGerm is a program at a point, as a function of other models.
-type programGerm struct{ *evaluation }
+// A programGerm is a node of a program at a point, as a function of other models. Any variables beyond those are held.
+type programGerm struct {
+	*evaluation
+	node Ref
+}
 
-func (g programGerm) Value() *big.Float { return g.values[g.root()] }
+func (g programGerm) Value() *big.Float { return g.values[g.node] }
 
 func (g programGerm) Compose(args []*tensor.Model, p bigmath.Prec) (*tensor.Model, error) {
-	offsets := num.Map(args, func(m *tensor.Model) *tensor.Model { return m.WithValue(new(big.Float)) })
-	return g.expand(offsets, args[0].Order())
+	zero := new(big.Float)
+	offsets := num.Map(args, func(m *tensor.Model) *tensor.Model { return m.WithValue(zero) })
+	return g.expansion(append(offsets, tensor.Constant(zero, args[0].Dim(), args[0].Order(), p))).result(g.node)
 }
 
 func (o *supremum) enclose(ring *series.Ring[interval.Interval], p interval.Prec, args []Range) Range {

@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"math/big"
 	"slices"
 
@@ -16,6 +17,9 @@ type evaluation struct {
 	values bigmath.Vector
 	germs  map[Ref]*tensor.Germ
 	local  map[Ref]operatorGerm
+
+	underflow error        // the first, or nil
+	flushed   map[Ref]bool // the nodes that underflow with all their derivatives
 }
 
 // evaluate returns the values at x. Solvers ask for a value and then for a model at the same point, so they are kept.
@@ -23,12 +27,28 @@ func (g *Program) evaluate(x bigmath.Vector, p bigmath.Prec) (*evaluation, error
 	if e, ok := g.pointCache.get(p, x); ok {
 		return e, nil
 	}
+	x = bigmath.Clone(x)
+	e, err := g.evaluateWith(x, p, nil)
+	if err == nil {
+		g.pointCache.put(p, x, e, len(e.values))
+	}
+	return e, err
+}
+
+// evaluateWith keeps nothing. It takes the germ of each operator from a function, unless that is nil.
+func (g *Program) evaluateWith(x bigmath.Vector, p bigmath.Prec, germ func(Ref, bigmath.Vector) (operatorGerm, error),
+) (*evaluation, error) {
+	if germ == nil {
+		germ = func(r Ref, args bigmath.Vector) (operatorGerm, error) { return g.nodes[r].operator.at(args, p) }
+	}
 	constants, err := g.constantsAt(p)
 	if err != nil {
 		return nil, err
 	}
-	x = bigmath.Clone(x)
-	e := &evaluation{g, p, make(bigmath.Vector, len(g.nodes)), map[Ref]*tensor.Germ{}, map[Ref]operatorGerm{}}
+	e := &evaluation{
+		Program: g, prec: p, values: make(bigmath.Vector, len(g.nodes)), germs: map[Ref]*tensor.Germ{},
+		local: map[Ref]operatorGerm{},
+	}
 	for i, r := range g.constants {
 		e.values[r] = constants[i]
 	}
@@ -41,18 +61,21 @@ func (g *Program) evaluate(x bigmath.Vector, p bigmath.Prec) (*evaluation, error
 			e.values[r] = x[n.n]
 		case n.op == opSum:
 			e.values[r], scratch = e.sum(n, scratch[:0])
+		case n.op == opOperator:
+			if e.local[Ref(r)], err = germ(Ref(r), num.Map(n.args, func(arg Ref) *big.Float { return e.values[arg] })); err == nil {
+				e.values[r] = e.local[Ref(r)].Value()
+			}
 		default:
 			e.values[r], err = e.value(Ref(r), n)
 		}
 		if err == nil {
 			err = bigmath.CheckRange(e.values[r])
 		}
-		if err != nil {
-			return nil, e.fault(Ref(r), err)
+		if err = e.flush(Ref(r), err); err != nil {
+			return nil, cmp.Or(e.underflow, e.fault(Ref(r), err))
 		}
 	}
-	g.pointCache.put(p, x, e, len(e.values))
-	return e, nil
+	return e, e.checkFlushed(x)
 }
 
 func (e *evaluation) fault(r Ref, err error) error {
@@ -108,13 +131,6 @@ func (e *evaluation) value(r Ref, n *node) (*big.Float, error) {
 	case opExtreme:
 		onSide := func(x, y Ref) int { return int(n.n) * e.values[x].Cmp(e.values[y]) }
 		return e.values[slices.MaxFunc(n.args, onSide)], nil
-	case opOperator:
-		germ, err := n.operator.at(num.Map(n.args, func(arg Ref) *big.Float { return e.values[arg] }), p)
-		if err != nil {
-			return nil, err
-		}
-		e.local[r] = germ
-		return germ.Value(), nil
 	}
 	germ, err := e.germ(n)
 	if err != nil {
