@@ -11,6 +11,7 @@ import (
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/evidence"
+	"github.com/crease-opt/crease/solvers/internal/exchange"
 	"github.com/crease-opt/crease/solvers/internal/guess"
 	"github.com/crease-opt/crease/solvers/internal/run"
 )
@@ -45,6 +46,9 @@ const (
 func takePath(far *driver.Far, radiusGiven bool, w *weighing) error {
 	p := &path{Far: far, first: far.Best(), weighing: w}
 	p.first.Radius, p.first.Calls = far.Radius, 1
+	if exchanged, err := p.exchange(); exchanged || err != nil {
+		return err
+	}
 	for tape, style := range guess.Attempts(far.Formula(), far.Start, far.Radius, radiusGiven) {
 		for round, from := 0, far.Start; round < mostRounds && from != nil; round++ {
 			var err error
@@ -62,6 +66,22 @@ func takePath(far *driver.Far, radiusGiven bool, w *weighing) error {
 		return p.record(p.Structure())
 	}
 	return nil
+}
+
+// exchange takes the place of the guess where f has a maximum over an interval, and reports whether it has one.
+func (p *path) exchange() (exchanged bool, err error) {
+	end, converged, err := exchange.Minimise(p.Run, p.Start, p.Radius, p.Tol, func(step solvers.Step) error {
+		p.pending = append(p.pending, step)
+		return p.record(p.Structure())
+	})
+	if end == nil || err != nil {
+		return false, err
+	}
+	if p.Start = end; converged {
+		p.pending = []solvers.Step{{X: end}}
+		_, err = p.check(end, p.Structure())
+	}
+	return true, err
 }
 
 // round ends the run, or returns the lower point that the check has found, if any.
@@ -103,7 +123,7 @@ func (p *path) visit(near *expr.Lifted, x bigmath.Vector, length *big.Float) {
 }
 
 // check puts a point to the structure alone.
-func (p *path) check(x bigmath.Vector, near *expr.Lifted) (lower bigmath.Vector, err error) {
+func (p *path) check(x bigmath.Vector, near solvers.Oracle) (lower bigmath.Vector, err error) {
 	question := driver.Ask(x, p.Tol, nil)
 	question.Unsampled = true
 	finding, err := evidence.Check(p.On(near), question, p.Length)
