@@ -5,9 +5,11 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/prover"
+	"github.com/crease-opt/crease/internal/core/theorem"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/evidence"
@@ -77,11 +79,16 @@ func (p *path) exchange() (exchanged bool, err error) {
 	if end == nil || err != nil {
 		return false, err
 	}
-	if p.Start = end; converged {
-		p.pending = []solvers.Step{{X: end}}
-		_, err = p.check(end, p.Structure())
+	if p.Start = end; !converged {
+		return true, nil
 	}
-	return true, err
+	const widerBits = 8 // so that the box holds all that the check looks at, and the peaks are searched for once
+	prec := interval.Prec(p.Prec(num.Bits(num.Size(end), p.Tol)))
+	if near, err := p.Structure().Lift(p.Context(), theorem.Box(end, bigmath.Ldexp(p.Tol, widerBits), prec), prec); err == nil {
+		_, err = p.check(end, near)
+		return true, err
+	}
+	return true, p.Interrupted()
 }
 
 // round ends the run, or returns the lower point that the check has found, if any.
@@ -123,7 +130,7 @@ func (p *path) visit(near *expr.Lifted, x bigmath.Vector, length *big.Float) {
 }
 
 // check puts a point to the structure alone.
-func (p *path) check(x bigmath.Vector, near solvers.Oracle) (lower bigmath.Vector, err error) {
+func (p *path) check(x bigmath.Vector, near *expr.Lifted) (lower bigmath.Vector, err error) {
 	question := driver.Ask(x, p.Tol, nil)
 	question.Unsampled = true
 	finding, err := evidence.Check(p.On(near), question, p.Length)

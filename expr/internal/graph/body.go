@@ -17,9 +17,10 @@ import (
 type body struct {
 	*Program // whose variables are the inputs, and then s. Its last output is the t that the user knows.
 
-	name   string // of t
-	inputs int
-	needs  [][]Ref // by output
+	name         string // of t
+	inputs       int
+	needs, plans [][]Ref // by output: its nodes, and those that its series is made from
+	sums         map[Ref]*powerSum
 
 	infinite []int // the values of s at which t is
 	side     int   // −1 if φ is the negative of what was typed
@@ -160,6 +161,7 @@ func (b *Builder) bodyOf(s span, outputs []Ref, running map[Ref]bool) (*body, []
 	}
 	made := &body{Program: inner.Finish(renamed(outputs, moved)...), name: s.name, inputs: len(args), infinite: infinite}
 	made.needs = num.Map(made.outputs, func(r Ref) []Ref { return made.read([]Ref{r}, 1) })
+	made.findPowerSums()
 	return made, args
 }
 

@@ -46,7 +46,7 @@ func (s *search) read(c *cell, order int, given map[Ref]int) (*reading, error) {
 	maps.Copy(e.branches, given)
 	s.work += len(s.needs[c.side]) * (order + 2)
 	var args []local
-	for _, at := range s.needs[c.side] {
+	for _, at := range s.plans[c.side] {
 		n := &s.nodes[at]
 		if args = args[:0]; n.op == opDiv || n.op == opPow || n.op == opFunction || n.op == opOperator {
 			e.tighten(n.args)
@@ -57,6 +57,8 @@ func (s *search) read(c *cell, order int, given map[Ref]int) (*reading, error) {
 		switch {
 		case len(args) == 0:
 			e.all[at] = e.leaf(n, s.held)
+		case s.sums[at] != nil:
+			e.sum(at, s.sums[at])
 		case n.op.isKink():
 			e.kink(at, n, args)
 		case !e.smooth(at, n, args):
@@ -80,6 +82,13 @@ func (e *reading) smooth(at Ref, n *node, args []local) bool {
 	ok := e.Err == nil
 	e.Err = nil
 	return ok
+}
+
+// sum reads a powerSum. Its other terms may be rough, but cannot fail.
+func (e *reading) sum(at Ref, sum *powerSum) {
+	if e.all[at] = e.summed(sum, e.all); e.isRough(e.all[at]) {
+		e.all[at] = e.bounded(e.all[at].power, e.all[at].forms[1].Value())
+	}
 }
 
 // polynomial returns that of g, for a = h^power·g.

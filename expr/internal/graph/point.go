@@ -221,7 +221,7 @@ func (k point) evaluate(r *germs, u []Range) ([]local, error) {
 	all, results := make([]local, len(k.nodes)), make([]local, 1, 2)
 	var args []local
 	var n *node
-	for _, at := range k.needs[k.side] {
+	for _, at := range k.plans[k.side] {
 		n, args = &k.nodes[at], args[:0]
 		for _, arg := range n.args {
 			args = append(args, all[arg])
@@ -229,6 +229,8 @@ func (k point) evaluate(r *germs, u []Range) ([]local, error) {
 		switch {
 		case len(args) == 0:
 			all[at] = r.leaf(n, u)
+		case k.sums[at] != nil:
+			all[at] = r.summed(k.sums[at], all)
 		case n.op.isKink():
 			i, ok := k.branches[at]
 			if !ok {

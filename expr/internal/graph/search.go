@@ -113,6 +113,8 @@ func (h *cells) Pop() any {
 const (
 	firstPrec  = 128
 	firstOrder = 6
+	// bitsEach is about what cancels in the error of a polynomial for each of its coefficients.
+	bitsEach = 4
 	// poleBits: a divisor that comes within 1e-150 of 0, in units of the interval, is taken to reach it.
 	poleBits = 512
 	// mostWork keeps a search to several seconds.
@@ -127,7 +129,8 @@ var (
 // newSearch returns a finished search, for a result with p bits.
 func newSearch(ctx context.Context, b *body, u []interval.Interval, p interval.Prec, near bool) (*search, error) {
 	// At an end where a root has its zero, p bits of the value take twice as many of s.
-	s := &search{body: b, ctx: ctx, u: u, limit: 2*p + firstPrec, near: near, prec: firstPrec / 2}
+	s := &search{body: b, ctx: ctx, u: u, limit: 2*p + firstPrec, near: near}
+	s.prec = min(firstPrec+interval.Prec(bitsEach*b.inputs)&^63, s.limit-2) / 2
 	if s.first, s.last, s.best = upper(u[0]), lower(u[1]), lower(realLine); num.Less(s.last, s.first) {
 		return nil, failf(bigmath.ErrDomain, "the interval of %s is reversed: it runs from %s to %s", b.name,
 			bigmath.Format(u[0].Mid(), shownDigits), bigmath.Format(u[1].Mid(), shownDigits))
@@ -154,6 +157,7 @@ func newSearch(ctx context.Context, b *body, u []interval.Interval, p interval.P
 		}
 	}
 	s.leaves = append(s.leaves, again...)
+	debugLeaves(s)
 	return s, nil
 }
 
@@ -382,7 +386,9 @@ func (s *search) look(c *cell) error {
 	}
 	if poly, slope := e.smoothPart(e.all[root], c); poly != nil {
 		c.poly = poly.shortened(s.prec)
-		s.classify(c, slope)
+		if s.classify(c, slope); c.anchor != nil && c.shape == unknown { // the polynomial has its remainder in every term
+			c.middle, _ = s.valueAt(c.side, c.centre())
+		}
 		return nil
 	}
 	c.middle, _ = s.valueAt(c.side, c.centre()) // it has no less than the cell

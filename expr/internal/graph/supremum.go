@@ -75,6 +75,12 @@ func (o *supremum) at(args bigmath.Vector, p bigmath.Prec) (operatorGerm, error)
 	if err != nil {
 		return nil, err
 	}
+	for _, top := range found {
+		most := upper(largest(num.Map(found, func(top summit) interval.Interval { return interval.Point(lower(top.values)) })))
+		if top.stretch != nil && num.Less(bigmath.Ldexp(num.Size(bigmath.Vector{most}), -int(min(p/2, firstPrec))), num.Coarse.Sub(upper(top.values), most)) {
+			return nil, failf(bigmath.ErrRange, "the maximum over %s could not be narrowed down from %s", o.name, top.values)
+		}
+	}
 	g := o.pieces(found, o.nodes[o.root()].pos)
 	values, err := g.evaluateWith(args[:o.inputs], p, nil)
 	return programGerm{values, g.root()}, err
@@ -164,6 +170,7 @@ func (o *supremum) localised(b *Builder, found []summit, u []Ref, length *big.Fl
 func (b *body) only(side int) *body {
 	part, g := *b, &Program{nodes: b.nodes, outputs: []Ref{b.outputs[side], b.outputs[b.sides()]}}
 	part.Program, part.needs = g, [][]Ref{b.needs[side], b.needs[b.sides()]}
+	part.plans = [][]Ref{b.plans[side], b.plans[b.sides()]}
 	return &part
 }
 

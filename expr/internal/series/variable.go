@@ -109,3 +109,14 @@ func Mapped[S, T Number](s Series[S], f func(x S, degree int) T) Series[T] {
 	}
 	return y
 }
+
+// Univariate returns the series in one variable that starts with these coefficients, and ends there.
+func (r *Ring[T]) Univariate(variable int, coefficients []T) Series[T] {
+	y := r.Starting(coefficients[0], false)
+	for k := 1; k < len(coefficients); k++ {
+		if !coefficients[k].IsZero() {
+			y.Parts[k] = []Term[T]{{monomial(appendFactor(nil, variable, k)), coefficients[k]}}
+		}
+	}
+	return y
+}
