@@ -6,8 +6,8 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
+	"github.com/crease-opt/crease/expr/internal/graph"
 	"github.com/crease-opt/crease/internal/core/num"
-	"github.com/crease-opt/crease/tensor"
 )
 
 // A Continuum is a maximum or minimum over an interval, as in max(t in [a,b], ...), near some point x.
@@ -35,13 +35,16 @@ func (f *Formula) Continua(ctx context.Context, box []interval.Interval, p inter
 	return all, f.located(err)
 }
 
-// Tangents returns the Taylor model of order 1 at x, and then those of other pieces of f, in each of which one
-// [Continuum] is held at one t: at a peak that is nearly the highest or, with a grid, at one of many more points.
-// They are what an exchange method needs. If f has no Continuum, there are none at all.
-func (f *Formula) Tangents(ctx context.Context, x bigmath.Vector, grid bool, p bigmath.Prec) ([]*tensor.Model, error) {
-	if err := cmp.Or(f.checkRequest(len(x), 0, p), num.CheckPoint(x)); err != nil || !f.program.HasInterval() {
-		return nil, err
+// Cuts are the Taylor models that an exchange method needs: of f, and of its pieces in which one [Continuum] is taken
+// at another t.
+type Cuts = graph.Cuts
+
+// Cuts returns those at x, of an order of at least 1. There is a grid unless there are enough peaks. If f has no
+// Continuum, there are no cuts at all.
+func (f *Formula) Cuts(ctx context.Context, x bigmath.Vector, order, enough int, p bigmath.Prec) (Cuts, error) {
+	if err := cmp.Or(f.checkRequest(len(x), order, p), num.CheckPoint(x)); err != nil || !f.program.HasInterval() {
+		return Cuts{}, err
 	}
-	models, err := f.program.Tangents(ctx, x, grid, p)
-	return models, f.located(err)
+	cuts, err := f.program.Cuts(ctx, x, max(order, 1), enough, p)
+	return cuts, f.located(err)
 }

@@ -72,7 +72,7 @@ func takePath(far *driver.Far, radiusGiven bool, w *weighing) error {
 
 // exchange takes the place of the guess where f has a maximum over an interval, and reports whether it has one.
 func (p *path) exchange() (exchanged bool, err error) {
-	end, converged, err := exchange.Minimise(p.Run, p.Start, p.Radius, p.Tol, func(step solvers.Step) error {
+	end, converged, err := exchange.Minimise(p.Run, p.Start, p.Radius, func(step solvers.Step) error {
 		p.pending = append(p.pending, step)
 		return p.record(p.Structure())
 	})

@@ -64,9 +64,12 @@ type enclosing struct {
 // inParallel encloses the nodes of a long program level by level, since those of one level do not read each other.
 // It reports whether it has.
 func (e *enclosing) inParallel(ctx context.Context, nodes []Ref) bool {
-	const leastNodes, leastShare, sharesEach = 1024, 16, 4 // fewer are done before a thread has started
-	threads := runtime.GOMAXPROCS(0)
-	if len(nodes) < leastNodes || threads == 1 {
+	const leastNodes, leastPeaks, sharesEach = 1024, 4, 4 // fewer are done before a thread has started
+	threads, leastShare := runtime.GOMAXPROCS(0), 16
+	if isPeak := func(r Ref) bool { return e.nodes[r].isPeak() }; len(num.Filter(nodes, isPeak)) >= leastPeaks {
+		leastShare = 1
+	}
+	if len(nodes) < leastNodes && leastShare > 1 || threads == 1 {
 		return false
 	}
 	depths := make([]int, len(e.nodes))

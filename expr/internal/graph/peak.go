@@ -35,6 +35,11 @@ type place struct {
 	s, value, decline interval.Interval
 }
 
+func (n *node) isPeak() bool {
+	_, is := n.operator.(*peak)
+	return is
+}
+
 func (k *peak) moves() bool { return k.inputs != nil }
 
 // from returns the peak with a better guess.
@@ -207,9 +212,9 @@ func (k *peak) enclose(ring *series.Ring[interval.Interval], p interval.Prec, ar
 	if k.crossing == nil {
 		y.value[1] = ring.WithValue(y.value[1], interval.Interval{})
 	}
-	if k.crossing == nil && order == 2 { // φ_s·τ + φ_ss·τ²/2 = φ_s·τ/2, with half the products
-		half := ring.Combine([]interval.Interval{interval.Point(bigmath.Pow2(-1))}, tau)
-		return ring.WithValue(horner(ring, y.value[:2], half), found.value)
+	if k.crossing == nil && order == 2 { // φ_s·τ + φ_ss·τ²/2 = −φ_ss·τ²/2, and a square takes half the products
+		weights := []interval.Interval{interval.Int(1), p.Mul(found.decline, interval.Point(big.NewFloat(-0.5)))}
+		return ring.WithValue(ring.Combine(weights, y.value[0], ring.WholePower(tau, 2)), found.value)
 	}
 	return ring.WithValue(horner(ring, y.value, tau), found.value)
 }

@@ -157,7 +157,6 @@ func newSearch(ctx context.Context, b *body, u []interval.Interval, p interval.P
 		}
 	}
 	s.leaves = append(s.leaves, again...)
-	debugLeaves(s)
 	return s, nil
 }
 
