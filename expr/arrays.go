@@ -217,9 +217,12 @@ func (c *compiler) diagonal(t *syntax.Node, entries []graph.Ref) value {
 	})
 }
 
-// list compiles [a, b], which is a vector of numbers.
+// list compiles [a, b]: a vector of numbers, or matrices side by side.
 func (c *compiler) list(t *syntax.Node) value {
 	args := c.arguments(t)
+	if slices.ContainsFunc(args, func(v value) bool { return v.isArray() && v.array.columns > 1 }) {
+		return c.joined(t, []*syntax.Node{t}, [][]value{args})
+	}
 	if k := slices.IndexFunc(args, value.isArray); k >= 0 {
 		return c.refuse(t.Args[k], "%s in a list could mean two things: write [u; v] for one above the other, or "+
 			"[[u, v]] for side by side", args[k])
@@ -227,17 +230,17 @@ func (c *compiler) list(t *syntax.Node) value {
 	return c.build(t, len(args), 1, func(i, _ int) graph.Ref { return args[i].ref })
 }
 
-// matrix compiles rows of numbers, or of blocks that fit together.
-func (c *compiler) matrix(t *syntax.Node) value {
+// joined returns the matrix with the values of some rows, which are numbers or blocks that fit together.
+func (c *compiler) joined(t *syntax.Node, rows []*syntax.Node, values [][]value) value {
 	var all [][]graph.Ref
-	for _, row := range t.Args {
-		blocks := c.arguments(row)
+	for at, row := range rows {
+		blocks := values[at]
 		height, _ := blocks[0].shape()
 		lines := make([][]graph.Ref, height)
 		for k, block := range blocks {
 			if c.read(row, block); c.err != nil {
 				return value{}
-			} else if rows, _ := block.shape(); rows != height {
+			} else if own, _ := block.shape(); own != height {
 				return c.refuse(row.Args[k], "the shapes do not fit: %s stands beside %s", block, blocks[0])
 			}
 			for i, entries := range block.table() {

@@ -141,7 +141,7 @@ func (c *compiler) value(t *syntax.Node) value {
 	case syntax.List:
 		return c.list(t)
 	case syntax.Matrix:
-		return c.matrix(t)
+		return c.joined(t, t.Args, num.Map(t.Args, c.arguments))
 	case syntax.Transpose:
 		return c.transposed(t, c.value(t.Args[0]))
 	case syntax.Product:
