@@ -125,7 +125,7 @@ func (c *compiler) largestRowSum(t *syntax.Node, rows [][]graph.Ref) graph.Ref {
 	return c.Extreme(1, num.Map(rows, func(row []graph.Ref) graph.Ref { return c.total(num.Map(row, c.Abs)) }))
 }
 
-// maxSpectrum is the most rows of a matrix whose eigenvalues are taken. One decomposition then takes about a minute.
+// maxSpectrum is the most rows of a matrix whose eigenvalues are taken. A decomposition takes their cube in steps.
 const maxSpectrum = 300
 
 func (c *compiler) largestSingularValue(t *syntax.Node, v value) graph.Ref {

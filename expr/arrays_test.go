@@ -37,7 +37,7 @@ var arrayFormulas = map[string]string{
 	"(A*x)[2] + (A')[1,2] + len(A*x)":       "3*x1 + 4*x2 + 5",
 	"norm(sum(i=1..2, x[i]*A[:,i]))":        "hypot(x1+2*x2, 3*x1+4*x2)",
 	"t'*[A, x; zeros(1,2), 1]*t":            "(7+2*x1) + 3*(15+2*x2) + 4",
-	"sum([A, x]*t) + [x', 5]*t": "22 + 2*x1 + 2*x2 + x1 + 3*x2 + 10",
+	"sum([A, x]*t) + [x', 5]*t":             "22 + 2*x1 + 2*x2 + x1 + 3*x2 + 10",
 	"[[1,2]]*{{x1,0},{1,x2}}*[[1],[2]]":     "x1 + 2 + 4*x2",
 	"lambda_max([x1,1;1,-x1])":              "sqrt(x1^2+1)",
 	"lambda_min([[x1,x1+x2],[x2+x1,x1]])":   "-x2",

@@ -200,10 +200,10 @@ func TestBadDefinitions(t *testing.T) {
 }
 
 func TestAUsersNameComesBeforeAFunctionThatIsNotBasic(t *testing.T) {
-	for _, name := range strings.Fields("gamma Gamma norm DOT erf in inf I T eye diag trace hinf lambda_max arcsin fro") {
+	for _, name := range strings.Fields("gamma Gamma norm DOT erf in inf I T eye diag trace hinf lambda_max arcsin fro special") {
 		number, vector := expr.MustNumber("3"), expr.MustVector("5, 3")
 		for text, defs := range map[string]expr.Definitions{
-			"x*@^2":                     {Constants: map[string]expr.Number{name: number}},
+			"x*@.^2":                    {Constants: map[string]expr.Number{name: number}},
 			"max(s=1..@, x*s*@)":        {Constants: map[string]expr.Number{name: number}},
 			"x*1^@*@²":                  {Constants: map[string]expr.Number{name: number}},
 			"x*@[2]*@(2)":               {Vectors: map[string][]expr.Number{name: vector}},

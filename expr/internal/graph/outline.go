@@ -86,4 +86,3 @@ func (o Outline) Curve(count int) (t, values bigmath.Vector) {
 	}
 	return t, values
 }
-

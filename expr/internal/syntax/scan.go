@@ -178,8 +178,11 @@ func (s *scanner) superscript() (kind byte, text string) {
 // name reads a name without its module or backslash. Subscripts become plain: x₁ is x_1 and xᵢ is x_i.
 func (s *scanner) name() (kind byte, text string) {
 	s.accept(`\`)
-	s.accept(modules...)
 	start := s.pos
+	if s.accept(modules...) && strings.IndexAny(s.text[s.pos:min(s.pos+1, len(s.text))], ".^*/+-(") < 0 {
+		start = s.pos
+	}
+	s.pos = start // before an operator such as ".^", that was a user's name
 	for s.pos < len(s.text) {
 		r, size := s.peek()
 		inside := r != 'ˆ' && unicode.IsLetter(r) || '0' <= r && r <= '9' || '₀' <= r && r <= '₉'
