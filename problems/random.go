@@ -6,11 +6,7 @@ import (
 	"gonum.org/v1/gonum/mathext/prng"
 
 	"github.com/crease-opt/crease/bigmath"
-	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
-	"github.com/crease-opt/crease/internal/core/symmetric"
-	"github.com/crease-opt/crease/solvers"
-	"github.com/crease-opt/crease/solvers/eigen"
 )
 
 // unitBits is the length of a random number: each is a whole number of units of 2^-53.
@@ -45,15 +41,4 @@ func (g generator) matrix(rows, columns int) [][]int64 {
 
 func fromUnits(units int64) *big.Float {
 	return bigmath.Ldexp(new(big.Float).SetInt64(units), -unitBits)
-}
-
-// newEigenvalue returns λmax(A_0 + Σ x_i·A_i), where each A_i is the symmetric part of a random matrix.
-func newEigenvalue(n, m, seed int) (solvers.Oracle, error) {
-	g := newGenerator(seed)
-	a := num.Build(n+1, func(int) [][]expr.Number {
-		r := g.matrix(m, m)
-		mean := func(i, j int) expr.Number { return expr.Exact(fromUnits((r[i][j] + r[j][i]) / 2)) } // both are even
-		return symmetric.Build(m, mean)
-	})
-	return eigen.Largest(a[0], a[1:])
 }
