@@ -113,17 +113,48 @@ func (b *Builder) sidesOf(r, t Ref, running map[Ref]bool) (sides []Ref) {
 	return sides
 }
 
-// bodyOf returns the body with these outputs, and its inputs. An unbounded interval is mapped to a bounded one:
+// zeroOf returns that of a node which is a + c·t with rational a and c, and else nil.
+func (b *Builder) zeroOf(r, t Ref) *big.Rat {
+	n := &b.nodes[r]
+	if n.op != opSum || len(n.args) != 3 || n.args[2] != t {
+		return nil
+	}
+	a, c := b.RationalOf(n.args[0]), b.RationalOf(n.args[1])
+	if a == nil || c == nil || c.Sign() == 0 {
+		return nil
+	}
+	return new(big.Rat).Quo(new(big.Rat).Neg(a), c)
+}
+
+// binaryScale returns an odd number that makes those zeros binary fractions. The search can then cut exactly at the
+// singularity of sqrt(t − 0.1), or of sin(3t − 1)/(3t − 1).
+func (b *Builder) binaryScale(s span) *big.Rat {
+	const mostBits = 64
+	scale := big.NewRat(1, 1)
+	for r := s.t; r <= s.body; r++ {
+		if root := b.zeroOf(r, s.t); root != nil {
+			rest := root.Mul(root, scale).Denom()
+			if rest.Rsh(rest, rest.TrailingZeroBits()); bitsOf(scale)+rest.BitLen() <= mostBits {
+				scale.Mul(scale, new(big.Rat).SetInt(rest))
+			}
+		}
+	}
+	return scale
+}
+
+// bodyOf returns the body with these outputs, and its inputs. Its s is t times the binaryScale, but an unbounded
+// interval is mapped to a bounded one:
 // t = from − 1 + 1/s or t = to + 1 − 1/s on [0, 1], and t = s/(1 − s²) on [−1, 1].
 func (b *Builder) bodyOf(s span, outputs []Ref, running map[Ref]bool) (*body, []Ref) {
-	args, finite := []Ref{s.from, s.to}, max(s.from, s.to)
+	args, finite, scale := []Ref{s.from, s.to}, max(s.from, s.to), big.NewRat(1, 1)
 	switch {
 	case finite == Infinite:
 		args, finite = []Ref{minusOne, one}, zero
 	case min(s.from, s.to) == Infinite:
 		args = []Ref{zero, one}
 	default:
-		finite = zero
+		finite, scale = zero, b.binaryScale(s)
+		args = num.Map(args, func(end Ref) Ref { return b.Join(b.Product([]Ref{b.Rational(scale), end}, nil)) })
 	}
 	inner, moved, pending := NewBuilder(0), make([]Ref, len(b.nodes)), append(slices.Clone(outputs), finite)
 	var nodes []Ref
@@ -153,10 +184,19 @@ func (b *Builder) bodyOf(s span, outputs []Ref, running map[Ref]bool) (*body, []
 		t, infinite = inner.Sub(moved[finite], reach), []int{0}
 	}
 	for _, r := range nodes {
-		if inner.Pos = b.nodes[r].pos; r == s.t {
-			moved[r] = t
-		} else if running[r] {
-			moved[r] = inner.asQuotient(b.nodes[r], moved)
+		n := b.nodes[r]
+		inner.Pos = n.pos
+		switch root, scaled := b.zeroOf(r, s.t), inner.Rational(scale); {
+		case r == s.t:
+			moved[r] = inner.Join(inner.Product([]Ref{t}, []Ref{scaled}))
+		case !running[r]:
+		case scaled == one || n.op == opPow:
+			moved[r] = inner.asQuotient(n, moved)
+		case root != nil:
+			offset := inner.Sub(t, inner.Rational(root.Mul(root, scale)))
+			moved[r] = inner.Join(inner.Product([]Ref{moved[n.args[1]], offset}, []Ref{scaled}))
+		default:
+			moved[r] = inner.folded(n, renamed(n.args, moved))
 		}
 	}
 	made := &body{Program: inner.Finish(renamed(outputs, moved)...), name: s.name, inputs: len(args), infinite: infinite}
@@ -231,7 +271,7 @@ func (b *body) undefined(err error, u []interval.Interval, s *big.Float, near bo
 	case t.Width().IsInf():
 		what = "the formula is not shown to stay bounded as " + b.name + " goes to infinity"
 	case what == errPole.Error():
-		what = "there is a pole" + where + shown + " in the interval: division by zero"
+		what = "division by zero" + where + shown + ": a pole, or a singularity that is not shown to be removable"
 	default:
 		what += where + shown
 	}

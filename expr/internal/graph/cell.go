@@ -44,7 +44,7 @@ func (s *search) read(c *cell, order int, given map[Ref]int) (*reading, error) {
 		all: make([]local, len(s.nodes)), values: map[Ref]interval.Interval{}, branches: map[Ref]int{},
 	}
 	maps.Copy(e.branches, given)
-	s.work += len(s.needs[c.side]) * (order + 2)
+	s.work += readWork + len(s.needs[c.side])*(order+2)
 	var args []local
 	for _, at := range s.plans[c.side] {
 		n := &s.nodes[at]
@@ -167,6 +167,8 @@ func (e *reading) roughly(at Ref, n *node) error {
 		y := r.apply(n, args)
 		if errors.Is(r.Err, errPole) && err == nil {
 			y = e.slowly(n, args)
+		} else if r.Err != nil && n.isLog() {
+			y = e.logarithm(args[0])
 		}
 		if r.Err == nil {
 			if e.all[at] = e.bounded(y.power, y.forms[1].Value()); err != nil {
@@ -186,7 +188,7 @@ func (e *reading) slowly(n *node, args []local) (y local) {
 	r, u, a := e.rough, e.value(n.args[0]), interval.Point(bigmath.Pow2(-1))
 	if n.op == opPow {
 		a = e.value(n.args[1])
-	} else if !n.isRoot() && (n.op != opFunction || tensor.Function(n.n) != tensor.Log) {
+	} else if !n.isRoot() && !n.isLog() {
 		return y
 	}
 	_, most := a.Ends()
@@ -197,6 +199,21 @@ func (e *reading) slowly(n *node, args []local) (y local) {
 	r.Err = nil
 	share := e.Mul(halfRange, r.Must(e.Pow(u, e.prec.Sub(a, interval.Int(int(m))))))
 	return e.bounded(args[0].power*int(m), e.Mul(share, e.PowInt(args[0].forms[1].Value(), int(m))))
+}
+
+func (n *node) isLog() bool { return n.op == opFunction && tensor.Function(n.n) == tensor.Log }
+
+// logarithm bounds that of u = h^k·g, which falls to 0. It is (k·h·log h + h·log g)/h, and h·log h falls up to 1/e.
+func (e *reading) logarithm(u local) (y local) {
+	h, g := e.h[1].Value(), u.forms[1].Value()
+	widest := interval.Point(upper(h))
+	if u.power <= 0 || g.Sign() <= 0 || widest.Sign() <= 0 || size(h) > -2 {
+		return y
+	}
+	r := e.rough
+	r.Err = nil
+	own := e.Mul(halfRange, e.Mul(widest, r.Must(e.prec.Log(widest))))
+	return e.bounded(-1, e.Add(e.Mul(e.Int(u.power), own), e.Mul(h, r.Must(e.prec.Log(g)))))
 }
 
 // kink takes the branch that wins all over the cell. Failing that, the node is rough.

@@ -24,7 +24,7 @@ type germs struct {
 
 type local = laurent[interval.Interval]
 
-// An anchor is a point at which a body divides by zero. The offset h from it is direction·(s − at).
+// An anchor is a point at which a body has no value, as where it divides by zero. The offset h from it is direction·(s − at).
 type anchor struct {
 	at        *big.Float
 	direction int

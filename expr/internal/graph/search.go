@@ -117,13 +117,13 @@ const (
 	bitsEach = 4
 	// poleBits: a divisor that comes within 1e-150 of 0, in units of the interval, is taken to reach it.
 	poleBits = 512
-	// mostWork keeps a search to several seconds.
-	mostWork = 8_000_000
+	// mostWork keeps a search to several seconds. A reading costs as much as readWork coefficients more.
+	mostWork, readWork = 8_000_000, 200
 )
 
 var (
 	realLine     = interval.New(new(big.Float).SetInf(true), new(big.Float).SetInf(false))
-	errUnbounded = failf(bigmath.ErrDomain, "the formula has no bound")
+	errUnbounded = failf(bigmath.ErrDomain, "the formula may have a pole")
 )
 
 // newSearch returns a finished search, for a result with p bits.
@@ -132,8 +132,7 @@ func newSearch(ctx context.Context, b *body, u []interval.Interval, p interval.P
 	s := &search{body: b, ctx: ctx, u: u, limit: 2*p + firstPrec, near: near}
 	s.prec = min(firstPrec+interval.Prec(bitsEach*b.inputs)&^63, s.limit-2) / 2
 	if s.first, s.last, s.best = upper(u[0]), lower(u[1]), lower(realLine); num.Less(s.last, s.first) {
-		return nil, failf(bigmath.ErrDomain, "the interval of %s is reversed: it runs from %s to %s", b.name,
-			bigmath.Format(u[0].Mid(), shownDigits), bigmath.Format(u[1].Mid(), shownDigits))
+		return nil, failf(bigmath.ErrDomain, "the interval of %s is reversed", b.name)
 	} else if lower(u[0]).IsInf() || upper(u[1]).IsInf() {
 		return nil, bigmath.CheckRange(upper(realLine))
 	}
@@ -260,7 +259,7 @@ func (s *search) cut(c *cell) (at *big.Float) {
 		offset := bigmath.Ldexp(bigmath.Int(side), place-1)
 		if inner := exact(c.focus, offset).Add(c.focus, offset); num.Less(bigmath.Ldexp(near, patience), far) &&
 			num.Less(c.from, inner) && num.Less(inner, c.to) {
-			at = inner
+			at, c.kept[(1+side)/2] = inner, 0 // such a cut tells nothing of the far end
 		}
 	}
 	if !num.Less(s.first, at) || !num.Less(at, s.last) {
@@ -393,8 +392,26 @@ func (s *search) look(c *cell) error {
 	c.middle, _ = s.valueAt(c.side, c.centre()) // it has no less than the cell
 	if s.reached(c.centre(), c.middle); len(e.contests) == 1 && e.contests[0].rivals == 1 && !s.isLow(c.values) {
 		s.cross(c, e)
+	} else if len(e.contests) == 0 && c.anchor == nil {
+		s.follow(c, s.slope(c, e))
 	}
 	return nil
+}
+
+// follow gives a cell the shape that its slope shows, if any.
+func (s *search) follow(c *cell, slope interval.Interval) {
+	top := c.to
+	switch {
+	case lower(slope).Sign() >= 0:
+		c.shape = rising
+	case upper(slope).Sign() <= 0:
+		c.shape, top = falling, c.from
+	default:
+		return
+	}
+	if value, err := s.valueAt(c.side, top); err == nil {
+		s.reached(top, value)
+	}
 }
 
 // anchored gives a cell that has no values an anchor, if one end has none. If the centre has none either, it gives up.
@@ -409,9 +426,9 @@ func (s *search) anchored(c *cell) error {
 		}
 	}
 	switch {
-	case dividesByZero(left):
+	case left != nil:
 		c.anchor = &anchor{c.from, 1}
-	case dividesByZero(right):
+	case right != nil:
 		c.anchor = &anchor{c.to, -1}
 	}
 	return nil

@@ -164,9 +164,10 @@ func (s *search) merged(parts []*cell, p interval.Prec) (*cell, *summit, error) 
 			run.shape = []shape{falling, rising}[i]
 			return &run, nil, nil
 		} else if locator.Sign() == 0 {
-			run.shape, top.at, top.stretch = unknown, end, &run
-			top.values, _ = k.bounds(y.value[0].Value(), locator, k.decline, k.tilt, p)
-			top.values = interval.Hull(top.values, y.value[0].Value())
+			values, offset := k.bounds(y.value[0].Value(), locator, k.decline, k.tilt, p)
+			narrow := run // the peak is next to this end, on either side
+			narrow.from, narrow.to = meet(k.bracket, (p + interval.Prec(end.MinPrec())).Add(at, offset)).Ends()
+			run.shape, top.at, top.stretch, top.values = unknown, end, &narrow, interval.Hull(values, y.value[0].Value())
 			return &run, s.stretching(top), nil
 		}
 	}
@@ -176,8 +177,8 @@ func (s *search) merged(parts []*cell, p interval.Prec) (*cell, *summit, error) 
 	return &run, top, nil
 }
 
-// stretching moves the point of a stretch to an end of the interval that it holds, if the body is as high there.
-// Where the body has no value at its point, it takes one beside that.
+// stretching moves the point of a stretch to its simplest number, or to an end of the interval that it holds, if the
+// body is as high there. Where the body has no value at its point, it takes one beside that.
 func (s *search) stretching(top *summit) *summit {
 	top.reaches = [2]bool{s.endAt(top.stretch.from) == 0, top.stretch.to.Cmp(upper(s.u[1])) == 0}
 	value, err := s.valueAt(top.side, top.at)
@@ -185,9 +186,15 @@ func (s *search) stretching(top *summit) *summit {
 		offset := bigmath.Ldexp(num.Coarse.Sub(top.stretch.centre(), top.at), -int(s.limit))
 		top.at = exact(top.at, offset).Add(top.at, offset)
 	}
-	for _, end := range []*big.Float{top.stretch.from, top.stretch.to} {
-		if atEnd, err := s.valueAt(top.side, end); err == nil && s.endAt(end) != noEnd && !interval.Below(atEnd, value) {
-			top.at, value = end, atEnd
+	places := num.Filter(bigmath.Vector{top.stretch.from, top.stretch.to}, func(at *big.Float) bool {
+		return s.endAt(at) != noEnd
+	})
+	if num.Less(top.stretch.from, top.stretch.to) {
+		places = slices.Insert(places, 0, simplest(top.stretch.from, top.stretch.to))
+	}
+	for _, at := range places {
+		if there, err := s.valueAt(top.side, at); err == nil && !interval.Below(there, value) {
+			top.at, value = at, there
 		}
 	}
 	if top.end = s.endAt(top.at); top.end == noEnd && (num.Less(top.at, s.first) || num.Less(s.last, top.at)) {

@@ -20,6 +20,7 @@ import (
 // One that stands for a stretch has more arguments: some values of the body there, which it is not below.
 type supremum struct {
 	*body
+	whole *big.Float // for a stretch, the length of the interval that it is a part of
 	found cache[[]summit]
 }
 
@@ -144,7 +145,7 @@ func (o *supremum) decide(ring *series.Ring[Real], d Decider, args []Series) Ser
 
 // localised returns the maximum of the summits. A stretch stays a supremum, over no more than itself.
 func (o *supremum) localised(b *Builder, found []summit, u []Ref, length *big.Float) Ref {
-	u = u[:o.inputs]
+	u, length = u[:o.inputs], cmp.Or(o.whole, length)
 	return b.Extreme(1, num.Map(found, func(top summit) Ref {
 		if top.stretch == nil {
 			return o.piece(b, top, u)
@@ -162,7 +163,7 @@ func (o *supremum) localised(b *Builder, found []summit, u []Ref, length *big.Fl
 				args = append(args, o.substituted(b, top.side, u, b.number(s)))
 			}
 		}
-		return b.applied(&supremum{body: o.only(top.side)}, args...)
+		return b.applied(&supremum{body: o.only(top.side), whole: length}, args...)
 	}))
 }
 
