@@ -25,6 +25,10 @@ type body struct {
 	infinite []int // the values of s at which t is
 	side     int   // −1 if φ is the negative of what was typed
 	mirrored bool  // it was typed as the abs of its first side
+
+	// Those of a stretch: the length of the interval that it is a part of, and at which ends it is cut from that.
+	whole   *big.Float
+	cropped [2]bool
 }
 
 // sides returns the number of the functions φ.
@@ -113,50 +117,11 @@ func (b *Builder) sidesOf(r, t Ref, running map[Ref]bool) (sides []Ref) {
 	return sides
 }
 
-// zeroOf returns that of a node which is a + c·t with rational a and c, and else nil.
-func (b *Builder) zeroOf(r, t Ref) *big.Rat {
-	n := &b.nodes[r]
-	if n.op != opSum || len(n.args) != 3 || n.args[2] != t {
-		return nil
-	}
-	a, c := b.RationalOf(n.args[0]), b.RationalOf(n.args[1])
-	if a == nil || c == nil || c.Sign() == 0 {
-		return nil
-	}
-	return new(big.Rat).Quo(new(big.Rat).Neg(a), c)
-}
-
-// binaryScale returns an odd number that makes those zeros binary fractions. The search can then cut exactly at the
-// singularity of sqrt(t − 0.1), or of sin(3t − 1)/(3t − 1).
-func (b *Builder) binaryScale(s span) *big.Rat {
-	const mostBits = 64
-	scale := big.NewRat(1, 1)
-	for r := s.t; r <= s.body; r++ {
-		if root := b.zeroOf(r, s.t); root != nil {
-			rest := root.Mul(root, scale).Denom()
-			if rest.Rsh(rest, rest.TrailingZeroBits()); bitsOf(scale)+rest.BitLen() <= mostBits {
-				scale.Mul(scale, new(big.Rat).SetInt(rest))
-			}
-		}
-	}
-	return scale
-}
-
-// bodyOf returns the body with these outputs, and its inputs. Its s is t times the binaryScale, but an unbounded
-// interval is mapped to a bounded one:
-// t = from − 1 + 1/s or t = to + 1 − 1/s on [0, 1], and t = s/(1 − s²) on [−1, 1].
+// bodyOf returns the body with these outputs, and its inputs.
 func (b *Builder) bodyOf(s span, outputs []Ref, running map[Ref]bool) (*body, []Ref) {
-	args, finite, scale := []Ref{s.from, s.to}, max(s.from, s.to), big.NewRat(1, 1)
-	switch {
-	case finite == Infinite:
-		args, finite = []Ref{minusOne, one}, zero
-	case min(s.from, s.to) == Infinite:
-		args = []Ref{zero, one}
-	default:
-		finite, scale = zero, b.binaryScale(s)
-		args = num.Map(args, func(end Ref) Ref { return b.Join(b.Product([]Ref{b.Rational(scale), end}, nil)) })
-	}
-	inner, moved, pending := NewBuilder(0), make([]Ref, len(b.nodes)), append(slices.Clone(outputs), finite)
+	c := b.chartOf(s)
+	args := c.ends[:]
+	inner, moved, pending := NewBuilder(0), make([]Ref, len(b.nodes)), append(slices.Clone(outputs), c.origin)
 	var nodes []Ref
 	for seen := map[Ref]bool{}; len(pending) > 0; {
 		r := pending[len(pending)-1]
@@ -174,32 +139,22 @@ func (b *Builder) bodyOf(s span, outputs []Ref, running map[Ref]bool) (*body, []
 			moved[r], args = inner.Variable(len(args)), append(args, r)
 		}
 	}
-	t, infinite := inner.Variable(len(args)), []int(nil)
-	switch reach := inner.Sub(inner.div(one, t), one); {
-	case s.from == Infinite && s.to == Infinite:
-		t, infinite = inner.div(t, inner.mul(inner.Sub(one, t), inner.Sub(t, minusOne))), []int{-1, 1}
-	case s.to == Infinite:
-		t, infinite = inner.Sum([]Term{inner.Split(moved[finite]), inner.Split(reach)}), []int{0}
-	case s.from == Infinite:
-		t, infinite = inner.Sub(moved[finite], reach), []int{0}
-	}
+	parameter := inner.Variable(len(args))
 	for _, r := range nodes {
-		n := b.nodes[r]
+		if !running[r] {
+			continue
+		}
+		n, own := b.nodes[r], false
 		inner.Pos = n.pos
-		switch root, scaled := b.zeroOf(r, s.t), inner.Rational(scale); {
-		case r == s.t:
-			moved[r] = inner.Join(inner.Product([]Ref{t}, []Ref{scaled}))
-		case !running[r]:
-		case scaled == one || n.op == opPow:
-			moved[r] = inner.asQuotient(n, moved)
-		case root != nil:
-			offset := inner.Sub(t, inner.Rational(root.Mul(root, scale)))
-			moved[r] = inner.Join(inner.Product([]Ref{moved[n.args[1]], offset}, []Ref{scaled}))
-		default:
+		switch moved[r], own = c.node(inner, r, parameter, moved[c.origin]); {
+		case own:
+		case c.folds && n.op != opPow:
 			moved[r] = inner.folded(n, renamed(n.args, moved))
+		default:
+			moved[r] = inner.asQuotient(n, moved)
 		}
 	}
-	made := &body{Program: inner.Finish(renamed(outputs, moved)...), name: s.name, inputs: len(args), infinite: infinite}
+	made := &body{Program: inner.Finish(renamed(outputs, moved)...), name: s.name, inputs: len(args), infinite: c.infinite}
 	made.needs = num.Map(made.outputs, func(r Ref) []Ref { return made.read([]Ref{r}, 1) })
 	made.findPowerSums()
 	return made, args
@@ -233,7 +188,7 @@ func (b *Builder) folded(n node, args []Ref) Ref {
 		}
 		return b.Sum(terms)
 	case opMul:
-		return b.Join(b.Product(args, nil))
+		return b.times(args...)
 	case opDiv:
 		return b.Join(b.Product(args[:1], args[1:]))
 	case opPowInt:

@@ -319,6 +319,9 @@ func (b *Builder) Pow(x, y Ref) Ref {
 	return b.operation(opPow, 0, x, y)
 }
 
+// times returns the product of the factors as a node.
+func (b *Builder) times(factors ...Ref) Ref { return b.Join(b.Product(factors, nil)) }
+
 func (b *Builder) powInt(x Ref, n int64) Ref {
 	size := max(n, -n)
 	t := b.Split(x)

@@ -76,7 +76,6 @@ type parts [2]Ref
 // newAxis returns the axis on which s = 1/2 is ω = 2^bits. If squared, s/(1 − s) is ω², in which a peak at 0 or ∞ has a
 // slope. The parts then lack a root each, so that only real products can be taken.
 func (b *Builder) newAxis(s Ref, bits int64, n int, squared bool) axis {
-	product := func(factors ...Ref) Ref { return b.Join(b.Product(factors, nil)) }
 	power := func(x Ref, k int) Ref {
 		if k == 0 {
 			return one
@@ -88,15 +87,15 @@ func (b *Builder) newAxis(s Ref, bits int64, n int, squared bool) axis {
 		step = 2
 	}
 	scale := b.Pow(b.Int(2), b.Int(bits*int64(step)))
-	above, below := product(scale, s), b.Sub(one, s)
+	above, below := b.times(scale, s), b.Sub(one, s)
 	a := axis{b: b, frequency: b.Join(b.Product([]Ref{above}, []Ref{below})), weights: parts{one, one}}
 	for k := range n + 1 {
 		sign := b.Int(int64(1 - k&2)) // of the real or the imaginary part of iᵏ
-		a.basis = append(a.basis, product(sign, power(above, k/step), power(below, (n-k)/step)))
+		a.basis = append(a.basis, b.times(sign, power(above, k/step), power(below, (n-k)/step)))
 	}
 	if squared {
 		a.frequency = b.Apply(tensor.Sqrt, a.frequency)
-		a.weights = parts{power(below, n%2), product(above, power(below, 1-n%2))}
+		a.weights = parts{power(below, n%2), b.times(above, power(below, 1-n%2))}
 	}
 	return a
 }

@@ -105,7 +105,7 @@ func (t *Tie) rootOutputs(b *Builder, z Ref, moved []Ref) (outputs []Ref) {
 	for _, s := range t.squares {
 		entry := b.powInt(moved[s.base], s.half)
 		if weight := b.mulAll(renamed(s.weights, moved)); weight != one {
-			entry = b.Join(b.Product([]Ref{b.Apply(tensor.Sqrt, weight), entry}, nil))
+			entry = b.times(b.Apply(tensor.Sqrt, weight), entry)
 		}
 		outputs = append(outputs, entry)
 	}

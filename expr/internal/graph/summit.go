@@ -31,6 +31,13 @@ type summit struct {
 
 const noEnd = -1
 
+func (top summit) isStretch() bool { return top.stretch != nil }
+
+// highest encloses the maximum.
+func highest(found []summit) interval.Interval {
+	return largest(num.Map(found, func(top summit) interval.Interval { return top.values }))
+}
+
 // summits returns them in the order of s, with their values to p bits.
 func (s *search) summits(p interval.Prec) (found []summit, err error) {
 	slices.SortFunc(s.leaves, func(a, b *cell) int { return cmp.Or(a.side-b.side, a.from.Cmp(b.from)) })
@@ -55,8 +62,7 @@ func (s *search) summits(p interval.Prec) (found []summit, err error) {
 		sharpen := func(i int) (summit, error) { return s.sharpened(found[i], precision) }
 		var errs []error
 		if found, errs = num.Parallel(len(found), runtime.GOMAXPROCS(0), sharpen); cmp.Or(errs...) != nil {
-			err = cmp.Or(errs...)
-			return nil, err
+			return nil, cmp.Or(errs...)
 		}
 		for _, top := range found {
 			s.best = bigmath.Max(s.best, lower(top.values))
@@ -101,7 +107,8 @@ func (s *search) between(a, b *cell) (found []summit) {
 }
 
 func (s *search) endAt(at *big.Float) int {
-	return slices.IndexFunc([]*big.Float{lower(s.u[0]), upper(s.u[1])}, func(end *big.Float) bool { return end.Cmp(at) == 0 })
+	ends := bigmath.Vector{lower(s.u[0]), upper(s.u[1])}
+	return slices.IndexFunc(ends, func(end *big.Float) bool { return end.Cmp(at) == 0 })
 }
 
 func (s *search) fixed(c *cell, at *big.Float) summit {
@@ -123,12 +130,12 @@ func (s *search) exactly(at *big.Float) interval.Interval {
 // merged returns some cells as one, with its summit if it has one inside.
 func (s *search) merged(parts []*cell, p interval.Prec) (*cell, *summit, error) {
 	run, last := *parts[0], parts[len(parts)-1]
-	highest := parts[0]
+	tallest := parts[0]
 	for _, c := range parts[1:] {
 		run.to, run.values, run.anchor = c.to, interval.Hull(run.values, c.values), cmp.Or(run.anchor, c.anchor)
 		run.decline, run.tilt = interval.Hull(run.decline, c.decline), interval.Hull(run.tilt, c.tilt)
-		if num.Less(lower(highest.middle), lower(c.middle)) {
-			highest = c
+		if num.Less(lower(tallest.middle), lower(c.middle)) {
+			tallest = c
 		}
 	}
 	top := &summit{side: run.side, end: noEnd, values: interval.New(lower(realLine), upper(run.values))}
@@ -137,7 +144,7 @@ func (s *search) merged(parts []*cell, p interval.Prec) (*cell, *summit, error) 
 		run.shape = low
 		return &run, nil, nil
 	case run.shape == unknown:
-		top.at, top.stretch = highest.centre(), &run
+		top.at, top.stretch = tallest.centre(), &run
 		return &run, s.stretching(top), nil
 	case run.shape != capped:
 		return &run, nil, nil
@@ -171,29 +178,35 @@ func (s *search) merged(parts []*cell, p interval.Prec) (*cell, *summit, error) 
 			return &run, s.stretching(top), nil
 		}
 	}
-	c := parts[max(0, slices.IndexFunc(parts, func(c *cell) bool { return c == last || c.locator.end(1, s.prec).Sign() <= 0 }))]
-	k.near = bigmath.Prec(s.prec).AddDot(c.centre(), bigmath.Vector{c.radius()}, bigmath.Vector{big.NewFloat(c.locator.root())})
+	c := parts[slices.IndexFunc(parts, func(c *cell) bool { return c == last || c.locator.end(1, s.prec).Sign() <= 0 })]
+	y := big.NewFloat(c.locator.root())
+	k.near = bigmath.Prec(s.prec).AddDot(c.centre(), bigmath.Vector{c.radius()}, bigmath.Vector{y})
 	top.at, top.peak = k.near, k
 	return &run, top, nil
 }
 
 // stretching moves the point of a stretch to its simplest number, or to an end of the interval that it holds, if the
-// body is as high there. Where the body has no value at its point, it takes one beside that.
+// body is as high there.
 func (s *search) stretching(top *summit) *summit {
-	top.reaches = [2]bool{s.endAt(top.stretch.from) == 0, top.stretch.to.Cmp(upper(s.u[1])) == 0}
-	value, err := s.valueAt(top.side, top.at)
-	if err != nil {
-		offset := bigmath.Ldexp(num.Coarse.Sub(top.stretch.centre(), top.at), -int(s.limit))
-		top.at = exact(top.at, offset).Add(top.at, offset)
+	from, to := top.stretch.from, top.stretch.to
+	top.reaches = [2]bool{s.endAt(from) == 0, to.Cmp(upper(s.u[1])) == 0}
+	places, value := bigmath.Vector{top.at}, realLine
+	if num.Less(from, to) {
+		places = append(places, simplest(from, to))
 	}
-	places := num.Filter(bigmath.Vector{top.stretch.from, top.stretch.to}, func(at *big.Float) bool {
-		return s.endAt(at) != noEnd
-	})
-	if num.Less(top.stretch.from, top.stretch.to) {
-		places = slices.Insert(places, 0, simplest(top.stretch.from, top.stretch.to))
+	for i, end := range []*big.Float{from, to} {
+		if top.reaches[i] && !s.cropped[i] {
+			places = append(places, end)
+		}
 	}
 	for _, at := range places {
-		if there, err := s.valueAt(top.side, at); err == nil && !interval.Below(there, value) {
+		there, err := s.valueAt(top.side, at)
+		if err != nil { // as for t·log t at 0. The point beside it serves for four times the bits of this search.
+			offset := bigmath.Ldexp(num.Coarse.Sub(top.stretch.centre(), at), -4*int(s.limit))
+			at = exact(at, offset).Add(at, offset)
+			there, err = s.valueAt(top.side, at)
+		}
+		if err == nil && !interval.Below(there, value) {
 			top.at, value = at, there
 		}
 	}

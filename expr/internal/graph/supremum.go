@@ -20,7 +20,6 @@ import (
 // One that stands for a stretch has more arguments: some values of the body there, which it is not below.
 type supremum struct {
 	*body
-	whole *big.Float // for a stretch, the length of the interval that it is a part of
 	found cache[[]summit]
 }
 
@@ -76,15 +75,14 @@ func (o *supremum) at(args bigmath.Vector, p bigmath.Prec) (operatorGerm, error)
 	if err != nil {
 		return nil, err
 	}
-	for _, top := range found {
-		most := upper(largest(num.Map(found, func(top summit) interval.Interval { return interval.Point(lower(top.values)) })))
-		if top.stretch != nil && num.Less(bigmath.Ldexp(num.Size(bigmath.Vector{most}), -int(min(p/2, firstPrec))), num.Coarse.Sub(upper(top.values), most)) {
-			return nil, failf(bigmath.ErrRange, "the maximum over %s could not be narrowed down from %s", o.name, top.values)
-		}
+	values := highest(found)
+	allowed := bigmath.Ldexp(num.Size(bigmath.Vector{lower(values)}), -int(min(p/2, firstPrec)))
+	if slices.ContainsFunc(found, summit.isStretch) && num.Less(allowed, values.Width()) {
+		return nil, failf(bigmath.ErrRange, "the maximum over %s could not be narrowed down from %s", o.name, values)
 	}
 	g := o.pieces(found, o.nodes[o.root()].pos)
-	values, err := g.evaluateWith(args[:o.inputs], p, nil)
-	return programGerm{values, g.root()}, err
+	e, err := g.evaluateWith(args[:o.inputs], p, nil)
+	return programGerm{e, g.root()}, err
 }
 
 // A programGerm is a node of a program at a point, as a function of other models. Any variables beyond those are held.
@@ -110,7 +108,7 @@ func (o *supremum) enclose(ring *series.Ring[interval.Interval], p interval.Prec
 	if ring.Err = cmp.Or(ring.Err, err); err != nil {
 		return args[0]
 	}
-	return ring.Starting(largest(num.Map(found, func(top summit) interval.Interval { return top.values })), constant)
+	return ring.Starting(highest(found), constant)
 }
 
 func (o *supremum) decide(ring *series.Ring[Real], d Decider, args []Series) Series {
@@ -122,7 +120,7 @@ func (o *supremum) decide(ring *series.Ring[Real], d Decider, args []Series) Ser
 		return ring.Starting(newReal(value, spanOf(args)), constant)
 	}
 	found, _ := o.summitsOver(ring.Context(), u, d.plain.Prec) // as just now
-	if slices.ContainsFunc(found, func(top summit) bool { return top.stretch != nil }) {
+	if slices.ContainsFunc(found, summit.isStretch) {
 		if ring.Err = ErrUndecided; float64(d.plain.Prec) > d.doubt(Real{}) {
 			ring.Err = failf(tensor.ErrNotSmooth,
 				"the maximum over %s has a value, but its peak is too flat or too steep for derivatives", o.name)
@@ -150,10 +148,11 @@ func (o *supremum) localised(b *Builder, found []summit, u []Ref, length *big.Fl
 		if top.stretch == nil {
 			return o.piece(b, top, u)
 		}
-		args := append(slices.Clone(u), o.piece(b, top, u))
+		args, part := append(slices.Clone(u), o.piece(b, top, u)), o.only(top.side)
+		part.whole = length
 		for i, end := range []*big.Float{top.stretch.from, top.stretch.to} {
 			if !top.reaches[i] {
-				args[i] = b.number(end)
+				args[i], part.cropped[i] = b.number(end), true
 			}
 		}
 		// Where the body is level along much of the interval, as in an exact fit, every point of that counts.
@@ -163,7 +162,7 @@ func (o *supremum) localised(b *Builder, found []summit, u []Ref, length *big.Fl
 				args = append(args, o.substituted(b, top.side, u, b.number(s)))
 			}
 		}
-		return b.applied(&supremum{body: o.only(top.side), whole: length}, args...)
+		return b.applied(&supremum{body: part}, args...)
 	}))
 }
 

@@ -48,8 +48,9 @@ type iteration struct {
 const (
 	// mostSteps and mostFailures in a row bound a run that does not converge fast. The descent then takes over.
 	mostSteps, mostFailures = 300, 6
-	// After linearFailures in all, a point with too few peaks gets models of order 2.
-	linearFailures = 3
+	// After linearFailures in all, a point with too few peaks gets models of order 2. After anyFailures every point
+	// does, since peaks may be alike, as at both ends of a period.
+	linearFailures, anyFailures = 3, 8
 	// corrections is how many more steps may follow one that raised f. In a curved valley they lead back to its floor.
 	corrections = 3
 	// A step has to gain 1/16 of what was predicted, and with half of that the radius grows.
@@ -78,7 +79,8 @@ func Minimise(r *run.Run, x bigmath.Vector, radius *big.Float, record func(solve
 		next, err := it.follow(here, m, radius)
 		if it.failed = next == nil; it.failed && err == nil {
 			radius, failures, inRow = bigmath.Ldexp(m.length, -2), failures+1, inRow+1
-			if failures >= linearFailures && len(here.Peaks) <= len(x) && r.CheckHessian(it.p) == nil {
+			curved := failures >= anyFailures || failures >= linearFailures && len(here.Peaks) <= len(x)
+			if curved && r.CheckHessian(it.p) == nil {
 				it.order = 2
 			}
 			if here.Own.Order() < it.order || here.Grid == nil {

@@ -2,12 +2,14 @@ package run
 
 import (
 	"context"
+	"errors"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/internal/core/theorem"
+	"github.com/crease-opt/crease/tensor"
 )
 
 // MeasureCancellation raises every automatic precision by the bits that cancel inside a formula at x, where they are
@@ -23,7 +25,7 @@ func (r *Run) MeasureCancellation(ctx context.Context, x bigmath.Vector) {
 		if err == nil && r.resolves(value, x, p) {
 			*r.lost = lost
 			return
-		} else if err != nil && lost > domainBits {
+		} else if err != nil && lost > domainBits || errors.Is(err, tensor.ErrTooLarge) {
 			return
 		}
 	}
