@@ -19,6 +19,7 @@ type germs struct {
 	laurents[interval.Interval]
 	prec      interval.Prec
 	parameter []Range // s, in each form
+	backward  bool    // h runs against s
 	oneSided  bool    // a limit has been taken that may be another for h < 0
 }
 
@@ -32,7 +33,7 @@ type anchor struct {
 
 // newGerms returns the arithmetic with a form for each value of s. With an anchor, that is the first of them.
 func newGerms(ctx context.Context, order int, p interval.Prec, a *anchor, values ...interval.Interval) *germs {
-	r := &germs{prec: p}
+	r := &germs{prec: p, backward: a != nil && a.direction < 0}
 	r.Ring, r.variable = series.NewRing(ctx, series.Intervals{Prec: p}, order), series.Last
 	r.isZero, r.limit = interval.Interval.IsZero, r.atInfinity
 	r.plain = func(n *node, args []Range) Range {
@@ -195,7 +196,7 @@ func (k point) expanded(ctx context.Context, u []Range, s interval.Interval, ord
 		lost := 0
 		for i, result := range results {
 			coefficients := result.forms[len(values)-1].ByPower(series.Last, order)
-			for j := 1; k.anchor != nil && k.anchor.direction < 0 && j <= order; j += 2 {
+			for j := 1; r.backward && j <= order; j += 2 {
 				coefficients[j] = series.Mapped(coefficients[j], func(x interval.Interval, _ int) interval.Interval {
 					return interval.Neg(x)
 				})

@@ -92,7 +92,7 @@ func (r *germs) powers(sum *powerSum, all []local, s Range) Range {
 		return r.Mul(factor, x)
 	}
 	along := func(coefficients []interval.Interval) Range {
-		for k := 1; k < len(coefficients) && s.Parts[1][0].Value.Sign() < 0; k += 2 { // h runs against s
+		for k := 1; k < len(coefficients) && r.backward; k += 2 {
 			coefficients[k] = interval.Neg(coefficients[k])
 		}
 		return r.Univariate(series.Last, coefficients)
