@@ -3,6 +3,7 @@ package expr
 import (
 	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
@@ -35,16 +36,20 @@ func (f *Formula) Continua(ctx context.Context, box []interval.Interval, p inter
 	return all, f.located(err)
 }
 
-// Cuts are the Taylor models that an exchange method needs: of f, and of its pieces in which one [Continuum] is taken
-// at another t.
-type Cuts = graph.Cuts
+// An Envelope stands in for a formula near a point, for an exchange method: each [Continuum] is the largest of the
+// Taylor models of its peaks, and perhaps of a grid in t.
+type Envelope = graph.Envelope
 
-// Cuts returns those at x, of an order of at least 1. There is a grid unless there are enough peaks. If f has no
-// Continuum, there are no cuts at all.
-func (f *Formula) Cuts(ctx context.Context, x bigmath.Vector, order, enough int, p bigmath.Prec) (Cuts, error) {
-	if err := cmp.Or(f.checkRequest(len(x), order, p), num.CheckPoint(x)); err != nil || !f.program.HasInterval() {
-		return Cuts{}, err
+// Envelope returns that at x, of order 1 or 2, with a grid unless there are enough peaks. It is nil if f has no
+// Continuum.
+func (f *Formula) Envelope(ctx context.Context, x bigmath.Vector, order, enough int, p bigmath.Prec,
+) (*Envelope, error) {
+	if order != 1 && order != 2 {
+		return nil, fmt.Errorf("an envelope has order 1 or 2, not %d", order)
 	}
-	cuts, err := f.program.Cuts(ctx, x, max(order, 1), enough, p)
-	return cuts, f.located(err)
+	if err := cmp.Or(f.checkRequest(len(x), order, p), num.CheckPoint(x)); err != nil || !f.program.HasInterval() {
+		return nil, err
+	}
+	envelope, err := f.program.Envelope(ctx, bigmath.Clone(x), order, enough, p)
+	return envelope, f.located(err)
 }

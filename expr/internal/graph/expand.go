@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
@@ -26,6 +27,11 @@ func (g *Program) Taylor(x bigmath.Vector, order int, p bigmath.Prec) (*tensor.M
 func (e *evaluation) expansion(offsets []*tensor.Model) *expansion {
 	origin := tensor.Constant(new(big.Float), offsets[0].Dim(), offsets[0].Order(), e.prec)
 	return &expansion{evaluation: e, origin: origin, offsets: offsets, models: map[Ref]*tensor.Model{}}
+}
+
+// offsetsOf returns some models less their values.
+func offsetsOf(models []*tensor.Model) []*tensor.Model {
+	return num.Map(models, func(m *tensor.Model) *tensor.Model { return m.WithValue(new(big.Float)) })
 }
 
 func (e *expansion) result(r Ref) (*tensor.Model, error) {
@@ -183,8 +189,8 @@ func (e *expansion) distribute(pending *queue, n *node, w *big.Float) {
 
 // sign returns 1 or −1, as the sign of r in the graded order.
 func (e *expansion) sign(r Ref) *big.Float {
-	sign := e.values[r].Sign()
-	if sign == 0 {
+	sign := cmp.Or(e.branches, e.evaluation).values[r].Sign()
+	if sign == 0 && e.branches == nil {
 		e.models[r] = e.model(r)
 		sign = e.models[r].Cmp(e.origin)
 	}
@@ -197,6 +203,9 @@ func (e *expansion) sign(r Ref) *big.Float {
 // active returns the one branch of a maximum or minimum that has its value, or else the model that wins the tie.
 func (e *expansion) active(r Ref) (branch Ref, tied *tensor.Model) {
 	n := &e.nodes[r]
+	if e.branches != nil {
+		return e.branches.winner(n), nil
+	}
 	branches := num.Filter(n.args, func(arg Ref) bool { return e.values[arg].Cmp(e.values[r]) == 0 })
 	if len(branches) == 1 {
 		return branches[0], nil

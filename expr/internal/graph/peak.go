@@ -213,18 +213,19 @@ func (k *peak) enclose(ring *series.Ring[interval.Interval], p interval.Prec, ar
 		y.value[1] = ring.WithValue(y.value[1], interval.Interval{})
 	}
 	if k.crossing == nil && order == 2 { // φ_s·τ + φ_ss·τ²/2 = −φ_ss·τ²/2, and a square takes half the products
-		weights := []interval.Interval{interval.Int(1), p.Mul(found.decline, interval.Point(big.NewFloat(-0.5)))}
-		return ring.WithValue(ring.Combine(weights, y.value[0], ring.WholePower(tau, 2)), found.value)
+		root := ring.Must(p.Sqrt(p.Mul(found.decline, interval.Point(big.NewFloat(-0.5)))))
+		gain := ring.WholePower(ring.Combine([]interval.Interval{root}, tau), 2)
+		return ring.WithValue(ring.Sum(y.value[0], gain), found.value)
 	}
 	return ring.WithValue(horner(ring, y.value, tau), found.value)
 }
 
 // horner returns Σ c[j]·τ^j, for a τ with no constant term.
 func horner(ring *series.Ring[interval.Interval], c []Range, tau Range) Range {
-	sum, ones := c[len(c)-1], []interval.Interval{interval.Int(1), interval.Int(1)}
+	sum := c[len(c)-1]
 	for j := len(c) - 2; j >= 0; j-- {
 		r := ring.WithOrder(ring.Order - j)
-		sum = r.Combine(ones, r.Fitted(c[j]), r.Product(r.Fitted(sum), r.Fitted(tau)))
+		sum = r.Sum(r.Fitted(c[j]), r.Product(r.Fitted(sum), r.Fitted(tau)))
 		ring.Err = cmp.Or(ring.Err, r.Err)
 	}
 	sum.Constant = false

@@ -121,8 +121,5 @@ func (r *germs) powers(sum *powerSum, all []local, s Range) Range {
 		}
 		return r.Dot(weights, factors)
 	})))
-	if len(parts) == 1 {
-		return parts[0]
-	}
-	return r.Combine(slices.Repeat([]interval.Interval{one}, len(parts)), parts...)
+	return r.Sum(parts...)
 }

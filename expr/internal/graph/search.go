@@ -6,6 +6,7 @@ import (
 	"context"
 	"math"
 	"math/big"
+	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
@@ -22,13 +23,16 @@ type search struct {
 	held  []Range       // u at the present precision
 	prec  interval.Prec // which rises only where it has to
 	limit interval.Prec
-	near  bool // lower peaks are wanted too
+	spare int // how many more lower peaks are wanted too
 
 	first, last *big.Float // the interval surely holds what lies between them
 	best        *big.Float // a lower bound on the maximum
+	least       *big.Float // the lowest value that has been seen
 	pending     cells
 	leaves      []*cell
 	work        int // Taylor coefficients of nodes, so far
+
+	twins map[twin]*sight // what one side of an abs has found, for the other
 }
 
 // A shape is what a side is known to do on a cell.
@@ -118,7 +122,7 @@ const (
 	// poleBits: a divisor that comes within 1e-150 of 0, in units of the interval, is taken to reach it.
 	poleBits = 512
 	// mostWork keeps a search to several seconds. A reading costs as much as readWork coefficients more.
-	mostWork, readWork = 8_000_000, 200
+	mostWork, readWork = 4_000_000, 200
 )
 
 var (
@@ -126,10 +130,13 @@ var (
 	errUnbounded = failf(bigmath.ErrDomain, "the formula may have a pole")
 )
 
-// newSearch returns a finished search, for a result with p bits.
+// newSearch returns a finished search, for a result with p bits. If near, it also finds the peaks that are nearly highest.
 func newSearch(ctx context.Context, b *body, u []interval.Interval, p interval.Prec, near bool) (*search, error) {
 	// At an end where a root has its zero, p bits of the value take twice as many of s.
-	s := &search{body: b, ctx: ctx, u: u, limit: 2*p + firstPrec, near: near}
+	s := &search{body: b, ctx: ctx, u: u, limit: 2*p + firstPrec, least: upper(realLine)}
+	if near { // a best approximation has about one peak for each input
+		s.spare = 16 + 4*b.inputs
+	}
 	s.prec = min(firstPrec+interval.Prec(bitsEach*b.inputs)&^63, s.limit-2) / 2
 	if s.first, s.last, s.best = upper(u[0]), lower(u[1]), lower(realLine); num.Less(s.last, s.first) {
 		return nil, failf(bigmath.ErrDomain, "the interval of %s is reversed", b.name)
@@ -155,7 +162,9 @@ func newSearch(ctx context.Context, b *body, u []interval.Interval, p interval.P
 			return nil, err
 		}
 	}
-	s.leaves = append(s.leaves, again...)
+	if s.leaves = append(s.leaves, again...); near { // all that have been found are kept
+		s.spare = 1
+	}
 	return s, nil
 }
 
@@ -164,16 +173,22 @@ func (s *search) sharpen() bool {
 	if s.prec >= s.limit || s.work > mostWork {
 		return false
 	}
-	s.prec = min(2*s.prec, s.limit)
+	s.prec, s.twins = min(2*s.prec, s.limit), map[twin]*sight{}
 	s.held = held(num.Map(s.u, s.prec.Round))
 	return true
 }
 
+// isLow reports whether values stay below the maximum. While lower peaks are wanted, they have to stay in the lower half
+// of all values. The maximum itself is no scale for that, since that of a constraint is 0.
 func (s *search) isLow(values interval.Interval) bool {
-	if s.near && !s.best.IsInf() {
-		return num.Less(upper(values), num.Coarse.Sub(s.best, bigmath.Ldexp(bigmath.Abs(s.best), -1)))
+	bar, floor := s.best, s.least
+	if s.mirrored {
+		floor = new(big.Float)
 	}
-	return num.Less(upper(values), s.best)
+	if s.spare > 0 && num.Less(floor, bar) {
+		bar = bigmath.Ldexp(bigmath.Prec(s.prec).Add(bar, floor), -1)
+	}
+	return num.Less(upper(values), bar)
 }
 
 // isBlurred reports whether the values on a cell differ by no more than their errors, which are not 0.
@@ -186,14 +201,27 @@ func (s *search) isBlurred(c *cell) bool {
 func (s *search) file(c *cell) {
 	if c.shape == unknown {
 		heap.Push(&s.pending, c)
-	} else {
-		s.leaves = append(s.leaves, c)
+	} else if s.leaves = append(s.leaves, c); c.shape == capped {
+		s.spare--
 	}
+}
+
+// reopen files the low cells again that the values seen since have made nearly highest, and reports whether there are any.
+func (s *search) reopen() bool {
+	s.leaves = slices.DeleteFunc(s.leaves, func(c *cell) bool {
+		if c.shape != low || s.isLow(c.values) {
+			return false
+		}
+		c.shape = unknown
+		heap.Push(&s.pending, c)
+		return true
+	})
+	return len(s.pending) > 0
 }
 
 // run cuts the pending cells, and returns those whose shape this precision cannot find.
 func (s *search) run() (open []*cell, err error) {
-	for len(s.pending) > 0 {
+	for len(s.pending) > 0 || s.reopen() {
 		c := heap.Pop(&s.pending).(*cell)
 		if s.isLow(c.values) {
 			c.shape, s.leaves = low, append(s.leaves, c)
@@ -289,8 +317,7 @@ func (s *search) divide(c *cell, at *big.Float) error {
 	const sharpBits = 3
 	var polys [2]polynomial
 	if c.poly != nil && at.Cmp(c.centre()) == 0 {
-		polys[0], polys[1] = c.poly.halves(s.prec)
-		s.work += len(c.poly) * len(c.poly) / 4
+		polys = s.halves(c)
 	}
 	for i, ends := range [2][2]*big.Float{{c.from, at}, {at, c.to}} {
 		part := &cell{
@@ -302,7 +329,7 @@ func (s *search) divide(c *cell, at *big.Float) error {
 		}
 		sharp := false
 		if polys[i] != nil {
-			part.poly, part.values = polys[i].shortened(s.prec), c.values
+			part.poly, part.values = polys[i], c.values
 			s.classify(part, part.poly.over(1, s.prec))
 			swing, blur := part.poly.swing()
 			sharp = part.shape != unknown || blur < swing-sharpBits
@@ -320,7 +347,7 @@ func (s *search) divide(c *cell, at *big.Float) error {
 // reached takes note of a value of a side at s.
 func (s *search) reached(at *big.Float, value interval.Interval) {
 	if !num.Less(at, s.first) && !num.Less(s.last, at) {
-		s.best = bigmath.Max(s.best, lower(value))
+		s.best, s.least = bigmath.Max(s.best, lower(value)), bigmath.Min(s.least, upper(value))
 	}
 }
 
@@ -365,26 +392,25 @@ func (s *search) valueAt(side int, at *big.Float) (interval.Interval, error) {
 // look reads a cell, and finds its shape if it can. An error ends the search.
 func (s *search) look(c *cell) error {
 	c.fresh, c.poly, c.branches, c.values, c.middle = true, nil, nil, realLine, realLine
-	e, err := s.readSharply(c)
-	if err != nil && c.anchor == nil {
+	seen, e := s.see(c)
+	if seen.err != nil && c.anchor == nil {
 		if err := s.anchored(c); err != nil {
 			return err
 		} else if c.anchor != nil {
 			return s.look(c)
 		}
 	}
-	if c.err = err; err != nil {
+	if c.err = seen.err; c.err != nil {
 		return s.ctx.Err()
 	}
-	root := s.outputs[c.side]
-	c.values, c.branches, c.oneSided = e.value(root), e.branches, e.oneSided
+	c.values, c.branches, c.oneSided = seen.values, seen.branches, seen.oneSided
 	if upper(c.values).IsInf() || lower(c.values).IsInf() && (c.anchor == nil || !s.isInfinite(c.anchor.at)) {
-		c.values, c.err = realLine, s.nodes[root].fault(errUnbounded, nil)
+		c.values, c.err = realLine, s.nodes[s.outputs[c.side]].fault(errUnbounded, nil)
 		return nil
 	}
-	if poly, slope := e.smoothPart(e.all[root], c); poly != nil {
-		c.poly = poly.shortened(s.prec)
-		if s.classify(c, slope); c.anchor != nil && c.shape == unknown { // the polynomial has its remainder in every term
+	if c.poly = seen.polys[0]; c.poly != nil {
+		s.classify(c, seen.slope)
+		if c.anchor != nil && c.shape == unknown { // the polynomial has its remainder in every term
 			c.middle, _ = s.valueAt(c.side, c.centre())
 		}
 		return nil

@@ -81,22 +81,17 @@ func (o *supremum) at(args bigmath.Vector, p bigmath.Prec) (operatorGerm, error)
 		return nil, failf(bigmath.ErrRange, "the maximum over %s could not be narrowed down from %s", o.name, values)
 	}
 	g := o.pieces(found, o.nodes[o.root()].pos)
-	e, err := g.evaluateWith(args[:o.inputs], p, nil)
-	return programGerm{e, g.root()}, err
+	e, err := g.evaluateWith(args[:o.inputs], p, nil, nil)
+	return programGerm{e}, err
 }
 
-// A programGerm is a node of a program at a point, as a function of other models. Any variables beyond those are held.
-type programGerm struct {
-	*evaluation
-	node Ref
-}
+// A programGerm is a program at a point, as a function of other models.
+type programGerm struct{ *evaluation }
 
-func (g programGerm) Value() *big.Float { return g.values[g.node] }
+func (g programGerm) Value() *big.Float { return g.values[g.root()] }
 
-func (g programGerm) Compose(args []*tensor.Model, p bigmath.Prec) (*tensor.Model, error) {
-	zero := new(big.Float)
-	offsets := num.Map(args, func(m *tensor.Model) *tensor.Model { return m.WithValue(zero) })
-	return g.expansion(append(offsets, tensor.Constant(zero, args[0].Dim(), args[0].Order(), p))).result(g.node)
+func (g programGerm) Compose(args []*tensor.Model, _ bigmath.Prec) (*tensor.Model, error) {
+	return g.expansion(offsetsOf(args)).result(g.root())
 }
 
 func (o *supremum) enclose(ring *series.Ring[interval.Interval], p interval.Prec, args []Range) Range {

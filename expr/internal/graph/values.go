@@ -18,6 +18,8 @@ type evaluation struct {
 	germs  map[Ref]*tensor.Germ
 	local  map[Ref]operatorGerm
 
+	branches *evaluation // at another point, whose branches the kinks take; or nil
+
 	underflow error        // the first, or nil
 	flushed   map[Ref]bool // the nodes that underflow with all their derivatives
 }
@@ -28,7 +30,7 @@ func (g *Program) evaluate(x bigmath.Vector, p bigmath.Prec) (*evaluation, error
 		return e, nil
 	}
 	x = bigmath.Clone(x)
-	e, err := g.evaluateWith(x, p, nil)
+	e, err := g.evaluateWith(x, p, nil, nil)
 	if err == nil {
 		g.pointCache.put(p, x, e, len(e.values))
 	}
@@ -36,7 +38,8 @@ func (g *Program) evaluate(x bigmath.Vector, p bigmath.Prec) (*evaluation, error
 }
 
 // evaluateWith keeps nothing. It takes the germ of each operator from a function, unless that is nil.
-func (g *Program) evaluateWith(x bigmath.Vector, p bigmath.Prec, germ func(Ref, bigmath.Vector) (operatorGerm, error),
+func (g *Program) evaluateWith(x bigmath.Vector, p bigmath.Prec, branches *evaluation,
+	germ func(Ref, bigmath.Vector) (operatorGerm, error),
 ) (*evaluation, error) {
 	if germ == nil {
 		germ = func(r Ref, args bigmath.Vector) (operatorGerm, error) { return g.nodes[r].operator.at(args, p) }
@@ -47,7 +50,7 @@ func (g *Program) evaluateWith(x bigmath.Vector, p bigmath.Prec, germ func(Ref, 
 	}
 	e := &evaluation{
 		Program: g, prec: p, values: make(bigmath.Vector, len(g.nodes)), germs: map[Ref]*tensor.Germ{},
-		local: map[Ref]operatorGerm{},
+		local: map[Ref]operatorGerm{}, branches: branches,
 	}
 	for i, r := range g.constants {
 		e.values[r] = constants[i]
@@ -62,7 +65,8 @@ func (g *Program) evaluateWith(x bigmath.Vector, p bigmath.Prec, germ func(Ref, 
 		case n.op == opSum:
 			e.values[r], scratch = e.sum(n, scratch[:0])
 		case n.op == opOperator:
-			if e.local[Ref(r)], err = germ(Ref(r), num.Map(n.args, func(arg Ref) *big.Float { return e.values[arg] })); err == nil {
+			args := num.Map(n.args, func(arg Ref) *big.Float { return e.values[arg] })
+			if e.local[Ref(r)], err = germ(Ref(r), args); err == nil {
 				e.values[r] = e.local[Ref(r)].Value()
 			}
 		default:
@@ -124,13 +128,12 @@ func (e *evaluation) value(r Ref, n *node) (*big.Float, error) {
 		}
 		return p.PowInt(a, int(n.n))
 	case opAbs:
-		if a.Sign() < 0 {
+		if cmp.Or(e.branches, e).values[n.args[0]].Sign() < 0 {
 			return bigmath.Neg(a), nil
 		}
 		return a, nil
 	case opExtreme:
-		onSide := func(x, y Ref) int { return int(n.n) * e.values[x].Cmp(e.values[y]) }
-		return e.values[slices.MaxFunc(n.args, onSide)], nil
+		return e.values[cmp.Or(e.branches, e).winner(n)], nil
 	}
 	germ, err := e.germ(n)
 	if err != nil {
@@ -138,6 +141,11 @@ func (e *evaluation) value(r Ref, n *node) (*big.Float, error) {
 	}
 	e.germs[r] = germ
 	return germ.Value(), nil
+}
+
+// winner returns the first branch of a maximum or minimum that has its value.
+func (e *evaluation) winner(n *node) Ref {
+	return slices.MaxFunc(n.args, func(x, y Ref) int { return int(n.n) * e.values[x].Cmp(e.values[y]) })
 }
 
 func (e *evaluation) germ(n *node) (*tensor.Germ, error) {

@@ -103,12 +103,6 @@ func (r *Ring[T]) substituted(u Series[T], value T, coefficients []T) Series[T] 
 	return y
 }
 
-func (r *Ring[T]) withValue(u Series[T], value T) Series[T] {
-	u.Parts = slices.Clone(u.Parts)
-	u.Parts[0] = r.scalar(value)
-	return u
-}
-
 // quadratic returns a + b·u².
 func (r *Ring[T]) quadratic(a, b int, u Series[T]) Series[T] {
 	return r.Combine([]T{r.Int(a), r.Int(b)}, r.Starting(r.one, true), r.square(u))
@@ -151,7 +145,7 @@ func (r *Ring[T]) Angle(y, x Series[T], value T) Series[T] {
 		return r.Starting(value, constant)
 	}
 	turn := r.Combine([]T{r.one, r.Int(-1)}, r.Product(x, r.radial(y)), r.Product(y, r.radial(x)))
-	return r.fromRadial(r.Quotient(turn, r.Combine([]T{r.one, r.one}, r.square(x), r.square(y))), value)
+	return r.fromRadial(r.Quotient(turn, r.Sum(r.square(x), r.square(y))), value)
 }
 
 // Compose returns fn(u).
@@ -174,11 +168,11 @@ func (r *Ring[T]) Compose(fn tensor.Function, u Series[T]) Series[T] {
 	case tensor.Exp:
 		return r.exponential(u, value)
 	case tensor.Expm1:
-		return r.withValue(r.exponential(u, at(tensor.Exp)), value)
+		return r.WithValue(r.exponential(u, at(tensor.Exp)), value)
 	case tensor.Log:
 		return r.primitive(u, u, value)
 	case tensor.Log1p:
-		return r.primitive(u, r.withValue(u, r.Add(r.one, u.Value())), value)
+		return r.primitive(u, r.WithValue(u, r.Add(r.one, u.Value())), value)
 	case tensor.Atan:
 		return r.primitive(u, r.quadratic(1, 1, u), value)
 	case tensor.Atanh:

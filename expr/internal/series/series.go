@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath/interval"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -242,6 +243,24 @@ func (r *Ring[T]) Combine(weights []T, terms ...Series[T]) Series[T] {
 				r.collect([]Term[T]{{"", weights[i]}}, s.Parts[k])
 			}
 			y.Constant = y.Constant && (s.Constant || weights[i].IsZero())
+		}
+		y.Parts[k] = r.take()
+	}
+	return y
+}
+
+// Sum returns that of some series. A part that only one of them has is taken as it is.
+func (r *Ring[T]) Sum(terms ...Series[T]) Series[T] {
+	y := r.Starting(*new(T), !slices.ContainsFunc(terms, func(s Series[T]) bool { return !s.Constant }))
+	for k := range y.Parts {
+		parts := slices.DeleteFunc(num.Map(terms, func(s Series[T]) []Term[T] { return s.Parts[k] }),
+			func(part []Term[T]) bool { return len(part) == 0 })
+		if len(parts) == 1 {
+			y.Parts[k] = parts[0]
+			continue
+		}
+		for _, part := range parts {
+			r.collect(r.scalar(r.one), part)
 		}
 		y.Parts[k] = r.take()
 	}
