@@ -148,6 +148,8 @@ func (b *Builder) bodyOf(s span, outputs []Ref, running map[Ref]bool) (*body, []
 		inner.Pos = n.pos
 		switch moved[r], own = c.node(inner, r, parameter, moved[c.origin]); {
 		case own:
+		case n.op == opDiv && inner.holds(moved[n.args[0]], moved[n.args[1]]):
+			moved[r] = inner.cancelled(moved[n.args[0]], moved[n.args[1]])
 		case c.folds && n.op != opPow:
 			moved[r] = inner.folded(n, renamed(n.args, moved))
 		default:
@@ -158,6 +160,21 @@ func (b *Builder) bodyOf(s span, outputs []Ref, running map[Ref]bool) (*body, []
 	made.needs = num.Map(made.outputs, func(r Ref) []Ref { return made.read([]Ref{r}, 1) })
 	made.findPowerSums()
 	return made, args
+}
+
+// holds reports whether d is a term of a sum.
+func (b *Builder) holds(sum, d Ref) bool {
+	n := &b.nodes[sum]
+	return n.op == opSum && !b.IsConstant(d) && slices.Contains(n.args, d)
+}
+
+// cancelled returns (a + c·d)/d as a/d + c. A relative error is then seen to be level where a is 0, as it is at a start
+// from 0. Enclosures would show that only to within their remainders.
+func (b *Builder) cancelled(sum, d Ref) Ref {
+	args := b.nodes[sum].args
+	at := slices.Index(args, d)
+	rest := b.folded(node{op: opSum}, slices.Delete(slices.Clone(args), at-1, at+1))
+	return b.Sum([]Term{b.Product([]Ref{rest}, []Ref{d}), b.Split(args[at-1])})
 }
 
 // substituted returns φ(u, s) as ordinary nodes.

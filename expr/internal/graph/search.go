@@ -161,6 +161,9 @@ func newSearch(ctx context.Context, b *body, u []interval.Interval, p interval.P
 		if again, err = s.run(); err != nil {
 			return nil, err
 		}
+		if !slices.ContainsFunc(again, func(c *cell) bool { return !s.isWithin(c, bigmath.Abs(s.best), int(p)) }) {
+			break // the body is level, for all that p bits can tell
+		}
 	}
 	if s.leaves = append(s.leaves, again...); near { // all that have been found are kept
 		s.spare = 1
@@ -234,7 +237,7 @@ func (s *search) run() (open []*cell, err error) {
 		case c.err != nil && at == nil:
 			err = s.look(c)
 			s.file(c)
-		case s.work > mostWork && !s.isNarrow(c):
+		case s.work > mostWork && !s.isWithin(c, num.Size(bigmath.Vector{s.best}), firstPrec):
 			return nil, failf(tensor.ErrTooLarge, "the formula changes too often over the interval of %s", s.name)
 		case at == nil || s.work > mostWork || s.isBlurred(c):
 			open = append(open, c)
@@ -253,10 +256,9 @@ func (s *search) run() (open []*cell, err error) {
 	}), nil
 }
 
-// isNarrow reports whether a cell can raise the maximum only in its digits after the 38th.
-func (s *search) isNarrow(c *cell) bool {
-	return !s.best.IsInf() && num.Less(num.Coarse.Sub(upper(c.values), s.best),
-		bigmath.Ldexp(num.Size(bigmath.Vector{s.best}), -firstPrec))
+// isWithin reports whether a cell can raise the maximum by no more than 2^−bits of a size.
+func (s *search) isWithin(c *cell, size *big.Float, bits int) bool {
+	return !s.best.IsInf() && num.Less(num.Coarse.Sub(upper(c.values), s.best), bigmath.Ldexp(size, -bits))
 }
 
 // cut returns the point at which to divide a cell, or nil if that is too narrow.
@@ -466,7 +468,7 @@ const anchorOrder = firstOrder + 10
 // readSharply reads a cell, and doubles the order while that helps more than a cut would: where much cancels, as in the
 // error of a good approximation, and the series converges fast.
 func (s *search) readSharply(c *cell) (*reading, error) {
-	const cancelledBits = 6
+	const cancelledBits, sharpBits = 6, 16 // a remainder that small leaves the polynomial good for several cuts
 	if c.anchor != nil {
 		c.order = max(c.order, anchorOrder)
 	}
@@ -485,7 +487,7 @@ func (s *search) readSharply(c *cell) (*reading, error) {
 		poly, naive := e.polynomial(a), bigmath.Log2(a.forms[1].Value().Width())
 		swing, _ := poly.swing()
 		rest, order := size(poly[len(poly)-1]), float64(len(poly))
-		if swing > naive-cancelledBits || rest > naive-order || rest < max(swing-order, naive-float64(s.prec)) {
+		if swing > naive-cancelledBits || rest > naive-order || rest < max(swing-min(order, sharpBits), naive-float64(s.prec)) {
 			return e, nil
 		}
 	}
