@@ -40,16 +40,17 @@ func (f *Formula) Continua(ctx context.Context, box []interval.Interval, p inter
 // Taylor models of its peaks, and perhaps of a grid in t.
 type Envelope = graph.Envelope
 
-// Envelope returns that at x, of order 1 or 2, with a grid unless there are enough peaks. It is nil if f has no
-// Continuum.
-func (f *Formula) Envelope(ctx context.Context, x bigmath.Vector, order, enough int, p bigmath.Prec,
-) (*Envelope, error) {
-	if order != 1 && order != 2 {
-		return nil, fmt.Errorf("an envelope has order 1 or 2, not %d", order)
+// Detail says how much an [Envelope] is to hold.
+type Detail = graph.Detail
+
+// Envelope returns that at x, or nil if f has no Continuum.
+func (f *Formula) Envelope(ctx context.Context, x bigmath.Vector, d Detail, p bigmath.Prec) (*Envelope, error) {
+	if d.GridOrder < 1 || d.Order < d.GridOrder || d.Order > 2 {
+		return nil, fmt.Errorf("an envelope cannot have the order %d, and %d on its grid", d.Order, d.GridOrder)
 	}
-	if err := cmp.Or(f.checkRequest(len(x), order, p), num.CheckPoint(x)); err != nil || !f.program.HasInterval() {
+	if err := cmp.Or(f.checkRequest(len(x), d.Order, p), num.CheckPoint(x)); err != nil || !f.program.HasInterval() {
 		return nil, err
 	}
-	envelope, err := f.program.Envelope(ctx, bigmath.Clone(x), order, enough, p)
+	envelope, err := f.program.Envelope(ctx, bigmath.Clone(x), d, p)
 	return envelope, f.located(err)
 }

@@ -5,15 +5,12 @@ import (
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
-	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/prover"
-	"github.com/crease-opt/crease/internal/core/theorem"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/internal/driver"
 	"github.com/crease-opt/crease/solvers/internal/evidence"
-	"github.com/crease-opt/crease/solvers/internal/exchange"
 	"github.com/crease-opt/crease/solvers/internal/guess"
 	"github.com/crease-opt/crease/solvers/internal/run"
 )
@@ -70,27 +67,6 @@ func takePath(far *driver.Far, radiusGiven bool, w *weighing) error {
 	return nil
 }
 
-// exchange takes the place of the guess where f has a maximum over an interval, and reports whether it has one.
-func (p *path) exchange() (exchanged bool, err error) {
-	end, converged, err := exchange.Minimise(p.Run, p.Start, p.Radius, func(step solvers.Step) error {
-		p.pending = append(p.pending, step)
-		return p.record(p.Structure())
-	})
-	if end == nil || err != nil {
-		return false, err
-	}
-	if p.Start = end; !converged {
-		return true, nil
-	}
-	const widerBits = 8 // so that the box holds all that the check looks at, and the peaks are searched for once
-	prec := interval.Prec(p.Prec(num.Bits(num.Size(end), p.Tol)))
-	if near, err := p.Structure().Lift(p.Context(), theorem.Box(end, bigmath.Ldexp(p.Tol, widerBits), prec), prec); err == nil {
-		_, err = p.check(end, near)
-		return true, err
-	}
-	return true, p.Interrupted()
-}
-
 // round ends the run, or returns the lower point that the check has found, if any.
 func (p *path) round(tape *guess.Tape, style guess.Style, x bigmath.Vector) (lower bigmath.Vector, err error) {
 	found, err := tape.Minimise(x, style, p.Spend)
@@ -107,9 +83,8 @@ func (p *path) round(tape *guess.Tape, style guess.Style, x bigmath.Vector) (low
 		if p.rest == nil && found.Lower {
 			p.rest = x
 		}
-		end, near := prover.Approach(p.Context(), p.Structure(), x, found.Reach, p.Tol, p.visit)
-		if end != nil && p.ended == nil {
-			return p.check(end, near)
+		if lower, err = p.approach(x, found.Reach); lower != nil || err != nil {
+			return lower, err
 		}
 	}
 	if err = cmp.Or(p.ended, err, p.Interrupted()); err != nil && !p.recorded {
@@ -117,6 +92,15 @@ func (p *path) round(tape *guess.Tape, style guess.Style, x bigmath.Vector) (low
 		return nil, cmp.Or(p.record(p.Structure()), err)
 	}
 	return nil, err
+}
+
+// approach checks the point that SQP on the ties leads to, if any.
+func (p *path) approach(x, reach bigmath.Vector) (lower bigmath.Vector, err error) {
+	end, near := prover.Approach(p.Context(), p.Structure(), x, reach, p.Tol, p.visit)
+	if end == nil || p.ended != nil {
+		return nil, nil
+	}
+	return p.check(end, near)
 }
 
 func (p *path) visit(near *expr.Lifted, x bigmath.Vector, length *big.Float) {

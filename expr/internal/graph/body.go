@@ -21,6 +21,7 @@ type body struct {
 	inputs       int
 	needs, plans [][]Ref // by output: its nodes, and those that its series is made from
 	sums         map[Ref]*powerSum
+	degree       int // the highest of those
 
 	infinite []int // the values of s at which t is
 	side     int   // −1 if φ is the negative of what was typed

@@ -7,6 +7,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
+	"github.com/crease-opt/crease/expr/internal/series"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/tensor"
 )
@@ -21,6 +22,7 @@ type reading struct {
 	all      []local
 	values   map[Ref]interval.Interval // of the nodes that are rough
 	branches map[Ref]int               // of the kinks that keep one, or were given one
+	tight    map[Ref]bool              // the nodes that have been tightened
 	contests []contest                 // of the other kinks
 }
 
@@ -42,6 +44,7 @@ func (s *search) read(c *cell, order int, given map[Ref]int) (*reading, error) {
 		germs: newGerms(s.ctx, order, s.prec, c.anchor, interval.Point(first), over),
 		rough: newGerms(s.ctx, 0, s.prec, c.anchor, over, over), radius: interval.Point(radius),
 		all: make([]local, len(s.nodes)), values: map[Ref]interval.Interval{}, branches: map[Ref]int{},
+		tight: map[Ref]bool{},
 	}
 	maps.Copy(e.branches, given)
 	s.work += readWork + len(s.needs[c.side])*(order+2)
@@ -115,12 +118,23 @@ func meet(x, y interval.Interval) interval.Interval {
 	return interval.New(bigmath.Max(a, c), bigmath.Min(b, d))
 }
 
-// tighten narrows the values of some nodes by their Taylor polynomials, which see what cancels inside them.
+// tighten narrows the series of some nodes over the cell by their Taylor polynomials, which see what cancels inside
+// them. A quotient or a root would magnify the excess with each degree.
 func (e *reading) tighten(nodes []Ref) {
 	for _, at := range nodes {
-		if a := e.all[at]; !e.isRough(a) && !a.forms[1].Constant {
-			e.all[at].forms = []Range{a.forms[0], e.WithValue(a.forms[1], e.factor(a))}
+		a := e.all[at]
+		if e.isRough(a) || a.forms[1].Constant || e.tight[at] {
+			continue
 		}
+		poly, over, unit := e.polynomial(a), a.forms[1].Along(), interval.Int(1)
+		perLength, err := e.prec.Quo(unit, e.radius)
+		if e.h != nil {
+			perLength = e.prec.Add(perLength, perLength)
+		}
+		for k := 0; k < len(poly)-1 && (k == 0 || err == nil); k++ {
+			over[k], unit = meet(over[k], e.prec.Mul(unit, poly.over(k, e.prec))), e.prec.Mul(unit, perLength)
+		}
+		e.all[at].forms, e.tight[at] = []Range{a.forms[0], e.Univariate(series.Last, over)}, true
 	}
 }
 

@@ -35,12 +35,17 @@ type pieces struct {
 	summits int
 }
 
-// Envelope returns that at x, of order 1 or 2. It has a grid unless there are enough summits.
-func (g *Program) Envelope(ctx context.Context, x bigmath.Vector, order, enough int, p bigmath.Prec,
-) (*Envelope, error) {
-	v := &Envelope{program: g, x: x, order: order, prec: p, maxima: map[Ref]*pieces{}}
+// Detail says how much an Envelope is to hold.
+type Detail struct {
+	Order, GridOrder int // 1 or 2
+	Enough           int // summits, to do without a grid
+}
+
+// Envelope returns that at x.
+func (g *Program) Envelope(ctx context.Context, x bigmath.Vector, d Detail, p bigmath.Prec) (*Envelope, error) {
+	v := &Envelope{program: g, x: x, order: d.Order, prec: p, maxima: map[Ref]*pieces{}}
 	e, err := v.evaluate(x, nil, func(r Ref, u bigmath.Vector) (*tensor.Model, error) {
-		models, err := g.nodes[r].supremum().nearlyHighest(ctx, v.inputs(r, u, order))
+		models, err := g.nodes[r].supremum().nearlyHighest(ctx, v.inputs(r, u, d.Order))
 		if err != nil {
 			return nil, err
 		}
@@ -50,9 +55,9 @@ func (g *Program) Envelope(ctx context.Context, x bigmath.Vector, order, enough 
 	if err != nil {
 		return nil, err
 	}
-	if v.Value, v.Gridded = e.values[g.root()], v.Summits < enough; v.Gridded {
+	if v.Value, v.Gridded = e.values[g.root()], v.Summits < d.Enough; v.Gridded {
 		for r, m := range v.maxima {
-			m.models = append(m.models, g.nodes[r].supremum().grid(v.inputs(r, m.u, 1))...)
+			m.models = append(m.models, g.nodes[r].supremum().grid(v.inputs(r, m.u, d.GridOrder), len(x))...)
 		}
 	}
 	return v, ctx.Err()
@@ -239,10 +244,10 @@ func (b *body) modelAt(args []*tensor.Model, side int, branches *evaluation) (*e
 }
 
 // grid returns the models of the body at many points, wherever it has one. They move with the ends of the interval.
-func (b *body) grid(inputs []*tensor.Model) []*tensor.Model {
+func (b *body) grid(inputs []*tensor.Model, variables int) []*tensor.Model {
 	const pointsEach, leastPoints = 3, 12 // three points between two peaks show the sign of each
 	points, length := slices.Clip(inputs[:2]), inputs[1].Sub(inputs[0])
-	for _, share := range chebyshev(new(big.Float), unit, leastPoints+pointsEach*b.inputs) {
+	for _, share := range chebyshev(new(big.Float), unit, leastPoints+pointsEach*min(b.inputs, variables+2)) {
 		points = append(points, inputs[0].Add(length.MulConst(share)))
 	}
 	models, _ := num.Parallel(len(points), runtime.GOMAXPROCS(0), func(i int) ([]*tensor.Model, error) {

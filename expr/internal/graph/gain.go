@@ -27,10 +27,16 @@ func (b *Builder) PeakGain(system StateSpace) (Ref, error) {
 	s := b.Parameter()
 	axis := b.newAxis(s, bits, n, len(g.numerators) == 1)
 	rows := num.Map(g.numerators, func(row [][]Ref) []parts { return num.Map(row, axis.at) })
-	re := symmetric.Build(len(rows), func(i, j int) Ref { return axis.realProduct(rows[i], rows[j]) })
-	im := symmetric.Build(len(rows), func(i, j int) Ref { return axis.imaginaryProduct(rows[i], rows[j]) })
 	d := []parts{axis.at(g.denominator)}
-	square := b.Join(b.Product([]Ref{b.LargestHermitian(re, im)}, []Ref{axis.realProduct(d, d)}))
+	gram := func(product func(x, y []parts) Ref) [][]Ref { // of G·Gᴴ, which changes far less than its numerator
+		return symmetric.Build(len(rows), func(i, j int) Ref {
+			if entry := product(rows[i], rows[j]); entry != zero || i == j { // even G = 0 has to be stable
+				return b.Join(b.Product([]Ref{entry}, []Ref{axis.realProduct(d, d)}))
+			}
+			return zero
+		})
+	}
+	square := b.LargestHermitian(gram(axis.realProduct), gram(axis.imaginaryProduct))
 	peak, err := b.Supremum(1, "omega", s, zero, one, square)
 	if err != nil {
 		return 0, err

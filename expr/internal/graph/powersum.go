@@ -42,6 +42,7 @@ func (b *body) findPowerSums() {
 		}
 		if len(sum.terms) >= leastTerms {
 			b.sums[Ref(r)], short.nodes[r].args = sum, append(leaves, sum.rest.args...)
+			b.degree = max(b.degree, sum.degree)
 		}
 	}
 	b.plans = num.Map(b.outputs, func(r Ref) []Ref { return short.read([]Ref{r}, 1) })

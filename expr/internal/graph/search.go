@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"container/heap"
 	"context"
+	"errors"
 	"math"
 	"math/big"
 	"slices"
@@ -117,7 +118,7 @@ func (h *cells) Pop() any {
 const (
 	firstPrec  = 128
 	firstOrder = 6
-	// bitsEach is about what cancels in the error of a polynomial for each of its coefficients.
+	// bitsEach is about what cancels in the error of a polynomial for each degree.
 	bitsEach = 4
 	// poleBits: a divisor that comes within 1e-150 of 0, in units of the interval, is taken to reach it.
 	poleBits = 512
@@ -126,7 +127,9 @@ const (
 )
 
 var (
-	realLine     = interval.New(new(big.Float).SetInf(true), new(big.Float).SetInf(false))
+	realLine = interval.New(new(big.Float).SetInf(true), new(big.Float).SetInf(false))
+	// A search that is given up leaves f without a value at that point. More precision would not help.
+	errTooBusy   = errors.Join(bigmath.ErrRange, tensor.ErrTooLarge)
 	errUnbounded = failf(bigmath.ErrDomain, "the formula may have a pole")
 )
 
@@ -137,7 +140,7 @@ func newSearch(ctx context.Context, b *body, u []interval.Interval, p interval.P
 	if near { // a best approximation has about one peak for each input
 		s.spare = 16 + 4*b.inputs
 	}
-	s.prec = min(firstPrec+interval.Prec(bitsEach*b.inputs)&^63, s.limit-2) / 2
+	s.prec = min(firstPrec+interval.Prec(bitsEach*b.degree+32)&^63, s.limit-2) / 2
 	if s.first, s.last, s.best = upper(u[0]), lower(u[1]), lower(realLine); num.Less(s.last, s.first) {
 		return nil, failf(bigmath.ErrDomain, "the interval of %s is reversed", b.name)
 	} else if lower(u[0]).IsInf() || upper(u[1]).IsInf() {
@@ -238,7 +241,7 @@ func (s *search) run() (open []*cell, err error) {
 			err = s.look(c)
 			s.file(c)
 		case s.work > mostWork && !s.isWithin(c, num.Size(bigmath.Vector{s.best}), firstPrec):
-			return nil, failf(tensor.ErrTooLarge, "the formula changes too often over the interval of %s", s.name)
+			return nil, failf(errTooBusy, "the formula changes too often over the interval of %s", s.name)
 		case at == nil || s.work > mostWork || s.isBlurred(c):
 			open = append(open, c)
 		default:

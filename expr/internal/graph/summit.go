@@ -173,7 +173,7 @@ func (s *search) merged(parts []*cell, p interval.Prec) (*cell, *summit, error) 
 		} else if locator.Sign() == 0 {
 			values, offset := k.bounds(y.value[0].Value(), locator, k.decline, k.tilt, p)
 			narrow := run // the peak is next to this end, on either side
-			narrow.from, narrow.to = meet(k.bracket, (p + interval.Prec(end.MinPrec())).Add(at, offset)).Ends()
+			narrow.from, narrow.to = meet(k.bracket, (p+interval.Prec(end.MinPrec())).Add(at, offset)).Ends()
 			run.shape, top.at, top.stretch, top.values = unknown, end, &narrow, interval.Hull(values, y.value[0].Value())
 			return &run, s.stretching(top), nil
 		}

@@ -54,10 +54,35 @@ func (w *Watch) fall(from, to int) *big.Float {
 }
 
 func (w *Watch) drifts(value *big.Float) bool {
+	growth := w.growth(driftSteps)
+	return growth != nil && num.Less(big.NewFloat(1.125), growth) && w.fades(value, driftSteps, driftBits)
+}
+
+// growth returns the factor by which x has grown in the last steps, or nil unless it was already far before them.
+func (w *Watch) growth(steps int) *big.Float {
 	last := len(w.sizes) - 1
-	return last >= driftSteps && num.Less(bigmath.Ldexp(w.size, farBits), w.sizes[last-driftSteps]) &&
-		num.Less(coarse.Mul(big.NewFloat(1.125), w.sizes[last-driftSteps]), w.sizes[last]) &&
-		num.Less(bigmath.Ldexp(w.fall(last-driftSteps, last), driftBits), bigmath.Min(bigmath.Abs(value), w.drop))
+	if last < steps || !num.Less(bigmath.Ldexp(w.size, farBits), w.sizes[last-steps]) {
+		return nil
+	}
+	return coarse.Quo(w.sizes[last], w.sizes[last-steps])
+}
+
+// fades reports whether the last steps have changed f by less than 2^−bits of its size and of its whole fall.
+func (w *Watch) fades(value *big.Float, steps, bits int) bool {
+	last := len(w.sizes) - 1
+	return num.Less(bigmath.Ldexp(w.fall(last-steps, last), bits), bigmath.Min(bigmath.Abs(value), w.drop))
+}
+
+// Creeps is a quicker test for running off, for a function whose values cost ever more as x grows: an H∞ norm does as
+// a gain drives a pole to infinity. Newton's steps on such a tail make x about half as large again, where steps toward
+// a distant minimiser are as long as their radius allows. And f is nearly level, or x is as far again.
+func (w *Watch) Creeps(value *big.Float) bool {
+	const steps, levelBits = 8, 10
+	growth := w.growth(steps)
+	if growth == nil || num.Less(growth, bigmath.Int(2)) || num.Less(bigmath.Pow2(steps+2), growth) || w.Falling() {
+		return false
+	}
+	return w.fades(value, steps, levelBits) || num.Less(bigmath.Ldexp(w.size, 2*farBits), w.sizes[len(w.sizes)-1])
 }
 
 // Falling reports whether the gains look like a series with no finite sum. When x runs off, or closes in on one

@@ -1,9 +1,10 @@
-// Package exchange minimises a formula with a maximum over an interval. Each step minimises the largest of the models
-// of its peaks in a trust region. Nothing rests on what it returns.
+// Package exchange minimises a formula with maxima over intervals. Each step minimises its envelope, in which they are
+// the largest of the models of their peaks, in a trust region. Nothing rests on what it returns.
 //
 // While there are too few peaks to hold x, the points of a grid stand in for those to come. Where n + 1 peaks meet,
 // models of order 1 are enough, and a step is one of Remez's second algorithm. Where fewer meet, the minimiser
-// depends on curvature, and the models get order 2. Either way the last steps converge quadratically.
+// depends on curvature, and the models get order 2. Either way the last steps converge quadratically. They do not where
+// a peak is the tip of a cone, as at a multiple eigenvalue. There it pauses, so that the lifted form can be tried.
 package exchange
 
 import (
@@ -23,12 +24,12 @@ import (
 
 const coarse = num.Coarse
 
-// A point has the envelope of f, of some order and precision.
+// A point has the envelope of f, in some detail and precision.
 type point struct {
 	*expr.Envelope
-	x     bigmath.Vector
-	order int
-	p     bigmath.Prec
+	expr.Detail
+	x bigmath.Vector
+	p bigmath.Prec
 }
 
 // A move is the minimiser of that in a region.
@@ -38,20 +39,29 @@ type move struct {
 	interior          bool
 }
 
-type iteration struct {
+// An Exchange is one run.
+type Exchange struct {
 	*run.Run
+	here   *point
+	radius *big.Float
 	p      bigmath.Prec
-	order  int
-	rises  int  // the steps that have not gained enough without a correction
-	failed bool // the last step did, so the peaks alone are not to be trusted
+
+	order, gridOrder int
+	steps            int
+	rises            int  // the steps that have not gained enough without a correction
+	failures         int  // in a row
+	doubts           bool // after a failure the peaks alone are not trusted, until a step has succeeded or is interior
+	pause            int  // the bits by which the radius has to lie below x for the next
 }
 
 const (
 	// mostSteps and mostFailures in a row bound a run that does not converge fast. The descent then takes over.
-	mostSteps, mostFailures = 300, 6
+	mostSteps, mostFailures = 300, 12
 	// After linearRises in all, a point with too few peaks gets models of order 2. After anyRises every point does,
 	// since peaks may be alike, as at both ends of a period.
 	linearRises, anyRises = 3, 8
+	// firstPause: from a radius of 1e-3 on, a step of order 2 fails only where the pieces are not what they seem.
+	firstPause = 10
 	// corrections is how many more steps may follow one that raised f. In a curved valley they lead back to its floor.
 	corrections = 3
 	// A step has to gain 1/16 of what was predicted, and with half of that the radius grows.
@@ -60,67 +70,80 @@ const (
 	bitsEach = 4
 )
 
-// Minimise iterates from x, and passes each point that it accepts to record. It returns the last one, and whether that
-// seems to be within the tolerance of a minimiser. The point is nil if f has no maximum over an interval.
-func Minimise(r *run.Run, x bigmath.Vector, radius *big.Float, record func(solvers.Step) error,
-) (end bigmath.Vector, converged bool, err error) {
-	it := &iteration{Run: r, p: r.Prec(float64(bitsEach * len(x))), order: 1}
-	here, err := it.at(x)
-	if here == nil {
-		return nil, false, err
+// New begins at x. It returns nil if f has no maximum over an interval, or no derivatives there.
+func New(r *run.Run, x bigmath.Vector, radius *big.Float) (_ *Exchange, err error) {
+	it := &Exchange{Run: r, radius: radius, p: r.Prec(float64(bitsEach * len(x))), order: 1, gridOrder: 1, pause: firstPause}
+	if it.here, err = it.at(x); it.here == nil {
+		return nil, err
 	}
-	for steps, failures := 0, 0; steps < mostSteps && failures < mostFailures; steps++ {
-		m := it.solve(here, radius)
+	return it, nil
+}
+
+// An End is where Advance has stopped. With neither of the other fields, the exchange can do no more.
+type End struct {
+	X         bigmath.Vector
+	Converged bool       // X seems to be within the tolerance of a minimiser
+	Reach     *big.Float // of a pause: one seems to lie that near, and Advance may be called again
+}
+
+// Advance iterates, and passes each point that it accepts to record.
+func (it *Exchange) Advance(record func(solvers.Step) error) (End, error) {
+	const reachBits = 6 // the last step that gained may have been that much longer than the radius now is
+	for ; it.steps < mostSteps && it.failures < mostFailures; it.steps++ {
+		here := it.here
+		m := it.solve(here, it.radius)
 		switch {
 		case m == nil:
-			return here.x, false, r.Interrupted()
+			return End{X: here.x}, it.Interrupted()
 		case m.interior && it.isLast(here, m):
-			return it.p.AddVec(here.x, m.step), true, nil
+			return End{X: it.p.AddVec(here.x, m.step), Converged: true}, nil
 		}
-		next, err := it.follow(here, m, radius)
-		if it.failed = next == nil; it.failed && err == nil {
-			radius, failures = bigmath.Ldexp(m.length, -2), failures+1
-			if here.order < it.order || !here.Gridded {
-				next, err = it.at(here.x)
+		next, err := it.follow(here, m, it.radius)
+		switch {
+		case err != nil:
+		case next != nil:
+			if !m.interior && num.Less(bigmath.Ldexp(m.predicted, -faithfulBits), coarse.Sub(here.Value, next.Value)) {
+				it.radius = bigmath.Ldexp(it.radius, 2)
 			}
-			if err == nil {
-				here = cmp.Or(next, here)
-				continue
+			it.here, it.failures, it.doubts = next, 0, false
+			err = record(solvers.Step{X: next.x, F: next.Value, Radius: it.radius, Precision: it.p})
+		default:
+			it.radius, it.failures, it.doubts = bigmath.Ldexp(m.length, -2), it.failures+1, true
+			if here.Order == 2 && num.Bits(num.Size(here.x), it.radius) > float64(it.pause) {
+				it.pause, it.gridOrder = 2*it.pause, 2 // if that leads nowhere, the body may be nearly level in t
+				return End{X: here.x, Reach: bigmath.Ldexp(it.radius, reachBits)}, nil
+			}
+			if here.Order < it.order || here.GridOrder < it.gridOrder || !here.Gridded {
+				next, err = it.at(here.x)
+				it.here = cmp.Or(next, here)
 			}
 		}
 		if err != nil {
-			return here.x, false, err
-		}
-		if !m.interior && num.Less(bigmath.Ldexp(m.predicted, -faithfulBits), coarse.Sub(here.Value, next.Value)) {
-			radius = bigmath.Ldexp(radius, 2)
-		}
-		here, failures = next, 0
-		if err := record(solvers.Step{X: here.x, F: here.Value, Radius: radius, Precision: it.p}); err != nil {
-			return here.x, false, err
+			return End{X: it.here.x}, err
 		}
 	}
-	return here.x, false, nil
+	return End{X: it.here.x}, nil
 }
 
 // at returns nil where f has no value, or no derivatives.
-func (it *iteration) at(x bigmath.Vector) (*point, error) {
-	enough := len(x) + 1
-	if it.failed {
-		enough = math.MaxInt
+func (it *Exchange) at(x bigmath.Vector) (*point, error) {
+	detail := expr.Detail{Order: it.order, GridOrder: it.gridOrder, Enough: len(x) + 1}
+	if it.doubts {
+		detail.Enough = math.MaxInt
 	}
-	envelope, err := it.Formula().Envelope(it.Context(), x, it.order, enough, it.p)
+	envelope, err := it.Formula().Envelope(it.Context(), x, detail, it.p)
 	if err == nil && envelope == nil {
 		return nil, nil
 	}
 	if spent := it.Spend(); spent != nil || err != nil {
 		return nil, spent
 	}
-	return &point{envelope, x, it.order, it.p}, nil
+	return &point{envelope, detail, x, it.p}, nil
 }
 
 // solve minimises the envelope by cutting planes, and returns nil if that fails. The first cuts are all that one
 // maximum needs. More come from the kinks outside it, such as those of a penalty, and from other maxima.
-func (it *iteration) solve(at *point, radius *big.Float) (m *move) {
+func (it *Exchange) solve(at *point, radius *big.Float) (m *move) {
 	const roundsEach, leastRounds = 8, 32 // a vertex takes a cut for each variable, and a few more to find
 	origin := bigmath.Zeros(len(at.x))
 	program, cutsAt := multivariate.NewSubproblem(len(origin), multivariate.Ball), at.Cutter()
@@ -152,7 +175,7 @@ func (it *iteration) solve(at *point, radius *big.Float) (m *move) {
 }
 
 // cutsOff reports whether a cut lies above the end of a move, and not above f at the point, as at a concave kink.
-func (it *iteration) cutsOff(at *point, m *move, cut *tensor.Model, scale, radius *big.Float) bool {
+func (it *Exchange) cutsOff(at *point, m *move, cut *tensor.Model, scale, radius *big.Float) bool {
 	const shareBits, noiseBits = 40, 32 // of the predicted decrease; of the precision
 	noise := bigmath.Ldexp(num.MulAdd(scale, radius, bigmath.Abs(at.Value)), noiseBits-int(at.p))
 	slack := bigmath.Max(noise, bigmath.Ldexp(m.predicted, -shareBits))
@@ -163,23 +186,23 @@ func (it *iteration) cutsOff(at *point, m *move, cut *tensor.Model, scale, radiu
 
 // depth returns the bits that the point after an interior step has right. Its error is about the length of the step,
 // times the share of f that a linear model gains on it, or times that length again.
-func (it *iteration) depth(at *point, m *move) float64 {
+func (it *Exchange) depth(at *point, m *move) float64 {
 	length := num.Bits(num.Size(at.x), m.length)
-	return length + min(length, num.Bits(bigmath.Abs(at.Value), bigmath.Abs(m.predicted))/float64(at.order))
+	return length + min(length, num.Bits(bigmath.Abs(at.Value), bigmath.Abs(m.predicted))/float64(at.Order))
 }
 
 // isLast reports whether an interior step ends well within the tolerance, at a precision that would have shown if not.
-func (it *iteration) isLast(at *point, m *move) bool {
+func (it *Exchange) isLast(at *point, m *move) bool {
 	const spareBits = 32
 	goal := num.Bits(num.Size(at.x), it.Tol)
 	return m.length.Sign() == 0 || it.depth(at, m) > goal+spareBits && at.p >= it.Prec(goal)
 }
 
 // follow takes a step, and corrections if need be. It returns nil unless that gains enough.
-func (it *iteration) follow(from *point, m *move, radius *big.Float) (*point, error) {
+func (it *Exchange) follow(from *point, m *move, radius *big.Float) (*point, error) {
 	enough := it.p.Sub(from.Value, bigmath.Ldexp(m.predicted, -acceptBits))
 	for k, at := 0, from; m != nil; k++ {
-		if it.failed = it.failed && !m.interior; m.interior { // the step from the next point doubles its bits
+		if it.doubts = it.doubts && !m.interior; m.interior { // the step from the next point doubles its bits
 			depth := min(2*it.depth(at, m), num.Bits(num.Size(at.x), it.Tol)) * float64(it.order)
 			it.p = max(it.p, it.Prec(depth+float64(bitsEach*len(at.x))))
 		}
@@ -198,7 +221,7 @@ func (it *iteration) follow(from *point, m *move, radius *big.Float) (*point, er
 }
 
 // rise takes note of a step from a point that the models did not foresee.
-func (it *iteration) rise(from *point) {
+func (it *Exchange) rise(from *point) {
 	it.rises++
 	curved := it.rises >= anyRises || it.rises >= linearRises && from.Summits <= len(from.x)
 	if curved && it.CheckHessian(it.p) == nil {
