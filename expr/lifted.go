@@ -59,6 +59,9 @@ const (
 	// Eigenvalue is a largest eigenvalue z of a matrix M that may be multiple. Its functions are the lower triangle, row
 	// by row, of a Schur complement S of z·I − M. In place of s ≥ 0, S is positive semidefinite.
 	Eigenvalue = graph.Eigenvalue
+	// Stretch is a maximum over a part of an interval in which no single smooth peak is shown, as where that is level. Its
+	// functions are z − φ(x, t) for some fixed t. As for a Power, they do not determine z.
+	Stretch = graph.Stretch
 )
 
 // A Tie is a part of a formula that may have no derivatives in a box. One that is written several times, with the

@@ -81,7 +81,11 @@ func (e *reading) smooth(at Ref, n *node, args []local) bool {
 			return false
 		}
 	}
-	e.all[at] = e.apply(n, args)
+	if n.op == opDiv && e.h == nil && !args[1].forms[1].Constant {
+		e.all[at] = e.quotient(args[0], args[1])
+	} else {
+		e.all[at] = e.apply(n, args)
+	}
 	ok := e.Err == nil
 	e.Err = nil
 	return ok
@@ -108,7 +112,7 @@ func (e *reading) factor(a local) interval.Interval {
 	if e.isRough(a) || a.forms[1].Constant {
 		return a.forms[1].Value()
 	}
-	return meet(a.forms[1].Value(), e.polynomial(a).over(0, e.prec))
+	return meet(a.forms[1].Value(), e.polynomial(a).values(e.prec))
 }
 
 // meet returns the common part of two enclosures of one thing.
@@ -118,24 +122,45 @@ func meet(x, y interval.Interval) interval.Interval {
 	return interval.New(bigmath.Max(a, c), bigmath.Min(b, d))
 }
 
-// tighten narrows the series of some nodes over the cell by their Taylor polynomials, which see what cancels inside
-// them. A quotient or a root would magnify the excess with each degree.
+// tighten narrows the series of some nodes, each once. A quotient or a root would magnify any excess with each degree.
 func (e *reading) tighten(nodes []Ref) {
 	for _, at := range nodes {
-		a := e.all[at]
-		if e.isRough(a) || a.forms[1].Constant || e.tight[at] {
-			continue
+		if !e.tight[at] {
+			e.all[at], e.tight[at] = e.tightened(e.all[at]), true
 		}
-		poly, over, unit := e.polynomial(a), a.forms[1].Along(), interval.Int(1)
-		perLength, err := e.prec.Quo(unit, e.radius)
-		if e.h != nil {
-			perLength = e.prec.Add(perLength, perLength)
-		}
-		for k := 0; k < len(poly)-1 && (k == 0 || err == nil); k++ {
-			over[k], unit = meet(over[k], e.prec.Mul(unit, poly.over(k, e.prec))), e.prec.Mul(unit, perLength)
-		}
-		e.all[at].forms, e.tight[at] = []Range{a.forms[0], e.Univariate(series.Last, over)}, true
 	}
+}
+
+// tightened narrows the series over the cell by the Taylor polynomial, which sees what cancels inside it.
+func (e *reading) tightened(a local) local {
+	if e.isRough(a) || a.forms[1].Constant {
+		return a
+	}
+	poly, over, unit := e.polynomial(a), a.forms[1].Along(), interval.Int(1)
+	perLength, err := e.prec.Quo(unit, e.radius)
+	if e.h != nil { // the radius is then the width
+		perLength = e.prec.Add(perLength, perLength)
+	}
+	for k := 0; k < len(poly)-1 && (k == 0 || err == nil); k++ {
+		over[k], unit = meet(over[k], e.prec.Mul(unit, poly.over(k, e.prec))), e.prec.Mul(unit, perLength)
+	}
+	a.forms = []Range{a.forms[0], e.Univariate(series.Last, over)}
+	return a
+}
+
+// quotient returns a/b in a cell with no anchor, as c + (a − c·b)/b for its value c at the centre. Where it is nearly
+// level, as the gain of a system is over many decades, all that is large cancels in that numerator.
+func (e *reading) quotient(a, b local) local {
+	centre := e.Quotient(a.forms[0], b.forms[0])
+	c, value := interval.Point(centre.Value().Mid()), e.Must(e.Quo(a.forms[1].Value(), b.forms[1].Value()))
+	if e.Err != nil {
+		return a
+	}
+	rest := e.tightened(a.mapped(func(i int, form Range) Range {
+		return e.Combine([]interval.Interval{interval.Int(1), interval.Neg(c)}, form, b.forms[i])
+	}))
+	over := e.Quotient(rest.forms[1], b.forms[1])
+	return local{forms: []Range{centre, e.WithValue(over, meet(value, e.Add(c, over.Value())))}}
 }
 
 // enclosed returns the range of a, which may be unbounded.

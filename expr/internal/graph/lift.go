@@ -31,6 +31,7 @@ const (
 	Inequality
 	Equality
 	Eigenvalue
+	Stretch
 )
 
 // A Tie is a node that is lifted.

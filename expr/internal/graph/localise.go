@@ -37,7 +37,7 @@ func (g *Program) localised(ctx context.Context, box []interval.Interval, p inte
 			if err != nil {
 				return g, nil, err
 			}
-			moved[r] = o.localised(b, found, renamed(n.args, moved), num.Gap(lower(u[0]), upper(u[1])))
+			moved[r] = o.localised(b, found, renamed(n.args, moved), u)
 		} else if moved[r] = b.copied(n, moved); g.labels[Ref(r)] != nil {
 			labels[moved[r]] = g.labels[Ref(r)]
 		}

@@ -69,6 +69,14 @@ func (a polynomial) over(k int, p interval.Prec) interval.Interval {
 	return p.Dot(a[k:], powerRanges[k]()[:len(a)-k])
 }
 
+// values encloses the function all over. A monotone one lies between its ends, which is far narrower next to a peak.
+func (a polynomial) values(p interval.Prec) interval.Interval {
+	if a.over(1, p).Sign() != 0 {
+		return interval.Hull(a.end(-1, p), a.end(1, p))
+	}
+	return a.over(0, p)
+}
+
 // end encloses the function at y = ±1.
 func (a polynomial) end(side int, p interval.Prec) interval.Interval {
 	signs := []interval.Interval{interval.Int(1), interval.Int(side)}

@@ -137,8 +137,9 @@ func (o *supremum) decide(ring *series.Ring[Real], d Decider, args []Series) Ser
 }
 
 // localised returns the maximum of the summits. A stretch stays a supremum, over no more than itself.
-func (o *supremum) localised(b *Builder, found []summit, u []Ref, length *big.Float) Ref {
-	u, length = u[:o.inputs], cmp.Or(o.whole, length)
+func (o *supremum) localised(b *Builder, found []summit, u []Ref, box []interval.Interval) Ref {
+	u, box = u[:o.inputs], box[:o.inputs]
+	length := cmp.Or(o.whole, num.Gap(lower(box[0]), upper(box[1])))
 	return b.Extreme(1, num.Map(found, func(top summit) Ref {
 		if top.stretch == nil {
 			return o.piece(b, top, u)
@@ -151,14 +152,21 @@ func (o *supremum) localised(b *Builder, found []summit, u []Ref, length *big.Fl
 			}
 		}
 		// Where the body is level along much of the interval, as in an exact fit, every point of that counts.
-		const wideBits = 16
-		if num.Less(bigmath.Ldexp(length, -wideBits), top.stretch.radius()) {
+		if num.Less(num.Coarse.Mul(length, levelShare(box)), top.stretch.radius()) {
 			for _, s := range chebyshev(top.stretch.from, top.stretch.to, 2*o.inputs) {
 				args = append(args, o.substituted(b, top.side, u, b.number(s)))
 			}
 		}
 		return b.applied(&supremum{body: part}, args...)
 	}))
+}
+
+// levelShare returns the share of the interval from which on a stretch is level. Around the tip of a cone, one is only
+// about as wide as the box.
+func levelShare(box []interval.Interval) *big.Float {
+	const leastBits, mostBits = 3, 16
+	bits := num.Bits(num.Size(num.Map(box, upper)), num.Largest(box, interval.Interval.Width))
+	return bigmath.Pow2(-int(min(max(bits/2-1, leastBits), mostBits)))
 }
 
 // only returns the body with one of its sides.
@@ -183,7 +191,8 @@ func chebyshev(from, to *big.Float, count int) bigmath.Vector {
 
 // lift makes a stretch a tie whose z is not below the given values of the body. Those do not determine z.
 func (o *supremum) lift(args []interval.Interval, value interval.Interval, _ interval.Prec) Tie {
-	return Tie{Kind: Power, Functions: len(args) - o.inputs, Range: value, outputs: func(b *Builder, z Ref, args []Ref) []Ref {
+	outputs := func(b *Builder, z Ref, args []Ref) []Ref {
 		return num.Map(args[o.inputs:], func(below Ref) Ref { return b.Sub(z, below) })
-	}}
+	}
+	return Tie{Kind: Stretch, Functions: len(args) - o.inputs, Range: value, outputs: outputs}
 }

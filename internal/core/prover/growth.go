@@ -69,7 +69,7 @@ func (s *search) exact(w *theorem.Witness) bool {
 			}
 			return c.Branches[k] == expr.Free && bigmath.NormInf(own).Sign() == 0
 		}
-		if tie.Kind == expr.Power || slices.ContainsFunc(w.Cases, loose) {
+		if tie.Kind == expr.Power || tie.Kind == expr.Stretch || slices.ContainsFunc(w.Cases, loose) {
 			return false
 		}
 	}

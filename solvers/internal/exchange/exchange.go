@@ -47,7 +47,7 @@ type Exchange struct {
 	p      bigmath.Prec
 
 	order, gridOrder int
-	steps            int
+	steps, widenings int // the latter in a row
 	rises            int  // the steps that have not gained enough without a correction
 	failures         int  // in a row
 	doubts           bool // after a failure the peaks alone are not trusted, until a step has succeeded or is interior
@@ -102,12 +102,11 @@ func (it *Exchange) Advance(record func(solvers.Step) error) (End, error) {
 		switch {
 		case err != nil:
 		case next != nil:
-			if !m.interior && num.Less(bigmath.Ldexp(m.predicted, -faithfulBits), coarse.Sub(here.Value, next.Value)) {
-				it.radius = bigmath.Ldexp(it.radius, 2)
-			}
+			it.widen(!m.interior && num.Less(bigmath.Ldexp(m.predicted, -faithfulBits), coarse.Sub(here.Value, next.Value)))
 			it.here, it.failures, it.doubts = next, 0, false
 			err = record(solvers.Step{X: next.x, F: next.Value, Radius: it.radius, Precision: it.p})
 		default:
+			it.widen(false)
 			it.radius, it.failures, it.doubts = bigmath.Ldexp(m.length, -2), it.failures+1, true
 			if here.Order == 2 && num.Bits(num.Size(here.x), it.radius) > float64(it.pause) {
 				it.pause, it.gridOrder = 2*it.pause, 2 // if that leads nowhere, the body may be nearly level in t
@@ -123,6 +122,17 @@ func (it *Exchange) Advance(record func(solvers.Step) error) (End, error) {
 		}
 	}
 	return End{X: it.here.x}, nil
+}
+
+// widen lets the radius grow after a step that it held back. After many in a row it grows ever faster, so that an f
+// with no lower bound soon shows that.
+func (it *Exchange) widen(held bool) {
+	const steady = 32
+	if it.widenings++; !held {
+		it.widenings = 0
+	} else {
+		it.radius = bigmath.Ldexp(it.radius, 2<<min(max(0, it.widenings-steady), 8))
+	}
 }
 
 // at returns nil where f has no value, or no derivatives.
