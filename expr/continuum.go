@@ -11,19 +11,29 @@ import (
 	"github.com/crease-opt/crease/internal/core/num"
 )
 
-// A Continuum is a maximum or minimum over an interval, as in max(t in [a,b], ...), near some point x.
+// A Continuum is a maximum or minimum over an interval near some point x: one typed as max(t in [a,b], ...), a
+// constraint for all t, or the frequencies of hinf.
 type Continuum struct {
-	// Name is that of t.
-	Name string
+	// Name is that of t. Unbounded says that its interval is.
+	Name      string
+	Unbounded bool
 
-	// Active encloses, in rising order, each t at which it may be taken. One with an infinite end stands for infinity.
-	Active []interval.Interval
+	// Active encloses, in rising order, each t at which it may be taken. It is empty where f takes a branch without
+	// it, as under a constraint that is not active.
+	Active []Place
 
 	// Curve returns what the maximum is taken of, without an abs at its top, at about that many t in rising order.
 	Curve func(count int) (t, values bigmath.Vector)
 }
 
-// Continua returns those of f that depend on x, for all x in a box.
+// A Place encloses a t from Low to High. Both are infinite for t = ±∞. If Level is set, it stands for a part of the
+// interval on which the values are too level to tell.
+type Place = graph.Place
+
+// HasContinuum reports whether f has one that depends on x.
+func (f *Formula) HasContinuum() bool { return f.program != nil && f.program.HasInterval() }
+
+// Continua returns those of f that depend on x, in the order of the text, for all x in a box.
 func (f *Formula) Continua(ctx context.Context, box []interval.Interval, p interval.Prec) ([]Continuum, error) {
 	if err := f.checkRequest(len(box), 0, bigmath.Prec(p)); err != nil {
 		return nil, err
@@ -31,7 +41,7 @@ func (f *Formula) Continua(ctx context.Context, box []interval.Interval, p inter
 	outlines, err := f.program.Outlines(ctx, box, p)
 	var all []Continuum
 	for _, o := range outlines {
-		all = append(all, Continuum{o.Name, o.Active, o.Curve})
+		all = append(all, Continuum{o.Name, o.Unbounded, o.Active, o.Curve})
 	}
 	return all, f.located(err)
 }

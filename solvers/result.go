@@ -72,6 +72,10 @@ type Result struct {
 	Dependent   bool
 	Weight      expr.Number
 
+	// Continua has, for a formula, each maximum or minimum over an interval, with the t at which it may be taken within
+	// the ErrorBound of X. Those of constraints follow. A run that is interrupted or unchecked has none.
+	Continua []expr.Continuum
+
 	// OracleCalls counts the points at which the method evaluated f, whatever the order and the
 	// precision. CheckCalls counts those spent on checking the result.
 	OracleCalls, CheckCalls int

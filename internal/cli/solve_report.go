@@ -39,10 +39,11 @@ type solveDocument struct {
 	NotIsolated bool           `json:"not_isolated"`
 	Maximise    bool           `json:"maximise,omitempty"`
 	*constraintsDocument
-	Notes       []string     `json:"notes,omitempty"`
-	OracleCalls int          `json:"oracle_calls"`
-	CheckCalls  int          `json:"check_calls"`
-	Trace       []stepRecord `json:"trace"`
+	Intervals   []continuumRecord `json:"intervals,omitempty"`
+	Notes       []string          `json:"notes,omitempty"`
+	OracleCalls int               `json:"oracle_calls"`
+	CheckCalls  int               `json:"check_calls"`
+	Trace       []stepRecord      `json:"trace"`
 }
 
 func (s solveOutcome) write() error {
@@ -68,6 +69,9 @@ func (s solveOutcome) document(looseDigits int, trace []stepRecord) solveDocumen
 		NotIsolated: r.NotIsolated, OracleCalls: r.OracleCalls, CheckCalls: r.CheckCalls, Trace: trace,
 	}
 	doc.Maximise, doc.constraintsDocument = s.job.problem.Maximise, s.constraints(answer.x)
+	for _, c := range r.Continua {
+		doc.Intervals = append(doc.Intervals, newContinuumRecord(c, looseDigits))
+	}
 	if r.Weight.IsSet() && (s.job.method != defaultMethod || s.job.settings.Precision != 0) {
 		doc.Notes = append(doc.Notes, penaltyNote(r.Weight, doc.Maximise))
 	}
@@ -104,6 +108,7 @@ func (s solveOutcome) summary() *table.Table {
 	if doc.constraintsDocument != nil {
 		doc.addTo(t, doc.ErrorBound != nil)
 	}
+	addContinua(t, doc.Intervals)
 	add("steps", strconv.Itoa(max(0, len(s.result.Trace)-1)))
 	add("calls", strconv.Itoa(doc.OracleCalls))
 	add("checks", strconv.Itoa(doc.CheckCalls))
@@ -137,7 +142,11 @@ func (s solveOutcome) entries(found *reference.Point) []verify.Entry {
 	})
 }
 
-// charts draws the errors where a minimiser is given or was found, and else the lengths of the steps.
+// mostCurves keeps a plot to a grid of three by three.
+const mostCurves = 8
+
+// charts draws the curve of each maximum over an interval. Then it draws the errors where a minimiser is given or was
+// found, and else the lengths of the steps.
 func (s solveOutcome) charts() []plot.Chart {
 	progress := plot.Series{Name: errorLabel(s.job.norm)}
 	radii := plot.Series{Name: radiusLabel(), Style: plot.Dashed}
@@ -154,5 +163,8 @@ func (s solveOutcome) charts() []plot.Chart {
 	chart := stepChart(objectiveTitle(s.job.problem)+", "+s.job.method+": "+string(s.result.Status), "")
 	drawn := func(series plot.Series) bool { return len(series.Points) > 0 }
 	chart.Series = num.Filter([]plot.Series{progress, radii, measures}, drawn)
-	return []plot.Chart{chart}
+	continua := s.result.Continua
+	return append(num.Build(min(len(continua), mostCurves), func(i int) plot.Chart {
+		return curveChart(continua[i], "over "+continuumName(continua[i].Name, i, len(continua))+", at the last x")
+	}), chart)
 }

@@ -81,6 +81,9 @@ func roundStep(step float64) float64 {
 	return 10 * power
 }
 
+// PowerOfTen returns 10^k for a label.
+func PowerOfTen(k float64) string { return Axis{Scale: Log10}.label(k) }
+
 func (a Axis) label(v float64) string {
 	number := "0" // never −0
 	if v != 0 {

@@ -91,10 +91,10 @@ func (l line) Plot(c draw.Canvas, p *plot.Plot) {
 		}
 		path = append(path, vg.Point{X: x(point.X), Y: y(point.Y)})
 	}
-	if len(path) > 1 {
+	if len(path) > 1 && l.Style != Scattered {
 		c.StrokeLines(l.stroke, path)
 	}
-	if l.Style != Marked && l.Style != Dotted {
+	if l.Style != Marked && l.Style != Dotted && l.Style != Scattered {
 		return
 	}
 	stride := 1 + len(path)/mostMarkers
@@ -102,7 +102,7 @@ func (l line) Plot(c draw.Canvas, p *plot.Plot) {
 		switch {
 		case l.Points[i].Bound:
 			drawBound(&c, at, l.stroke.Color)
-		case l.Style == Marked && (len(path)-1-i)%stride == 0:
+		case l.Style == Scattered, l.Style == Marked && (len(path)-1-i)%stride == 0:
 			c.SetColor(l.stroke.Color)
 			c.Fill(l.marker.at(at))
 		}
@@ -112,8 +112,10 @@ func (l line) Plot(c draw.Canvas, p *plot.Plot) {
 // Thumbnail implements plot.Thumbnailer.
 func (l line) Thumbnail(c *draw.Canvas) {
 	centre := c.Center()
-	c.StrokeLine2(l.stroke, c.Min.X, centre.Y, c.Max.X, centre.Y)
-	if l.Style == Marked {
+	if l.Style != Scattered {
+		c.StrokeLine2(l.stroke, c.Min.X, centre.Y, c.Max.X, centre.Y)
+	}
+	if l.Style == Marked || l.Style == Scattered {
 		c.Fill(l.marker.at(centre))
 	}
 }

@@ -50,6 +50,8 @@ const (
 	Dashed                 // a thin dashed line, for a bound or a reference
 	Staircase              // level from each point to the next, for a profile
 	Dotted                 // a dotted line, for what is in doubt; it marks only bounds
+	Plain                  // a solid line, for a curve
+	Scattered              // markers alone
 )
 
 // Point is a point of a series, in the units of the axes' scales. One that is not finite is left out.

@@ -26,6 +26,7 @@ type body struct {
 	infinite []int // the values of s at which t is
 	side     int   // −1 if φ is the negative of what was typed
 	mirrored bool  // it was typed as the abs of its first side
+	isGain   bool  // it is the square of that of a system, and t is a frequency
 
 	// Those of a stretch: the length of the interval that it is a part of, and at which ends it is cut from that.
 	whole   *big.Float
@@ -45,7 +46,7 @@ const Infinite Ref = -1
 // Parameter returns a new running variable for Supremum.
 func (b *Builder) Parameter() Ref { return b.push(node{op: opParameter}) }
 
-// A span is what Supremum was given.
+// A span is what Supremum was given. What is reported is t itself, but for the frequency of a gain.
 type span struct {
 	side                        int
 	name                        string
@@ -60,17 +61,6 @@ func (b *Builder) Supremum(side int, name string, t, from, to, body Ref) (Ref, e
 		}
 	}
 	return b.spanned(span{side, name, t, from, to, body, t})
-}
-
-// Reported returns a result of Supremum whose active points are listed as value, a function of its t.
-func (b *Builder) Reported(sup, value Ref) Ref {
-	s, ok := b.spans[sup]
-	if !ok { // its body does not depend on t
-		return sup
-	}
-	s.reported = value
-	sup, _ = b.spanned(s) // as before
-	return sup
 }
 
 func (b *Builder) spanned(s span) (Ref, error) {
@@ -89,12 +79,8 @@ func (b *Builder) spanned(s span) (Ref, error) {
 	sides := b.sidesOf(b.negatedIf(s.side < 0, s.body), s.t, running)
 	made, args := b.bodyOf(s, append(sides, s.reported), running)
 	made.side, made.mirrored = s.side, len(sides) == 2 && b.nodes[b.Split(s.body).rest].op == opAbs
-	r := b.negatedIf(s.side < 0, b.applied(&supremum{body: made}, args...))
-	if b.spans == nil {
-		b.spans = map[Ref]span{}
-	}
-	b.spans[r] = s
-	return r, nil
+	made.isGain = s.reported != s.t
+	return b.negatedIf(s.side < 0, b.applied(&supremum{body: made}, args...)), nil
 }
 
 // sidesOf returns functions whose maximum is r. It takes apart the kinks at its top, which the search then never meets.
@@ -216,37 +202,22 @@ func (b *Builder) folded(n node, args []Ref) Ref {
 	return b.copied(n, args)
 }
 
-// reported encloses the t that the user knows. At an infinite one, it is the half line from 0 on that side.
-func (b *body) reported(u []interval.Interval, s interval.Interval, p interval.Prec) interval.Interval {
-	at := point{body: b, side: b.sides()}
-	y, err := at.along(background, u, s, 0, p)
-	if err == nil {
-		return y.value[0]
-	}
-	inward := bigmath.Ldexp(bigmath.Int(1-2*max(0, s.Sign())), -int(num.Coarse))
-	if y, err = at.along(background, u, interval.Point(bigmath.Prec(p).Add(s.Mid(), inward)), 0, p); err != nil {
-		return realLine
-	}
-	return interval.Prec(num.Coarse).Mul(interval.Int(y.value[0].Sign()), interval.Abs(realLine))
-}
-
 // undefined returns the fault of a body that has no value at or near s, from that of the node which failed.
 func (b *body) undefined(err error, u []interval.Interval, s *big.Float, near bool, p interval.Prec) error {
 	fault, ok := errors.AsType[*syntax.Error](err)
 	if !ok || errors.Is(err, tensor.ErrTooLarge) {
 		return err
 	}
-	t, where, what := b.reported(u, interval.Point(s), p), " at ", fault.Message
+	t, where, what := b.reported(u, s, p).Low, " at ", fault.Message
 	if near {
 		where = " near "
 	}
-	switch shown := b.name + " = " + bigmath.Format(t.Mid(), 2*shownDigits); {
-	case t.Width().IsInf():
+	if t.IsInf() {
 		what = "the formula is not shown to stay bounded as " + b.name + " goes to infinity"
-	case what == errPole.Error():
-		what = "division by zero" + where + shown + ": a pole, or a singularity that is not shown to be removable"
-	default:
-		what += where + shown
+	} else if where += b.name + " = " + bigmath.Format(t, 2*shownDigits); what == errPole.Error() {
+		what = "division by zero" + where + ": a pole, or a singularity that is not shown to be removable"
+	} else {
+		what += where
 	}
 	return &syntax.Error{Pos: fault.Pos, Message: what, Cause: bigmath.ErrDomain}
 }

@@ -23,7 +23,6 @@ type Builder struct {
 	key      []byte
 
 	operators map[operator]int32 // their numbers, in keys
-	spans     map[Ref]span       // the maxima over intervals
 }
 
 // The nodes that every Builder starts with.

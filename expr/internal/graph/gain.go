@@ -37,11 +37,11 @@ func (b *Builder) PeakGain(system StateSpace) (Ref, error) {
 		})
 	}
 	square := b.LargestHermitian(gram(axis.realProduct), gram(axis.imaginaryProduct))
-	peak, err := b.Supremum(1, "omega", s, zero, one, square)
+	peak, err := b.spanned(span{1, "omega", s, zero, one, square, axis.frequency})
 	if err != nil {
 		return 0, err
 	}
-	return b.Apply(tensor.Sqrt, b.Reported(peak, axis.frequency)), nil
+	return b.Apply(tensor.Sqrt, peak), nil
 }
 
 // magnitude returns about the binary logarithm of a polynomial, where all that is not rational is 1.

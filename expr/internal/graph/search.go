@@ -130,7 +130,7 @@ var (
 	realLine = interval.New(new(big.Float).SetInf(true), new(big.Float).SetInf(false))
 	// A search that is given up leaves f without a value at that point. More precision would not help.
 	errTooBusy   = errors.Join(bigmath.ErrRange, tensor.ErrTooLarge)
-	errUnbounded = failf(bigmath.ErrDomain, "the formula may have a pole")
+	errUnbounded = failf(bigmath.ErrDomain, "the formula has a pole, or a singularity that is not shown to be removable,")
 )
 
 // newSearch returns a finished search, for a result with p bits. If near, it also finds the peaks that are nearly highest.

@@ -28,7 +28,7 @@ const (
 // fromStructure is the check of a formula. What its structure leaves open is sampled, and what sampling finds is
 // taken closer and put to the structure again.
 func (c checker) fromStructure(q Question) (Finding, error) {
-	c.run.MeasureCancellation(c.run.Context(), q.X)
+	_ = c.run.MeasureCancellation(c.run.Context(), q.X) // examine meets the same fault, and gives it as its reason
 	out, err := c.examine(q.X, q.Tol, q.Goal)
 	if err != nil {
 		return Finding{}, err

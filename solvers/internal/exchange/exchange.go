@@ -47,7 +47,7 @@ type Exchange struct {
 	p      bigmath.Prec
 
 	order, gridOrder int
-	steps, widenings int // the latter in a row
+	steps, widenings int  // the latter in a row
 	rises            int  // the steps that have not gained enough without a correction
 	failures         int  // in a row
 	doubts           bool // after a failure the peaks alone are not trusted, until a step has succeeded or is interior

@@ -15,20 +15,26 @@ import (
 // MeasureCancellation raises every automatic precision by the bits that cancel inside a formula at x, where they are
 // more than the guard absorbs. Two values at different precisions can agree although both are wrong, as for
 // (1e600 + x) − 1e600. The width of an enclosure cannot hide that.
-func (r *Run) MeasureCancellation(ctx context.Context, x bigmath.Vector) {
+//
+// The only error is that of a search over an interval which has been given up. No other precision would change it.
+func (r *Run) MeasureCancellation(ctx context.Context, x bigmath.Vector) error {
 	const mostBits = 1 << 18   // as for a constant
 	const domainBits = 1 << 13 // rounding errors may take an operand out of its domain, but hardly at this precision
 	f := r.Structure()
 	for lost := *r.lost; f != nil && lost < mostBits; lost = 2*lost + 2*guardBits {
 		p := bigmath.Prec(lost) + 2*guardBits
 		value, err := theorem.Value(ctx, f, x, interval.Prec(p))
-		if err == nil && r.resolves(value, x, p) {
+		switch tooLarge := errors.Is(err, tensor.ErrTooLarge); {
+		case err == nil && r.resolves(value, x, p):
 			*r.lost = lost
-			return
-		} else if err != nil && lost > domainBits || errors.Is(err, tensor.ErrTooLarge) {
-			return
+			return nil
+		case tooLarge && num.Undefined(err):
+			return err
+		case tooLarge || err != nil && lost > domainBits:
+			return nil
 		}
 	}
+	return nil
 }
 
 // resolves reports whether an enclosure of f(x) is narrower, by the guard, than f or its change over the size of x.

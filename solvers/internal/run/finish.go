@@ -1,12 +1,16 @@
 package run
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/bigmath/interval"
+	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/theorem"
 	"github.com/crease-opt/crease/solvers"
 )
 
@@ -76,6 +80,9 @@ func (r *Run) Finish(err error) (*solvers.Result, error) {
 		NotIsolated: answer.NotIsolated, Proof: answer.Proof, Unproved: answer.Unproved,
 		OracleCalls: r.seen.calls, CheckCalls: r.seen.checks,
 	}
+	if stop.Status != solvers.Unchecked {
+		result.Continua = r.continua(answer)
+	}
 	for i, g := range answer.Gradients {
 		result.Gradients = append(result.Gradients, bigmath.Clone(g))
 		result.Points = append(result.Points, bigmath.Clone(answer.Points[i]))
@@ -83,6 +90,19 @@ func (r *Run) Finish(err error) (*solvers.Result, error) {
 	}
 	result.Trace = append(result.Trace, num.Map(r.trace, Detach)...)
 	return result, nil
+}
+
+// continua returns those of a formula around an answer, or nil where they cannot be found.
+func (r *Run) continua(answer *Answer) []expr.Continuum {
+	f, x, radius := r.Formula(), answer.X, cmp.Or(answer.ErrorBound, new(big.Float))
+	if f == nil || !f.HasContinuum() {
+		return nil
+	} else if answer.Proof != nil {
+		x, radius = answer.Proof.X, answer.Proof.Radius
+	}
+	p := interval.Prec(r.Checker().Prec(num.Bits(num.Size(x), num.OrOne(radius))))
+	found, _ := f.Continua(r.ctx, theorem.Box(x, radius, p), p)
+	return found
 }
 
 // Best returns the step of least value, or the start while the trace is empty. Of two values that

@@ -16,6 +16,7 @@ import (
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/tensor"
 )
 
 const (
@@ -54,10 +55,13 @@ func New(ctx context.Context, f solvers.Oracle, s solvers.Settings) (*Run, error
 	s.MaxCalls, s.MaxSteps = parameter.MaxCalls.Int(s.MaxCalls), parameter.MaxSteps.Int(s.MaxSteps)
 	r := &Run{Tol: s.Tol.At(num.Coarse), ctx: ctx, oracle: f, settings: s, lost: new(float64)}
 	r.seen = &points{hashes: map[uint64]struct{}{}}
-	r.MeasureCancellation(context.WithoutCancel(ctx), r.Start(r.Prec(0))) // a cancelled run checks its start too
+	err := r.MeasureCancellation(context.WithoutCancel(ctx), r.Start(r.Prec(0))) // a cancelled run checks its start too
 	p := r.Prec(0)
 	x := r.Start(p)
-	model, err := pieces.Ask(f.Taylor, x, 0, p)
+	var model *tensor.Model
+	if err == nil {
+		model, err = pieces.Ask(f.Taylor, x, 0, p)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("f cannot be evaluated at the start: %w", err)
 	}
