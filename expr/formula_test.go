@@ -137,7 +137,7 @@ func TestEvaluationErrors(t *testing.T) {
 		{"0*log(x)", "0", bigmath.ErrDomain, "column 3"},
 		{"exp(exp(exp(x)))", "10", bigmath.ErrRange, "column 1: exp(9.388e9565)"},
 		{"x^1000000000", "10", bigmath.ErrRange, "column 2"},
-		{"x^1000000000", "0.1", bigmath.ErrRange, "column 2"},
+		{"log(x^1000000000)", "0.1", bigmath.ErrRange, "column 6"},
 		{"prod(i=1..99, x+i)", "2^10000000", bigmath.ErrRange, "column 1"},
 		{"1+\n sqrt(x)", "0", tensor.ErrNotSmooth, "line 2, column 2: sqrt(0) has a value but no derivatives"},
 		{"sqrt(x1^2+x2^2)", "0, 0", tensor.ErrNotSmooth, "column 1"},

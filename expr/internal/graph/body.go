@@ -137,7 +137,7 @@ func (b *Builder) bodyOf(s span, outputs []Ref, running map[Ref]bool) (*body, []
 		case own:
 		case n.op == opDiv && inner.holds(moved[n.args[0]], moved[n.args[1]]):
 			moved[r] = inner.cancelled(moved[n.args[0]], moved[n.args[1]])
-		case c.folds && n.op != opPow:
+		case c.folds && n.op != opPow && n.op != opFunction:
 			moved[r] = inner.folded(n, renamed(n.args, moved))
 		default:
 			moved[r] = inner.asQuotient(n, moved)

@@ -8,6 +8,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr/internal/series"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/tensor"
 )
 
 // A laurent is h^power·g(h), where h is the offset of one variable from an anchor and g is smooth. That carries a
@@ -155,17 +156,29 @@ func (r *laurents[T]) apply(n *node, args []laurent[T]) laurent[T] {
 	return y
 }
 
-// withQuotients returns a program in which each power with a negative whole exponent is a quotient.
+// withQuotients returns a program in which each pole is that of a quotient.
 func (g *Program) withQuotients() *Program {
 	b := NewBuilder(len(g.nodes))
 	return b.Finish(b.rebuilt(g, b.asQuotient)...)
 }
 
+// asQuotient is copied, but spells out the divisions that a node hides: those of a negative whole power, of tan, of Γ
+// at 0, and of an exponent as in (1 + x)^(1/x).
 func (b *Builder) asQuotient(n node, moved []Ref) Ref {
-	if n.op == opPow {
-		if e := b.RationalOf(moved[n.args[1]]); e != nil && e.IsInt() && e.Sign() < 0 && e.Num().BitLen() < 8 {
-			return b.div(one, b.powInt(moved[n.args[0]], -e.Num().Int64()))
+	if n.constant || n.op != opPow && n.op != opFunction {
+		return b.copied(n, moved)
+	}
+	switch u, last := moved[n.args[0]], moved[n.args[len(n.args)-1]]; {
+	case n.op == opPow && b.nodes[b.Split(last).rest].op == opDiv:
+		return b.Apply(tensor.Exp, b.times(last, b.Apply(tensor.Log, u)))
+	case n.op == opPow:
+		if e := b.RationalOf(last); e != nil && e.IsInt() && e.Sign() < 0 && e.Num().BitLen() < 8 {
+			return b.div(one, b.powInt(u, -e.Num().Int64()))
 		}
+	case tensor.Function(n.n) == tensor.Tan:
+		return b.div(b.Apply(tensor.Sin, u), b.Apply(tensor.Cos, u))
+	case tensor.Function(n.n) == tensor.Gamma:
+		return b.div(b.Apply(tensor.Gamma, b.Sub(u, minusOne)), u)
 	}
 	return b.copied(n, moved)
 }

@@ -121,6 +121,9 @@ func (m *model) remaining(found solution) *big.Float {
 
 // agrees reports whether f at an iterate of that accuracy is what F is there, in its unit.
 func (s *search) agrees(it *iterate, lifted *big.Float, unit, accuracy int) bool {
+	if -unit > mostExtra { // as on a tail that underflows
+		return false
+	}
 	value, err := s.value(s.x(it), accuracy-min(unit, 0))
 	gap := theorem.Lower(interval.Abs(interval.Prec(coarse).Sub(value, interval.Point(bigmath.Ldexp(lifted, unit)))))
 	return err == nil && num.Less(gap, bigmath.Ldexp(num.Size(bigmath.Vector{lifted}), unit-accuracy/2))

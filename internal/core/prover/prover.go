@@ -78,6 +78,8 @@ const (
 	spans = 2
 	// maxRounds bounds the attempts. One widens the margin, one finds a tiny coordinate, and one places it.
 	maxRounds = 5
+	// mostExtra bounds the bits that a precision gets for the sizes inside f: 40,000 digits may cancel.
+	mostExtra = 1 << 17
 )
 
 // A search is one examination.
@@ -285,7 +287,7 @@ func (s *search) prec(bits int) interval.Prec {
 
 // resolved calls enclose until the width that it returns is below 2^−bits, and keeps the extra bits that took.
 func (s *search) resolved(bits int, enclose func(p interval.Prec) (width *big.Float, err error)) error {
-	const tries, mostExtra = 6, 1 << 17 // 40,000 digits may cancel
+	const tries = 6
 	for range tries {
 		width, err := enclose(s.prec(bits))
 		missing := num.Bits(width, bigmath.Pow2(-bits))
