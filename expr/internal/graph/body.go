@@ -19,6 +19,7 @@ type body struct {
 
 	name         string // of t
 	inputs       int
+	moving       []int   // those that are not constant
 	needs, plans [][]Ref // by output: its nodes, and those that its series is made from
 	sums         map[Ref]*powerSum
 	degree       int // the highest of those
@@ -145,6 +146,9 @@ func (b *Builder) bodyOf(s span, outputs []Ref, running map[Ref]bool) (*body, []
 	}
 	made := &body{Program: inner.Finish(renamed(outputs, moved)...), name: s.name, inputs: len(args), infinite: c.infinite}
 	made.needs = num.Map(made.outputs, func(r Ref) []Ref { return made.read([]Ref{r}, 1) })
+	made.moving = num.Filter(num.Build(len(args), func(i int) int { return i }), func(i int) bool {
+		return !b.IsConstant(args[i])
+	})
 	made.findPowerSums()
 	return made, args
 }

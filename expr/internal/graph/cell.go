@@ -34,15 +34,16 @@ type contest struct {
 	lead           local // over that
 }
 
-// read returns the reading of a cell to an order, with the given branches at some kinks.
+// read returns the reading of a cell to an order, with the given branches at some kinks. It is cancelled only
+// between two nodes, since it takes a failure inside one for a sign of roughness, and would go on with what is left.
 func (s *search) read(c *cell, order int, given map[Ref]int) (*reading, error) {
 	over, first, radius := interval.New(c.from, c.to), c.centre(), c.radius()
 	if c.anchor != nil {
 		first, radius = c.anchor.at, bigmath.Ldexp(radius, 1)
 	}
 	e := &reading{
-		germs: newGerms(s.ctx, order, s.prec, c.anchor, interval.Point(first), over),
-		rough: newGerms(s.ctx, 0, s.prec, c.anchor, over, over), radius: interval.Point(radius),
+		germs: newGerms(background, order, s.prec, c.anchor, interval.Point(first), over),
+		rough: newGerms(background, 0, s.prec, c.anchor, over, over), radius: interval.Point(radius),
 		all: make([]local, len(s.nodes)), values: map[Ref]interval.Interval{}, branches: map[Ref]int{},
 		tight: map[Ref]bool{},
 	}
@@ -50,6 +51,9 @@ func (s *search) read(c *cell, order int, given map[Ref]int) (*reading, error) {
 	s.work += readWork + len(s.needs[c.side])*(order+2)
 	var args []local
 	for _, at := range s.plans[c.side] {
+		if err := s.ctx.Err(); err != nil {
+			return nil, err
+		}
 		n := &s.nodes[at]
 		if args = args[:0]; n.op == opDiv || n.op == opPow || n.op == opFunction || n.op == opOperator {
 			e.tighten(n.args)
@@ -70,7 +74,7 @@ func (s *search) read(c *cell, order int, given map[Ref]int) (*reading, error) {
 			}
 		}
 	}
-	return e, s.ctx.Err()
+	return e, nil
 }
 
 func (e *reading) isRough(a local) bool { return a.lost >= e.Order }
@@ -263,7 +267,7 @@ func (e *reading) kink(at Ref, n *node, args []local) {
 		leader = e.leader(n, args)
 	}
 	for i := 0; !given && i < n.branchCount(); i++ {
-		if i == leader {
+		if i == leader || n.op == opExtreme && n.args[i] == n.args[leader] {
 			continue
 		}
 		lead, _ := e.reduced(e.lead(n, args, leader, i), e.Order-1)

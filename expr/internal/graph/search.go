@@ -62,6 +62,7 @@ type cell struct {
 	middle   interval.Interval // the value at the centre
 	err      error             // why it has no values
 	fresh    bool              // it has been read, and not just cut from another
+	topped   bool              // it is a part of a cell that was highest at its centre
 	oneSided bool              // what holds at its anchor may not hold beyond
 
 	poly     polynomial // nil unless the side is smooth
@@ -197,11 +198,18 @@ func (s *search) isLow(values interval.Interval) bool {
 	return num.Less(upper(values), bar)
 }
 
-// isBlurred reports whether the values on a cell differ by no more than their errors, which are not 0.
+// isBlurred reports whether the values on a cell rise above that at its centre by no more than their errors, which are
+// not 0. The centre may just be a cusp, so if they fall by more, that counts only once such a cell has been cut.
 func (s *search) isBlurred(c *cell) bool {
+	return c.shape == unknown && c.fresh && c.isNoise(upper(c.values)) && (c.topped || c.isNoise(lower(c.values)))
+}
+
+// isNoise reports whether a value cannot be told from that at the centre.
+func (c *cell) isNoise(value *big.Float) bool {
 	const noiseBits = 3
-	return c.shape == unknown && c.err == nil && c.fresh && c.middle.Width().Sign() > 0 &&
-		!num.Less(bigmath.Ldexp(c.middle.Width(), noiseBits), num.Coarse.Sub(upper(c.values), lower(c.middle)))
+	noise := c.middle.Width()
+	return c.err == nil && noise.Sign() > 0 &&
+		(noise.IsInf() || !num.Less(bigmath.Ldexp(noise, noiseBits), num.Gap(value, lower(c.middle))))
 }
 
 func (s *search) file(c *cell) {
@@ -327,7 +335,7 @@ func (s *search) divide(c *cell, at *big.Float) error {
 	for i, ends := range [2][2]*big.Float{{c.from, at}, {at, c.to}} {
 		part := &cell{
 			side: c.side, from: ends[0], to: ends[1], focus: c.focus, order: c.order, branches: c.branches,
-			oneSided: c.oneSided,
+			oneSided: c.oneSided, topped: c.topped || c.isNoise(upper(c.values)),
 		}
 		if part.kept[i] = c.kept[i] + 1; c.anchor != nil && c.anchor.at.Cmp(ends[i]) == 0 {
 			part.anchor = c.anchor

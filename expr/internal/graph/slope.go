@@ -12,7 +12,7 @@ import (
 
 // slope encloses that of a side over a cell that has been read, wherever it has one. It may be unbounded.
 func (s *search) slope(c *cell, read *reading) interval.Interval {
-	r, all := newGerms(s.ctx, 1, s.prec, nil, interval.New(c.from, c.to)), make([]local, len(s.nodes))
+	r, all := newGerms(background, 1, s.prec, nil, interval.New(c.from, c.to)), make([]local, len(s.nodes))
 	for _, at := range s.plans[c.side] {
 		n := &s.nodes[at]
 		args := num.Map(n.args, func(arg Ref) local { return all[arg] })

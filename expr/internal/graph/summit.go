@@ -33,6 +33,11 @@ const noEnd = -1
 
 func (top summit) isStretch() bool { return top.stretch != nil }
 
+// isOnACut reports whether it is a fixed s between the ends.
+func (top summit) isOnACut() bool {
+	return top.stretch == nil && top.end == noEnd && (top.peak == nil || !top.peak.moves())
+}
+
 // highest encloses the maximum.
 func highest(found []summit) interval.Interval {
 	return largest(num.Map(found, func(top summit) interval.Interval { return top.values }))

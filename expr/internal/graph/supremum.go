@@ -41,6 +41,17 @@ func (o *supremum) summitsOver(ctx context.Context, u []interval.Interval, p int
 	return found, err
 }
 
+// summitsAround returns those for a box that also holds all inputs next to u. At u alone, a peak may happen to lie on
+// a cut between two cells, and would then seem not to move.
+func (o *supremum) summitsAround(ctx context.Context, u []interval.Interval, p interval.Prec) ([]summit, error) {
+	u = slices.Clone(u[:o.inputs])
+	for _, i := range o.moving {
+		reach := bigmath.Ldexp(num.OrOne(upper(interval.Abs(u[i]))), -int(p))
+		u[i] = (p + interval.Prec(num.Coarse)).Add(u[i], interval.New(bigmath.Neg(reach), reach))
+	}
+	return o.summitsOver(ctx, u, p)
+}
+
 // number returns the constant s.
 func (b *Builder) number(s *big.Float) Ref {
 	const shortBits = 64
@@ -71,7 +82,8 @@ func (o *supremum) pieces(found []summit, pos int32) *Program {
 }
 
 func (o *supremum) at(args bigmath.Vector, p bigmath.Prec) (operatorGerm, error) {
-	found, err := o.summitsOver(background, num.Map(args, interval.Point), interval.Prec(p+peakGuard))
+	u, w := num.Map(args, interval.Point), interval.Prec(p+peakGuard)
+	found, err := o.summitsOver(background, u, w)
 	if err != nil {
 		return nil, err
 	}
@@ -79,6 +91,11 @@ func (o *supremum) at(args bigmath.Vector, p bigmath.Prec) (operatorGerm, error)
 	allowed := bigmath.Ldexp(num.Size(bigmath.Vector{lower(values)}), -int(min(p/2, firstPrec)))
 	if slices.ContainsFunc(found, summit.isStretch) && num.Less(allowed, values.Width()) {
 		return nil, failf(bigmath.ErrRange, "the maximum over %s could not be narrowed down from %s", o.name, values)
+	}
+	if slices.ContainsFunc(found, summit.isOnACut) {
+		if around, err := o.summitsAround(background, u, w); err == nil { // f may be undefined next to u
+			found = around
+		}
 	}
 	g := o.pieces(found, o.nodes[o.root()].pos)
 	e, err := g.evaluateWith(args[:o.inputs], p, nil, nil)
@@ -114,11 +131,11 @@ func (o *supremum) decide(ring *series.Ring[Real], d Decider, args []Series) Ser
 	if ring.Err = cmp.Or(ring.Err, plain.Err); ring.Err != nil || ring.Order == 0 || constant {
 		return ring.Starting(newReal(value, spanOf(args)), constant)
 	}
-	found, _ := o.summitsOver(ring.Context(), u, d.plain.Prec) // as just now
-	if slices.ContainsFunc(found, summit.isStretch) {
-		if ring.Err = ErrUndecided; float64(d.plain.Prec) > d.doubt(Real{}) {
-			ring.Err = failf(tensor.ErrNotSmooth,
-				"the maximum over %s has a value, but its peak is too flat or too steep for derivatives", o.name)
+	found, err := o.summitsAround(ring.Context(), u, d.plain.Prec)
+	if err != nil || slices.ContainsFunc(found, summit.isStretch) {
+		if ring.Err = cmp.Or(ring.Context().Err(), ErrUndecided); float64(d.plain.Prec) > d.doubt(Real{}) {
+			ring.Err = cmp.Or(ring.Context().Err(), failf(tensor.ErrNotSmooth,
+				"the maximum over %s has a value, but no peak there is shown to have derivatives", o.name))
 		}
 		return args[0]
 	}
