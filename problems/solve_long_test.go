@@ -11,6 +11,7 @@ import (
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/auto"
 	"github.com/crease-opt/crease/solvers/local"
 )
 
@@ -46,4 +47,16 @@ func TestExamplesMatchTheAuthors(t *testing.T) {
 			require.LessOrEqual(t, 2*result.OracleCalls, 3*authors.calls)
 		})
 	}
+}
+
+// HANSO's best value is 2.5926572545540947, which no minimum can exceed.
+func TestAMultipleEigenvalueInFiftyVariablesIsProved(t *testing.T) {
+	problem, err := problems.Lookup("ex63")
+	require.NoError(t, err)
+	result, err := auto.Method{}.Minimise(t.Context(), problem.Oracle, solvers.Settings{Start: problem.Start})
+	require.NoError(t, err)
+	require.NotNil(t, result.Proof, result.Message)
+	require.Less(t, bigmath.Log10(result.ErrorBound), -100.0)
+	gain := solvePrec.Sub(problem.PublishedValue.At(solvePrec), result.F)
+	require.True(t, gain.Sign() > 0 && bigmath.Log10(gain) < -10)
 }

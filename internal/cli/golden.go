@@ -32,11 +32,8 @@ var (
 	notUniqueFlag   = flag{Flag: "not-unique", Usage: "the minimiser is not unique: compare only f", Switch: true}
 )
 
-// Unless --timeout is given, --all allows each problem catalogueTimeout, and leaves out the one that takes longer than
-// all others together.
-const catalogueTimeout, slowestProblem = 2 * time.Minute, "ex63"
-
-var errLeftOut = errors.New("it takes minutes, so --all leaves it out; name it, or give --timeout")
+// catalogueTimeout is what --all allows each problem, unless --timeout is given.
+const catalogueTimeout = 2 * time.Minute
 
 func goldenCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -73,7 +70,6 @@ type goldenJob struct {
 	settings  verify.GoldenSettings
 	path      string // "" for standard output
 	timeout   time.Duration
-	leftOut   bool
 }
 
 func runGolden(cmd *cobra.Command, args []string, out *report) error {
@@ -119,7 +115,7 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 	}
 	j := goldenJob{problem: p, objective: f, settings: settings, timeout: out.timeout}
 	if r.boolean(allFlag) {
-		j.timeout, j.leftOut = cmp.Or(j.timeout, catalogueTimeout), !r.given(timeoutFlag) && p.Name == slowestProblem
+		j.timeout = cmp.Or(j.timeout, catalogueTimeout)
 	}
 	if out.trace || r.given(methodFlag) {
 		j.settings.Trace, err = newGoldenTrace(cmd, p)
@@ -134,9 +130,6 @@ func newGoldenJob(cmd *cobra.Command, args []string, out *report) (goldenJob, er
 
 // make computes the file, and writes it if the job has a path.
 func (j goldenJob) make(ctx context.Context, out *report) (*golden.File, []byte, error) {
-	if j.leftOut {
-		return nil, nil, errLeftOut
-	}
 	ctx, cancel := num.WithTimeout(ctx, j.timeout)
 	defer cancel()
 	file, err := patiently(ctx, func() (*golden.File, error) { return verify.Golden(ctx, j.objective, j.settings) })
@@ -162,7 +155,7 @@ func isBox(h ppg.Term) bool {
 // goldenNotMet reports whether an error is no fault of the input.
 func goldenNotMet(err error) bool {
 	return errors.Is(err, verify.ErrUnsettled) || errors.Is(err, prove.ErrDisagreement) ||
-		errors.Is(err, errAbandoned) || errors.Is(err, errLeftOut)
+		errors.Is(err, errAbandoned)
 }
 
 func writeGoldenFile(ctx context.Context, out *report, j goldenJob) error {

@@ -23,7 +23,8 @@ type search struct {
 	u     []interval.Interval
 	held  []Range       // u at the present precision
 	prec  interval.Prec // which rises only where it has to
-	limit interval.Prec
+	// enough is that of the result, with a guard. At an end where a root has its zero, s takes twice the bits.
+	enough, limit interval.Prec
 	spare int // how many more lower peaks are wanted too
 
 	first, last *big.Float // the interval surely holds what lies between them
@@ -136,8 +137,7 @@ var (
 
 // newSearch returns a finished search, for a result with p bits. If near, it also finds the peaks that are nearly highest.
 func newSearch(ctx context.Context, b *body, u []interval.Interval, p interval.Prec, near bool) (*search, error) {
-	// At an end where a root has its zero, p bits of the value take twice as many of s.
-	s := &search{body: b, ctx: ctx, u: u, limit: 2*p + firstPrec, least: upper(realLine)}
+	s := &search{body: b, ctx: ctx, u: u, limit: 2*p + firstPrec, enough: p + interval.Prec(num.Coarse), least: upper(realLine)}
 	if near { // a best approximation has about one peak for each input
 		s.spare = 16 + 4*b.inputs
 	}
@@ -165,8 +165,8 @@ func newSearch(ctx context.Context, b *body, u []interval.Interval, p interval.P
 		if again, err = s.run(); err != nil {
 			return nil, err
 		}
-		if !slices.ContainsFunc(again, func(c *cell) bool { return !s.isWithin(c, bigmath.Abs(s.best), int(p)) }) {
-			break // the body is level, for all that p bits can tell
+		if !slices.ContainsFunc(again, func(c *cell) bool { return !s.isSettled(c) }) {
+			break
 		}
 	}
 	if s.leaves = append(s.leaves, again...); near { // all that have been found are kept
@@ -180,7 +180,11 @@ func (s *search) sharpen() bool {
 	if s.prec >= s.limit || s.work > mostWork {
 		return false
 	}
-	s.prec, s.twins = min(2*s.prec, s.limit), map[twin]*sight{}
+	next := min(2*s.prec, s.limit)
+	if s.prec < s.enough {
+		next = min(next, s.enough)
+	}
+	s.prec, s.twins = next, map[twin]*sight{}
 	s.held = held(num.Map(s.u, s.prec.Round))
 	return true
 }
@@ -270,6 +274,12 @@ func (s *search) run() (open []*cell, err error) {
 // isWithin reports whether a cell can raise the maximum by no more than 2^−bits of a size.
 func (s *search) isWithin(c *cell, size *big.Float, bits int) bool {
 	return !s.best.IsInf() && num.Less(num.Coarse.Sub(upper(c.values), s.best), bigmath.Ldexp(size, -bits))
+}
+
+// isSettled reports whether more precision would do nothing for an open cell: it cannot change the last bit of the
+// result, or it is smooth and level to within the rounding errors that the result may have.
+func (s *search) isSettled(c *cell) bool {
+	return c.poly != nil && s.prec >= s.enough || s.isWithin(c, bigmath.Abs(s.best), int(s.enough)-int(num.Coarse))
 }
 
 // cut returns the point at which to divide a cell, or nil if that is too narrow.

@@ -169,7 +169,7 @@ func (o *supremum) localised(b *Builder, found []summit, u []Ref, box []interval
 			}
 		}
 		// Where the body is level along much of the interval, as in an exact fit, every point of that counts.
-		if num.Less(num.Coarse.Mul(length, levelShare(box)), top.stretch.radius()) {
+		if num.Less(num.Coarse.Mul(length, levelShare(box, top.stretch)), top.stretch.radius()) {
 			for _, s := range chebyshev(top.stretch.from, top.stretch.to, 2*o.inputs) {
 				args = append(args, o.substituted(b, top.side, u, b.number(s)))
 			}
@@ -179,9 +179,12 @@ func (o *supremum) localised(b *Builder, found []summit, u []Ref, box []interval
 }
 
 // levelShare returns the share of the interval from which on a stretch is level. Around the tip of a cone, one is only
-// about as wide as the box.
-func levelShare(box []interval.Interval) *big.Float {
+// about as wide as the box. A tail such as that of exp(−t) only seems level: it is highest at its anchor.
+func levelShare(box []interval.Interval, stretch *cell) *big.Float {
 	const leastBits, mostBits = 3, 16
+	if stretch.anchor != nil {
+		return bigmath.Pow2(-leastBits)
+	}
 	bits := num.Bits(num.Size(num.Map(box, upper)), num.Largest(box, interval.Interval.Width))
 	return bigmath.Pow2(-int(min(max(bits/2-1, leastBits), mostBits)))
 }
@@ -199,10 +202,11 @@ func (b *body) only(side int) *body {
 func chebyshev(from, to *big.Float, count int) bigmath.Vector {
 	const placeBits, skew = 24, 0.4
 	c := &cell{from: from, to: to}
+	p := bigmath.Prec(num.Bits(bigmath.Abs(c.centre()), num.OrOne(c.radius()))) + 2*placeBits // a long one looks like a fine feature
 	return num.Build(count, func(i int) *big.Float {
 		y := math.Round(-math.Cos(math.Pi*(float64(i)+skew)/float64(count))*(1<<placeBits-1)) / (1 << placeBits)
 		offset := bigmath.Prec(placeBits).Mul(c.radius(), big.NewFloat(y*(1-0x1p-20)))
-		return exact(c.centre(), offset).Add(c.centre(), offset)
+		return p.Add(c.centre(), offset)
 	})
 }
 
