@@ -108,8 +108,8 @@ func curveChart(c expr.Continuum, title string) plot.Chart {
 
 // scaledAxis returns the coordinate of a number. Sizes far from 1 are in units of a power of ten, which the label gets.
 func scaledAxis(axis *plot.Axis, values bigmath.Vector) func(*big.Float) float64 {
-	const plainDigits = 3
-	power := math.Floor(bigmath.Log10(num.OrOne(bigmath.NormInf(values))))
+	const plainDigits, slack = 3, 1e-9 // a power of ten may have been rounded down
+	power := math.Floor(bigmath.Log10(num.OrOne(bigmath.NormInf(values))) + slack)
 	if math.Abs(power) <= plainDigits {
 		power = 0
 	} else {
