@@ -137,11 +137,7 @@ func (g *Germ) Compose(u *Model, scale *big.Float) *Model {
 	case Tan:
 		return u.tangent(g.value, p.Add(one, p.Mul(g.value, g.value)), one).MulConst(scale)
 	case Tanh:
-		slope, err := g.tanhSlope(p)
-		if err != nil {
-			return u.fail(err)
-		}
-		return u.tangent(g.value, slope, minusOne).MulConst(scale)
+		return u.tangent(g.value, g.tanhSlope(p), minusOne).MulConst(scale)
 	case Asin, Acos, Asinh, Acosh, Atanh:
 		return g.inverse(u, value, scale)
 	case Expm1:
@@ -163,16 +159,19 @@ func (g *Germ) Compose(u *Model, scale *big.Float) *Model {
 	return u.power(g.at, g.partner, value)
 }
 
-// tanhSlope returns 1 − tanh², as 1/cosh² where the difference would cancel.
-func (g *Germ) tanhSlope(p bigmath.Prec) (*big.Float, error) {
+// tanhSlope returns 1 − tanh², as 1/cosh² where the difference would cancel. It is 0 where it underflows.
+func (g *Germ) tanhSlope(p bigmath.Prec) *big.Float {
 	if g.at.MantExp(nil) <= 0 {
-		return p.Sub(one, p.Mul(g.value, g.value)), nil
+		return p.Sub(one, p.Mul(g.value, g.value))
 	}
 	cosh, err := p.Cosh(g.at)
 	if err != nil {
-		return nil, err
+		return new(big.Float)
 	}
-	return p.Quo(one, p.Mul(cosh, cosh)), nil
+	if slope := p.Quo(one, p.Mul(cosh, cosh)); bigmath.CheckRange(slope) == nil {
+		return slope
+	}
+	return new(big.Float)
 }
 
 // powerOfZero returns scale·m^a for a model with the value 0 and a ≥ 0.
