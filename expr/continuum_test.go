@@ -86,7 +86,7 @@ func TestRemovableSingularities(t *testing.T) {
 }
 
 func TestATermThatUnderflowsIsNegligible(t *testing.T) {
-	for _, text := range []string{"x+exp(-1e10*x)", "x+(x/10)^1000000000", "x+log1p(erfc(1e9*x))"} {
+	for _, text := range []string{"x+exp(-1e10*x)", "x+(x/10)^1000000000", "x+log1p(erfc(1e9*x))", "x-1+tanh(1e9*x)"} {
 		m, err := taylor(text, "2", 1)
 		require.NoError(t, err, text)
 		assertNear(t, expr.Values(expr.MustVector("2, 1"), prec), coefficients(m), 250, text)

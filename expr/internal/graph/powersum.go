@@ -111,16 +111,31 @@ func (r *germs) powers(sum *powerSum, all []local, s Range) Range {
 			return times(weight, times(binomials[k]()[t.degree-k], table[t.degree-k]))
 		}))))
 	}
+	// At a point other than 0, each term is formed once, and coefficient k is Σ C(j, k)·term/s^k.
+	scale, inverse := one, one
+	isPoint := s.Value().Sign() != 0 && s.Value().Width().Sign() == 0
+	if isPoint {
+		inverse, _ = r.Quo(one, s.Value())
+		for i, t := range held {
+			products[i] = r.Mul(products[i], table[t.degree])
+		}
+	}
 	var weights, factors []interval.Interval
 	parts = append(parts, along(num.Build(min(sum.degree, r.Order)+1, func(k int) interval.Interval {
-		weights, factors = weights[:0], factors[:0]
+		if weights, factors = weights[:0], factors[:0]; k > 0 {
+			scale = times(inverse, scale)
+		}
 		for i, t := range held {
-			if t.degree >= k && !table[t.degree-k].IsZero() {
+			switch {
+			case t.degree < k || table[t.degree-k].IsZero():
+			case isPoint:
+				weights, factors = append(weights, binomials[k]()[t.degree-k]), append(factors, products[i])
+			default:
 				weights = append(weights, times(binomials[k]()[t.degree-k], products[i]))
 				factors = append(factors, table[t.degree-k])
 			}
 		}
-		return r.Dot(weights, factors)
+		return times(scale, r.Dot(weights, factors))
 	})))
 	return r.Sum(parts...)
 }

@@ -239,6 +239,7 @@ func (s *search) reopen() bool {
 
 // run cuts the pending cells, and returns those whose shape this precision cannot find.
 func (s *search) run() (open []*cell, err error) {
+	blur := lower(realLine) // what the open cells may reach
 	for len(s.pending) > 0 || s.reopen() {
 		c := heap.Pop(&s.pending).(*cell)
 		if s.isLow(c.values) {
@@ -255,6 +256,8 @@ func (s *search) run() (open []*cell, err error) {
 		case s.work > mostWork && !s.isWithin(c, num.Size(bigmath.Vector{s.best}), firstPrec):
 			return nil, failf(errTooBusy, "the formula changes too often over the interval of %s", s.name)
 		case at == nil || s.work > mostWork || s.isBlurred(c):
+			open, blur = append(open, c), bigmath.Max(blur, upper(c.values))
+		case open != nil && s.isUnder(c, blur):
 			open = append(open, c)
 		default:
 			err = s.divide(c, at)
@@ -274,6 +277,13 @@ func (s *search) run() (open []*cell, err error) {
 // isWithin reports whether a cell can raise the maximum by no more than 2^−bits of a size.
 func (s *search) isWithin(c *cell, size *big.Float, bits int) bool {
 	return !s.best.IsInf() && num.Less(num.Coarse.Sub(upper(c.values), s.best), bigmath.Ldexp(size, -bits))
+}
+
+// isUnder reports whether a smooth cell lies below a bound that the maximum has anyway, and varies by less than that is
+// off. Its own rounding errors may be far smaller, as on a tail.
+func (s *search) isUnder(c *cell, bound *big.Float) bool {
+	return c.poly != nil && !s.best.IsInf() && !num.Less(bound, upper(c.values)) &&
+		num.Less(c.values.Width(), num.Coarse.Sub(bound, s.best))
 }
 
 // isSettled reports whether more precision would do nothing for an open cell: it cannot change the last bit of the

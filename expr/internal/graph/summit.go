@@ -150,7 +150,7 @@ func (s *search) merged(parts []*cell, p interval.Prec) (*cell, *summit, error) 
 		return &run, nil, nil
 	case run.shape == unknown:
 		top.at, top.stretch = tallest.centre(), &run
-		return &run, s.stretching(top), nil
+		return &run, s.limiting(s.stretching(top), parts), nil
 	case run.shape != capped:
 		return &run, nil, nil
 	}
@@ -221,6 +221,19 @@ func (s *search) stretching(top *summit) *summit {
 	return top
 }
 
+// limiting puts the limit at an anchor in the place of the point beside it, where the body has one. That point is all
+// but infinite on a half line, and would look like a very fine feature of the formula.
+func (s *search) limiting(top *summit, parts []*cell) *summit {
+	for _, c := range parts {
+		if c.anchor != nil && c.poly != nil &&
+			num.Less(num.Gap(top.at, c.anchor.at), bigmath.Ldexp(c.radius(), -int(s.limit))) {
+			limit := s.fixed(c, c.anchor.at)
+			top.at, top.end, top.peak = limit.at, limit.end, limit.peak
+		}
+	}
+	return top
+}
+
 // sharpened returns a summit with its values to p bits.
 func (s *search) sharpened(top summit, p interval.Prec) (summit, error) {
 	if top.peak != nil {
@@ -229,8 +242,7 @@ func (s *search) sharpened(top summit, p interval.Prec) (summit, error) {
 			k := top.peak.from(found.near)
 			top.peak, top.at = k, found.near
 		}
-		top.values = found.value
-		return top, err
+		return top.valued(found.value), err
 	}
 	sharp := &search{body: s.body, ctx: s.ctx, held: held(s.u), prec: p}
 	if top.stretch != nil { // its point may be next to a singularity
@@ -241,10 +253,14 @@ func (s *search) sharpened(top summit, p interval.Prec) (summit, error) {
 	if err != nil {
 		return top, s.undefined(err, s.u, top.at, false, p)
 	}
-	value := e.value(s.outputs[top.side])
-	if top.stretch != nil {
-		value = interval.New(bigmath.Min(bigmath.Max(lower(value), lower(top.values)), upper(top.values)), upper(top.values))
+	return top.valued(e.value(s.outputs[top.side])), nil
+}
+
+// valued returns a summit with the value at its point. A stretch may reach higher.
+func (top summit) valued(value interval.Interval) summit {
+	if low, high := top.values.Ends(); top.stretch != nil {
+		value = interval.New(bigmath.Min(bigmath.Max(lower(value), low), high), high)
 	}
 	top.values = value
-	return top, nil
+	return top
 }
