@@ -2,7 +2,6 @@ package expr
 
 import (
 	"math/big"
-	"slices"
 	"strings"
 
 	"github.com/crease-opt/crease/expr/internal/graph"
@@ -161,7 +160,8 @@ func (c *compiler) hinf(t *syntax.Node) graph.Ref {
 	}
 	states, _ := args[0].shape()
 	oriented := func(v value, rows, columns int) value { // 0 is any size
-		if r, k := v.shape(); v.isVector() && (rows > 0 && r != rows && k == rows || columns > 0 && k != columns && r == columns) {
+		r, k := v.shape()
+		if v.isVector() && (rows > 0 && r != rows && k == rows || columns > 0 && k != columns && r == columns) {
 			return c.transposed(t, v)
 		}
 		return v
@@ -186,7 +186,7 @@ func (c *compiler) hinf(t *syntax.Node) graph.Ref {
 	// Each of n steps multiplies n columns by the entries of A that are not 0, and then by B and C. Each pair of inputs
 	// or of outputs has an entry in the Gram matrix.
 	const stepCost = 8
-	n, links := float64(states), len(slices.DeleteFunc(slices.Clone(a.entries()), func(r graph.Ref) bool { return r == c.Int(0) }))
+	n, links := float64(states), len(num.Filter(a.entries(), func(r graph.Ref) bool { return r != c.Int(0) }))
 	work := n*n*(float64(links)+n*float64(inputs)) + float64(inputs*outputs)*(n*n+float64(min(inputs, outputs)))
 	if c.grow(t, int64(min(stepCost*work, maxExpanded+1))); c.err != nil {
 		return 0

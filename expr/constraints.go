@@ -199,7 +199,8 @@ func (l *listing) everywhere(r *syntax.Relation, trees []*syntax.Node, texts []s
 		subtracted := *trees[k+1]
 		subtracted.Inverse = true
 		difference := &syntax.Node{Kind: syntax.Sum, Pos: trees[k].Pos, Args: []*syntax.Node{trees[k], &subtracted}}
-		worst := &syntax.Node{Pos: trees[k].Pos, Text: map[byte]string{syntax.AtMost: "max", syntax.AtLeast: "min"}[sign]}
+		extreme := map[byte]string{syntax.AtMost: "max", syntax.AtLeast: "min"}[sign]
+		worst := &syntax.Node{Pos: trees[k].Pos, Text: extreme}
 		where := ", " + strings.Join(num.Map(r.Intervals, (*syntax.Node).String), ", ")
 		l.compare(trees[k], l.over(worst, r.Intervals, difference).ref, sign, l.Int(0), texts[k], texts[k+1]+where)
 	}

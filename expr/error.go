@@ -42,7 +42,8 @@ type source struct {
 // warn adds warnings, which have places as faults do.
 func (s *source) warn(doubts []error) {
 	if len(doubts) > 0 {
-		s.warnings = new(append(s.warned(), num.Map(doubts, func(err error) string { return s.located(err).Error() })...))
+		texts := num.Map(doubts, func(err error) string { return s.located(err).Error() })
+		s.warnings = new(append(s.warned(), texts...))
 	}
 }
 

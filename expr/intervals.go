@@ -51,7 +51,8 @@ func (c *compiler) end(r *syntax.Node, which int) graph.Ref {
 
 // infinity is that of the node, unless the user has given its name another meaning.
 func (c *compiler) infinity(t *syntax.Node) int {
-	if t.Infinity() == 0 || t.Has(func(name *syntax.Node) bool { return c.isScalar(name.Text) || c.rank(name.Text) > 0 }) {
+	defined := func(name *syntax.Node) bool { return c.isScalar(name.Text) || c.rank(name.Text) > 0 }
+	if t.Infinity() == 0 || t.Has(defined) {
 		return 0
 	}
 	return t.Infinity()

@@ -56,11 +56,11 @@ const (
 	Inequality = graph.Inequality
 	// Equality is a constraint c = 0, likewise.
 	Equality = graph.Equality
-	// Eigenvalue is a largest eigenvalue z of a matrix M that may be multiple. Its functions are the lower triangle, row
-	// by row, of a Schur complement S of z·I − M. In place of s ≥ 0, S is positive semidefinite.
+	// Eigenvalue is a largest eigenvalue z of a matrix M that may be multiple. Its functions are the lower triangle,
+	// row by row, of a Schur complement S of z·I − M. In place of s ≥ 0, S is positive semidefinite.
 	Eigenvalue = graph.Eigenvalue
-	// Stretch is a maximum over a part of an interval in which no single smooth peak is shown, as where that is level. Its
-	// functions are z − φ(x, t) for some fixed t. As for a Power, they do not determine z.
+	// Stretch is a maximum over a part of an interval in which no single smooth peak is shown, as where that is level.
+	// Its functions are z − φ(x, t) for some fixed t. As for a Power, they do not determine z.
 	Stretch = graph.Stretch
 )
 

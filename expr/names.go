@@ -78,7 +78,8 @@ func (c *compiler) whole(t *syntax.Node) value {
 		v = c.formula(t, text)
 	case t.Text == "x":
 		v = c.build(t, max(c.n, 1), 1, func(i, _ int) graph.Ref { return c.variable(t, int64(i+1)) })
-	case len(rows) == 0 || slices.ContainsFunc(rows, func(row []Number) bool { return len(row) != max(len(rows[0]), 1) }):
+	case len(rows) == 0,
+		slices.ContainsFunc(rows, func(row []Number) bool { return len(row) != max(len(rows[0]), 1) }):
 		c.fail(t, "%s cannot be used whole: it is empty, or its rows differ in length", t.Text)
 	default:
 		v = c.build(t, len(rows), len(rows[0]), func(i, j int) graph.Ref { return c.defined(t, rows[i][j]) })
@@ -102,7 +103,7 @@ func (c *compiler) formula(t *syntax.Node, text string) (v value) {
 	}
 	tree.Has(func(part *syntax.Node) bool { part.Pos = t.Pos; return false })
 	indices, defining := c.indices, c.defining
-	c.indices, c.defining = nil, append(defining, t.Text)
+	c.indices, c.defining = nil, append(c.defining, t.Text)
 	if c.measure(tree); c.err == nil {
 		c.warnings, v = append(c.warnings, c.doubts(tree)...), c.value(tree)
 	}

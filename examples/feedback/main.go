@@ -1,5 +1,7 @@
 // Command feedback tunes a static output feedback for the least H∞ norm of the closed loop, which is Example 6 of Noll,
 // "Cutting plane oracles to minimize non-smooth non-convex functions". It runs his method, and then the default one.
+//
+//nolint:misspell // the title of the paper
 package main
 
 import (

@@ -23,12 +23,13 @@ type continuumRecord struct {
 func newContinuumRecord(c expr.Continuum, digits int) continuumRecord {
 	record := continuumRecord{Name: c.Name, Active: []string{}}
 	for _, at := range c.Active {
-		if at.Level {
+		switch {
+		case at.Level:
 			end := func(t *big.Float) string { return exactText(bigmath.Digits(levelDigits+1).Round(t), levelDigits) }
 			record.Level = append(record.Level, [2]string{end(at.Low), end(at.High)})
-		} else if at.Low.Cmp(at.High) == 0 {
+		case at.Low.Cmp(at.High) == 0:
 			record.Active = append(record.Active, exactText(at.Low, digits))
-		} else {
+		default:
 			p := bigmath.Prec(max(at.Low.Prec(), at.High.Prec())) + sizeBits
 			t, bound := bigmath.Ldexp(p.Add(at.Low, at.High), -1), bigmath.Ldexp(num.Gap(at.High, at.Low), -1)
 			record.Active = append(record.Active, decimal(t, bound, digits))
@@ -121,7 +122,8 @@ func scaledAxis(axis *plot.Axis, values bigmath.Vector) func(*big.Float) float64
 	}
 }
 
-// unboundedAxis is logarithmic for t ≥ 0. Otherwise it ends a little beyond the active points. What it cannot show is NaN.
+// unboundedAxis is logarithmic for t ≥ 0. Otherwise it ends a little beyond the active points. What it cannot show
+// is NaN.
 func unboundedAxis(axis *plot.Axis, name string, t bigmath.Vector, active []expr.Place) func(*big.Float) float64 {
 	if *axis = (plot.Axis{Label: plot.Italic(name)}); len(t) == 0 || t[0].Sign() >= 0 {
 		axis.Scale = plot.Log10

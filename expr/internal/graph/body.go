@@ -77,7 +77,7 @@ func (b *Builder) spanned(s span) (Ref, error) {
 	if !running[s.body] {
 		return s.body, nil
 	}
-	sides := b.sidesOf(b.negatedIf(s.side < 0, s.body), s.t, running)
+	sides := b.sidesOf(b.negatedIf(s.side < 0, s.body), running)
 	made, args := b.bodyOf(s, append(sides, s.reported), running)
 	made.side, made.mirrored = s.side, len(sides) == 2 && b.nodes[b.Split(s.body).rest].op == opAbs
 	made.isGain = s.reported != s.t
@@ -85,7 +85,7 @@ func (b *Builder) spanned(s span) (Ref, error) {
 }
 
 // sidesOf returns functions whose maximum is r. It takes apart the kinks at its top, which the search then never meets.
-func (b *Builder) sidesOf(r, t Ref, running map[Ref]bool) (sides []Ref) {
+func (b *Builder) sidesOf(r Ref, running map[Ref]bool) (sides []Ref) {
 	term := b.Split(r)
 	var branches []Term
 	switch n, c := b.nodes[term.rest], b.RationalOf(term.coefficient); {
@@ -100,7 +100,8 @@ func (b *Builder) sidesOf(r, t Ref, running map[Ref]bool) (sides []Ref) {
 		return []Ref{r}
 	}
 	for _, branch := range branches {
-		sides = append(sides, b.sidesOf(b.Join(Term{b.mul(term.coefficient, branch.coefficient), branch.rest}), t, running)...)
+		scaled := b.Join(Term{b.mul(term.coefficient, branch.coefficient), branch.rest})
+		sides = append(sides, b.sidesOf(scaled, running)...)
 	}
 	return sides
 }
@@ -144,7 +145,8 @@ func (b *Builder) bodyOf(s span, outputs []Ref, running map[Ref]bool) (*body, []
 			moved[r] = inner.asQuotient(n, moved)
 		}
 	}
-	made := &body{Program: inner.Finish(renamed(outputs, moved)...), name: s.name, inputs: len(args), infinite: c.infinite}
+	program := inner.Finish(renamed(outputs, moved)...)
+	made := &body{Program: program, name: s.name, inputs: len(args), infinite: c.infinite}
 	made.needs = num.Map(made.outputs, func(r Ref) []Ref { return made.read([]Ref{r}, 1) })
 	made.moving = num.Filter(num.Build(len(args), func(i int) int { return i }), func(i int) bool {
 		return !b.IsConstant(args[i])

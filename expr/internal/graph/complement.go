@@ -94,8 +94,11 @@ func (g *Program) Turned(bases map[int]bigmath.Matrix) *Program {
 	for _, first := range slices.Sorted(maps.Keys(bases)) {
 		v := bases[first]
 		s := symmetric.Mirrored(outputs[first:], len(v))
-		images := num.Map(v, func(row bigmath.Vector) []Ref { return num.Map(s, func(r []Ref) Ref { return dot(row, r) }) })
-		copy(outputs[first:], symmetric.Triangle(symmetric.Build(len(v), func(i, j int) Ref { return dot(v[i], images[j]) })))
+		images := num.Map(v, func(row bigmath.Vector) []Ref {
+			return num.Map(s, func(r []Ref) Ref { return dot(row, r) })
+		})
+		turned := symmetric.Build(len(v), func(i, j int) Ref { return dot(v[i], images[j]) })
+		copy(outputs[first:], symmetric.Triangle(turned))
 	}
 	return b.Finish(outputs...)
 }

@@ -195,7 +195,8 @@ func (g modelGerm) Compose(args []*tensor.Model, p bigmath.Prec) (*tensor.Model,
 	weights, terms := g.Gradient(), slices.Clip(offsets)
 	if g.Degree() > 1 {
 		for i, row := range g.Hessian() {
-			weights, terms = append(weights, bigmath.Pow2(-1)), append(terms, tensor.Combine(row, offsets, p).Mul(offsets[i]))
+			weights = append(weights, bigmath.Pow2(-1))
+			terms = append(terms, tensor.Combine(row, offsets, p).Mul(offsets[i]))
 		}
 	}
 	m := tensor.Combine(weights, terms, p).WithValue(g.Value())

@@ -17,8 +17,8 @@ type monomialTerm struct {
 	coefficient *big.Int
 }
 
-// multinomials is exact arithmetic on some nodes, as polynomials in the atoms of their forms. All are scaled by a common
-// denominator, so that no step needs a greatest common divisor. Once it is exhausted, its results mean nothing.
+// multinomials is exact arithmetic on some nodes, as polynomials in the atoms of their forms. All are scaled by a
+// common denominator, so that no step needs a greatest common divisor. Once it is exhausted, its results mean nothing.
 type multinomials struct {
 	b     *Builder
 	forms forms

@@ -111,7 +111,7 @@ func (b *body) place(ctx context.Context, top summit, u []interval.Interval, p i
 	return place, nil
 }
 
-// reported returns the t that the user knows. Where that has no value, it is infinite, with the sign that it has beside.
+// reported returns the t that the user knows. Where that has no value, it is infinite, with the sign beside it.
 func (b *body) reported(u []interval.Interval, s *big.Float, p interval.Prec) Place {
 	at := point{body: b, side: b.sides()}
 	p += interval.Prec(s.MinPrec())

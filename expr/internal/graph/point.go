@@ -25,7 +25,8 @@ type germs struct {
 
 type local = laurent[interval.Interval]
 
-// An anchor is a point at which a body has no value, as where it divides by zero. The offset h from it is direction·(s − at).
+// An anchor is a point at which a body has no value, as where it divides by zero. The offset h from it is
+// direction·(s − at).
 type anchor struct {
 	at        *big.Float
 	direction int
@@ -144,7 +145,9 @@ func (r *germs) flat(u local) local {
 		r.Err = cmp.Or(r.Err, tensor.ErrNotSmooth)
 	}
 	scaled := func(s Range, power func(degree int) int) Range {
-		return series.Mapped(s, func(x interval.Interval, i int) interval.Interval { return p.Mul(x, r.PowInt(h, power(i))) })
+		return series.Mapped(s, func(x interval.Interval, i int) interval.Interval {
+			return p.Mul(x, r.PowInt(h, power(i)))
+		})
 	}
 	w := r.Quotient(scaled(g, func(i int) int { return i }), r.WholePower(r.Variable(r.variable, interval.Int(1)), k))
 	change := scaled(r.WithValue(w, interval.Interval{}), func(i int) int { return k * (i - 1) })
@@ -152,7 +155,8 @@ func (r *germs) flat(u local) local {
 	_, widest := h.Ends()
 	v := r.Must(p.Quo(interval.Int(1), r.PowInt(interval.Point(widest), k)))
 	change.Constant = false
-	y.forms = append(y.forms, series.Mapped(r.Compose(tensor.Exp, change), func(b interval.Interval, j int) interval.Interval {
+	factor := r.Compose(tensor.Exp, change)
+	y.forms = append(y.forms, series.Mapped(factor, func(b interval.Interval, j int) interval.Interval {
 		// With v = h^−k ≥ its least value, v^a·exp(−c·v) is largest at v = max(that, a/c).
 		a := r.Must(p.Quo(interval.Int(j*(k+1)), interval.Int(k)))
 		at := interval.Max(v, r.Must(p.Quo(a, interval.Point(c))))

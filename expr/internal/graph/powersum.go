@@ -41,7 +41,7 @@ func (b *body) findPowerSums() {
 			}
 		}
 		if len(sum.terms) >= leastTerms {
-			b.sums[Ref(r)], short.nodes[r].args = sum, append(leaves, sum.rest.args...)
+			b.sums[Ref(r)], short.nodes[r].args = sum, slices.Concat(leaves, sum.rest.args)
 			b.degree = max(b.degree, sum.degree)
 		}
 	}
@@ -72,7 +72,8 @@ func (b *body) powerTerm(weight, r Ref) (powerTerm, bool) {
 // summed returns a powerSum, given the nodes before it.
 func (r *germs) summed(sum *powerSum, all []local) local {
 	rest := r.apply(&sum.rest, num.Map(sum.rest.args, func(arg Ref) local { return all[arg] }))
-	return r.combined(1, rest, 1, local{forms: num.Map(r.parameter, func(s Range) Range { return r.powers(sum, all, s) })})
+	powers := num.Map(r.parameter, func(s Range) Range { return r.powers(sum, all, s) })
+	return r.combined(1, rest, 1, local{forms: powers})
 }
 
 // powers returns the sum of the terms for one form of s. Coefficient k of s^j is C(j, k)·s^(j − k).

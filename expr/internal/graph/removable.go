@@ -3,16 +3,9 @@ package graph
 import (
 	"cmp"
 	"context"
-	"errors"
 
-	"github.com/crease-opt/crease/expr/internal/syntax"
 	"github.com/crease-opt/crease/internal/core/num"
 )
-
-func dividesByZero(err error) bool {
-	fault, ok := errors.AsType[*syntax.Error](err)
-	return ok && fault.Message == errPole.Error()
-}
 
 // continued returns the series of a program in one variable at a point where it divides by zero, if that singularity
 // is removable. Each node is a Laurent series. A kink that ties there may hide a jump, as in |x|/x, and is a fault.

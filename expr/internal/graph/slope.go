@@ -29,7 +29,8 @@ func (s *search) slope(c *cell, read *reading) interval.Interval {
 		default:
 			if all[at] = r.apply(n, args); r.Err != nil {
 				r.Err = nil
-				factor := r.steepness(n, num.Map(args, func(a local) Range { return a.forms[0] }), read.value(n.args[0]))
+				forms := num.Map(args, func(a local) Range { return a.forms[0] })
+				factor := r.steepness(n, forms, read.value(n.args[0]))
 				change := r.Combine([]interval.Interval{factor}, args[0].forms[0])
 				all[at] = local{forms: []Range{r.WithValue(change, read.value(at))}}
 			}

@@ -25,7 +25,7 @@ type decomposition struct {
 	weights []float64 // by argument, for one g_ij
 }
 
-// maxTapeRows bounds the rows of a matrix. The slopes take their cube in memory, and the Hessian a higher power in time.
+// maxTapeRows bounds the rows of a matrix. The slopes take their cube in memory, and the Hessian more in time.
 const maxTapeRows = 256
 
 // isTaped reports whether a tape can hold the node.
@@ -77,7 +77,7 @@ func (d *decomposition) decompose(triangle []float64) {
 			sum += math.Abs(entry)
 		}
 	}
-	if e := new(mat.EigenSym); sum <= math.MaxFloat64 && e.Factorize(d.matrix, true) {
+	if e := new(mat.EigenSym); sum <= math.MaxFloat64 && e.Factorize(d.matrix, true) { //nolint:misspell // gonum's
 		e.Values(d.values)
 		e.VectorsTo(&d.vectors)
 		return

@@ -179,7 +179,8 @@ func (s *search) merged(parts []*cell, p interval.Prec) (*cell, *summit, error) 
 			values, offset := k.bounds(y.value[0].Value(), locator, k.decline, k.tilt, p)
 			narrow := run // the peak is next to this end, on either side
 			narrow.from, narrow.to = meet(k.bracket, (p+interval.Prec(end.MinPrec())).Add(at, offset)).Ends()
-			run.shape, top.at, top.stretch, top.values = unknown, end, &narrow, interval.Hull(values, y.value[0].Value())
+			run.shape, top.at, top.stretch = unknown, end, &narrow
+			top.values = interval.Hull(values, y.value[0].Value())
 			return &run, s.stretching(top), nil
 		}
 	}

@@ -202,7 +202,8 @@ func (b *body) only(side int) *body {
 func chebyshev(from, to *big.Float, count int) bigmath.Vector {
 	const placeBits, skew = 24, 0.4
 	c := &cell{from: from, to: to}
-	p := bigmath.Prec(num.Bits(bigmath.Abs(c.centre()), num.OrOne(c.radius()))) + 2*placeBits // a long one looks like a fine feature
+	// The points have few bits, since a long number looks like a fine feature.
+	p := bigmath.Prec(num.Bits(bigmath.Abs(c.centre()), num.OrOne(c.radius()))) + 2*placeBits
 	return num.Build(count, func(i int) *big.Float {
 		y := math.Round(-math.Cos(math.Pi*(float64(i)+skew)/float64(count))*(1<<placeBits-1)) / (1 << placeBits)
 		offset := bigmath.Prec(placeBits).Mul(c.radius(), big.NewFloat(y*(1-0x1p-20)))

@@ -39,7 +39,8 @@ func (e *evaluation) checkFlushed(x bigmath.Vector) error {
 		return nil
 	}
 	all, err := e.encloseAll(background, num.Map(x, interval.Point), 0, 2*interval.Prec(e.prec)+firstGuard)
-	if err != nil || num.Less(bigmath.Ldexp(num.Size(e.values[e.root():]), -int(e.prec)), all[e.root()].Value().Width()) {
+	rounding := bigmath.Ldexp(num.Size(e.values[e.root():]), -int(e.prec))
+	if err != nil || num.Less(rounding, all[e.root()].Value().Width()) {
 		return e.underflow
 	}
 	return nil

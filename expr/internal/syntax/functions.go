@@ -6,7 +6,8 @@ import (
 )
 
 // reserved lists the functions whose names nothing else may have. A Call to one, however spelt, has this name.
-var reserved = strings.Fields("sqrt exp log sin cos tan atan sinh cosh tanh abs max min sum prod len log2 log10 pow hypot")
+var reserved = strings.Fields(
+	"sqrt exp log sin cos tan atan sinh cosh tanh abs max min sum prod len log2 log10 pow hypot")
 
 var reservedAliases = map[string]string{
 	"ln": "log", "arctan": "atan", "fabs": "abs", "absolute": "abs", "maximum": "max", "minimum": "min",

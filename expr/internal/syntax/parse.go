@@ -414,7 +414,7 @@ func (p *parser) interval(name *Node) *Node {
 	bracketed := p.accept('[') || p.accept('(')
 	node.Args[0] = p.sum()
 	separator := p.token.kind
-	if !p.accept(tokenRange) && !(bracketed && p.accept(',')) {
+	if !p.accept(tokenRange) && (!bracketed || !p.accept(',')) {
 		p.fail(name.Pos, "an interval needs two ends, as in %s in [0,1]", name.Text)
 	}
 	node.Args[1] = p.sum()

@@ -179,7 +179,7 @@ func (s *scanner) superscript() (kind byte, text string) {
 func (s *scanner) name() (kind byte, text string) {
 	s.accept(`\`)
 	start := s.pos
-	if s.accept(modules...) && strings.IndexAny(s.text[s.pos:min(s.pos+1, len(s.text))], ".^*/+-(") < 0 {
+	if s.accept(modules...) && !strings.ContainsAny(s.text[s.pos:min(s.pos+1, len(s.text))], ".^*/+-(") {
 		start = s.pos
 	}
 	s.pos = start // before an operator such as ".^", that was a user's name

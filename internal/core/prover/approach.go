@@ -69,7 +69,8 @@ func (s *search) approach(form *expr.Lifted, reach bigmath.Vector, visit Visitor
 	for slow, last := 0, math.MinInt; slow <= mostSlow; {
 		accuracy = max(accuracy, leastBits)
 		bits, damping := max(accuracy, leastBits<<max(slow-kept, 0)), max(accuracy+2*leastBits, 2*leastBits<<slow)
-		if slices.ContainsFunc(form.Ties(), isEigenvalue) { // its minimisers often fill a face, along which no step may run
+		if slices.ContainsFunc(form.Ties(), isEigenvalue) {
+			// Its minimisers often fill a face, along which no step may run.
 			damping = max(accuracy-leastBits/2, leastBits/2<<slow)
 		}
 		m, err := s.newModel(form, it.w, bits+damping+s.margin)

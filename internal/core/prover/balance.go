@@ -42,7 +42,8 @@ func (s *site) balance(m *model) (b balance, ok bool) {
 	return b, err == nil && (b.way != nil || s.allowed(found, s.zero))
 }
 
-// allowed reports whether each multiplier that is held exceeds a limit, or for a round tie lies that far inside its cone.
+// allowed reports whether each multiplier that is held exceeds a limit, or for a round tie lies that far inside
+// its cone.
 func (s *site) allowed(found solution, limit *big.Float) bool {
 	for _, tie := range s.ties {
 		first := tie.Function - 1

@@ -32,7 +32,8 @@ func (s *site) weights(b *branch) bigmath.Vector {
 	return weights
 }
 
-// aligned returns a branch that equals b, and has weights: one in which each singular matrix of multipliers is diagonal.
+// aligned returns a branch that equals b, and has weights: one in which each singular matrix of multipliers is
+// diagonal.
 func (s *site) aligned(b *branch) *branch {
 	singular := func(tie expr.Tie) bool {
 		own := b.lambda[tie.Function-1:][:tie.Functions]

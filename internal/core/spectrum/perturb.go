@@ -82,7 +82,8 @@ func (e *Pair) Taylor(a Family, order int, p bigmath.Prec) (*tensor.Model, error
 	derivatives[0].Set(e.value)
 	switch {
 	case order == 1:
-		for i, slope := range e.forms(num.Build(a.Variables, func(i int) bigmath.Vector { return a.Triangle([]int{i}) })) {
+		triangles := num.Build(a.Variables, func(i int) bigmath.Vector { return a.Triangle([]int{i}) })
+		for i, slope := range e.forms(triangles) {
 			derivatives[1].Set(slope, i)
 		}
 	case order > 1:

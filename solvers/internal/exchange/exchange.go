@@ -72,7 +72,9 @@ const (
 
 // New begins at x. It returns nil if f has no maximum over an interval, or no derivatives there.
 func New(r *run.Run, x bigmath.Vector, radius *big.Float) (_ *Exchange, err error) {
-	it := &Exchange{Run: r, radius: radius, p: r.Prec(float64(bitsEach * len(x))), order: 1, gridOrder: 1, pause: firstPause}
+	it := &Exchange{
+		Run: r, radius: radius, p: r.Prec(float64(bitsEach * len(x))), order: 1, gridOrder: 1, pause: firstPause,
+	}
 	if it.here, err = it.at(x); it.here == nil {
 		return nil, err
 	}
@@ -102,7 +104,8 @@ func (it *Exchange) Advance(record func(solvers.Step) error) (End, error) {
 		switch {
 		case err != nil:
 		case next != nil:
-			it.widen(!m.interior && num.Less(bigmath.Ldexp(m.predicted, -faithfulBits), coarse.Sub(here.Value, next.Value)))
+			faithful := num.Less(bigmath.Ldexp(m.predicted, -faithfulBits), coarse.Sub(here.Value, next.Value))
+			it.widen(!m.interior && faithful)
 			it.here, it.failures, it.doubts = next, 0, false
 			err = record(solvers.Step{X: next.x, F: next.Value, Radius: it.radius, Precision: it.p})
 		default:
