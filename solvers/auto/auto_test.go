@@ -20,7 +20,7 @@ const (
 	cb2              = "max(x1^2+x2^4, (2-x1)^2+(2-x2)^2, 2*exp(x2-x1))"
 )
 
-func problem(t *testing.T, formula, start string) (solvers.Oracle, solvers.Settings) {
+func problem(t testing.TB, formula, start string) (solvers.Oracle, solvers.Settings) {
 	t.Helper()
 	s := solvers.Settings{Start: expr.MustVector(start), MaxCalls: 20_000}
 	f, err := expr.Parse(formula, len(s.Start))

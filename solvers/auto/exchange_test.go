@@ -13,6 +13,7 @@ import (
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/solvers"
+	"github.com/crease-opt/crease/solvers/auto"
 )
 
 func requireDigits(t *testing.T, want, got bigmath.Vector, digits float64) {
@@ -54,6 +55,15 @@ func TestTheActivePointsAreThoseOfChebyshev(t *testing.T) {
 		require.True(t, place.Low.Cmp(want) <= 0 && want.Cmp(place.High) <= 0, k)
 		require.Less(t, bigmath.Log10(num.Gap(place.Low, place.High)), -95.0)
 	}
+}
+
+// In the power basis the gradients of the peaks are nearly dependent.
+func TestEveryPeakOfAHighDegreeHasItsGradient(t *testing.T) {
+	t.Parallel()
+	const degree = 14
+	result := minimise(t, "max(t in [0,1], abs("+polynomial+"-exp(t)))", strings.Repeat("0,", degree)+"0")
+	require.Len(t, result.Gradients, degree+2)
+	require.Less(t, result.CheckCalls, 4*degree)
 }
 
 // The budgets are a few times what the exchange takes, and far below what the descent would.
@@ -111,5 +121,19 @@ func TestIntervalsWithNoMinimiser(t *testing.T) {
 		result := minimise(t, c.formula, c.start)
 		require.Equal(t, c.status, result.Status, "%s: %s", c.formula, result.Message)
 		require.Less(t, result.OracleCalls, 100, c.formula)
+	}
+}
+
+func BenchmarkBestPolynomial(b *testing.B) {
+	for _, degree := range []int{12, 30} {
+		b.Run(fmt.Sprint(degree), func(b *testing.B) {
+			for b.Loop() {
+				f, s := problem(b, "max(t in [-1,1], abs("+polynomial+"-exp(t)))", strings.Repeat("0,", degree)+"0")
+				s.SkipGradients = true
+				result, err := auto.Method{}.Minimise(b.Context(), f, s)
+				require.NoError(b, err)
+				require.NotNil(b, result.Proof, result.Message)
+			}
+		})
 	}
 }

@@ -80,8 +80,11 @@ func (c checker) gather(answer *run.Answer, tol *big.Float) error {
 		if balanced || way == nil {
 			break
 		}
-		way = pieces.Unit(num.Negated(way))
-		directions = []bigmath.Vector{coarse.AddScaled(way, bigmath.Pow2(-asideBits), pieces.Direction(n, k+1))}
+		// The cuts so far fall by only the length of way, so a longer step aside would find one of them again.
+		slope := coarse.Norm(way)
+		aside := bigmath.Min(bigmath.Pow2(-asideBits), bigmath.Ldexp(coarse.Quo(slope, cuts.steepest()), -1))
+		down := p.Scale(p.Quo(bigmath.Int(-1), slope), way)
+		directions = []bigmath.Vector{p.AddScaled(down, aside, pieces.Direction(n, k+1))}
 	}
 	return nil
 }
