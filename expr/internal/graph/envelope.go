@@ -30,9 +30,9 @@ type Envelope struct {
 
 // pieces are the models of one maximum, in the offsets of its inputs from u. The summits come first.
 type pieces struct {
-	u       bigmath.Vector
-	models  []*tensor.Model
-	summits int
+	u      bigmath.Vector
+	models []*tensor.Model
+	likely []bool // to be active at the end of a step
 }
 
 // Detail says how much an Envelope is to hold.
@@ -49,7 +49,7 @@ func (g *Program) Envelope(ctx context.Context, x bigmath.Vector, d Detail, p bi
 		if err != nil {
 			return nil, err
 		}
-		v.maxima[r], v.Summits = &pieces{u, models, len(models)}, v.Summits+len(models)
+		v.maxima[r], v.Summits = &pieces{u, models, slices.Repeat([]bool{true}, len(models))}, v.Summits+len(models)
 		return slices.MaxFunc(models, func(a, b *tensor.Model) int { return a.Value().Cmp(b.Value()) }), nil
 	})
 	if err != nil {
@@ -57,10 +57,29 @@ func (g *Program) Envelope(ctx context.Context, x bigmath.Vector, d Detail, p bi
 	}
 	if v.Value, v.Gridded = e.values[g.root()], v.Summits < d.Enough; v.Gridded {
 		for r, m := range v.maxima {
-			m.models = append(m.models, g.nodes[r].supremum().grid(v.inputs(r, m.u, d.GridOrder), len(x))...)
+			b := g.nodes[r].supremum().body
+			alternates := b.mirrored && len(v.maxima) == 1 && 2*v.Summits <= len(x)
+			m.add(b.grid(v.inputs(r, m.u, d.GridOrder), len(x)), alternates, len(x))
 		}
 	}
 	return v, ctx.Err()
+}
+
+// add takes the models of a grid, point by point. Where an error is still far from alternating, the likely ones become
+// those of Remez's first reference: n + 1 points with changing signs. That saves a step most of its pivots.
+func (m *pieces) add(grid [][]*tensor.Model, alternates bool, n int) {
+	if alternates {
+		clear(m.likely)
+	}
+	k := 0
+	for i, models := range grid {
+		likely := make([]bool, len(models))
+		if alternates && len(models) == 2 && i >= (k*(len(grid)-1)+n/2)/n {
+			likely[k%2] = true
+			k++
+		}
+		m.models, m.likely = append(m.models, models...), append(m.likely, likely...)
+	}
 }
 
 // inputs returns those of a maximum as variables, but for the constants among them.
@@ -90,7 +109,7 @@ func (v *Envelope) evaluate(x bigmath.Vector, branches *evaluation,
 // A Cut is the Taylor model at x of a smooth piece of an Envelope.
 type Cut struct {
 	*tensor.Model
-	IsSummit bool // it has no point of the grid
+	IsLikely bool // to be active at the end of a step
 }
 
 // Cutter returns a function whose first result is the cut of the piece that is active at x + step. Where that piece is
@@ -181,7 +200,7 @@ func (e *expansion) replaced(r Ref, m *pieces, rate *big.Float) []Cut {
 		if err != nil {
 			return Cut{}, err
 		}
-		return Cut{whole.AddConst(e.prec.Mul(rate, e.prec.Sub(piece.Value(), e.values[r]))), i < m.summits}, nil
+		return Cut{whole.AddConst(e.prec.Mul(rate, e.prec.Sub(piece.Value(), e.values[r]))), m.likely[i]}, nil
 	})
 	return num.Filter(cuts, func(c Cut) bool { return c.Model != nil })
 }
@@ -244,17 +263,18 @@ func (b *body) modelAt(args []*tensor.Model, side int, branches *evaluation) (*e
 	return e, model, err
 }
 
-// grid returns the models of the body at many points, wherever it has one. They move with the ends of the interval.
-func (b *body) grid(inputs []*tensor.Model, variables int) []*tensor.Model {
+// grid returns the models of the body at each of many points, in their order. They move with the ends of the interval.
+func (b *body) grid(inputs []*tensor.Model, variables int) [][]*tensor.Model {
 	const pointsEach, leastPoints = 3, 12 // three points between two peaks show the sign of each
-	points, length := slices.Clip(inputs[:2]), inputs[1].Sub(inputs[0])
+	points, length := slices.Clip(inputs[:1]), inputs[1].Sub(inputs[0])
 	for _, share := range chebyshev(new(big.Float), unit, leastPoints+pointsEach*min(b.inputs, variables+2)) {
 		points = append(points, inputs[0].Add(length.MulConst(share)))
 	}
+	points = append(points, inputs[1])
 	models, _ := num.Parallel(len(points), runtime.GOMAXPROCS(0), func(i int) ([]*tensor.Model, error) {
 		return b.below(append(slices.Clip(inputs), points[i])), nil
 	})
-	return slices.Concat(models...)
+	return models
 }
 
 // below returns the models of the body at a point, and of the lower pieces in which one abs has its other sign. A

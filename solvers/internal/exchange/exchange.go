@@ -166,7 +166,7 @@ func (it *Exchange) solve(at *point, radius *big.Float) (m *move) {
 			if program.Add(cut.Zoom(origin, radius, at.Value, it.p)) != nil {
 				return nil
 			}
-			if cut.IsSummit {
+			if cut.IsLikely {
 				program.Expect()
 			}
 		}
