@@ -60,8 +60,8 @@ func TestTheActivePointsAreThoseOfChebyshev(t *testing.T) {
 // In the power basis the gradients of the peaks are nearly dependent.
 func TestEveryPeakOfAHighDegreeHasItsGradient(t *testing.T) {
 	t.Parallel()
-	const degree = 14
-	result := minimise(t, "max(t in [0,1], abs("+polynomial+"-exp(t)))", strings.Repeat("0,", degree)+"0")
+	const degree = 12
+	result := minimise(t, "max(t in [2,3], abs("+polynomial+"-exp(t)))", strings.Repeat("0,", degree)+"0")
 	require.Len(t, result.Gradients, degree+2)
 	require.Less(t, result.CheckCalls, 4*degree)
 }

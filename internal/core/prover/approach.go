@@ -90,7 +90,7 @@ func (s *search) approach(form *expr.Lifted, reach bigmath.Vector, visit Visitor
 		}
 		size := bigmath.Max(m.remaining(found), bigmath.Pow2(-2*accuracy))
 		visit(form, s.x(it), bigmath.Ldexp(size, widest))
-		it = &iterate{form, m.p.AddVec(it.w, u.undo(found.step)), found.lambda, found.held}
+		it = &iterate{form: form, w: m.p.AddVec(it.w, u.undo(found.step)), lambda: found.lambda, held: found.held}
 		length := -size.MantExp(nil)
 		switch {
 		case num.CheckPoint(it.w) != nil || length < -farBits-max(0, bigmath.NormInf(s.X).MantExp(nil)-widest):

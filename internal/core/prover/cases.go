@@ -156,7 +156,7 @@ func (s *site) firstIterate() (it *iterate) {
 		if b.way == nil && b.curved() {
 			s.curve(b)
 		}
-		it = &iterate{b.form, s.w, b.lambda, all(len(b.lambda))}
+		it = &iterate{form: b.form, w: s.w, lambda: b.lambda, held: all(len(b.lambda))}
 		return false
 	})
 	return it

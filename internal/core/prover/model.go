@@ -35,9 +35,18 @@ type curve struct {
 
 // newModel evaluates a form at w to within 2^−bits.
 func (s *search) newModel(form *expr.Lifted, w bigmath.Vector, bits int) (*model, error) {
+	return s.modelWith(nil, form, w, bits)
+}
+
+// modelWith is newModel with the Hessians of a point nearby, unless those are nil.
+func (s *search) modelWith(hessians [][]curve, form *expr.Lifted, w bigmath.Vector, bits int) (*model, error) {
+	order := 2
+	if hessians != nil {
+		order = 1
+	}
 	var m *model
 	err := s.resolved(bits, func(p interval.Prec) (*big.Float, error) {
-		functions, err := form.Enclose(s.ctx, theorem.Points(w...), 2, p)
+		functions, err := form.Enclose(s.ctx, theorem.Points(w...), order, p)
 		width := new(big.Float)
 		middle := func(x interval.Interval) *big.Float {
 			width = bigmath.Max(width, x.Width())
@@ -55,6 +64,9 @@ func (s *search) newModel(form *expr.Lifted, w bigmath.Vector, bits int) (*model
 		return width, err
 	})
 	if err == nil {
+		if hessians != nil {
+			m.hessians = hessians
+		}
 		entries := num.Map(slices.Concat(m.hessians...), func(c curve) [2]int { return c.at })
 		m.shape, err = sparse.NewShape(len(w), entries, m.supports[1:])
 	}

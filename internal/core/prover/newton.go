@@ -14,6 +14,9 @@ type iterate struct {
 	form      *expr.Lifted
 	w, lambda bigmath.Vector
 	held      []bool
+
+	hessians [][]curve      // those that the last step has used, or nil
+	taken    bigmath.Vector // the w at which they hold
 }
 
 func (s *search) x(it *iterate) bigmath.Vector { return it.w[:len(s.X):len(s.X)] }
@@ -26,7 +29,12 @@ func (s *search) stabilised(m *model, it *iterate, bits int, tau *big.Float) *qu
 // step is one of stabilised SQP. With σ and τ about as large as the error it converges quadratically, also where the
 // gradients are dependent or the minimisers are not isolated. The result is exact to 2^−accuracy.
 func (s *search) step(it *iterate, bits int, tau *big.Float, accuracy int) (*iterate, error) {
-	m, err := s.newModel(it.form, it.w, accuracy+bits)
+	hessians, taken := it.hessians, it.taken
+	// Within σ, the Hessians change a step by less than σ itself does.
+	if hessians == nil || num.Less(bigmath.Pow2(-bits), num.Distance(it.w, taken)) {
+		hessians, taken = nil, it.w
+	}
+	m, err := s.modelWith(hessians, it.form, it.w, accuracy+bits)
 	if err != nil {
 		return nil, err
 	}
@@ -34,7 +42,7 @@ func (s *search) step(it *iterate, bits int, tau *big.Float, accuracy int) (*ite
 	if err != nil {
 		return nil, err
 	}
-	next := &iterate{it.form, m.p.AddVec(it.w, found.step), found.lambda, it.held}
+	next := &iterate{it.form, m.p.AddVec(it.w, found.step), found.lambda, it.held, m.hessians, taken}
 	return next, num.CheckPoint(slices.Concat(next.w, next.lambda))
 }
 
@@ -108,7 +116,8 @@ func (s *search) slide(it *iterate, stride bigmath.Vector) {
 	const strides, falls, shortestBits = 100, 2, 4 // below the Newton step that it began with, a descent does as well
 	shortest := bigmath.Ldexp(coarse.Norm(stride), -shortestBits)
 	for k := 0; k < strides && num.Less(shortest, coarse.Norm(stride)); k++ {
-		next := &iterate{it.form, bigmath.Prec(s.prec(3*s.margin)).AddVec(it.w, stride), it.lambda, it.held}
+		w := bigmath.Prec(s.prec(3*s.margin)).AddVec(it.w, stride)
+		next := &iterate{form: it.form, w: w, lambda: it.lambda, held: it.held}
 		var err error
 		for fall := 0; fall < falls && err == nil; fall++ {
 			if next, err = s.step(next, 3*s.margin, bigmath.Pow2(s.margin), s.margin); err == nil {

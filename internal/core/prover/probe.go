@@ -65,7 +65,7 @@ func (s *site) follow(b *branch, held []bool, direction bigmath.Vector) (stays, 
 		bits += s.margin / spans
 	}
 	bits = min(bits, s.accuracy/4)
-	from := &iterate{b.form, b.p.AddScaled(s.w, bigmath.Pow2(-bits), direction), b.lambda, held}
+	from := &iterate{form: b.form, w: b.p.AddScaled(s.w, bigmath.Pow2(-bits), direction), lambda: b.lambda, held: held}
 	var value interval.Interval
 	visit := func(it *iterate) bool {
 		var err error
