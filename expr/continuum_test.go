@@ -105,14 +105,15 @@ func TestATermThatUnderflowsIsNegligible(t *testing.T) {
 
 func TestAFaultInsideAnIntervalIsPlaced(t *testing.T) {
 	for body, message := range map[string]string{
-		"[-1,1], x/s":              "a pole, or a singularity that is not shown to be removable, near s = 0",
-		"[0,2], x/(s^2-2)":         "division by zero near s = 1.4142136: a pole",
-		"[0,1], x/(s-x/2)^2":       "near s = 0.50000000",
-		"[-1,1], x+sqrt(s)":        "is undefined at s = -",
-		"[0,1], x-log(s)":          "near s = 0",
-		"[0,inf], x*s":             "is not shown to stay bounded as s goes to infinity",
-		"[x,0], s^2":               "the interval of s is reversed",
-		"[-1,1], x*exp(1/s)/(2+s)": "near s = 0",
+		"[-1,1], x/s":                 "a pole, or a singularity that is not shown to be removable, near s = 0",
+		"[0,2], x/(s^2-2)":            "division by zero near s = 1.4142136: a pole",
+		"[0,1], x/(s-x/2)^2":          "near s = 0.50000000",
+		"[-1,1], x+sqrt(s)":           "is undefined at s = -",
+		"[0,1], x-log(s)":             "near s = 0",
+		"[0,inf], x*s":                "is not shown to stay bounded as s goes to infinity",
+		"[x,0], s^2":                  "the interval of s is reversed",
+		"[0,inf], x*exp(s^2)*erfc(s)": "is not shown to stay bounded",
+		"[-1,1], x*exp(1/s)/(2+s)":    "near s = 0",
 	} {
 		_, err := taylor("max(s in "+body+")", "1", 0)
 		assert.ErrorIs(t, err, bigmath.ErrDomain, body)

@@ -2,6 +2,7 @@ package graph
 
 import (
 	"cmp"
+	"math"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
@@ -143,7 +144,7 @@ func (s *search) readSharply(c *cell) (*reading, error) {
 		poly, naive := e.polynomial(a), bigmath.Log2(a.forms[1].Value().Width())
 		swing, _ := poly.swing()
 		rest, order := size(poly[len(poly)-1]), float64(len(poly))
-		if swing > naive-cancelledBits || rest > naive-order ||
+		if swing > naive-cancelledBits || rest > naive-order || math.IsInf(rest, 1) ||
 			rest < max(swing-min(order, sharpBits), naive-float64(s.prec)) {
 			return e, nil
 		}
