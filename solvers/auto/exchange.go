@@ -2,6 +2,7 @@ package auto
 
 import (
 	"cmp"
+	"math/big"
 	"slices"
 
 	"github.com/crease-opt/crease/bigmath"
@@ -34,8 +35,8 @@ func (p *path) exchange() (exchanged bool, err error) {
 		end, err := method.Advance(accept)
 		switch p.Start = end.X; {
 		case err != nil:
-		case end.Converged:
-			return true, p.confirm(end.X)
+		case end.Within != nil:
+			return true, p.confirm(end.X, end.Within)
 		case end.Reach != nil:
 			_, err = p.approach(end.X, slices.Repeat(bigmath.Vector{end.Reach}, len(end.X)))
 		}
@@ -47,13 +48,13 @@ func (p *path) exchange() (exchanged bool, err error) {
 
 // confirm checks a point on one lifted form, whose box holds all that the check looks at. So the peaks are searched
 // for only once.
-func (p *path) confirm(x bigmath.Vector) error {
+func (p *path) confirm(x bigmath.Vector, tol *big.Float) error {
 	const widerBits = 8
-	prec := interval.Prec(p.Prec(num.Bits(num.Size(x), p.Tol)))
-	near, err := p.Structure().Lift(p.Context(), theorem.Box(x, bigmath.Ldexp(p.Tol, widerBits), prec), prec)
+	prec := interval.Prec(p.Prec(num.Bits(num.Size(x), tol)))
+	near, err := p.Structure().Lift(p.Context(), theorem.Box(x, bigmath.Ldexp(tol, widerBits), prec), prec)
 	if err != nil {
 		return p.Interrupted()
 	}
-	_, err = p.check(x, near)
+	_, err = p.check(x, tol, near)
 	return err
 }

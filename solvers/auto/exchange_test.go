@@ -66,6 +66,18 @@ func TestEveryPeakOfAHighDegreeHasItsGradient(t *testing.T) {
 	require.Less(t, result.CheckCalls, 4*degree)
 }
 
+// The least error of degree n is about 2^−n/(n + 1)!, by Bernstein's estimate.
+func TestAnErrorBelowTheToleranceKeepsItsPeaks(t *testing.T) {
+	t.Parallel()
+	f, s := problem(t, "max(t in [-1,1], abs("+polynomial+"-exp(t)))", strings.Repeat("0,", 12)+"0")
+	s.Tol = expr.MustNumber("1e-6")
+	result, err := auto.Method{}.Minimise(t.Context(), f, s)
+	require.NoError(t, err)
+	require.NotNil(t, result.Proof, result.Message)
+	requireDigits(t, numbers("2^-12/gamma(14)"), bigmath.Vector{result.F}, 15)
+	require.Less(t, result.OracleCalls+result.CheckCalls, 50)
+}
+
 // The budgets are a few times what the exchange takes, and far below what the descent would.
 func TestIntervalsAnywhereInAProblem(t *testing.T) {
 	const cone = "[1+x1,x2,0.1; x2,1-x1,x3; 0.1,x3,x3^2]"

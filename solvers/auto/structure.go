@@ -100,7 +100,7 @@ func (p *path) approach(x, reach bigmath.Vector) (lower bigmath.Vector, err erro
 	if end == nil || p.ended != nil {
 		return nil, nil
 	}
-	return p.check(end, near)
+	return p.check(end, p.Tol, near)
 }
 
 func (p *path) visit(near *expr.Lifted, x bigmath.Vector, length *big.Float) {
@@ -114,8 +114,8 @@ func (p *path) visit(near *expr.Lifted, x bigmath.Vector, length *big.Float) {
 }
 
 // check puts a point to the structure alone.
-func (p *path) check(x bigmath.Vector, near *expr.Lifted) (lower bigmath.Vector, err error) {
-	question := driver.Ask(x, p.Tol, nil)
+func (p *path) check(x bigmath.Vector, tol *big.Float, near *expr.Lifted) (lower bigmath.Vector, err error) {
+	question := driver.Ask(x, tol, nil)
 	question.Unsampled = true
 	finding, err := evidence.Check(p.On(near), question, p.Length)
 	if finding.Violating != nil {

@@ -83,9 +83,9 @@ func New(r *run.Run, x bigmath.Vector, radius *big.Float) (_ *Exchange, err erro
 
 // An End is where Advance has stopped. With neither of the other fields, the exchange can do no more.
 type End struct {
-	X         bigmath.Vector
-	Converged bool       // X seems to be within the tolerance of a minimiser
-	Reach     *big.Float // of a pause: one seems to lie that near, and Advance may be called again
+	X      bigmath.Vector
+	Within *big.Float // it has converged: a minimiser seems to lie that near, which is the tolerance or less
+	Reach  *big.Float // of a pause: one seems to lie that near, and Advance may be called again
 }
 
 // Advance iterates, and passes each point that it accepts to record.
@@ -98,7 +98,7 @@ func (it *Exchange) Advance(record func(solvers.Step) error) (End, error) {
 		case m == nil:
 			return End{X: here.x}, it.Interrupted()
 		case m.interior && it.isLast(here, m):
-			return End{X: it.p.AddVec(here.x, m.step), Converged: true}, nil
+			return End{X: it.p.AddVec(here.x, m.step), Within: it.goal(here, m)}, nil
 		}
 		next, err := it.follow(here, m, it.radius)
 		switch {
@@ -204,10 +204,22 @@ func (it *Exchange) depth(at *point, m *move) float64 {
 	return length + min(length, num.Bits(bigmath.Abs(at.Value), bigmath.Abs(m.predicted))/float64(at.Order))
 }
 
-// isLast reports whether an interior step ends well within the tolerance, at a precision that would have shown if not.
+// goal returns the distance from the minimiser that a step aims at. That is the tolerance, or less where the error of a
+// good approximation is so small that a box of that size would blur its peaks. An exact fit has none to keep apart.
+func (it *Exchange) goal(at *point, m *move) *big.Float {
+	const clearBits, exactBits, leastBits = 48, 4, 128
+	left := bigmath.Abs(it.p.Sub(at.Value, m.predicted))
+	if !num.Less(bigmath.Ldexp(bigmath.Abs(at.Value), -exactBits), left) {
+		return it.Tol
+	}
+	least := bigmath.Pow2(-leastBits - 2*bitsEach*len(at.x))
+	return bigmath.Min(it.Tol, bigmath.Max(least, bigmath.Ldexp(coarse.Round(left), -clearBits)))
+}
+
+// isLast reports whether an interior step ends well within its goal, at a precision that would have shown if not.
 func (it *Exchange) isLast(at *point, m *move) bool {
 	const spareBits = 32
-	goal := num.Bits(num.Size(at.x), it.Tol)
+	goal := num.Bits(num.Size(at.x), it.goal(at, m))
 	return m.length.Sign() == 0 || it.depth(at, m) > goal+spareBits && at.p >= it.Prec(goal)
 }
 
@@ -216,7 +228,7 @@ func (it *Exchange) follow(from *point, m *move, radius *big.Float) (*point, err
 	enough := it.p.Sub(from.Value, bigmath.Ldexp(m.predicted, -acceptBits))
 	for k, at := 0, from; m != nil; k++ {
 		if it.doubts = it.doubts && !m.interior; m.interior { // the step from the next point doubles its bits
-			depth := min(2*it.depth(at, m), num.Bits(num.Size(at.x), it.Tol)) * float64(it.order)
+			depth := min(2*it.depth(at, m), num.Bits(num.Size(at.x), it.goal(at, m))) * float64(it.order)
 			it.p = max(it.p, it.Prec(depth+float64(bitsEach*len(at.x))))
 		}
 		next, err := it.at(it.p.AddVec(at.x, m.step))
