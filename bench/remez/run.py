@@ -16,7 +16,7 @@ class Case:
     function: str  # of t
     ends: tuple[str, str]
     degree: int
-    bits: int  # Sollya's precision: the least multiple of 100 that gives those places
+    bits: int  # Sollya's precision: enough for those places, with little to spare
 
     def formula(self) -> str:
         return f"max(t in [{self.ends[0]},{self.ends[1]}], abs(sum(j=1..n, x[j]*t^(j-1)) - {self.function}))"
@@ -52,7 +52,8 @@ def measure(case: Case, crease: str, rounds: int) -> bool:
     (own, document), (peer, lines) = min(run[0] for run in runs), min(run[1] for run in runs)
     result = json.loads(document)
     gap = max(abs(Fraction(a) - Fraction(b)) for a, b in zip(result["x"], lines.split(), strict=True))
-    fault = "" if result["proved"] and gap * 10**PLACES < 1 else f" **proved: {result['proved']}, {float(gap):.1e} apart**"
+    good = result["proved"] and gap * 10**PLACES < 1
+    fault = "" if good else f" **proved: {result['proved']}, {float(gap):.1e} apart**"
     print(f"| {case.function} on [{', '.join(case.ends)}]{fault} | {case.degree} | {own:.2g} s | "
           f"{peer:.2g} s ({own / peer:.2g}×) |", flush=True)
     return not fault
