@@ -164,8 +164,8 @@ func (e *reading) quotient(a, b local) local {
 	rest := e.tightened(a.mapped(func(i int, form Range) Range {
 		return e.Combine([]interval.Interval{interval.Int(1), interval.Neg(c)}, form, b.forms[i])
 	}))
-	// The plain range of the value stays, since its width tells readSharply how much cancels.
-	return local{forms: []Range{centre, e.WithValue(e.Quotient(rest.forms[1], b.forms[1]), value)}}
+	over := e.Quotient(rest.forms[1], b.forms[1])
+	return local{forms: []Range{centre, e.WithValue(over, meet(value, e.Add(c, over.Value())))}}
 }
 
 // enclosed returns the range of a, which may be unbounded.
