@@ -77,7 +77,9 @@ func (c *cone) add(first int, mix bigmath.Vector) {
 // that rise must have zero multipliers. If it rises, the share was too large.
 func (c *cone) balance(target bigmath.Vector) (b balance, ok bool) {
 	const rounds = 200 // each drops a generator, adds one to a round tie, or lowers the share ever faster
-	p, share, cuts := c.p, bigmath.Pow2(-2), 0
+	// A round tie may take ever more generators, as a large eigenvalue does in a wide box. That gets a few seconds.
+	const mostWork = 12_000_000
+	p, share, cuts, work := c.p, bigmath.Pow2(-2), 0, 0
 	target, b.flat = c.scaled(target), bigmath.Zeros(len(target))
 	for range rounds {
 		sum := bigmath.Zeros(len(target))
@@ -96,6 +98,9 @@ func (c *cone) balance(target bigmath.Vector) (b balance, ok bool) {
 		d = unit(d, p)
 		switch slope := p.Dot(target, d); {
 		case c.widen(d, slope):
+			if work += len(c.generators) * len(d) * len(d); work > mostWork {
+				return b, false
+			}
 		case num.Less(slope, bigmath.Neg(c.zero)):
 			b.way = c.scaled(d)
 			return b, true
