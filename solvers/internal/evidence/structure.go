@@ -73,6 +73,15 @@ func depthNeeded(found *run.Answer, out prover.Outcome) (depth float64) {
 func (c checker) closer(found *run.Answer, reach *big.Float, q Question, out prover.Outcome) (Finding, error) {
 	const descents = 3 // where f grows slowly, one may rest too early, and the structure then shows a lower point
 	x, off, singular := found.X, found.ErrorBound, out.Singular
+	if num.Less(reach, off) && out.Ties > len(x) {
+		// The box of the tolerance held ties that do not meet. That of the sampling may not, which spares a descent.
+		again, err := c.examine(x, off, q.Goal)
+		if err != nil {
+			return Finding{}, err
+		} else if again.Verdict == prover.Proved && num.Less(num.Distance(again.X, q.X), q.Tol) {
+			return c.finding(again, q.Tol)
+		}
+	}
 	for range descents {
 		if num.Less(reach, off) {
 			if depthOf(reach) > deepestBits+significantBits {
