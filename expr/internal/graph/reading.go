@@ -23,6 +23,7 @@ type reading struct {
 	values   map[Ref]interval.Interval // of the nodes that are rough
 	branches map[Ref]int               // of the kinks that keep one, or were given one
 	tight    map[Ref]bool              // the nodes that have been tightened
+	narrowed float64                   // bits that the last quotient took off its range, until a function reads it
 	contests []contest                 // of the other kinks
 }
 
@@ -57,6 +58,7 @@ func (s *search) read(c *cell, order int, given map[Ref]int) (*reading, error) {
 		n := &s.nodes[at]
 		if args = args[:0]; n.op == opDiv || n.op == opPow || n.op == opFunction || n.op == opOperator {
 			e.tighten(n.args)
+			e.narrowed = 0
 		}
 		for _, arg := range n.args {
 			args = append(args, e.all[arg])
@@ -165,7 +167,11 @@ func (e *reading) quotient(a, b local) local {
 		return e.Combine([]interval.Interval{interval.Int(1), interval.Neg(c)}, form, b.forms[i])
 	}))
 	over := e.Quotient(rest.forms[1], b.forms[1])
-	return local{forms: []Range{centre, e.WithValue(over, meet(value, e.Add(c, over.Value())))}}
+	narrow := meet(value, e.Add(c, over.Value()))
+	if narrow.Width().Sign() > 0 && !value.Width().IsInf() {
+		e.narrowed = num.Bits(value.Width(), narrow.Width())
+	}
+	return local{forms: []Range{centre, e.WithValue(over, narrow)}}
 }
 
 // enclosed returns the range of a, which may be unbounded.

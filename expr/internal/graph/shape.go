@@ -141,7 +141,7 @@ func (s *search) readSharply(c *cell) (*reading, error) {
 		if e.isRough(a) || 2*c.order > mostDegree {
 			return e, nil
 		}
-		poly, naive := e.polynomial(a), bigmath.Log2(a.forms[1].Value().Width())
+		poly, naive := e.polynomial(a), bigmath.Log2(a.forms[1].Value().Width())+e.narrowed
 		swing, _ := poly.swing()
 		rest, order := size(poly[len(poly)-1]), float64(len(poly))
 		if swing > naive-cancelledBits || rest > naive-order || math.IsInf(rest, 1) ||
