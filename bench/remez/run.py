@@ -56,7 +56,7 @@ def measure(case: Case, crease: str, rounds: int) -> bool:
     fault = "" if good else f" **proved: {result['proved']}, {float(gap):.1e} apart**"
     print(f"| {case.function} on [{', '.join(case.ends)}]{fault} | {case.degree} | {own:.2g} s | "
           f"{peer:.2g} s ({own / peer:.2g}×) |", flush=True)
-    return not fault
+    return bool(good)
 
 
 def main() -> int:
