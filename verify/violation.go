@@ -38,7 +38,7 @@ func violationsAround(system *expr.System, x []string, share *big.Float) (bigmat
 		box[i] = p.Add(a, interval.New(bigmath.Neg(off), off))
 	}
 	violations, err := theorem.Violations(context.Background(), system, box, p)
-	return num.Map(violations, theorem.Lower), err
+	return num.Map(violations, num.Lower), err
 }
 
 // CheckResult is [golden.File.Check], which also evaluates the file's constraints at the result's x. The result fails

@@ -108,12 +108,12 @@ func (c *Certificate) Check(ctx context.Context) error {
 		extreme, proved.Value = "maximum", interval.Neg(proved.Value)
 	}
 	switch reach := theorem.Widened(proved.Radius, x, theorem.Points(w.Centre...)); {
-	case num.Less(theorem.Lower(radius), reach):
+	case num.Less(num.Lower(radius), reach):
 		return fmt.Errorf("%w: the witness gives a radius of %s around x, which is more than is claimed",
 			ErrNotProved, bigmath.Format(reach, 3))
-	case num.Less(theorem.Lower(proved.Value), theorem.Upper(lower)):
+	case num.Less(num.Lower(proved.Value), num.Upper(lower)):
 		return fmt.Errorf("%w: the %s is not shown to be at least f_lower", ErrNotProved, extreme)
-	case num.Less(theorem.Lower(upper), theorem.Upper(proved.Value)):
+	case num.Less(num.Lower(upper), num.Upper(proved.Value)):
 		return fmt.Errorf("%w: the %s is not shown to be at most f_upper", ErrNotProved, extreme)
 	}
 	return nil

@@ -74,7 +74,7 @@ func (j job) nearClaim(out prover.Outcome, within expr.Number) (*certificate.Cer
 	if err != nil {
 		return nil, fmt.Errorf("the point or the distance could not be enclosed: %w", err)
 	}
-	at, allowed := exact[:len(j.Start)], theorem.Lower(exact[len(j.Start)])
+	at, allowed := exact[:len(j.Start)], num.Lower(exact[len(j.Start)])
 	for i, x := range j.Start {
 		if c.X = append(c.X, x.String()); !isDecimal(x.String()) {
 			c.X[i] = downTo(x.At(bigmath.Prec(p)), int(bigmath.Log10(j.goal)))
@@ -84,12 +84,12 @@ func (j job) nearClaim(out prover.Outcome, within expr.Number) (*certificate.Cer
 	radius := bigmath.Max(theorem.Widened(out.Radius, at, centre),
 		theorem.Widened(out.Radius, enclosed(c.X, p), centre))
 	for digits := sizeDigits; digits <= theorem.DistanceDigits; digits++ {
-		if c.Radius = outward(radius, digits, 1); theorem.Upper(enclosed([]string{c.Radius}, p)[0]).Cmp(allowed) <= 0 {
+		if c.Radius = outward(radius, digits, 1); num.Upper(enclosed([]string{c.Radius}, p)[0]).Cmp(allowed) <= 0 {
 			return c, nil
 		}
 	}
-	if !num.Less(theorem.Upper(p.Add(exact[len(at)], interval.Point(out.Radius))),
-		theorem.Lower(theorem.Distance(at, centre))) {
+	if !num.Less(num.Upper(p.Add(exact[len(at)], interval.Point(out.Radius))),
+		num.Lower(theorem.Distance(at, centre))) {
 		return nil, fmt.Errorf("the distance to the nearest local minimiser found cannot be told from %s", within)
 	}
 	return nil, fmt.Errorf("the nearest local minimiser found is %s away, which is more than %s",
@@ -124,7 +124,7 @@ func (j job) describe(c *certificate.Certificate, out prover.Outcome) error {
 	}
 
 	// Rounding the witness moves the bounds a little, so they get room: a share of the goal, or of f if that is less.
-	size, digits := theorem.Lower(interval.Abs(out.Value)), j.Digits+spareDigits
+	size, digits := num.Lower(interval.Abs(out.Value)), j.Digits+spareDigits
 	room := num.Coarse.Mul(j.goal, bigmath.Min(num.OrOne(size), bigmath.Int(1)))
 	if size.Sign() == 0 {
 		digits, room = sizeDigits, bigmath.Min(room, w.HalfWidth)

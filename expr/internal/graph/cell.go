@@ -61,23 +61,13 @@ func exact(a, b *big.Float) bigmath.Prec {
 func (c *cell) centre() *big.Float { return bigmath.Ldexp(exact(c.from, c.to).Add(c.from, c.to), -1) }
 func (c *cell) radius() *big.Float { return bigmath.Ldexp(exact(c.from, c.to).Sub(c.to, c.from), -1) }
 
-func lower(x interval.Interval) *big.Float {
-	end, _ := x.Ends()
-	return end
-}
-
-func upper(x interval.Interval) *big.Float {
-	_, end := x.Ends()
-	return end
-}
-
 // cells is a heap. Its top may reach highest, and is the narrowest of those.
 type cells []*cell
 
 func (h cells) Len() int      { return len(h) }
 func (h cells) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
 func (h cells) Less(i, j int) bool {
-	if by := upper(h[i].values).Cmp(upper(h[j].values)); by != 0 {
+	if by := num.Upper(h[i].values).Cmp(num.Upper(h[j].values)); by != 0 {
 		return by > 0
 	}
 	return num.Less(h[i].radius(), h[j].radius())

@@ -104,10 +104,10 @@ func (b *body) place(ctx context.Context, top summit, u []interval.Interval, p i
 	case top.end != noEnd:
 		s = u[top.end]
 	}
-	from, to := b.reported(u, lower(s), p), b.reported(u, upper(s), p) // t is monotone in s
+	from, to := b.reported(u, num.Lower(s), p), b.reported(u, num.Upper(s), p) // t is monotone in s
 	place := Place{Low: bigmath.Min(from.Low, to.Low), High: bigmath.Max(from.High, to.High)}
 	place.Level = place.Low.Cmp(place.High) != 0 && (place.Low.IsInf() || place.High.IsInf()) ||
-		top.stretch != nil && num.Less(bigmath.Ldexp(num.Gap(upper(u[1]), lower(u[0])), -levelBits), s.Width())
+		top.stretch != nil && num.Less(bigmath.Ldexp(num.Gap(num.Upper(u[1]), num.Lower(u[0])), -levelBits), s.Width())
 	return place, nil
 }
 
@@ -117,11 +117,11 @@ func (b *body) reported(u []interval.Interval, s *big.Float, p interval.Prec) Pl
 	p += interval.Prec(s.MinPrec())
 	y, err := at.along(background, u, interval.Point(s), 0, p)
 	if err == nil {
-		return Place{Low: lower(y.value[0]), High: upper(y.value[0])}
+		return Place{Low: num.Lower(y.value[0]), High: num.Upper(y.value[0])}
 	}
 	inward := bigmath.Ldexp(bigmath.Int(1-2*max(0, s.Sign())), -int(num.Coarse))
 	if y, err = at.along(background, u, interval.Point(exact(s, inward).Add(s, inward)), 0, p); err != nil {
-		return Place{Low: lower(realLine), High: upper(realLine)}
+		return Place{Low: num.Lower(realLine), High: num.Upper(realLine)}
 	}
 	end := new(big.Float).SetInf(y.value[0].Sign() < 0)
 	return Place{Low: end, High: end}

@@ -52,7 +52,7 @@ func (k *peak) from(near *big.Float) *peak {
 // reached from the anchor instead.
 func (k *peak) extra(s interval.Interval, order int, p interval.Prec) interval.Prec {
 	const clearBits, lostDegrees = 32, 6
-	distance := lower(interval.Abs(p.Sub(s, interval.Point(k.anchor.at))))
+	distance := num.Lower(interval.Abs(p.Sub(s, interval.Point(k.anchor.at))))
 	bits := num.Bits(k.bracket.Width(), distance)
 	if !num.Less(bigmath.Ldexp(s.Width(), clearBits), distance) || bits > float64(p) {
 		return 0
@@ -91,7 +91,7 @@ func (k *peak) locate(ctx context.Context, u []interval.Interval, wholly bool, p
 		key[0] = bigmath.Int(1)
 	}
 	for _, x := range u {
-		key = append(key, lower(x), upper(x))
+		key = append(key, num.Lower(x), num.Upper(x))
 	}
 	found, ok := k.places.get(bigmath.Prec(p), key)
 	if ok {
@@ -148,7 +148,7 @@ func (k *peak) newton(ctx context.Context, u []Range, wholly bool, p interval.Pr
 		}
 		spare := num.Bits(bigmath.Max(bigmath.Abs(at), length), length) + float64(num.Coarse)
 		at = bigmath.Prec(min(float64(working), known)+spare).Sub(at, move)
-		at = bigmath.Min(bigmath.Max(at, lower(k.bracket)), upper(k.bracket))
+		at = bigmath.Min(bigmath.Max(at, num.Lower(k.bracket)), num.Upper(k.bracket))
 	}
 }
 

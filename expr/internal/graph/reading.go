@@ -256,7 +256,7 @@ func (n *node) isLog() bool { return n.op == opFunction && tensor.Function(n.n) 
 // logarithm bounds that of u = h^k·g, which falls to 0. It is (k·h·log h + h·log g)/h, and h·log h falls up to 1/e.
 func (e *reading) logarithm(u local) (y local) {
 	h, g := e.h[1].Value(), u.forms[1].Value()
-	widest := interval.Point(upper(h))
+	widest := interval.Point(num.Upper(h))
 	if u.power <= 0 || g.Sign() <= 0 || widest.Sign() <= 0 || size(h) > -2 {
 		return y
 	}

@@ -59,19 +59,20 @@ var (
 // highest.
 func newSearch(ctx context.Context, b *body, u []interval.Interval, p interval.Prec, near bool) (*search, error) {
 	s := &search{
-		body: b, ctx: ctx, u: u, limit: 2*p + firstPrec, enough: p + interval.Prec(num.Coarse), least: upper(realLine),
+		body: b, ctx: ctx, u: u, limit: 2*p + firstPrec, enough: p + interval.Prec(num.Coarse),
+		least: num.Upper(realLine),
 	}
 	if near { // a best approximation has about one peak for each input
 		s.spare = 16 + 4*b.inputs
 	}
 	s.prec = min(firstPrec+interval.Prec(bitsEach*b.degree+32)&^63, s.limit-2) / 2
-	if s.first, s.last, s.best = upper(u[0]), lower(u[1]), lower(realLine); num.Less(s.last, s.first) {
+	if s.first, s.last, s.best = num.Upper(u[0]), num.Lower(u[1]), num.Lower(realLine); num.Less(s.last, s.first) {
 		return nil, failf(bigmath.ErrDomain, "the interval of %s is reversed", b.name)
-	} else if lower(u[0]).IsInf() || upper(u[1]).IsInf() {
-		return nil, bigmath.CheckRange(upper(realLine))
+	} else if num.Lower(u[0]).IsInf() || num.Upper(u[1]).IsInf() {
+		return nil, bigmath.CheckRange(num.Upper(realLine))
 	}
 	again := num.Build(b.sides(), func(side int) *cell {
-		return &cell{side: side, from: lower(u[0]), to: upper(u[1]), order: firstOrder, middle: realLine}
+		return &cell{side: side, from: num.Lower(u[0]), to: num.Upper(u[1]), order: firstOrder, middle: realLine}
 	})
 	for len(again) > 0 && s.sharpen() {
 		widths := num.Map(again, func(c *cell) *big.Float { return c.middle.Width() })
@@ -122,13 +123,14 @@ func (s *search) isLow(values interval.Interval) bool {
 	if s.spare > 0 && num.Less(floor, bar) {
 		bar = bigmath.Ldexp(bigmath.Prec(s.prec).Add(bar, floor), -1)
 	}
-	return num.Less(upper(values), bar)
+	return num.Less(num.Upper(values), bar)
 }
 
 // isBlurred reports whether the values on a cell rise above that at its centre by no more than their errors, which are
 // not 0. The centre may just be a cusp, so if they fall by more, that counts only once such a cell has been cut.
 func (s *search) isBlurred(c *cell) bool {
-	return c.shape == unknown && c.fresh && c.isNoise(upper(c.values)) && (c.topped || c.isNoise(lower(c.values)))
+	return c.shape == unknown && c.fresh && c.isNoise(num.Upper(c.values)) &&
+		(c.topped || c.isNoise(num.Lower(c.values)))
 }
 
 // isNoise reports whether a value cannot be told from that at the centre.
@@ -136,7 +138,7 @@ func (c *cell) isNoise(value *big.Float) bool {
 	const noiseBits = 3
 	noise := c.middle.Width()
 	return c.err == nil && noise.Sign() > 0 &&
-		(noise.IsInf() || !num.Less(bigmath.Ldexp(noise, noiseBits), num.Gap(value, lower(c.middle))))
+		(noise.IsInf() || !num.Less(bigmath.Ldexp(noise, noiseBits), num.Gap(value, num.Lower(c.middle))))
 }
 
 func (s *search) file(c *cell) {
@@ -163,7 +165,7 @@ func (s *search) reopen() bool {
 
 // run cuts the pending cells, and returns those whose shape this precision cannot find.
 func (s *search) run() (open []*cell, err error) {
-	blur := lower(realLine) // what the open cells may reach
+	blur := num.Lower(realLine) // what the open cells may reach
 	for len(s.pending) > 0 || s.reopen() {
 		c := heap.Pop(&s.pending).(*cell)
 		if s.isLow(c.values) {
@@ -180,7 +182,7 @@ func (s *search) run() (open []*cell, err error) {
 		case s.work > mostWork && !s.isWithin(c, num.Size(bigmath.Vector{s.best}), firstPrec):
 			return nil, failf(errTooBusy, "the formula changes too often over the interval of %s", s.name)
 		case at == nil || s.work > mostWork || s.isBlurred(c):
-			open, blur = append(open, c), bigmath.Max(blur, upper(c.values))
+			open, blur = append(open, c), bigmath.Max(blur, num.Upper(c.values))
 		case open != nil && s.isUnder(c, blur):
 			open = append(open, c)
 		default:
@@ -200,13 +202,13 @@ func (s *search) run() (open []*cell, err error) {
 
 // isWithin reports whether a cell can raise the maximum by no more than 2^−bits of a size.
 func (s *search) isWithin(c *cell, size *big.Float, bits int) bool {
-	return !s.best.IsInf() && num.Less(num.Coarse.Sub(upper(c.values), s.best), bigmath.Ldexp(size, -bits))
+	return !s.best.IsInf() && num.Less(num.Coarse.Sub(num.Upper(c.values), s.best), bigmath.Ldexp(size, -bits))
 }
 
 // isUnder reports whether a smooth cell lies below a bound that the maximum has anyway, and varies by less than that is
 // off. Its own rounding errors may be far smaller, as on a tail.
 func (s *search) isUnder(c *cell, bound *big.Float) bool {
-	return c.poly != nil && !s.best.IsInf() && !num.Less(bound, upper(c.values)) &&
+	return c.poly != nil && !s.best.IsInf() && !num.Less(bound, num.Upper(c.values)) &&
 		num.Less(c.values.Width(), num.Coarse.Sub(bound, s.best))
 }
 
@@ -219,7 +221,7 @@ func (s *search) isSettled(c *cell) bool {
 // cut returns the point at which to divide a cell, or nil if that is too narrow.
 func (s *search) cut(c *cell) (at *big.Float) {
 	const patience, spareBits = 4, 16
-	length, width := num.Gap(upper(s.u[1]), lower(s.u[0])), bigmath.Ldexp(c.radius(), 1)
+	length, width := num.Gap(num.Upper(s.u[1]), num.Lower(s.u[0])), bigmath.Ldexp(c.radius(), 1)
 	reach := bigmath.Max(bigmath.Abs(c.from), bigmath.Abs(c.to), bigmath.Ldexp(length, -3*int(s.prec)))
 	if !num.Less(bigmath.Ldexp(reach, spareBits-int(s.prec)), width) {
 		return nil
@@ -279,7 +281,7 @@ func (s *search) divide(c *cell, at *big.Float) error {
 	for i, ends := range [2][2]*big.Float{{c.from, at}, {at, c.to}} {
 		part := &cell{
 			side: c.side, from: ends[0], to: ends[1], focus: c.focus, order: c.order, branches: c.branches,
-			oneSided: c.oneSided, topped: c.topped || c.isNoise(upper(c.values)),
+			oneSided: c.oneSided, topped: c.topped || c.isNoise(num.Upper(c.values)),
 		}
 		if part.kept[i] = c.kept[i] + 1; c.anchor != nil && c.anchor.at.Cmp(ends[i]) == 0 {
 			part.anchor = c.anchor
@@ -304,6 +306,6 @@ func (s *search) divide(c *cell, at *big.Float) error {
 // reached takes note of a value of a side at s.
 func (s *search) reached(at *big.Float, value interval.Interval) {
 	if !num.Less(at, s.first) && !num.Less(s.last, at) {
-		s.best, s.least = bigmath.Max(s.best, lower(value)), bigmath.Min(s.least, upper(value))
+		s.best, s.least = bigmath.Max(s.best, num.Lower(value)), bigmath.Min(s.least, num.Upper(value))
 	}
 }

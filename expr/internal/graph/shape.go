@@ -16,10 +16,10 @@ func (s *search) classify(c *cell, slope interval.Interval) {
 	switch s.reached(c.centre(), c.middle); {
 	case s.isLow(c.values):
 		c.shape = low
-	case lower(slope).Sign() >= 0:
+	case num.Lower(slope).Sign() >= 0:
 		c.shape = rising
 		s.reached(c.to, c.poly.end(1, s.prec))
-	case upper(slope).Sign() <= 0:
+	case num.Upper(slope).Sign() <= 0:
 		c.shape = falling
 		s.reached(c.from, c.poly.end(-1, s.prec))
 	default:
@@ -63,7 +63,7 @@ func (s *search) look(c *cell) error {
 		return s.ctx.Err()
 	}
 	c.values, c.branches, c.oneSided = seen.values, seen.branches, seen.oneSided
-	if upper(c.values).IsInf() || lower(c.values).IsInf() && (c.anchor == nil || !s.isInfinite(c.anchor.at)) {
+	if num.Upper(c.values).IsInf() || num.Lower(c.values).IsInf() && (c.anchor == nil || !s.isInfinite(c.anchor.at)) {
 		c.values, c.err = realLine, s.nodes[s.outputs[c.side]].fault(errUnbounded, nil)
 		return nil
 	}
@@ -87,9 +87,9 @@ func (s *search) look(c *cell) error {
 func (s *search) follow(c *cell, slope interval.Interval) {
 	top := c.to
 	switch {
-	case lower(slope).Sign() >= 0:
+	case num.Lower(slope).Sign() >= 0:
 		c.shape = rising
-	case upper(slope).Sign() <= 0:
+	case num.Upper(slope).Sign() <= 0:
 		c.shape, top = falling, c.from
 	default:
 		return
@@ -175,8 +175,8 @@ func (s *search) cross(c *cell, e *reading) {
 		}
 		c.branches = part.branches
 	}
-	switch up, down := func(i int) bool { return lower(slopes[i]).Sign() >= 0 },
-		func(i int) bool { return upper(slopes[i]).Sign() <= 0 }; {
+	switch up, down := func(i int) bool { return num.Lower(slopes[i]).Sign() >= 0 },
+		func(i int) bool { return num.Upper(slopes[i]).Sign() <= 0 }; {
 	case up(0) && up(1):
 		c.shape = rising
 	case down(0) && down(1):

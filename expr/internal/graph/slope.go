@@ -59,7 +59,7 @@ func (r *germs) steepness(n *node, args []Range, u interval.Interval) (factor in
 		return realLine
 	}
 	var ends []interval.Interval
-	for _, end := range []interval.Interval{interval.Point(lower(u)), interval.Point(upper(u))} {
+	for _, end := range []interval.Interval{interval.Point(num.Lower(u)), interval.Point(num.Upper(u))} {
 		args[0] = r.Variable(series.Last, end)
 		if y := r.plain(n, args); r.Err == nil {
 			ends = append(ends, y.Along()[1])
@@ -72,5 +72,5 @@ func (r *germs) steepness(n *node, args []Range, u interval.Interval) (factor in
 	if factor = interval.Hull(ends[0], ends[len(ends)-1]); vanishes {
 		return interval.Hull(factor, interval.Interval{})
 	}
-	return r.Mul(factor, interval.New(unit, upper(realLine)))
+	return r.Mul(factor, interval.New(unit, num.Upper(realLine)))
 }

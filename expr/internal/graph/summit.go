@@ -70,7 +70,7 @@ func (s *search) summits(p interval.Prec) (found []summit, err error) {
 			return nil, cmp.Or(errs...)
 		}
 		for _, top := range found {
-			s.best = bigmath.Max(s.best, lower(top.values))
+			s.best = bigmath.Max(s.best, num.Lower(top.values))
 		}
 	}
 	found = slices.DeleteFunc(found, func(top summit) bool { return s.isLow(top.values) })
@@ -112,12 +112,13 @@ func (s *search) between(a, b *cell) (found []summit) {
 }
 
 func (s *search) endAt(at *big.Float) int {
-	ends := bigmath.Vector{lower(s.u[0]), upper(s.u[1])}
+	ends := bigmath.Vector{num.Lower(s.u[0]), num.Upper(s.u[1])}
 	return slices.IndexFunc(ends, func(end *big.Float) bool { return end.Cmp(at) == 0 })
 }
 
 func (s *search) fixed(c *cell, at *big.Float) summit {
-	top := summit{side: c.side, at: at, end: s.endAt(at), values: interval.New(lower(realLine), upper(c.values))}
+	values := interval.New(num.Lower(realLine), num.Upper(c.values))
+	top := summit{side: c.side, at: at, end: s.endAt(at), values: values}
 	if c.anchor != nil && c.anchor.at.Cmp(at) == 0 {
 		top.peak = &peak{point: point{s.body, c.side, c.branches, nil, c.anchor}, near: at}
 	}
@@ -139,11 +140,11 @@ func (s *search) merged(parts []*cell, p interval.Prec) (*cell, *summit, error) 
 	for _, c := range parts[1:] {
 		run.to, run.values, run.anchor = c.to, interval.Hull(run.values, c.values), cmp.Or(run.anchor, c.anchor)
 		run.decline, run.tilt = interval.Hull(run.decline, c.decline), interval.Hull(run.tilt, c.tilt)
-		if num.Less(lower(tallest.middle), lower(c.middle)) {
+		if num.Less(num.Lower(tallest.middle), num.Lower(c.middle)) {
 			tallest = c
 		}
 	}
-	top := &summit{side: run.side, end: noEnd, values: interval.New(lower(realLine), upper(run.values))}
+	top := &summit{side: run.side, end: noEnd, values: interval.New(num.Lower(realLine), num.Upper(run.values))}
 	switch {
 	case s.isLow(run.values):
 		run.shape = low
@@ -172,7 +173,7 @@ func (s *search) merged(parts []*cell, p interval.Prec) (*cell, *summit, error) 
 		if err != nil {
 			return nil, nil, err
 		}
-		if locator = s.prec.Mul(interval.Int(side), y.locator[0].Value()); lower(locator).Sign() >= 0 {
+		if locator = s.prec.Mul(interval.Int(side), y.locator[0].Value()); num.Lower(locator).Sign() >= 0 {
 			run.shape = []shape{falling, rising}[i]
 			return &run, nil, nil
 		} else if locator.Sign() == 0 {
@@ -195,7 +196,7 @@ func (s *search) merged(parts []*cell, p interval.Prec) (*cell, *summit, error) 
 // body is as high there.
 func (s *search) stretching(top *summit) *summit {
 	from, to := top.stretch.from, top.stretch.to
-	top.reaches = [2]bool{s.endAt(from) == 0, to.Cmp(upper(s.u[1])) == 0}
+	top.reaches = [2]bool{s.endAt(from) == 0, to.Cmp(num.Upper(s.u[1])) == 0}
 	places, value := bigmath.Vector{top.at}, realLine
 	if num.Less(from, to) {
 		places = append(places, simplest(from, to))
@@ -260,7 +261,7 @@ func (s *search) sharpened(top summit, p interval.Prec) (summit, error) {
 // valued returns a summit with the value at its point. A stretch may reach higher.
 func (top summit) valued(value interval.Interval) summit {
 	if low, high := top.values.Ends(); top.stretch != nil {
-		value = interval.New(bigmath.Min(bigmath.Max(lower(value), low), high), high)
+		value = interval.New(bigmath.Min(bigmath.Max(num.Lower(value), low), high), high)
 	}
 	top.values = value
 	return top

@@ -26,7 +26,7 @@ type supremum struct {
 // summitsOver returns those for a box of inputs.
 func (o *supremum) summitsOver(ctx context.Context, u []interval.Interval, p interval.Prec) ([]summit, error) {
 	u = u[:o.inputs]
-	key := append(num.Map(u, lower), num.Map(u, upper)...)
+	key := append(num.Map(u, num.Lower), num.Map(u, num.Upper)...)
 	if found, ok := o.found.get(bigmath.Prec(p), key); ok {
 		return found, nil
 	}
@@ -46,7 +46,7 @@ func (o *supremum) summitsOver(ctx context.Context, u []interval.Interval, p int
 func (o *supremum) summitsAround(ctx context.Context, u []interval.Interval, p interval.Prec) ([]summit, error) {
 	u = slices.Clone(u[:o.inputs])
 	for _, i := range o.moving {
-		reach := bigmath.Ldexp(num.OrOne(upper(interval.Abs(u[i]))), -int(p))
+		reach := bigmath.Ldexp(num.OrOne(num.Upper(interval.Abs(u[i]))), -int(p))
 		u[i] = (p + interval.Prec(num.Coarse)).Add(u[i], interval.New(bigmath.Neg(reach), reach))
 	}
 	return o.summitsOver(ctx, u, p)
@@ -88,7 +88,7 @@ func (o *supremum) at(args bigmath.Vector, p bigmath.Prec) (operatorGerm, error)
 		return nil, err
 	}
 	values := highest(found)
-	allowed := bigmath.Ldexp(num.Size(bigmath.Vector{lower(values)}), -int(min(p/2, firstPrec)))
+	allowed := bigmath.Ldexp(num.Size(bigmath.Vector{num.Lower(values)}), -int(min(p/2, firstPrec)))
 	if slices.ContainsFunc(found, summit.isStretch) && num.Less(allowed, values.Width()) {
 		return nil, failf(bigmath.ErrRange, "the maximum over %s could not be narrowed down from %s", o.name, values)
 	}
@@ -156,7 +156,7 @@ func (o *supremum) decide(ring *series.Ring[Real], d Decider, args []Series) Ser
 // localised returns the maximum of the summits. A stretch stays a supremum, over no more than itself.
 func (o *supremum) localised(b *Builder, found []summit, u []Ref, box []interval.Interval) Ref {
 	u, box = u[:o.inputs], box[:o.inputs]
-	length := cmp.Or(o.whole, num.Gap(lower(box[0]), upper(box[1])))
+	length := cmp.Or(o.whole, num.Gap(num.Lower(box[0]), num.Upper(box[1])))
 	return b.Extreme(1, num.Map(found, func(top summit) Ref {
 		if top.stretch == nil {
 			return o.piece(b, top, u)
@@ -185,7 +185,7 @@ func levelShare(box []interval.Interval, stretch *cell) *big.Float {
 	if stretch.anchor != nil {
 		return bigmath.Pow2(-leastBits)
 	}
-	bits := num.Bits(num.Size(num.Map(box, upper)), num.Largest(box, interval.Interval.Width))
+	bits := num.Bits(num.Size(num.Map(box, num.Upper)), num.Largest(box, interval.Interval.Width))
 	return bigmath.Pow2(-int(min(max(bits/2-1, leastBits), mostBits)))
 }
 

@@ -126,7 +126,7 @@ func (s *search) agrees(it *iterate, lifted *big.Float, unit, accuracy int) bool
 		return false
 	}
 	value, err := s.value(s.x(it), accuracy-min(unit, 0))
-	gap := theorem.Lower(interval.Abs(interval.Prec(coarse).Sub(value, interval.Point(bigmath.Ldexp(lifted, unit)))))
+	gap := num.Lower(interval.Abs(interval.Prec(coarse).Sub(value, interval.Point(bigmath.Ldexp(lifted, unit)))))
 	return err == nil && num.Less(gap, bigmath.Ldexp(num.Size(bigmath.Vector{lifted}), unit-accuracy/2))
 }
 

@@ -208,7 +208,7 @@ func (s *search) conclude(w *theorem.Witness, bits int) Outcome {
 
 // atFloor reports whether f has the least value that its enclosure over the box allows, as a sum of squares has at 0.
 func (s *site) atFloor() bool {
-	return !num.Less(theorem.Lower(s.lifted.Range()), theorem.Upper(s.here))
+	return !num.Less(num.Lower(s.lifted.Range()), num.Upper(s.here))
 }
 
 // judge finds out whether f curves upward in a case, stays level, or falls. It reports whether the search goes on.

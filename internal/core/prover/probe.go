@@ -7,7 +7,6 @@ import (
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/pieces"
-	"github.com/crease-opt/crease/internal/core/theorem"
 )
 
 // probe moves along the directions in which a case has no curvature, and lets Newton's method bring the point back
@@ -97,5 +96,5 @@ func (s *site) follow(b *branch, held []bool, direction bigmath.Vector) (stays, 
 
 // equal reports whether two values differ by no more than the error of the point explains.
 func (s *site) equal(x, y interval.Interval) bool {
-	return num.Less(theorem.Upper(interval.Abs(interval.Prec(coarse).Sub(x, y))), bigmath.Pow2(s.margin-s.accuracy))
+	return num.Less(num.Upper(interval.Abs(interval.Prec(coarse).Sub(x, y))), bigmath.Pow2(s.margin-s.accuracy))
 }

@@ -213,7 +213,7 @@ func (s *search) wanted(out Outcome) int {
 		}
 	}
 	allowed := s.Goal
-	if size := theorem.Lower(interval.Abs(out.Value)); size.Sign() == 0 {
+	if size := num.Lower(interval.Abs(out.Value)); size.Sign() == 0 {
 		zeros = true
 	} else {
 		allowed = bigmath.Min(bigmath.Ldexp(size, -s.Significant), coarse.Mul(s.Goal, num.Size(bigmath.Vector{size})))

@@ -92,11 +92,6 @@ func middle(m Matrix, p interval.Prec) (bigmath.Matrix, interval.Prec) {
 
 func points(v bigmath.Vector) []interval.Interval { return num.Map(v, interval.Point) }
 
-func upper(x interval.Interval) *big.Float {
-	_, high := x.Ends()
-	return high
-}
-
 // around returns the numbers that are no larger in size than some number of x.
 func around(x interval.Interval) interval.Interval { return interval.Hull(x, interval.Neg(x)) }
 
@@ -107,7 +102,7 @@ func norm(m Matrix) *big.Float {
 		for _, entry := range row {
 			sum = rough.Add(sum, interval.Abs(entry))
 		}
-		return upper(sum)
+		return num.Upper(sum)
 	})
 }
 

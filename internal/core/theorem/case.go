@@ -94,7 +94,7 @@ func (c Case) curved(ctx context.Context, lifted *expr.Lifted, w bigmath.Vector,
 	root, _ := p.Sqrt(p.Add(p.Mul(g, g), p.Mul(twiceMu, delta))) // no term is negative, and μ is not 0
 	radius, _ := p.Quo(p.Add(g, root), mu)
 	drop, _ := p.Quo(p.Mul(g, g), twiceMu)
-	return Conclusion{Upper(radius), interval.Min(p.Sub(value, drop), atCentre)}, nil
+	return Conclusion{num.Upper(radius), interval.Min(p.Sub(value, drop), atCentre)}, nil
 }
 
 // below returns an error unless the terms that A takes from F are not negative at any (x, z(x)) of the case.
@@ -120,7 +120,7 @@ func (c Case) below(ties []expr.Tie, over []expr.Enclosure, p interval.Prec) err
 			switch {
 			case lambda.Sign() < 0:
 				return fmt.Errorf("a multiplier of tie %d is negative", k+1)
-			case Lower(margin).Sign() < 0:
+			case num.Lower(margin).Sign() < 0:
 				return fmt.Errorf("at tie %d, rho or a multiplier is too large for A to stay below f", k+1)
 			}
 		}

@@ -81,7 +81,7 @@ func (y *Feasible) solves(ctx context.Context, system *expr.System, constraints 
 	if err != nil {
 		return err
 	}
-	residual := Upper(Norm(num.Map(constraints, func(j int) interval.Interval { return at[j] }), p))
+	residual := num.Upper(Norm(num.Map(constraints, func(j int) interval.Interval { return at[j] }), p))
 	if residual.Sign() == 0 {
 		return nil
 	}

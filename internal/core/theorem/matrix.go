@@ -141,7 +141,7 @@ func (h *matrix) detach(k int) (pivot interval.Interval, others []int, row []int
 		h.add(j, j, interval.Neg(p.Mul(off, interval.Point(bigmath.Pow2(-half)))))
 		row = append(row, interval.Point(entry.Mid()))
 	}
-	if low := Lower(pivot); !low.IsInf() {
+	if low := num.Lower(pivot); !low.IsInf() {
 		return interval.Point(low), others, row
 	}
 	return interval.Interval{}, nil, nil

@@ -44,7 +44,7 @@ func (w *Witness) Sharp(ctx context.Context, f Function, slope *big.Float) (Conc
 		slacks := num.Build(len(margins), func(j int) interval.Interval { return p.Mul(margins[j], at[j+1].Value) })
 		least := interval.Min(p.Sub(value, Norm(slacks, p)), atCentre)
 		radius, _ := p.Quo(p.Sub(atCentre, least), half) // the slope is not 0
-		return Conclusion{Upper(radius), least}, nil
+		return Conclusion{num.Upper(radius), least}, nil
 	})
 }
 
@@ -54,7 +54,7 @@ func (c Case) margins(ties []expr.Tie, p interval.Prec) []interval.Interval {
 	margins := Points(c.Multipliers...)
 	for _, tie := range ties {
 		if own := margins[tie.Function-1:][:tie.Functions]; tie.Kind == expr.Norm {
-			margin := interval.Point(bigmath.Ldexp(Lower(p.Sub(own[0], Norm(own[1:], p))), -1))
+			margin := interval.Point(bigmath.Ldexp(num.Lower(p.Sub(own[0], Norm(own[1:], p))), -1))
 			for i := range own {
 				own[i] = margin
 			}

@@ -130,7 +130,7 @@ func (w *Witness) fromEnds(ctx context.Context, f Function, lifted *expr.Lifted,
 			return Conclusion{}, errors.New("f is not shown to be higher at both ends of the box than at its centre")
 		}
 	}
-	radius := Upper(interval.Abs(p.Sub(lifted.Box()[0], interval.Point(w.Centre[0]))))
+	radius := num.Upper(interval.Abs(p.Sub(lifted.Box()[0], interval.Point(w.Centre[0]))))
 	return Conclusion{radius, interval.Min(lifted.Range(), atCentre)}, nil
 }
 
@@ -170,18 +170,6 @@ func apart(a, b []int) bool {
 	return false
 }
 
-// Lower returns the lower end of x.
-func Lower(x interval.Interval) *big.Float {
-	low, _ := x.Ends()
-	return low
-}
-
-// Upper returns the upper end of x.
-func Upper(x interval.Interval) *big.Float {
-	_, high := x.Ends()
-	return high
-}
-
 // Norm encloses the Euclidean norm of x.
 func Norm(x []interval.Interval, p interval.Prec) interval.Interval {
 	var sum interval.Interval
@@ -203,7 +191,7 @@ func Distance(x, y []interval.Interval) interval.Interval {
 
 // Widened returns a bound for x, given that one holds for y: that bound plus their distance.
 func Widened(bound *big.Float, x, y []interval.Interval) *big.Float {
-	return Upper(distanceBits.Add(interval.Point(bound), Distance(x, y)))
+	return num.Upper(distanceBits.Add(interval.Point(bound), Distance(x, y)))
 }
 
 // Points returns the entries of x as intervals.

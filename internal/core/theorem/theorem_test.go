@@ -9,6 +9,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/theorem"
 )
 
@@ -114,7 +115,7 @@ func TestTheConclusionHoldsAndIsNearlyTight(t *testing.T) {
 		require.GreaterOrEqual(t, proved.Radius.Cmp(p.Norm(vector(c.centre))), 0, name)
 		require.LessOrEqual(t, proved.Radius.Cmp(big.NewFloat(c.radius)), 0, "%s: %.3g", name, proved.Radius)
 		require.True(t, proved.Value.Contains(new(big.Float)), "%s: %v", name, proved.Value)
-		require.GreaterOrEqual(t, theorem.Lower(proved.Value).Cmp(big.NewFloat(c.least)), 0, "%s: %v", name, proved.Value)
+		require.GreaterOrEqual(t, num.Lower(proved.Value).Cmp(big.NewFloat(c.least)), 0, "%s: %v", name, proved.Value)
 	}
 }
 

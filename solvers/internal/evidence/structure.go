@@ -8,7 +8,6 @@ import (
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/prover"
-	"github.com/crease-opt/crease/internal/core/theorem"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/internal/run"
 )
@@ -167,7 +166,7 @@ func (c checker) finding(out prover.Outcome, tol *big.Float) (Finding, error) {
 		return Finding{}, err
 	}
 	off := interval.Prec(coarse).Sub(out.Value, interval.Point(value))
-	answer := &run.Answer{X: out.X, F: value, ErrorBound: out.Radius, ValueBound: theorem.Upper(interval.Abs(off))}
+	answer := &run.Answer{X: out.X, F: value, ErrorBound: out.Radius, ValueBound: num.Upper(interval.Abs(off))}
 	if out.Verdict == prover.Proved {
 		radius := new(big.Float).Copy(out.Radius)
 		answer.Proof = &solvers.Proof{X: bigmath.Clone(out.X), Radius: radius, Value: out.Value}

@@ -79,7 +79,7 @@ func (r *Runs) describe(result *solvers.Result) {
 		return solvers.Constraint{Constraint: c}
 	})
 	around := r.violations(result.X, cmp.Or(result.ErrorBound, new(big.Float)))
-	at := num.Map(r.violations(result.X, new(big.Float)), theorem.Lower)
+	at := num.Map(r.violations(result.X, new(big.Float)), num.Lower)
 	const shareBits = 20 // of the largest violation, beside which one counts, however near a constraint's edge x is
 	counts := bigmath.Ldexp(bigmath.Max(new(big.Float), at...), -shareBits)
 	for j, violation := range at {

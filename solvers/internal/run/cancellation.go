@@ -39,7 +39,7 @@ func (r *Run) MeasureCancellation(ctx context.Context, x bigmath.Vector) error {
 
 // resolves reports whether an enclosure of f(x) is narrower, by the guard, than f or its change over the size of x.
 func (r *Run) resolves(value interval.Interval, x bigmath.Vector, p bigmath.Prec) bool {
-	size, widened := theorem.Lower(interval.Abs(value)), bigmath.Ldexp(value.Width(), guardBits)
+	size, widened := num.Lower(interval.Abs(value)), bigmath.Ldexp(value.Width(), guardBits)
 	for order := 1; order <= 2 && !num.Less(widened, size); order++ {
 		if model, err := r.oracle.Taylor(x, order, p); err == nil {
 			cut, length := pieces.Cut{Model: model}, num.Size(x)

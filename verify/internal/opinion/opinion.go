@@ -52,7 +52,7 @@ func Confirm(ctx context.Context, f solvers.Oracle, x bigmath.Vector, p bigmath.
 		}
 		// The differences are math/big's own, too.
 		off := bigmath.Max(new(big.Float).Abs(new(big.Float).Sub(plain, model.Value())),
-			new(big.Float).Abs(new(big.Float).Sub(plain, theorem.Lower(enclosure))))
+			new(big.Float).Abs(new(big.Float).Sub(plain, num.Lower(enclosure))))
 		if off.Cmp(allowed) <= 0 {
 			return true, nil
 		}
