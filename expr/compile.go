@@ -24,8 +24,9 @@ const (
 // A compiler turns trees into programs. After the first fault, which err keeps, it returns node 0 at once.
 type compiler struct {
 	*graph.Builder
-	n       int // variables; 0 in a constant formula
-	defs    Definitions
+	n    int // variables; 0 in a constant formula
+	defs Definitions
+	naming
 	indices []index // of the indexed forms around the current node, outermost first
 	size    int     // counted against maxExpanded
 	err     error
@@ -44,7 +45,7 @@ type compiler struct {
 
 // newCompiler returns a compiler for these trees, which share the limit on size.
 func newCompiler(n int, defs Definitions, trees ...*syntax.Node) *compiler {
-	c := &compiler{n: n, defs: defs}
+	c := &compiler{n: n, defs: defs, naming: defs.naming()}
 	c.reset(0)
 	for _, tree := range trees {
 		c.measure(tree)
@@ -101,15 +102,17 @@ func (c *compiler) single(t *syntax.Node, v value) graph.Ref {
 	switch {
 	case v.array == nil:
 		return v.ref
-	case t.Kind == syntax.Name && t.Text == "x":
-		return c.fail(t, "x has %d entries: write x1 to x%[1]d, or x[i] as in sum(i=1..n, x[i]^2)", c.n)
+	case t.Kind == syntax.Name && c.isPoint(t.Text):
+		return c.fail(t, "%s has %d entries: write %[1]s1 to %[1]s%[2]d, or %[1]s[i] as in sum(i=1..n, %[1]s[i]^2)",
+			c.point, c.n)
 	case t.Kind == syntax.Name:
 		return c.failNotNumber(t, "%s needs an index, as in %s, or a function that makes it a number", t.Text,
 			t.Text+map[bool]string{true: "[i]", false: "[i,j]"}[v.isVector()])
 	case t.Kind == syntax.Index && c.rank(t.Text) == 2 && len(t.Args) == 1:
 		return c.failNotNumber(t, "%s is no single number: an entry is written as in %s[i,j]", t.Quote(), t.Text)
-	case v.isVector() && mentions(t, "x") && c.n > 1:
-		return c.fail(t, "a number must come here, not %s: x has %d entries, so take a norm, a sum or a max", v, c.n)
+	case v.isVector() && mentions(t, c.point) && c.n > 1:
+		return c.fail(t, "a number must come here, not %s: %s has %d entries, so take a norm, a sum or a max", v,
+			c.point, c.n)
 	case v.isVector():
 		return c.failNotNumber(t, "a number must come here, not %s: take its norm, sum or max", v)
 	}
@@ -207,7 +210,7 @@ func (c *compiler) signed(part term) graph.Term {
 func (c *compiler) power(t *syntax.Node) value {
 	if c.isTransposition(t.Args[1]) {
 		base := c.value(t.Args[0])
-		if base.isArray() || c.n == 1 && t.Args[0].Text == "x" || c.rank(t.Args[0].Text) > 0 {
+		if base.isArray() || c.rank(t.Args[0].Text) > 0 {
 			return c.transposed(t, base)
 		}
 		return scalar(c.node(t.Args[1])) // which fails, since a number has no use for a transposition

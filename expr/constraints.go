@@ -11,6 +11,7 @@ import (
 	"github.com/crease-opt/crease/expr/internal/graph"
 	"github.com/crease-opt/crease/expr/internal/syntax"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
@@ -41,7 +42,8 @@ func (c Constraints) CheckBounds(n int) error {
 	for i := range min(n, max(len(c.Lower), len(c.Upper))) {
 		if lower, upper := entryOf(c.Lower, i), entryOf(c.Upper, i); lower.IsSet() && upper.IsSet() &&
 			lower.compare(upper) > 0 {
-			return fmt.Errorf("the lower bound on %s is above the upper: %s > %s", variableName(i, n), lower, upper)
+			return fmt.Errorf("the lower bound on %s is above the upper: %s > %s",
+				numeral.Variable(c.Definitions.Variables, i, n), lower, upper)
 		}
 	}
 	return nil
@@ -55,15 +57,9 @@ func entryOf(bounds []Number, i int) Number {
 	return bounds[min(i, len(bounds)-1)]
 }
 
-func variableName(i, n int) string {
-	if n == 1 {
-		return "x"
-	}
-	return fmt.Sprint("x", i+1)
-}
-
 // ParseBounds reads lower bounds for side −1, and upper ones for side 1: the name of a vector, or constant formulas
 // separated by commas, or a list as another tool prints it. The infinity of that side gives a Number that is not set.
+// Named variables may be bounded by name, as in "b1=0, b3=1".
 func (d Definitions) ParseBounds(text string, side int) ([]Number, error) {
 	if named, ok := d.Vectors[strings.TrimSpace(text)]; ok {
 		return slices.Clone(named), nil
@@ -71,13 +67,9 @@ func (d Definitions) ParseBounds(text string, side int) ([]Number, error) {
 	if strings.Trim(text, " []") == "" {
 		return nil, errors.New("expected a list such as [0, 1], or one number")
 	}
-	plain, err := spelling.Point(text)
+	entries, err := d.boundEntries(text, side)
 	if err != nil {
 		return nil, err
-	}
-	entries := spelling.Split(plain+",", ',') // so that a forgotten last bound is an error
-	if len(entries) == 1 && strings.HasSuffix(strings.TrimRight(text, " )]}"), ",") {
-		entries = append(entries, "") // or else [0,] would bound all variables
 	}
 	return num.Collect(len(entries), func(i int) (bound Number, err error) {
 		switch spelling.Infinity(entries[i]) {
@@ -91,6 +83,23 @@ func (d Definitions) ParseBounds(text string, side int) ([]Number, error) {
 		}
 		return bound, err
 	})
+}
+
+func (d Definitions) boundEntries(text string, side int) ([]string, error) {
+	switch names, values, err := spelling.Named(text); {
+	case err != nil:
+		return nil, err
+	case names != nil && d.Variables == nil:
+		return nil, errors.New("the start gives the variables no names: list a bound for each, or one for all")
+	case names != nil:
+		return spelling.Arrange(BoundTexts(make([]Number, len(d.Variables)), side), d.Variables, names, values)
+	}
+	plain, err := spelling.Point(text)
+	entries := spelling.Split(plain+",", ',') // so that a forgotten last bound is an error
+	if len(entries) == 1 && strings.HasSuffix(strings.TrimRight(text, " )]}"), ",") {
+		entries = append(entries, "") // or else [0,] would bound all variables
+	}
+	return entries, err
 }
 
 // BoundTexts returns the entries that [Definitions.ParseBounds] reads as these bounds.
@@ -165,7 +174,7 @@ func (l *listing) entries(signs []byte, trees []*syntax.Node, texts []string) {
 			"eigenvalues, or max(A - B) <= 0 for entries")
 	}
 	for i := 0; i < rows*columns && l.err == nil; i++ {
-		text := func(k int) string { return entryText(trees[k], texts[k], sides[k], i) }
+		text := func(k int) string { return l.entryText(trees[k], texts[k], sides[k], i) }
 		for k, sign := range signs {
 			l.compare(trees[k], sides[k].at(i), sign, sides[k+1].at(i), text(k), text(k+1))
 		}
@@ -173,12 +182,12 @@ func (l *listing) entries(signs []byte, trees []*syntax.Node, texts []string) {
 }
 
 // entryText returns a formula for entry i of a side.
-func entryText(tree *syntax.Node, text string, side value, i int) string {
+func (l *listing) entryText(tree *syntax.Node, text string, side value, i int) string {
 	switch {
 	case !side.isArray():
 		return text
-	case tree.Kind == syntax.Name && tree.Text == "x":
-		return fmt.Sprint("x", i+1)
+	case tree.Kind == syntax.Name && l.isPoint(tree.Text):
+		return fmt.Sprint(l.point, i+1)
 	case tree.Kind == syntax.List && len(tree.Args) == len(side.array.entries):
 		return tree.Args[i].String()
 	case tree.Kind != syntax.Name:
@@ -247,7 +256,8 @@ func (l *listing) bounds(lowers, uppers []Number) {
 	for i := range l.n {
 		add := func(sign byte, value Number) {
 			if value.IsSet() {
-				l.add(l.Variable(i), sign, l.Import(value.compiled()), variableName(i, l.n), value.String())
+				name := numeral.Variable(l.defs.Variables, i, l.n)
+				l.add(l.Variable(i), sign, l.Import(value.compiled()), name, value.String())
 			}
 		}
 		if lower, upper := entryOf(lowers, i), entryOf(uppers, i); lower.IsSet() && upper.IsSet() &&

@@ -25,6 +25,10 @@ type Definitions struct {
 	// Formulas may use the variables and all other names, and may be vectors or matrices: "K" may be "[[x1, x2]]", and
 	// "Acl" then "A + B*K*C". Each is compiled where it is first used.
 	Formulas map[string]string
+
+	// Variables, unless it is nil, names the variables in their order, and frees x and x1 to xn for other uses. If the
+	// names are like b1 to bn, then b is their vector.
+	Variables []string
 }
 
 // ErrNotNumber is wrapped by the error of [Definitions.ParseNumber] for a formula that needs the variables or has
@@ -41,9 +45,9 @@ func isPlainName(name string) bool {
 }
 
 // isTaken reports whether a name has a meaning that neither a definition nor an index may change.
-func isTaken(name string) bool {
+func (d Definitions) isTaken(name string) bool {
 	_, isVariable := variableNumber(name)
-	return isVariable || name == "x" || name == "pi" || syntax.IsReserved(name)
+	return d.Variables == nil && (isVariable || name == "x") || name == "pi" || syntax.IsReserved(name)
 }
 
 func (d Definitions) names() []string {
@@ -51,16 +55,21 @@ func (d Definitions) names() []string {
 	names = slices.AppendSeq(names, maps.Keys(d.Vectors))
 	names = slices.AppendSeq(names, maps.Keys(d.Matrices))
 	names = slices.AppendSeq(names, maps.Keys(d.Formulas))
+	names = append(names, d.Variables...)
 	slices.Sort(names)
 	return names
 }
 
 // IsEmpty reports whether nothing is defined.
 func (d Definitions) IsEmpty() bool {
-	return len(d.Constants)+len(d.Vectors)+len(d.Matrices)+len(d.Formulas) == 0
+	return len(d.Constants)+len(d.Vectors)+len(d.Matrices)+len(d.Formulas)+len(d.Variables) == 0
 }
 
-func (d Definitions) check() error {
+// check takes the number of variables, or 0 for a constant formula.
+func (d Definitions) check(n int) error {
+	if count := len(d.Variables); d.Variables != nil && (count == 0 || n > 0 && count != n) {
+		return fmt.Errorf("there are %d names for %d variables", count, n)
+	}
 	if d.IsEmpty() {
 		return nil
 	}
@@ -70,7 +79,7 @@ func (d Definitions) check() error {
 		case !isPlainName(name):
 			return fmt.Errorf("%s cannot be a name: use a letter, then letters, digits and underscores",
 				numeral.Quote(name))
-		case isTaken(name):
+		case d.isTaken(name):
 			return fmt.Errorf("%s cannot be defined: formulas use that name already", numeral.Quote(name))
 		case i > 0 && name == names[i-1]:
 			return fmt.Errorf("%s is defined twice", numeral.Quote(name))

@@ -37,6 +37,7 @@ type source struct {
 	text      string
 	relations *[]string // or nil; a list here would keep formulas from being compared
 	warnings  *[]string // likewise
+	variables *[]string // their names, likewise
 }
 
 // warn adds warnings, which have places as faults do.

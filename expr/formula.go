@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 	"strings"
 
 	"github.com/crease-opt/crease/bigmath"
@@ -32,7 +33,7 @@ func ParseWith(text string, n int, defs Definitions) (*Formula, error) {
 	if n < 1 || n > maxVariables {
 		return nil, fmt.Errorf("a formula has from 1 to %d variables, not %d", maxVariables, n)
 	}
-	if err := defs.check(); err != nil {
+	if err := defs.check(n); err != nil {
 		return nil, err
 	}
 	tree, err := syntax.Parse(text)
@@ -45,6 +46,9 @@ func ParseWith(text string, n int, defs Definitions) (*Formula, error) {
 		return nil, located(text, err)
 	}
 	f := &Formula{source: source{text: text}, n: n, program: program}
+	if defs.Variables != nil {
+		f.variables = new(slices.Clone(defs.Variables))
+	}
 	f.warn(c.warnings)
 	return f, nil
 }
@@ -72,7 +76,7 @@ func (f *Formula) Plus(weight Number, g *Formula) *Formula {
 		return "(" + text + ")"
 	}
 	text := bracketed(f.text) + " + " + bracketed(weight.String()) + "*" + bracketed(g.text)
-	return &Formula{source: source{text: text}, n: f.n, program: b.Finish(sum)}
+	return &Formula{source: source{text: text, variables: f.variables}, n: f.n, program: b.Finish(sum)}
 }
 
 // Plain returns f(x) computed on math/big and github.com/ALTree/bigfloat alone, with each operation rounded to p

@@ -83,10 +83,20 @@ func mentions(t *syntax.Node, name string) bool {
 	return t.Has(func(part *syntax.Node) bool { return part.Kind == syntax.Name && part.Text == name })
 }
 
-// doubts returns a warning for each range of a max or a min in t that looks like an interval.
+func isLengthOf(name *syntax.Node) func(*syntax.Node) bool {
+	return func(t *syntax.Node) bool { return t.Text == "len" && slices.Contains(t.Args, name) }
+}
+
+// doubts returns a warning for each range of a max or a min in t that looks like an interval, and for each name such
+// as e that looks like the user's vector.
 func (c *compiler) doubts(t *syntax.Node) (warnings []error) {
 	const most = 10 // more would say nothing new
 	t.Has(func(call *syntax.Node) bool {
+		if call.Kind == syntax.Name && builtIns[call.Text] != meansNothing && c.rank(call.Text) > 0 &&
+			c.meaning(call.Text) == builtIns[call.Text] && !t.Has(isLengthOf(call)) {
+			warnings = append(warnings, syntax.Errorf(call.Pos, "without a subscript, %s keeps its built-in meaning: "+
+				"for all entries of your own write %[1]s[:]", call.Text))
+		}
 		if ranges, body := splitRanges(call); body != nil && sideOf(call) != 0 {
 			for _, r := range ranges {
 				if c.err == nil && isRange(r) && c.looksContinuous(r, call) {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -16,49 +15,69 @@ import (
 	"github.com/crease-opt/crease/tensor"
 )
 
-// variableNumber returns k for the names xk and x_k.
-func variableNumber(name string) (k int64, ok bool) {
-	digits, ok := strings.CutPrefix(name, "x")
-	if digits = strings.TrimPrefix(digits, "_"); !ok || digits == "" || strings.Trim(digits, "0123456789") != "" {
-		return 0, false
+// A meaning is what a name without subscripts stands for.
+type meaning uint8
+
+const (
+	meansNothing meaning = iota
+	meansIndex
+	meansConstant
+	meansVariable
+	meansWhole // all of the variables, or of a vector, a matrix or a formula
+	meansPi
+	meansEuler
+	meansCount // n, of the variables
+)
+
+// builtIns have their meaning unless a constant, a variable or a formula has their name.
+var builtIns = map[string]meaning{
+	"pi": meansPi, "Pi": meansPi, "PI": meansPi, "π": meansPi, "𝜋": meansPi,
+	"e": meansEuler, "E": meansEuler, "ℯ": meansEuler, "n": meansCount,
+}
+
+func (c *compiler) meaning(name string) meaning {
+	_, isIndex := c.index(name)
+	_, isConstant := c.defs.Constants[name]
+	_, isFormula := c.defs.Formulas[name]
+	switch builtIn := builtIns[name]; {
+	case isIndex:
+		return meansIndex
+	case isConstant:
+		return meansConstant
+	case c.isVariable(name):
+		return meansVariable
+	case !isFormula && builtIn != meansNothing && (builtIn != meansCount || c.n > 0):
+		return builtIn
+	case c.rank(name) > 0:
+		return meansWhole
 	}
-	k, _ = strconv.ParseInt(digits, 10, 64) // clipped if it is huge
-	return k, true
+	return meansNothing
 }
 
 func (c *compiler) name(t *syntax.Node) value {
-	if i, ok := c.index(t.Text); i.continuous {
-		return scalar(i.parameter)
-	} else if ok {
-		return scalar(c.Int(i.value))
-	}
-	if x, ok := c.defs.Constants[t.Text]; ok {
-		return scalar(c.defined(t, x))
-	}
-	if k, ok := variableNumber(t.Text); ok {
-		return scalar(c.variable(t, k))
-	}
-	if _, ok := c.defs.Formulas[t.Text]; ok {
-		return c.whole(t)
-	}
-	switch t.Text {
-	case "pi", "Pi", "PI", "π", "𝜋":
-		return scalar(c.Pi())
-	case "e", "E", "ℯ":
-		return scalar(c.Apply(tensor.Exp, c.Int(1)))
-	case "n":
-		if c.n > 0 {
-			return scalar(c.Int(int64(c.n)))
+	switch c.meaning(t.Text) {
+	case meansIndex:
+		i, _ := c.index(t.Text)
+		if i.continuous {
+			return scalar(i.parameter)
 		}
-	}
-	if c.rank(t.Text) > 0 {
+		return scalar(c.Int(i.value))
+	case meansConstant:
+		return scalar(c.defined(t, c.defs.Constants[t.Text]))
+	case meansVariable:
+		k, _ := c.place(t.Text)
+		return scalar(c.variable(t, k))
+	case meansWhole:
 		return c.whole(t)
+	case meansPi:
+		return scalar(c.Pi())
+	case meansEuler:
+		return scalar(c.Apply(tensor.Exp, c.Int(1)))
+	case meansCount:
+		return scalar(c.Int(int64(c.n)))
 	}
-	if entry := c.subscripted(t); entry != nil {
-		return c.entry(entry)
-	}
-	if name, ok := strings.CutSuffix(t.Text, "ᵀ"); ok && c.rank(name) > 0 {
-		return c.transposed(t, c.whole(&syntax.Node{Kind: syntax.Name, Pos: t.Pos, Text: name}))
+	if spelt := c.respelt(t); spelt != nil {
+		return c.value(spelt)
 	}
 	return scalar(c.unknown(t, "name"))
 }
@@ -76,7 +95,7 @@ func (c *compiler) whole(t *syntax.Node) value {
 	switch text, isFormula := c.defs.Formulas[t.Text]; {
 	case isFormula:
 		v = c.formula(t, text)
-	case t.Text == "x":
+	case c.isPoint(t.Text):
 		v = c.build(t, max(c.n, 1), 1, func(i, _ int) graph.Ref { return c.variable(t, int64(i+1)) })
 	case len(rows) == 0,
 		slices.ContainsFunc(rows, func(row []Number) bool { return len(row) != max(len(rows[0]), 1) }):
@@ -115,10 +134,14 @@ func (c *compiler) formula(t *syntax.Node, text string) (v value) {
 	return v
 }
 
-// subscripted reads t_3 and x_i as t[3] and x[i]. It returns nil for any other name.
-func (c *compiler) subscripted(t *syntax.Node) *syntax.Node {
+// respelt reads t_3 and x_i as t[3] and x[i], and Aᵀ as A'. It returns nil for any other name.
+func (c *compiler) respelt(t *syntax.Node) *syntax.Node {
 	cut := strings.LastIndexByte(t.Text, '_')
 	if cut < 0 || cut == len(t.Text)-1 || c.rank(t.Text[:cut]) != 1 {
+		if name, ok := strings.CutSuffix(t.Text, "ᵀ"); ok && c.rank(name) > 0 {
+			all := &syntax.Node{Kind: syntax.Index, Pos: t.Pos, Text: name, Args: []*syntax.Node{{Kind: syntax.Span}}}
+			return &syntax.Node{Kind: syntax.Transpose, Pos: t.Pos, Args: []*syntax.Node{all}}
+		}
 		return nil
 	}
 	subscript := &syntax.Node{Kind: syntax.Name, Pos: t.Pos, Text: t.Text[cut+1:]}
@@ -131,25 +154,13 @@ func (c *compiler) subscripted(t *syntax.Node) *syntax.Node {
 // rank returns the number of indices that a name takes. It is 1 for any formula of the definitions.
 func (c *compiler) rank(name string) int {
 	_, isFormula := c.defs.Formulas[name]
-	if _, ok := c.defs.Vectors[name]; ok || isFormula || name == "x" {
+	if _, ok := c.defs.Vectors[name]; ok || isFormula || c.isPoint(name) {
 		return 1
 	}
 	if _, ok := c.defs.Matrices[name]; ok {
 		return 2
 	}
 	return 0
-}
-
-func (c *compiler) variable(t *syntax.Node, k int64) graph.Ref {
-	switch {
-	case c.n == 0:
-		return c.failNotNumber(t, "a number must come here, so the formula cannot use x")
-	case k < 1:
-		return c.fail(t, "there is no x[%d]: indices count from 1, so the first variable is x[1] or x1", k)
-	case k > int64(c.n):
-		return c.fail(t, "there is no x[%d]: n is %d, the length of the point", k, c.n)
-	}
-	return c.Variable(int(k - 1))
 }
 
 func (c *compiler) defined(t *syntax.Node, x Number) graph.Ref {
@@ -187,7 +198,7 @@ func (c *compiler) entry(t *syntax.Node) value {
 // element compiles x[i], t[i] or A[i,j] without the other entries.
 func (c *compiler) element(t *syntax.Node) graph.Ref {
 	i := c.integer(t.Args[0])
-	if c.Pos = t.Pos; t.Text == "x" {
+	if c.Pos = t.Pos; c.isPoint(t.Text) {
 		return c.variable(t, i)
 	}
 	row := c.defs.Vectors[t.Text]
@@ -213,8 +224,7 @@ func (c *compiler) inside(t *syntax.Node, i int64, length int, what string) bool
 func (c *compiler) isScalar(name string) bool {
 	_, isIndex := c.index(name)
 	_, isConstant := c.defs.Constants[name]
-	_, isVariable := variableNumber(name)
-	return isIndex || isConstant || isVariable || slices.Contains([]string{"pi", "π", "e", "n"}, name)
+	return isIndex || isConstant || c.isVariable(name) || slices.Contains([]string{"pi", "π", "e", "n"}, name)
 }
 
 // isTransposition reports whether an exponent is the T of A^T.
@@ -233,8 +243,8 @@ func (c *compiler) length(t *syntax.Node) int {
 	}
 	arg := t.Args[0]
 	if _, isFormula := c.defs.Formulas[arg.Text]; arg.Kind == syntax.Name && !isFormula && c.rank(arg.Text) > 0 {
-		if arg.Text == "x" {
-			c.variable(t, 1)
+		if c.isPoint(arg.Text) {
+			c.variable(arg, 1)
 			return c.n
 		}
 		return len(c.defs.Vectors[arg.Text]) + len(c.defs.Matrices[arg.Text])
@@ -284,27 +294,30 @@ func (c *compiler) unknown(t *syntax.Node, what string) graph.Ref {
 		known = slices.Concat(c.knownNames(), known)
 	}
 	letters := utf8.RuneCountInString(t.Text)
-	if guess := spelling.Nearest(t.Text, known, min(letters/2, 1+letters/6)); guess != "" {
+	switch guess := spelling.Nearest(t.Text, known, min(letters/2, 1+letters/6)); {
+	case guess != "" && (c.places != nil || !c.isVariable(guess)):
 		return c.fail(t, "unknown %s %s: did you mean %s?", what, name, guess)
-	}
-	switch {
+	case guess != "":
+		return c.fail(t, "unknown %s %s: did you mean %s? %s", what, name, guess,
+			strings.Replace(c.namingAdvice(t.Text), "the", "The", 1))
 	case what == "function":
 		return c.fail(t, "unknown function %s: the functions are %s", name, strings.Join(syntax.Functions, " "))
 	case c.n == 0:
 		return c.fail(t, "unknown name %s: a number or a constant formula must come here", name)
-	case c.n == 1:
-		return c.fail(t, "unknown name %s: the variable is x", name)
 	}
-	return c.fail(t, "unknown name %s: the variables are x1 to x%d", name, c.n)
+	return c.fail(t, "unknown name %s: %s", name, c.namingAdvice(t.Text))
 }
 
 func (c *compiler) knownNames() []string {
 	names := c.defs.names()
 	for _, i := range c.indices {
 		names = append(names, i.name)
-		if c.n > 0 && !i.continuous {
-			names = append(names, "x["+i.name+"]")
+		if c.n > 0 && !i.continuous && c.point != "" {
+			names = append(names, c.point+"["+i.name+"]")
 		}
+	}
+	if c.places != nil {
+		return append(names, "pi")
 	}
 	if c.n == 1 {
 		names = append(names, "x")

@@ -30,7 +30,7 @@ func ParseNumber(text string) (Number, error) { return Definitions{}.ParseNumber
 
 // ParseNumber reads a constant formula that may use the names in d.
 func (d Definitions) ParseNumber(text string) (Number, error) {
-	if err := d.check(); err != nil {
+	if err := d.check(0); err != nil {
 		return Number{}, err
 	}
 	if r := rationalOf(text); r != nil && text[0] != '+' {

@@ -71,7 +71,7 @@ func (c *compiler) loop(name string, from, to int64, visit func()) {
 // checkName fails unless a range or an interval may have its name.
 func (c *compiler) checkName(r *syntax.Node) {
 	switch _, running := c.index(r.Text); {
-	case running || r.Text == "n" || isTaken(r.Text):
+	case running || r.Text == "n" || c.defs.isTaken(r.Text) || c.isVariable(r.Text) || c.isPoint(r.Text):
 		c.fail(r, "%s is in use: call the index something else", numeral.Quote(r.Text))
 	case len(c.indices) >= maxIndices:
 		c.fail(r, "the indexed forms are nested too deeply: the limit is %d indices", maxIndices)
@@ -178,8 +178,7 @@ func (c *compiler) plainInteger(t *syntax.Node) (value int64, ok bool) {
 			i, ok := c.index(t.Text)
 			return i.value, ok && !i.continuous
 		}
-		_, defined := c.defs.Constants["n"]
-		return int64(c.n), c.n > 0 && !defined && c.defs.Formulas["n"] == ""
+		return int64(c.n), c.meaning("n") == meansCount
 	case syntax.Product:
 		value = 1
 	case syntax.Sum:

@@ -32,7 +32,10 @@ func NewSystem(f *Formula, sign int, c Constraints) (*System, error) {
 	if f.program == nil || f.system != nil {
 		return nil, errors.New("constraints need a formula that is set, and that is no penalty already")
 	}
-	if err := errors.Join(c.Definitions.check(), c.CheckBounds(f.n)); err != nil {
+	if c.Definitions.Variables == nil {
+		c.Definitions.Variables = f.Variables()
+	}
+	if err := errors.Join(c.Definitions.check(f.n), c.CheckBounds(f.n)); err != nil {
 		return nil, err
 	}
 	c.Lower, c.Upper, c.SubjectTo = slices.Clone(c.Lower), slices.Clone(c.Upper), slices.Clone(c.SubjectTo)
@@ -40,7 +43,7 @@ func NewSystem(f *Formula, sign int, c Constraints) (*System, error) {
 	if f.relations != nil { // it is the violation of another system
 		relations = slices.Concat(*f.relations, relations)
 	}
-	s := &System{source: source{f.text, &relations, f.warnings}, typed: c}
+	s := &System{source: source{f.text, &relations, f.warnings, f.variables}, typed: c}
 	l := &listing{compiler: newCompiler(f.n, c.Definitions)}
 	if l.outputs = []graph.Ref{l.Adopt(f.program)}; sign < 0 {
 		l.outputs[0] = l.Neg(l.outputs[0])

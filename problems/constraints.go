@@ -8,12 +8,13 @@ import (
 
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/solvers/ppg"
 )
 
-// posingKeys give the constraints and the sense. Unlike the problemKeys, they are free as names of constants.
+// posingKeys give the constraints and the sense.
 var posingKeys = strings.Fields("lower upper subject_to maximise maximize")
 
 func isMaximise(key string) bool { return strings.HasPrefix(known(key, posingKeys), "maximi") }
@@ -47,7 +48,8 @@ func (p *Problem) posed(f solvers.Oracle, c expr.Constraints) (solvers.Oracle, e
 
 // withBox returns the constraints with those of a box.
 func withBox(c expr.Constraints, box ppg.Box, n int) (expr.Constraints, error) {
-	if err := (expr.Constraints{Lower: box.Lower, Upper: box.Upper}).CheckBounds(n); err != nil {
+	if err := (expr.Constraints{Lower: box.Lower, Upper: box.Upper, Definitions: c.Definitions}).
+		CheckBounds(n); err != nil {
 		return c, fmt.Errorf("the box: %w", err)
 	}
 	if c.Lower == nil && c.Upper == nil {
@@ -56,11 +58,11 @@ func withBox(c expr.Constraints, box ppg.Box, n int) (expr.Constraints, error) {
 	}
 	c.SubjectTo = slices.Clip(c.SubjectTo)
 	for side, bounds := range [][]expr.Number{box.Lower, box.Upper} {
+		if len(bounds) == 1 {
+			bounds = slices.Repeat(bounds, n)
+		}
 		for i, bound := range bounds {
-			variable := fmt.Sprint("x", i+1)
-			if len(bounds) == 1 {
-				variable = "x"
-			}
+			variable := numeral.Variable(c.Definitions.Variables, i, n)
 			if bound.IsSet() {
 				c.SubjectTo = append(c.SubjectTo, variable+[]string{" >= ", " <= "}[side]+bound.String())
 			}

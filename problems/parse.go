@@ -16,8 +16,8 @@ import (
 const MaxFileSize = 32 << 20
 
 const (
-	// A file is written with the version posedSchema of the format if it has one of the posingKeys, and otherwise with
-	// schema. Either is read, with all keys.
+	// A file is written with the version posedSchema of the format if it has one of the posingKeys or names its
+	// variables, and otherwise with schema. Either is read, with all keys.
 	schema, posedSchema = "1", "2"
 	// mostValues and mostKeys bound the memory that reading takes.
 	mostValues = 2_000_000
@@ -28,12 +28,16 @@ const (
 
 var (
 	problemKeys      = strings.Fields("schema name set source note published_f f oracle h x0 xstar")
+	freeKeys         = append(slices.Clip(posingKeys), dataKey) // these may be names of constants too
 	definitionTables = []string{"constants", "vectors", "matrices"}
 	tables           = slices.Concat([]string{"settings", "local"}, definitionTables)
 )
 
 // Parse reads a problem file in UTF-8. Numbers are exact decimals, quoted or not. Errors name the line.
-func Parse(data []byte) (*Problem, error) {
+func Parse(data []byte) (*Problem, error) { return ParseWithData(data, refuseData) }
+
+// ParseWithData is [Parse] for a file that may name a table of data.
+func ParseWithData(data []byte, read DataReader) (*Problem, error) {
 	if len(data) > MaxFileSize {
 		return nil, fmt.Errorf("the problem file is larger than the limit of %d MiB", MaxFileSize>>20)
 	}
@@ -48,7 +52,7 @@ func Parse(data []byte) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	return doc.problem()
+	return doc.problem(read)
 }
 
 // unpaste undoes what copying from an editor or a web page adds: a byte-order mark, no-break spaces
@@ -109,13 +113,15 @@ func classify(entries []entry) (*document, error) {
 
 // add files an entry under its role, and returns a name that only a repetition of it shares.
 func (d *document) add(e entry, settings []string) (string, error) {
-	keys := slices.Concat(problemKeys, posingKeys)
+	keys := slices.Concat(problemKeys, freeKeys)
 	table, key, setting := known(e.table, tables), known(e.key, keys), known(e.key, settings)
 	if isMaximise(key) {
 		key = "maximise"
 	}
-	switch {
-	case table == "" && e.table != "":
+	switch point := known(e.table, pointKeys); {
+	case point != "" && e.key != "":
+		return point + "." + e.key, d.addCoordinate(point, e)
+	case table+point == "" && e.table != "":
 		return "", unknownKey(e.table, tables)
 	case e.key == "":
 		return "", nil
@@ -143,13 +149,20 @@ func (d *document) add(e entry, settings []string) (string, error) {
 	return "", unknownKey(e.key, settings)
 }
 
-func (d *document) problem() (*Problem, error) {
-	p := new(Problem)
+func (d *document) problem(read DataReader) (*Problem, error) {
+	names, err := d.variables()
+	p := &Problem{Definitions: expr.Definitions{Variables: names}}
+	if err == nil {
+		err = d.readData(p, read)
+	}
+	if err != nil {
+		return nil, err
+	}
 	for _, e := range d.definitions {
 		if d.misplaced(e.key) {
 			return nil, e.misplaced()
 		}
-		switch err, stray := p.define(e.key, e.value), known(e.key, posingKeys) != "" && !d.uses(e.key); {
+		switch err, stray := p.define(e.key, e.value), known(e.key, freeKeys) != "" && !d.uses(e.key); {
 		case err != nil && stray:
 			return nil, e.misplaced()
 		case err != nil:

@@ -24,7 +24,8 @@ type Problem struct {
 	Oracle  solvers.Oracle
 	Formula string
 
-	// Definitions are the constants, vectors, matrices and formulas that the formula may use.
+	// Definitions are the constants, vectors, matrices and formulas that the formula may use, and any names of the
+	// variables.
 	Definitions expr.Definitions
 
 	// H is a convex term added to f, such as "l1(0.5)", or "". Oracle does not include it.

@@ -13,17 +13,21 @@ import (
 	"github.com/crease-opt/crease/internal/core/numeral/spelling"
 )
 
+func (p *Problem) beginDefinitions() {
+	if d := &p.Definitions; d.Constants == nil {
+		d.Constants, d.Vectors = map[string]expr.Number{}, map[string][]expr.Number{}
+		d.Matrices, d.Formulas = map[string][][]expr.Number{}, map[string]string{}
+	}
+}
+
 // define adds a constant, a vector or a matrix, whichever the value is. If it needs the variables, or a formula in it
 // has several entries, it is kept as a formula.
 func (p *Problem) define(name string, v value) error {
 	d := &p.Definitions
-	if p.defined == nil {
-		d.Constants, d.Vectors = map[string]expr.Number{}, map[string][]expr.Number{}
-		d.Matrices, d.Formulas = map[string][][]expr.Number{}, map[string]string{}
-	}
+	p.beginDefinitions()
 	p.defined = append(p.defined, name)
 	// Formulas rule on which names are allowed.
-	_, err := expr.Definitions{Constants: map[string]expr.Number{name: expr.MustNumber("0")}}.ParseNumber("0")
+	_, err := expr.Definitions{Constants: map[string]expr.Number{name: {}}, Variables: d.Variables}.ParseNumber("0")
 	if err != nil {
 		return err
 	}
@@ -115,25 +119,6 @@ func printedNumber(text string) (plain string, ok bool) {
 	return spelling.Entry(text)
 }
 
-// point reads a vector, which may also be written as on the command line: one number, "1, 2" or "1,5; 2".
-func (v value) point(defs expr.Definitions) ([]expr.Number, error) {
-	if v.isList {
-		return v.vector(defs)
-	}
-	if strings.Contains(v.text, ";") && !strings.ContainsAny(v.text, "[{") {
-		item := func(entry string) value { return value{text: strings.TrimSpace(entry)} }
-		return value{items: num.Map(strings.Split(v.text, ";"), item)}.vector(defs)
-	}
-	if number, err := v.number(defs); err == nil && !hasComma(v.text) {
-		return []expr.Number{number}, nil
-	}
-	plain, err := spelling.Point(v.text)
-	if err != nil {
-		return nil, err
-	}
-	return expr.ParseVector(plain)
-}
-
 func (v value) vector(defs expr.Definitions) ([]expr.Number, error) {
 	return v.list(func(item value) (expr.Number, error) { return item.number(defs) })
 }
@@ -168,7 +153,6 @@ func (v value) matrix(read func(item value) (expr.Number, error)) ([][]expr.Numb
 
 // mentions reports whether a name occurs in the value.
 func (v value) mentions(name string) bool {
-	separator := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' }
-	return slices.Contains(strings.FieldsFunc(v.text, separator), name) ||
+	return slices.Contains(spelling.Words(v.text), name) ||
 		slices.ContainsFunc(v.items, func(item value) bool { return item.mentions(name) })
 }

@@ -28,7 +28,7 @@ func (p *Problem) TOML() ([]byte, error) {
 		}
 	}
 	posing, version := p.posingLines(), schema
-	if posing != nil {
+	if posing != nil || p.Definitions.Variables != nil {
 		version = posedSchema
 	}
 	put("schema", version, scalar)
@@ -46,7 +46,7 @@ func (p *Problem) TOML() ([]byte, error) {
 	for _, line := range posing {
 		b.WriteString(line + "\n")
 	}
-	b.WriteString("x0 = " + list(p.Start) + "\n")
+	b.WriteString(p.startLine() + "\n")
 	if p.Minimiser != nil {
 		b.WriteString("xstar = " + list(p.Minimiser) + "\n")
 	}
@@ -101,10 +101,7 @@ func (p *Problem) definitionLines() []string {
 	for _, name := range slices.Concat(p.defined, slices.Sorted(maps.Keys(texts))) {
 		if text, ok := texts[name]; ok {
 			delete(texts, name)
-			if !bareKey().MatchString(name) {
-				name = `"` + escape(name) + `"`
-			}
-			lines = append(lines, name+" = "+text)
+			lines = append(lines, keyOf(name)+" = "+text)
 		}
 	}
 	return lines
@@ -115,6 +112,13 @@ var (
 	// bareNumber matches the numbers that need no quotes: those that any TOML reader holds exactly enough.
 	bareNumber = spelling.Lazily(`^-?(0|[1-9]\d{0,8})(\.\d{1,8})?(e-?\d{1,2})?$`)
 )
+
+func keyOf(name string) string {
+	if bareKey().MatchString(name) {
+		return name
+	}
+	return `"` + escape(name) + `"`
+}
 
 func scalar(text string) string {
 	if bareNumber().MatchString(text) {

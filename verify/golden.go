@@ -19,7 +19,7 @@ import (
 	"github.com/crease-opt/crease/verify/certificate"
 	"github.com/crease-opt/crease/verify/golden"
 	"github.com/crease-opt/crease/verify/internal/agree"
-	"github.com/crease-opt/crease/verify/internal/definitions"
+	"github.com/crease-opt/crease/verify/internal/stored"
 )
 
 // ErrUnsettled is wrapped by an error of [Golden] if the input was sound, but the runs did not
@@ -86,7 +86,7 @@ func Golden(ctx context.Context, f solvers.Oracle, s GoldenSettings) (*golden.Fi
 	first := parameter.OrderFor(0, f.Dim())
 	job := agree.Job{
 		Oracle: f, Start: s.Start, Orders: [2]int{first, 2 + 3 - first}, Digits: s.Digits,
-		Derivatives: s.Derivatives, MaxCalls: s.MaxCalls, NotUnique: s.NotUnique,
+		Derivatives: s.Derivatives, MaxCalls: s.MaxCalls, NotUnique: s.NotUnique, Variables: file.Problem.Variables,
 	}
 	if err := job.Fill(ctx, file); err != nil {
 		return nil, err
@@ -130,11 +130,13 @@ func (s GoldenSettings) problem(f solvers.Oracle) golden.Problem {
 		}
 	}
 	if formula, ok := f.(*expr.Formula); ok {
-		p.Formula = formula.String()
+		p.Formula, p.Variables = formula.String(), formula.Variables()
+	} else {
+		p.Variables = defs.Variables
 	}
 	const wellBeyondFloat64 bigmath.Prec = 4096
 	p.StartFloat64 = num.Map(expr.Values(s.Start, wellBeyondFloat64), agree.Float64)
-	texts := definitions.TextsOf(defs)
+	texts := stored.TextsOf(defs)
 	p.Constants, p.Vectors, p.Matrices, p.Formulas = texts.Constants, texts.Vectors, texts.Matrices, texts.Formulas
 	return p
 }
@@ -161,3 +163,6 @@ func (s GoldenSettings) trace(ctx context.Context, f solvers.Oracle) (*golden.Tr
 	maps.Copy(typed, s.Trace.Parameters)
 	return &golden.Trace{Method: s.Trace.Name, Settings: typed, Status: string(status), Steps: steps}, nil
 }
+
+// GoldenConstraints returns the constraints of a golden file's problem. Their Definitions are those of its formula too.
+func GoldenConstraints(p golden.Problem) (expr.Constraints, error) { return stored.Constraints(p) }

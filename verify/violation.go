@@ -12,9 +12,8 @@ import (
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/theorem"
-	"github.com/crease-opt/crease/verify/certificate"
 	"github.com/crease-opt/crease/verify/golden"
-	"github.com/crease-opt/crease/verify/internal/definitions"
+	"github.com/crease-opt/crease/verify/internal/stored"
 )
 
 // Violations returns max(0, c) or |c| for each constraint, at a point in decimals. One that cannot be told from 0,
@@ -83,36 +82,10 @@ func CheckResult(file *golden.File, result golden.Result, digits int) (*golden.R
 
 // systemOf compiles the constraints of a golden file.
 func systemOf(p golden.Problem) (*expr.System, error) {
-	defs, err := definitionsOf(p)
-	if err != nil {
-		return nil, err
-	}
-	c, err := certificate.Constraints{Lower: p.Lower, Upper: p.Upper, SubjectTo: p.SubjectTo}.Parse(defs)
+	c, err := stored.Constraints(p)
 	zero, zeroErr := expr.Parse("0", len(p.Start))
 	if err := cmp.Or(err, zeroErr); err != nil {
 		return nil, err
 	}
 	return expr.NewSystem(zero, 1, c)
-}
-
-// definitionsOf parses those of a golden file, which keeps no order. Each waits until it can be parsed. The name e
-// has a meaning before it is defined, so it is tried first.
-func definitionsOf(p golden.Problem) (defs expr.Definitions, err error) {
-	pending := definitions.Texts{
-		Constants: p.Constants, Vectors: p.Vectors, Matrices: p.Matrices, Formulas: p.Formulas,
-	}.List()
-	if i := slices.IndexFunc(pending, func(d certificate.Definition) bool { return d.Name == "e" }); i >= 0 {
-		pending = slices.Concat(pending[i:i+1], pending[:i], pending[i+1:])
-	}
-	for len(pending) > 0 {
-		before := len(pending)
-		pending = slices.DeleteFunc(pending, func(d certificate.Definition) bool {
-			err = d.AddTo(&defs)
-			return err == nil
-		})
-		if len(pending) == before {
-			return defs, err
-		}
-	}
-	return defs, nil
 }

@@ -62,7 +62,10 @@ func runCheck(cmd *cobra.Command, args []string, out *report) error {
 	if err != nil {
 		return err
 	}
-	want := input.Expected{Length: len(file.Solution.X), Trace: file.Trace != nil, Multipliers: file.Constraints != nil}
+	want := input.Expected{
+		Length: len(file.Solution.X), Trace: file.Trace != nil, Multipliers: file.Constraints != nil,
+		Variables: file.Problem.Variables,
+	}
 	result, remarks, err := input.Result(text, want, mark)
 	if err != nil {
 		return fmt.Errorf("%s: %w", input.Name(args[1]), err)

@@ -18,8 +18,8 @@ type flag = parameter.Parameter
 
 // The flags that give or change a problem.
 var (
-	fFlag     = flag{Flag: "f", Usage: "the `FORMULA` to minimise, in x or x1..xn"}
-	x0Flag    = flag{Flag: "x0", Usage: "the start point `A,B,..`"}
+	fFlag     = flag{Flag: "f", Usage: "the `FORMULA` to minimise, in x, x1..xn or the names of --x0"}
+	x0Flag    = flag{Flag: "x0", Usage: "the start `A,B,..`; b1=A,b2=B names the variables; or a saved result"}
 	xstarFlag = flag{Flag: "xstar", Usage: "the minimiser `A,B,..`, if it is known"}
 )
 

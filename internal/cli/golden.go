@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/output"
 	"github.com/crease-opt/crease/internal/table"
@@ -193,7 +194,7 @@ func goldenTable(j goldenJob, file *golden.File) *table.Table {
 	}
 	s := file.Solution
 	for i, x := range s.X[:min(len(s.X), mostRows)] {
-		t.Add(indexed("x", i, len(s.X)), show(x, s.XZeroBound))
+		t.Add(numeral.Variable(file.Problem.Variables, i, len(s.X)), show(x, s.XZeroBound))
 	}
 	if len(s.X) > mostRows {
 		t.Add("...")

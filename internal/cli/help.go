@@ -14,8 +14,9 @@ import (
 )
 
 // problemHelp explains PROBLEM in the help of each command that takes one.
-const problemHelp = `PROBLEM is a name from "crease problems", a TOML problem file ("-" for standard input), or the
-flags --f and --x0. Flags override a problem's own settings. Any number may be a formula, like 1/3.`
+const problemHelp = `PROBLEM is a name from "crease problems", a TOML problem file ("-" for standard input), a golden
+file, or the flags --f and --x0. Flags override a problem's own settings. Any number may be a
+formula, like 1/3.`
 
 // writeUsage differs from cobra's own in wrapping the flags to the width of the tables.
 func writeUsage(cmd *cobra.Command) error {

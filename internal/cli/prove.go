@@ -32,7 +32,8 @@ The exit status is 1, with the reason, where there is no proof.
   crease prove --f 'max(exp(x), 2-x)' --at 0.4428544 --within 1e-7`,
 		RunE: reporting(runProve),
 	}
-	addFlags(cmd, fFlag, x0Flag, parameter.Term, digitsFlag.Saying("prove `N` digits", "50"), claimFlag, withinFlag)
+	addFlags(cmd, fFlag, x0Flag, dataFlag, decimalFlag, parameter.Term,
+		digitsFlag.Saying("prove `N` digits", "50"), claimFlag, withinFlag)
 	addConstraintFlags(cmd)
 	cmd.ValidArgsFunction = completeProblems
 	cmd.Flags().StringP(outputFlag.Flag, "o", "", "write a certificate to `FILE`, or with - to standard output")

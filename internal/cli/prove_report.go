@@ -15,6 +15,7 @@ type proofDocument struct {
 	Problem       string   `json:"problem"`
 	Proved        bool     `json:"proved"`
 	Reason        string   `json:"reason,omitempty"`
+	Variables     []string `json:"variables,omitempty"`
 	X             []string `json:"x"`
 	Radius        *string  `json:"radius"`
 	FLower        *string  `json:"f_lower"`
@@ -32,6 +33,7 @@ func newProofDocument(problem string, r *prove.Result) proofDocument {
 	if c := r.Certificate; c != nil {
 		doc.Proved, doc.X, doc.Radius, doc.FLower, doc.FUpper = true, c.X, &c.Radius, &c.FLower, &c.FUpper
 		doc.SecondOpinion, doc.Maximise, doc.Constraints = &r.SecondOpinion, c.Maximise, c.Constraints
+		doc.Variables = c.Variables
 	}
 	return doc
 }
@@ -59,9 +61,8 @@ func (d proofDocument) write(out *report, title string) error {
 		out.writeTables(t)
 		return errNotMet
 	}
-	for i, x := range d.X {
-		t.Add(indexed("x", i, len(d.X)), x)
-	}
+	out.name(d.Variables)
+	out.addPoint(t, d.X)
 	t.Add("radius", *d.Radius)
 	t.Add("f lower", *d.FLower)
 	t.Add("f upper", *d.FUpper)

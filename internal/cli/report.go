@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/internal/output"
 	"github.com/crease-opt/crease/internal/plot"
 	"github.com/crease-opt/crease/internal/table"
@@ -44,6 +45,8 @@ type report struct {
 	digits  int    // 0 unless --digits is given
 	trace   bool
 	timeout time.Duration // of the runs, or 0
+
+	variables []string // their names, or nil
 }
 
 // An action is what cobra runs.
@@ -67,8 +70,19 @@ func onProblem(run func(cmd *cobra.Command, problem *problems.Problem, out *repo
 		if err != nil {
 			return err
 		}
+		out.name(problem.Definitions.Variables)
 		return run(cmd, problem, out)
 	})
+}
+
+// name gives the report the names of the variables.
+func (r *report) name(variables []string) { r.watch.locked(func() { r.variables = variables }) }
+
+// addPoint adds a row for each variable.
+func (r *report) addPoint(t *table.Table, x []string) {
+	for i, text := range x {
+		t.Add(numeral.Variable(r.variables, i, len(x)), text)
+	}
 }
 
 // newReport reads whichever of the report flags the command has.

@@ -7,6 +7,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/internal/core/theorem"
 	"github.com/crease-opt/crease/solvers"
 )
@@ -47,7 +48,7 @@ func (s solveOutcome) answer(looseDigits int) (a printedAnswer) {
 			}
 			if text == "0" && (truth != nil || !converged) {
 				a.x[i] = decimal(r.X[i], nil, ownDigits)
-				unknown(indexed("x", i, len(a.x)), truth)
+				unknown(numeral.Variable(s.out.variables, i, len(a.x)), truth)
 			}
 		}
 		a.errorBound = s.errorBound(a.x)

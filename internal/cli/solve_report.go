@@ -30,6 +30,7 @@ type solveDocument struct {
 	Status      solvers.Status `json:"status"`
 	Message     string         `json:"message"`
 	Advice      string         `json:"advice,omitempty"`
+	Variables   []string       `json:"variables,omitempty"`
 	X           []string       `json:"x"`
 	F           string         `json:"f"`
 	ErrorBound  *string        `json:"error_bound"`
@@ -52,7 +53,7 @@ func (s solveOutcome) write() error {
 		if len(s.result.Trace) == 0 && s.out.format != table.CSV {
 			return nil
 		}
-		return []*table.Table{traceTable(s.records(), s.out.format)}
+		return []*table.Table{traceTable(s.records(), s.out.variables, s.out.format)}
 	}
 	return write(s.out, whole, s.summary, trace)
 }
@@ -63,7 +64,7 @@ func (s solveOutcome) document(looseDigits int, trace []stepRecord) solveDocumen
 	doc := solveDocument{
 		Schema: schemaVersion, Problem: cmp.Or(s.job.problem.Name, s.job.problem.Formula), Method: s.job.method,
 		Tol: s.job.settings.Tol.String(), Status: r.Status, Message: r.Message, Advice: r.Advice,
-		X: answer.x, F: answer.f, Notes: answer.notes,
+		Variables: s.out.variables, X: answer.x, F: answer.f, Notes: answer.notes,
 		ErrorBound: orNull(upperBound(answer.errorBound)), ValueBound: orNull(upperBound(answer.valueBound)),
 		Proved: r.Proof != nil, NotProved: r.Unproved,
 		NotIsolated: r.NotIsolated, OracleCalls: r.OracleCalls, CheckCalls: r.CheckCalls, Trace: trace,
@@ -99,9 +100,7 @@ func (s solveOutcome) summary() *table.Table {
 	add("reason", doc.Message)
 	add("advice", doc.Advice)
 	add("proved", word(doc.Proved, "yes, in interval arithmetic", strings.TrimSuffix("no: "+doc.NotProved, ": ")))
-	for i, x := range doc.X {
-		add(indexed("x", i, len(doc.X)), x)
-	}
+	s.out.addPoint(t, doc.X)
 	add("f", doc.F)
 	add("x error", bounded(doc.ErrorBound))
 	add("f error", bounded(doc.ValueBound))

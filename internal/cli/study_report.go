@@ -51,6 +51,7 @@ type studyDocument struct {
 	Schema    int           `json:"schema"`
 	Method    string        `json:"method"`
 	Tol       string        `json:"tol"`
+	Variables []string      `json:"variables,omitempty"`
 	Minimiser *string       `json:"minimiser"`
 	Least     *string       `json:"least_precision"`
 	Runs      []studyRecord `json:"runs"`
@@ -76,7 +77,7 @@ type studyRecord struct {
 func (s studyOutcome) document() studyDocument {
 	doc := studyDocument{
 		Schema: schemaVersion, Method: s.job.method, Tol: s.Tol.String(), Minimiser: orNull(s.Minimiser),
-		Runs: num.Map(s.Runs, s.record), Reference: s.record(s.Reference), Notes: s.Notes,
+		Runs: num.Map(s.Runs, s.record), Reference: s.record(s.Reference), Notes: s.Notes, Variables: s.out.variables,
 	}
 	if s.Least != 0 {
 		doc.Least = new(parameter.PrecisionText(s.Least))

@@ -10,6 +10,7 @@ import (
 
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/solvers"
@@ -34,8 +35,9 @@ The formula comes from --f, or from a catalogue problem or problem file.`,
 		ValidArgsFunction: completeProblems,
 		RunE:              reporting(runTaylor),
 	}
-	addFlags(cmd, fFlag.Saying("the `FORMULA`, in x or x1..xn", ""), atFlag, taylorOrder, taylorDigits,
-		timeoutFlag.Saying("give up after this `TIME`, such as 30s", ""), jsonFlag, formatFlag)
+	addFlags(cmd, fFlag.Saying("the `FORMULA`, in x or x1..xn", ""), atFlag, dataFlag, decimalFlag,
+		taylorOrder, taylorDigits, timeoutFlag.Saying("give up after this `TIME`, such as 30s", ""),
+		jsonFlag, formatFlag)
 	return cmd
 }
 
@@ -64,15 +66,16 @@ func runTaylor(cmd *cobra.Command, args []string, out *report) error {
 		return err
 	case out.json:
 		record := func(t expr.Term) taylorTerm { return taylorTerm(t) }
-		return out.writeJSON(taylorDocument{schemaVersion, num.Map(terms, record)})
+		return out.writeJSON(taylorDocument{schemaVersion, formula.Variables(), num.Map(terms, record)})
 	}
-	out.writeTables(taylorTable(terms))
+	out.writeTables(taylorTable(terms, formula.Variables()))
 	return nil
 }
 
 type taylorDocument struct {
-	Schema int          `json:"schema"`
-	Terms  []taylorTerm `json:"terms"`
+	Schema    int          `json:"schema"`
+	Variables []string     `json:"variables,omitempty"`
+	Terms     []taylorTerm `json:"terms"`
 }
 
 type taylorTerm struct {
@@ -81,26 +84,24 @@ type taylorTerm struct {
 	Derivative  string `json:"derivative"`
 }
 
-func taylorTable(terms []expr.Term) *table.Table {
+func taylorTable(terms []expr.Term, variables []string) *table.Table {
 	t := table.New(table.Left("term"), table.Right("coefficient"), table.Right("derivative"))
 	for _, term := range terms {
-		t.Add(monomial(term.Powers), term.Coefficient, term.Derivative)
+		t.Add(monomial(term.Powers, variables), term.Coefficient, term.Derivative)
 	}
 	t.Notes = []string{"h is the offset from the point. " +
 		"A derivative is its coefficient times the factorials of the powers."}
 	return t
 }
 
-// monomial names a term, as in "h1^2*h3".
-func monomial(powers []int) string {
+// monomial names a term, as in "h1^2*h3", or "h_a^2*h_c" for named variables.
+func monomial(powers []int, variables []string) string {
 	var factors []string
 	for i, power := range powers {
-		if power > 0 {
-			factors = append(factors, indexed("h", i, len(powers))+word(power > 1, "^"+strconv.Itoa(power), ""))
+		if name := numeral.Variable(variables, i, len(powers)); power > 0 {
+			offset := word(variables == nil, "h"+strings.TrimPrefix(name, "x"), "h_"+name)
+			factors = append(factors, offset+word(power > 1, "^"+strconv.Itoa(power), ""))
 		}
 	}
 	return cmp.Or(strings.Join(factors, "*"), "1")
 }
-
-// indexed names entry i, from 0, of a vector of length n as formulas do: x alone, or x1..xn.
-func indexed(name string, i, n int) string { return name + word(n == 1, "", strconv.Itoa(i+1)) }

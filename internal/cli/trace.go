@@ -7,6 +7,7 @@ import (
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify"
@@ -110,7 +111,7 @@ func (g *noise) next(x bigmath.Vector, f *big.Float) *big.Float {
 }
 
 // traceTable has a column for each thing that some step has. Only CSV has room for x in several variables.
-func traceTable(records []stepRecord, format table.Format) *table.Table {
+func traceTable(records []stepRecord, variables []string, format table.Format) *table.Table {
 	type column struct {
 		name string
 		cell func(r stepRecord) string
@@ -126,7 +127,7 @@ func traceTable(records []stepRecord, format table.Format) *table.Table {
 	}
 	if len(records) > 0 && (len(records[0].X) == 1 || format == table.CSV) {
 		for i := range records[0].X {
-			name := indexed("x", i, len(records[0].X))
+			name := numeral.Variable(variables, i, len(records[0].X))
 			columns = append(columns, column{name, func(r stepRecord) string { return r.X[i] }})
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"math/big"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/internal/core/num"
@@ -29,20 +28,21 @@ type verifyOutcome struct {
 }
 
 type verifyDocument struct {
-	Schema  int            `json:"schema"`
-	Problem string         `json:"problem"`
-	Verdict verify.Verdict `json:"verdict"`
-	Proved  bool           `json:"reference_proved"`
-	Tol     string         `json:"tol"`
-	Start   []string       `json:"start"`
-	Radius  *string        `json:"radius"`
-	Growth  *string        `json:"growth"`
-	Basis   verify.Basis   `json:"growth_basis"`
-	Scale   string         `json:"scale,omitempty"`
-	Tuned   bool           `json:"tuned"`
-	Command string         `json:"command"`
-	Notes   []string       `json:"notes,omitempty"`
-	Runs    []runRecord    `json:"runs"`
+	Schema    int            `json:"schema"`
+	Problem   string         `json:"problem"`
+	Verdict   verify.Verdict `json:"verdict"`
+	Proved    bool           `json:"reference_proved"`
+	Tol       string         `json:"tol"`
+	Variables []string       `json:"variables,omitempty"`
+	Start     []string       `json:"start"`
+	Radius    *string        `json:"radius"`
+	Growth    *string        `json:"growth"`
+	Basis     verify.Basis   `json:"growth_basis"`
+	Scale     string         `json:"scale,omitempty"`
+	Tuned     bool           `json:"tuned"`
+	Command   string         `json:"command"`
+	Notes     []string       `json:"notes,omitempty"`
+	Runs      []runRecord    `json:"runs"`
 }
 
 type runRecord struct {
@@ -78,7 +78,7 @@ func (v verifyOutcome) document() verifyDocument {
 	claim := v.result.Claim
 	doc := verifyDocument{
 		Schema: schemaVersion, Problem: cmp.Or(v.problem.Name, v.problem.Formula), Verdict: v.result.Verdict,
-		Tol: claim.Settings.Tol.String(), Start: numeral.Texts(claim.Settings.Start),
+		Tol: claim.Settings.Tol.String(), Variables: v.out.variables, Start: numeral.Texts(claim.Settings.Start),
 		Radius: orNull(claim.Method.Radius.String()), Growth: orNull(claim.Method.Growth.String()),
 		Scale: claim.Method.Scale.String(), Tuned: v.result.Tuned, Command: shellLine(v.command()),
 		Basis: v.basis(), Notes: v.remarks,
@@ -125,7 +125,9 @@ func (v verifyOutcome) command() []string {
 		}
 	}
 	add(fFlag, r.text(fFlag))
-	add(x0Flag, strings.Join(numeral.Texts(claim.Settings.Start), ","))
+	add(x0Flag, namedList(v.out.variables, claim.Settings.Start))
+	add(dataFlag, r.text(dataFlag))
+	add(decimalFlag, r.text(decimalFlag))
 	add(parameter.Term, r.text(parameter.Term))
 	words = append(words, constraintWords(r)...)
 	add(xstarFlag, r.text(xstarFlag))
@@ -255,7 +257,7 @@ func (v verifyOutcome) traces() (tables []*table.Table) {
 		if len(run.Trace) == 0 {
 			continue
 		}
-		t := traceTable(v.records(run), v.out.format)
+		t := traceTable(v.records(run), v.out.variables, v.out.format)
 		t.Title = fmt.Sprintf("Order %d", run.Order)
 		if len(run.LookAhead) > 0 {
 			t.Title += fmt.Sprintf(" (the steps after %d look ahead, past the tolerance)", len(run.Trace))
@@ -286,7 +288,7 @@ func (v verifyOutcome) joinedTraces() *table.Table {
 			records, orders = append(records, record), append(orders, strconv.Itoa(run.Order))
 		}
 	}
-	t := traceTable(records, table.CSV)
+	t := traceTable(records, v.out.variables, table.CSV)
 	t.Columns = slices.Insert(t.Columns, 0, table.Right("order"))
 	for i, row := range t.Rows {
 		t.Rows[i] = slices.Insert(row, 0, orders[i])

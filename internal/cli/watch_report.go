@@ -26,6 +26,7 @@ type abandonedDocument struct {
 
 // A bestPoint is what is left of an abandoned solve.
 type bestPoint struct {
+	Variables   []string   `json:"variables,omitempty"`
 	X           []string   `json:"x"`
 	F           *string    `json:"f"`
 	OracleCalls int        `json:"oracle_calls"`
@@ -51,9 +52,7 @@ func (r *report) writeAbandoned(cause error) {
 	case doc.bestPoint != nil:
 		t := summaryTable(r.format)
 		t.Add("status", string(doc.Status))
-		for i, x := range doc.X {
-			t.Add(indexed("x", i, len(doc.X)), x)
-		}
+		r.addPoint(t, doc.X)
 		t.Add("f", *cmp.Or(doc.F, new("unknown")))
 		_, _ = io.WriteString(r.watch.stdout, table.Render(r.format, t))
 	}
@@ -64,7 +63,7 @@ func (r *report) bestPoint() *bestPoint {
 	digits := min(cmp.Or(r.digits, glanceDigits), glanceDigits, best.Precision.Digits())
 	format := func(x *big.Float) string { return bigmath.Format(x, digits) }
 	point := &bestPoint{X: num.Map(best.X, format), OracleCalls: r.watch.calls, Trace: []struct{}{}}
-	if best.F != nil {
+	if point.Variables = r.variables; best.F != nil {
 		point.F = new(format(best.F))
 	}
 	return point

@@ -171,6 +171,9 @@ func headerSplits(text string) [][]string {
 		}
 	}
 	text = strings.TrimSpace(text)
+	if label, names, found := strings.Cut(text, ": "); found && !strings.Contains(label, " ") { // Data: y x
+		splits = append(splits, strings.Fields(names))
+	}
 	return append(splits, strings.Fields(text), wideSpace().Split(text, -1), headerName().FindAllString(text, -1),
 		[]string{strings.Trim(text, `"'`)})
 }

@@ -39,17 +39,27 @@ func (r row) wordless() bool { return !r.comment && !slices.ContainsFunc(r.cells
 
 var errNoNumbers = errors.New("there are no numbers in it")
 
-// parseTable finds the table among lines of text. length is how many numbers are expected, or 0.
-func parseTable(lines []line, mark Mark, length int) (*table, error) {
+// A reading says what is known of a table beforehand.
+type reading struct {
+	mark   Mark
+	length int // how many numbers are expected, or 0
+
+	// wanted, unless it is nil, knows the headers of a table of data. They then have no roles, and no row may be short.
+	wanted func(header string) bool
+}
+
+// parseTable finds the table among lines of text.
+func parseTable(lines []line, how reading) (*table, error) {
 	lines, err := flattenLists(lines)
 	if err != nil {
 		return nil, err
 	}
+	mark := how.mark
 	t := &table{unit: "line", mark: mark, forced: mark != 0}
 	decimalComma := mark == Comma
 	if mark == 0 {
 		var note string
-		if decimalComma, note, err = commaRole(lines, length); err != nil {
+		if decimalComma, note, err = commaRole(lines, how.length); err != nil {
 			return nil, err
 		} else if note != "" {
 			t.notes = append(t.notes, note)
@@ -66,13 +76,16 @@ func parseTable(lines []line, mark Mark, length int) (*table, error) {
 	if first == end {
 		return nil, errNoNumbers
 	}
-	names, header := findHeader(rows[:first], rows[first:end], width)
+	names, header := findHeader(rows[:first], rows[first:end], width, how.wanted)
 	for i, r := range slices.Concat(rows[:first], rows[end:]) {
+		if i <= header && how.wanted != nil { // a preamble may have any numbers among its words
+			continue
+		}
 		if err := t.passOver(r, i == header, width); err != nil {
 			return nil, err
 		}
 	}
-	return t, t.fill(rows[first:end], names, width)
+	return t, t.fill(rows[first:end], names, width, how.wanted == nil)
 }
 
 // dropFinalSeparators removes the last cells where they are empty in every row.
@@ -93,13 +106,14 @@ func dropFinalSeparators(rows []row) {
 // findData returns the run of rows that have the commonest shape, with their wordless neighbours.
 func findData(rows []row) (first, end, width int) {
 	shapes, scores := make([]shape, len(rows)), map[shape]int{}
+	counts := make([]int, len(rows))
 	best := shape{}
 	for i, r := range rows {
 		s, numbers := r.shape()
 		if numbers == 0 {
 			continue
 		}
-		if r.wordless() {
+		if counts[i] = numbers; r.wordless() {
 			numbers *= 4 // numbers in prose count for less
 		}
 		shapes[i] = s
@@ -110,7 +124,7 @@ func findData(rows []row) (first, end, width int) {
 	if len(scores) == 0 {
 		return 0, 0, 0
 	}
-	first = slices.Index(shapes, best)
+	first = firstRow(rows, shapes, counts, best)
 	for i := range rows {
 		if shapes[i] == best || i >= first && rows[i].wordless() {
 			end = i + 1
@@ -126,25 +140,49 @@ func findData(rows []row) (first, end, width int) {
 	return first, end, best.width
 }
 
+// firstRow returns the first row of a shape, but passes over prose such as "14 Observations": it has fewer numbers
+// than most such rows, and another shape follows before they begin.
+func firstRow(rows []row, shapes []shape, counts []int, best shape) int {
+	var alike []int
+	for i, s := range shapes {
+		if s == best {
+			alike = append(alike, counts[i])
+		}
+	}
+	slices.Sort(alike)
+	first := 0
+	for shapes[first] != best || counts[first] < alike[len(alike)/2] {
+		first++
+	}
+	for first > 0 && (shapes[first-1] == best || rows[first-1].comment) {
+		first--
+	}
+	return first + slices.Index(shapes[first:], best)
+}
+
 // isIndexHeader recognises the header ",0,1" that pandas writes for columns without names.
 func isIndexHeader(cells []string) bool {
 	return len(cells) > 1 && cells[0] == "" && cells[1] == "0" && isCounter(cells[1:])
 }
 
 // findHeader returns the names of the columns, and the index of the row above the data that has them, or -1.
-func findHeader(above, data []row, width int) (names []string, index int) {
+func findHeader(above, data []row, width int, wanted func(string) bool) (names []string, index int) {
 	index = -1
 	const reach = 3 // a row of units, or a comment, may lie between
 	for i := len(above) - 1; i >= max(0, len(above)-reach); i-- {
 		for _, split := range headerSplits(above[i].text) {
 			split = fitHeader(split, data, width)
 			known := slices.ContainsFunc(split, func(name string) bool {
+				if wanted != nil {
+					return wanted(name)
+				}
 				return roleOf(name) != unknown || width > 1 && meshRoleOf(name).marksHeader()
 			})
 			switch next := i == len(above)-1; {
 			case known && (width > 1 || !strings.Contains(split[0], " ") || next):
 				return split, i
-			case split != nil && names == nil && !above[i].comment && next && (width == 1 || !data[0].free):
+			case split == nil || names != nil || !next:
+			case wanted != nil || !above[i].comment && (width == 1 || !data[0].free):
 				names, index = split, i
 			}
 		}
@@ -189,18 +227,18 @@ func (t *table) passOver(r row, isHeader bool, width int) error {
 	return nil
 }
 
-func (t *table) fill(data []row, names []string, width int) error {
+func (t *table) fill(data []row, names []string, width int, mayBeShort bool) error {
 	t.columns = make([]column, width)
 	for i, r := range data {
 		if r.comment || names != nil && slices.Equal(r.cells, names) {
 			continue
 		}
-		if i == 0 && r.free && len(r.cells) < width {
+		if i == 0 && mayBeShort && r.free && len(r.cells) < width {
 			if spaced := withoutRates(r.cells, names); spaced != nil {
 				r.cells = spaced
 			}
 		}
-		cells, err := t.fitRow(r, width, names != nil && (i < 2 || i == len(data)-1))
+		cells, err := t.fitRow(r, width, mayBeShort && names != nil && (i < 2 || i == len(data)-1))
 		if err != nil {
 			return err
 		}

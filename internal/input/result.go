@@ -19,6 +19,8 @@ type Expected struct {
 	Trace  bool // the file has one
 
 	Multipliers bool // the file has constraints
+
+	Variables []string // their names, or nil
 }
 
 // Result reads another solver's answer or trace. The notes tell how anything doubtful was read.
@@ -26,7 +28,7 @@ func Result(text string, want Expected, mark Mark) (result golden.Result, notes 
 	if err := checkLimits(text); err != nil {
 		return result, nil, err
 	}
-	if objectStart(text) >= 0 {
+	if text = withCoordinates(text, want.Variables); objectStart(text) >= 0 {
 		result, err = jsonResult(text, want, mark)
 		return result, nil, err
 	}
@@ -36,7 +38,7 @@ func Result(text string, want Expected, mark Mark) (result golden.Result, notes 
 	}
 	t, err := labelledTable(lines, want.Length, mark)
 	if t == nil && err == nil {
-		t, err = parseTable(lines, mark, want.Length)
+		t, err = parseTable(lines, reading{mark: mark, length: want.Length})
 	}
 	if err != nil {
 		return result, nil, err
@@ -44,6 +46,32 @@ func Result(text string, want Expected, mark Mark) (result golden.Result, notes 
 	result, err = t.result(want)
 	return result, t.notes, err
 }
+
+// withCoordinates writes x1 to xn for the names of the variables, in a text that has them all. JSON with a list
+// called x needs none.
+func withCoordinates(text string, variables []string) string {
+	if variables == nil || listCalledX().MatchString(text) {
+		return text
+	}
+	coordinates := coordinateNames(len(variables))
+	seen := map[string]bool{}
+	renamed := word().ReplaceAllStringFunc(text, func(name string) string {
+		if i := slices.Index(variables, name); i >= 0 {
+			seen[name] = true
+			return coordinates[i]
+		}
+		return name
+	})
+	if len(seen) < len(variables) {
+		return text
+	}
+	return renamed
+}
+
+var (
+	word        = spelling.Lazily(`[\pL\d_]+(?:\.[\pL\d_]*)?`) // with a point, so that the e of 1.e-3 is no name
+	listCalledX = spelling.Lazily(`["']x["']\s*:\s*\[`)
+)
 
 func jsonResult(text string, want Expected, mark Mark) (golden.Result, error) {
 	root, err := parseJSON(text)
@@ -69,6 +97,10 @@ func jsonResult(text string, want Expected, mark Mark) (golden.Result, error) {
 		o = inner
 	}
 	answer := maps.Clone(o)
+	if byName, ok := o["x"].(object); ok {
+		delete(answer, "x")
+		maps.Copy(answer, byName)
+	}
 	maps.DeleteFunc(answer, func(key string, v any) bool {
 		return roleOf(key) != point && roleOf(key) != value || v == nil || strings.EqualFold(key, "iterates")
 	})
@@ -167,7 +199,7 @@ func labelledTable(lines []line, length int, mark Mark) (*table, error) {
 		if isVector {
 			count = length
 		}
-		t, err := parseTable(sections[i], mark, count)
+		t, err := parseTable(sections[i], reading{mark: mark, length: count})
 		if err != nil {
 			return nil, fmt.Errorf("after %s: %w", numeral.Quote(name), err)
 		}

@@ -46,7 +46,7 @@ const maxSequenceDigits = 300_000_000
 
 // ReadSequence reads errors or iterates from text, CSV or JSON.
 func ReadSequence(text string, choice Choice) (*Sequence, error) {
-	t, err := sequenceTable(text, choice)
+	t, err := readTable(text, reading{mark: choice.Mark}, choice.Run)
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +80,8 @@ func ReadSequence(text string, choice Choice) (*Sequence, error) {
 	return s, nil
 }
 
-func sequenceTable(text string, choice Choice) (*table, error) {
+// readTable reads text, CSV or JSON. run is that of a [Choice].
+func readTable(text string, how reading, run int) (*table, error) {
 	if err := checkLimits(text); err != nil {
 		return nil, err
 	}
@@ -89,7 +90,7 @@ func sequenceTable(text string, choice Choice) (*table, error) {
 		if err != nil {
 			return nil, err
 		}
-		return parseTable(lines, choice.Mark, 0)
+		return parseTable(lines, how)
 	}
 	root, err := parseJSON(text)
 	if err != nil {
@@ -97,7 +98,7 @@ func sequenceTable(text string, choice Choice) (*table, error) {
 	}
 	rows, _ := root.([]any)
 	if o, ok := root.(object); ok {
-		if o, err = chooseRun(o, choice.Run); err != nil {
+		if o, err = chooseRun(o, run); err != nil {
 			return nil, err
 		}
 		rows = steps(o)
@@ -109,7 +110,7 @@ func sequenceTable(text string, choice Choice) (*table, error) {
 	for len(rows) > 1 && isBound(rows[len(rows)-1]) {
 		rows = rows[:len(rows)-1]
 	}
-	return jsonTable(rows, choice.Mark)
+	return jsonTable(rows, how.mark)
 }
 
 func isObject(rows []any) bool {

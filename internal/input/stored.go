@@ -3,6 +3,7 @@ package input
 import (
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/crease-opt/crease/verify/certificate"
 	"github.com/crease-opt/crease/verify/golden"
@@ -23,12 +24,22 @@ func readStored[T any](path string, stdin io.Reader, parse func([]byte) (*T, err
 	if err != nil {
 		return nil, err
 	}
-	var file *T
-	if err = checkLimits(text); err == nil {
-		file, err = parse(strictJSON(text))
-	}
+	file, err := parseStored(text, parse)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", Name(path), err)
 	}
 	return file, nil
 }
+
+func parseStored[T any](text string, parse func([]byte) (*T, error)) (*T, error) {
+	if err := checkLimits(text); err != nil {
+		return nil, err
+	}
+	return parse(strictJSON(text))
+}
+
+// Golden reads a golden file from its text.
+func Golden(text string) (*golden.File, error) { return parseStored(text, golden.Parse) }
+
+// IsJSON reports whether a text begins with a JSON object, as no problem file does.
+func IsJSON(text string) bool { return strings.HasPrefix(strings.TrimSpace(text), "{") }

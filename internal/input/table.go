@@ -13,9 +13,10 @@ import (
 // table holds columns of cells, of which only those that are used must be numbers.
 type table struct {
 	columns []column
-	places  []int  // of each row
-	unit    string // what a place counts: "line" or "entry"
-	mark    Mark   // as the user gave it, or as the cells read so far have it
+	dropped []column // those without a number
+	places  []int    // of each row
+	unit    string   // what a place counts: "line" or "entry"
+	mark    Mark     // as the user gave it, or as the cells read so far have it
 	forced  bool
 	notes   []string
 	labels  []string // the words that begin the rows, in a table without a header
@@ -50,6 +51,8 @@ func (t *table) dropWords() error {
 			kept = append(kept, c)
 		case c.name == "" && len(c.cells) == 1 && len(kept) > 0 && !isName && (c.cells[0] != "" || !last):
 			return fmt.Errorf("%s: %s is not a number", t.place(0), numeral.Quote(c.cells[0]))
+		default:
+			t.dropped = append(t.dropped, c)
 		}
 	}
 	if t.columns = kept; len(kept) == 0 {

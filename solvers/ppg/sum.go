@@ -9,6 +9,8 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr"
+	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
@@ -34,8 +36,9 @@ func Sum(f solvers.Oracle, h Term) (solvers.Oracle, error) {
 	if !isFormula || !isNorm {
 		return whole, nil
 	}
-	weight, text := length.formula(f.Dim())
-	size, err := expr.Parse(text, f.Dim())
+	names := formula.Variables()
+	weight, text := length.formula(num.Build(f.Dim(), func(i int) string { return numeral.Coordinate(names, i) }))
+	size, err := expr.ParseWith(text, f.Dim(), expr.Definitions{Variables: names})
 	if err != nil {
 		return nil, err
 	}

@@ -31,22 +31,22 @@ type builtin interface {
 	model(x []*tensor.Model, penalty *big.Float) *tensor.Model
 }
 
-// A norm is a term that is a weight times a formula in n variables.
+// A norm is a term that is a weight times a formula in the named variables.
 type norm interface {
-	formula(n int) (weight expr.Number, text string)
+	formula(variables []string) (weight expr.Number, text string)
 }
 
 // each writes a format for each variable. An indexed form could clash with a user's name.
-func each(n int, format, separator string) string {
-	return strings.Join(num.Build(n, func(i int) string { return fmt.Sprintf(format, i+1) }), separator)
+func each(x []string, format, separator string) string {
+	return strings.Join(num.Map(x, func(name string) string { return fmt.Sprintf(format, name) }), separator)
 }
 
-func (h L1) formula(n int) (expr.Number, string) { return h.Weight, each(n, "abs(x%d)", "+") }
-func (h L2) formula(n int) (expr.Number, string) {
-	return h.Weight, "hypot(" + each(n, "x%d", ",") + ")"
+func (h L1) formula(x []string) (expr.Number, string) { return h.Weight, each(x, "abs(%s)", "+") }
+func (h L2) formula(x []string) (expr.Number, string) {
+	return h.Weight, "hypot(" + each(x, "%s", ",") + ")"
 }
-func (h LInf) formula(n int) (expr.Number, string) {
-	return h.Weight, "max(" + each(n, "abs(x%d)", ",") + ")"
+func (h LInf) formula(x []string) (expr.Number, string) {
+	return h.Weight, "max(" + each(x, "abs(%s)", ",") + ")"
 }
 
 // L1 is Weight·‖x‖₁. The default weight is 1.

@@ -23,6 +23,7 @@ import (
 type Certificate struct {
 	Name        string       `json:"name,omitempty"`
 	Formula     string       `json:"f"`
+	Variables   []string     `json:"variables,omitempty"` // their names, or nil for x1 to xn
 	Definitions []Definition `json:"definitions,omitempty"`
 	Maximise    bool         `json:"maximise,omitempty"`
 	Constraints
@@ -120,7 +121,7 @@ func (c *Certificate) Check(ctx context.Context) error {
 }
 
 func (c *Certificate) formula() (*expr.Formula, error) {
-	var defs expr.Definitions
+	defs := expr.Definitions{Variables: c.Variables}
 	for _, d := range c.Definitions {
 		if err := d.AddTo(&defs); err != nil {
 			return nil, err

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+
+	"github.com/crease-opt/crease/internal/core/numeral"
 )
 
 // Point is a point and a value, as decimal strings such as "-1.25e-30", "NaN" or "+Inf". Either may be left out.
@@ -198,7 +200,7 @@ func (f *File) compare(point Point, step Step, withX bool) ([]Quantity, error) {
 	var x, value []Quantity
 	var errX, errF error
 	if withX {
-		name := func(i int) string { return fmt.Sprint("x", i+1) }
+		name := func(i int) string { return numeral.Coordinate(f.Problem.Variables, i) }
 		x, errX = f.quantities(point.X, step.X, step.XZeroBound, step.Number, name)
 	}
 	if point.F != "" {

@@ -105,6 +105,9 @@ func (f *File) validate() error {
 		return fmt.Errorf("the golden file's solution has length %d, and its start has length %d",
 			n, len(f.Problem.StartFloat64))
 	}
+	if names := f.Problem.Variables; names != nil && len(names) != n {
+		return fmt.Errorf("the golden file names %d variables, but its solution has length %d", len(names), n)
+	}
 	points := []Step{f.Solution.step()}
 	if f.Trace != nil {
 		points = append(points, f.Trace.Steps...)

@@ -34,6 +34,8 @@ type Problem struct {
 	Source string `json:"source,omitempty"`
 	// Formula is empty for an oracle written in Go.
 	Formula string `json:"f,omitempty"`
+	// Variables has their names, in the order of x, or is nil for x1 to xn.
+	Variables []string `json:"variables,omitempty"`
 	// Term is a convex term h, such as "l1(0.5)". With it, every value and derivative is that of f + h.
 	Term string `json:"h,omitempty"`
 	// Maximise says that the solution is a maximiser.

@@ -15,7 +15,7 @@ import (
 	"github.com/crease-opt/crease/internal/core/prover"
 	"github.com/crease-opt/crease/internal/core/theorem"
 	"github.com/crease-opt/crease/verify/certificate"
-	"github.com/crease-opt/crease/verify/internal/definitions"
+	"github.com/crease-opt/crease/verify/internal/stored"
 )
 
 // sizeDigits is how many digits a radius has, or another size.
@@ -65,11 +65,11 @@ func (j job) nearClaim(out prover.Outcome, within expr.Number) (*certificate.Cer
 	p, c := out.Witness.Precision, new(certificate.Certificate)
 	numbers := append(slices.Clone(j.Start), within)
 	exact, err := num.Collect(len(numbers), func(i int) (interval.Interval, error) {
-		constant, err := expr.ParseWith(numbers[i].String(), 1, j.Definitions)
+		constant, err := expr.ParseWith(numbers[i].String(), max(1, len(j.Definitions.Variables)), j.Definitions)
 		if err != nil {
 			return interval.Interval{}, err
 		}
-		return theorem.Value(j.ctx, constant, bigmath.Zeros(1), p)
+		return theorem.Value(j.ctx, constant, bigmath.Zeros(constant.Dim()), p)
 	})
 	if err != nil {
 		return nil, fmt.Errorf("the point or the distance could not be enclosed: %w", err)
@@ -108,7 +108,7 @@ func (j job) describe(c *certificate.Certificate, out prover.Outcome) error {
 	if err != nil {
 		return err
 	}
-	c.Name, c.Formula = j.Name, lifted.Formula().String()
+	c.Name, c.Formula, c.Variables = j.Name, lifted.Formula().String(), lifted.Formula().Variables()
 	defs := j.Definitions
 	if j.problem != nil {
 		typed := j.problem.Constraints().Typed()
@@ -169,7 +169,7 @@ func trimmed(number string) string {
 // inOrder lists definitions so that each comes after those that it uses. The name e has a meaning before it is
 // defined, so it waits for all that can do without it. One that parses too early shows that by its value.
 func inOrder(defs expr.Definitions) (ordered []certificate.Definition, err error) {
-	pending := definitions.TextsOf(defs).List()
+	pending := stored.TextsOf(defs).List()
 	values := func(d expr.Definitions, name string) bigmath.Vector {
 		const comparedBits = 256
 		all := slices.Concat([]expr.Number{d.Constants[name]}, d.Vectors[name], slices.Concat(d.Matrices[name]...))
@@ -178,7 +178,7 @@ func inOrder(defs expr.Definitions) (ordered []certificate.Definition, err error
 	if i := slices.IndexFunc(pending, func(d certificate.Definition) bool { return d.Name == "e" }); i >= 0 {
 		pending = slices.Concat(pending[:i], pending[i+1:], pending[i:i+1])
 	}
-	var known expr.Definitions
+	known := expr.Definitions{Variables: defs.Variables}
 	for len(pending) > 0 {
 		before, taken := len(pending), len(ordered)
 		pending = slices.DeleteFunc(pending, func(d certificate.Definition) bool {

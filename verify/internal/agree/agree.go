@@ -43,6 +43,7 @@ type Job struct {
 	Derivatives int // the highest order wanted; below 2 for gradients alone
 	MaxCalls    int
 	NotUnique   bool
+	Variables   []string // their names, or nil
 }
 
 // Fill computes the solution and the active pieces, and writes them to file.

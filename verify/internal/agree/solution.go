@@ -2,11 +2,11 @@ package agree
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"math/big"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/verify/golden"
 )
 
@@ -144,7 +144,7 @@ func (s *search) settle(d *draft, more, maxCalls int) (*draft, error) {
 			ties++
 			more = ties * tieDigits
 		case d.x.tie > 0:
-			return nil, s.tieError(fmt.Sprint("x", d.x.tie), d.x.values[d.x.tie-1], d.runs)
+			return nil, s.tieError(numeral.Coordinate(s.Variables, d.x.tie-1), d.x.values[d.x.tie-1], d.runs)
 		case d.f.tie > 0:
 			return nil, s.tieError("f", d.f.values[0], d.runs)
 		default:
@@ -153,7 +153,7 @@ func (s *search) settle(d *draft, more, maxCalls int) (*draft, error) {
 	}
 	name := "f"
 	if d.x.short > d.f.short {
-		name = fmt.Sprint("x", d.x.culprit+1)
+		name = numeral.Coordinate(s.Variables, d.x.culprit)
 	}
 	return nil, unsettled("the runs still differ in %s at a tolerance of 1e-%d", name, d.runs[0].places)
 }

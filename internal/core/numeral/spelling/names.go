@@ -37,3 +37,8 @@ func Nearest(word string, candidates []string, slips int) string {
 	}
 	return best
 }
+
+// Words returns the runs of letters, digits and underscores in a text, which include all the names of a formula.
+func Words(text string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' })
+}
