@@ -89,9 +89,10 @@ func (c *compiler) namingAdvice(name string) string {
 		}
 		return known + "; a column of data comes from --data"
 	}
-	example := []string{name}
+	var example []string
 	switch stem := strings.TrimRight(name, "0123456789"); {
 	case c.n == 1:
+		return fmt.Sprintf("%s, unless the start names it, as in --x0 %s=1", known, name)
 	case stem != name:
 		example = []string{stem + "1", stem + "2", stem + "3"}
 	case name == "y" || name == "z":

@@ -106,9 +106,9 @@ func (t *table) nameFor(c column, use Use) (string, error) {
 		return num.Filter(t.columns, func(other column) bool { return columnName(other.name) == name })
 	}
 	switch twins := named(name); {
-	case named(numbered) != nil && name != numbered && (len(twins) > 1 || !isFree(name, use.Variables)):
+	case len(named(numbered)) > 0 && name != numbered && (len(twins) > 1 || !isFree(name, use.Variables)):
 		return "", fmt.Errorf("column %d needs a header of its own, since %s is taken", c.number, numbered)
-	case use.Mentions(numbered) && named(numbered) == nil:
+	case use.Mentions(numbered) && len(named(numbered)) == 0:
 		return numbered, nil
 	case len(twins) > 1 && use.Mentions(name):
 		return "", fmt.Errorf("columns %d and %d are both called %s; rename one, or write col%[1]d and col%[2]d",

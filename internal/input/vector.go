@@ -64,28 +64,33 @@ func SavedPoint(text string, variables []string, mark Mark) (c Coordinates, err 
 	if c, err = NamedVector(text); err == nil && c.Names != nil && !slices.ContainsFunc(c.Names, isValue) {
 		return c, nil
 	}
-	result, _, err := Result(text, Expected{Length: len(variables), Variables: variables}, mark)
+	var saved struct {
+		Variables, X []string
+		Problem      json.RawMessage
+	}
+	// Only crease's own JSON fits. Its problem is an object in a golden file, and the f of a certificate is no number.
+	if json.Unmarshal(strictJSON(text), &saved) != nil || len(saved.X) == 0 {
+		_ = json.Unmarshal(saved.Problem, &saved)
+		if saved.X, err = lastPoint(text, Expected{Length: len(variables), Variables: variables}, mark); err != nil {
+			return c, err
+		}
+	}
+	if c.Names = saved.Variables; c.Names != nil && len(c.Names) != len(saved.X) {
+		return c, fmt.Errorf("it names %d variables, but x has %d entries", len(c.Names), len(saved.X))
+	}
+	c.Numbers, err = Vector(strings.Join(saved.X, ","))
+	return c, err
+}
+
+func lastPoint(text string, want Expected, mark Mark) ([]string, error) {
+	result, _, err := Result(text, want, mark)
 	if len(result.X) == 0 && len(result.Trace) > 0 {
 		result.Point = result.Trace[len(result.Trace)-1]
 	}
 	if err == nil && len(result.X) == 0 {
 		err = errors.New("it has no x")
 	}
-	if err != nil {
-		return Coordinates{}, err
-	}
-	var saved struct {
-		Variables []string
-		Problem   json.RawMessage
-	}
-	// Other files have no names, and the problem is an object only in a golden file.
-	_ = json.Unmarshal(strictJSON(text), &saved)
-	_ = json.Unmarshal(saved.Problem, &saved)
-	if c.Names = saved.Variables; c.Names != nil && len(c.Names) != len(result.X) {
-		return c, fmt.Errorf("it names %d variables, but x has %d entries", len(c.Names), len(result.X))
-	}
-	c.Numbers, err = Vector(strings.Join(result.X, ","))
-	return c, err
+	return result.X, err
 }
 
 func isValue(name string) bool { return roleOf(name) == value }
