@@ -86,7 +86,7 @@ func (c *compiler) norm(t *syntax.Node) graph.Ref {
 	switch c.Pos = t.Pos; {
 	case len(t.Args) == 1 && v.isMatrix():
 		return c.fail(t, `the norm of a matrix could mean two things: write sigma_max(A), or norm(A,"fro")`)
-	case len(t.Args) == 1 || kind.Kind == syntax.Name && strings.EqualFold(kind.Text, "fro") && !c.isScalar(kind.Text):
+	case len(t.Args) == 1 || c.isFrobenius(kind):
 		return c.euclidean(c.read(t, v))
 	case c.infinity(kind) > 0 && v.isMatrix():
 		return c.largestRowSum(t, v.table())
@@ -111,6 +111,10 @@ func (c *compiler) norm(t *syntax.Node) graph.Ref {
 	}
 	powers := num.Map(c.read(t, v), func(entry graph.Ref) graph.Ref { return c.Pow(c.Abs(entry), p) })
 	return c.Pow(c.total(powers), c.Rational(new(big.Rat).Inv(c.RationalOf(p))))
+}
+
+func (c *compiler) isFrobenius(kind *syntax.Node) bool {
+	return kind.Kind == syntax.Name && strings.EqualFold(kind.Text, "fro") && !c.isScalar(kind.Text)
 }
 
 func (c *compiler) euclidean(entries []graph.Ref) graph.Ref {

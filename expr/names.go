@@ -94,7 +94,11 @@ func (c *compiler) whole(t *syntax.Node) value {
 	}
 	switch text, isFormula := c.defs.Formulas[t.Text]; {
 	case isFormula:
-		v = c.formula(t, text)
+		c.inDefinition(t, text, func(tree *syntax.Node) {
+			if c.measure(tree); c.err == nil {
+				c.warnings, v = append(c.warnings, c.doubts(tree)...), c.value(tree)
+			}
+		})
 	case c.isPoint(t.Text):
 		v = c.build(t, max(c.n, 1), 1, func(i, _ int) graph.Ref { return c.variable(t, int64(i+1)) })
 	case len(rows) == 0,
@@ -107,31 +111,30 @@ func (c *compiler) whole(t *syntax.Node) value {
 	return v
 }
 
-// formula compiles that of a definition. It sees no index from outside, and all its parts take the place of its name.
-func (c *compiler) formula(t *syntax.Node, text string) (v value) {
+// inDefinition visits the formula of one. It sees no index from outside, and all its parts take the place of its name.
+func (c *compiler) inDefinition(t *syntax.Node, text string, visit func(tree *syntax.Node)) {
 	const deepest = 100 // each may be nested to syntax.MaxNesting
+	tree, err := syntax.Parse(text)
 	switch {
 	case slices.Contains(c.defining, t.Text):
-		return c.refuse(t, "%s is defined by itself", t.Text)
+		c.fail(t, "%s is defined by itself", t.Text)
 	case len(c.defining) == deepest:
-		return c.refuse(t, "the definitions use each other too deeply: the limit is %d levels", deepest)
+		c.fail(t, "the definitions use each other too deeply: the limit is %d levels", deepest)
+	case err != nil:
+		c.fail(t, "in the definition of %s, %v", t.Text, located(text, err))
 	}
-	tree, err := syntax.Parse(text)
-	if err != nil {
-		return c.refuse(t, "in the definition of %s, %v", t.Text, located(text, err))
+	if c.err != nil {
+		return
 	}
 	tree.Has(func(part *syntax.Node) bool { part.Pos = t.Pos; return false })
 	indices, defining := c.indices, c.defining
 	c.indices, c.defining = nil, append(c.defining, t.Text)
-	if c.measure(tree); c.err == nil {
-		c.warnings, v = append(c.warnings, c.doubts(tree)...), c.value(tree)
-	}
+	visit(tree)
 	c.indices, c.defining = indices, defining
 	const prefix = "in the definition of "
 	if fault, ok := errors.AsType[*syntax.Error](c.err); ok && !strings.HasPrefix(fault.Message, prefix) {
 		fault.Message = prefix + t.Text + ": " + fault.Message
 	}
-	return v
 }
 
 // respelt reads t_3 and x_i as t[3] and x[i], and Aᵀ as A'. It returns nil for any other name.

@@ -14,7 +14,7 @@ const module = "github.com/crease-opt/crease/"
 // layers lists the folders from the bottom up. A package imports only from its own folder and from lower layers.
 // Each package of internal/core is a folder of its own, as low as the library needs it.
 var layers = [][]string{
-	{"numeral"}, {"bigmath"}, {"num"}, {"tensor"}, {"symmetric", "sparse"}, {"spectrum"}, {"expr"},
+	{"numeral", "loops"}, {"bigmath"}, {"num"}, {"tensor"}, {"symmetric", "sparse"}, {"spectrum"}, {"expr"},
 	{"pieces", "parameter", "theorem"}, {"univariate", "multivariate"}, {"prover"}, {"solvers"}, {"reference"},
 	{"verify"}, {"problems"}, {"internal"}, {"cmd", "examples"},
 }

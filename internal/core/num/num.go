@@ -98,3 +98,9 @@ func Factorial(powers ...int) *big.Float {
 	}
 	return new(big.Float).SetInt(product)
 }
+
+// Double returns the float64 nearest to x, and false if x is too large or too small for one.
+func Double(x *big.Float) (nearest float64, fits bool) {
+	nearest, _ = x.Float64()
+	return nearest, !math.IsInf(nearest, 0) && (nearest != 0 || x.Sign() == 0)
+}
