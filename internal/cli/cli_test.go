@@ -16,6 +16,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/table"
 )
 
@@ -141,5 +142,19 @@ func TestClosedPipeIsQuietAndFullDiskIsNot(t *testing.T) {
 		got := run(failingWriter{syscall.ENOSPC}, args...)
 		require.Equal(t, exitBadInput, got.status)
 		require.Equal(t, "crease: cannot write to standard output: "+syscall.ENOSPC.Error()+"\n", got.stderr)
+	}
+}
+
+func TestHelpShowsTheFlagsOfAMethodOnRequest(t *testing.T) {
+	everyday := crease(t, "", "solve", "--help").stdout
+	require.Contains(t, everyday, "--tol")
+	require.NotContains(t, everyday, "--inner")
+	own := crease(t, "", "solve", "--method", "ppg", "--help").stdout
+	require.Contains(t, own, "--inner")
+	require.NotContains(t, own, "--wolfe")
+	all := crease(t, "", "solve", "--method", "all", "--help").stdout
+	requireFits(t, all)
+	for _, f := range parameter.Table {
+		require.Contains(t, all, "--"+f.Flag+" ")
 	}
 }

@@ -19,7 +19,7 @@ type flag = parameter.Parameter
 // The flags that give or change a problem.
 var (
 	fFlag     = flag{Flag: "f", Usage: "the `FORMULA` to minimise, in x, x1..xn or the names of --x0"}
-	x0Flag    = flag{Flag: "x0", Usage: "the start `A,B,..`; b1=A,b2=B names the variables; or a saved result"}
+	x0Flag    = flag{Flag: "x0", Usage: "the `START`: A,B,.. or with names b1=A,b2=B,.. or a saved result"}
 	xstarFlag = flag{Flag: "xstar", Usage: "the minimiser `A,B,..`, if it is known"}
 )
 

@@ -1,15 +1,19 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral/spelling"
+	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/table"
 )
 
@@ -34,9 +38,44 @@ func writeUsage(cmd *cobra.Command) error {
 	if cmd.HasExample() {
 		fmt.Fprintf(&b, "\nExamples:\n%s\n", cmd.Example)
 	}
-	fmt.Fprintf(&b, "\nFlags:\n%s", cmd.LocalFlags().FlagUsagesWrapped(table.Width))
+	everyday, hasMethods := &cobra.Command{}, false
+	everyday.Flags().SortFlags = false
+	cmd.LocalFlags().VisitAll(func(f *pflag.Flag) {
+		if _, own := f.Annotations[ofMethods]; own {
+			hasMethods = true
+		} else {
+			everyday.Flags().AddFlag(f)
+		}
+	})
+	fmt.Fprintf(&b, "\nFlags:\n%s", everyday.Flags().FlagUsagesWrapped(table.Width))
+	if hasMethods {
+		b.WriteString(methodsUsage(cmd))
+	}
 	cmd.Print(b.String())
 	return nil
+}
+
+// methodsUsage lists the flags of the methods that the command line names, or else those of the default.
+func methodsUsage(cmd *cobra.Command) string {
+	const all = "all"
+	choosing := methodFlag
+	if cmd.Flags().Lookup(choosing.Flag) == nil {
+		choosing = methodsFlag
+	}
+	var b strings.Builder
+	typed := strings.ToLower(cmp.Or(readFlags(cmd).text(choosing), defaultMethod))
+	named := strings.FieldsFunc(typed, func(r rune) bool { return strings.ContainsRune(",: ", r) })
+	for _, m := range methods {
+		if own := (&cobra.Command{}); typed == all || slices.Contains(named, m.name) {
+			addFlags(own, num.Filter(parameter.Of(m.name), func(f flag) bool { return f.Flag != parameter.Term.Flag })...)
+			fmt.Fprintf(&b, "\nFlags of the method %s:\n%s", m.name, own.Flags().FlagUsagesWrapped(table.Width))
+		}
+	}
+	if typed != all {
+		fmt.Fprintf(&b, "\nFor the flags of another method: %s --%s METHOD --help, or --%[2]s all --help.\n",
+			cmd.CommandPath(), choosing.Flag)
+	}
+	return b.String()
 }
 
 // flagError adds the likely remedy to an error from parsing the flags.

@@ -58,14 +58,15 @@ var methodFlag = flag{
 	Default: defaultMethod, Choices: methodNames(methods),
 }
 
-// addParameterFlags adds the parameters of all methods. The help of a flag has a line for each of its meanings.
+// ofMethods marks the flags that the help lists under each method that takes them.
+const ofMethods = "of-methods"
+
+// addParameterFlags adds the parameters of all methods, apart from h, which belongs to the problem.
 func addParameterFlags(cmd *cobra.Command) {
 	for _, f := range parameter.Table {
-		line := strings.ReplaceAll(f.Methods, " ", ", ") + ": " + f.Help()
-		if known := cmd.Flags().Lookup(f.Flag); known == nil {
-			addFlags(cmd, f.Saying(line, ""))
-		} else if f.Flag != parameter.Term.Flag {
-			known.Usage += "\n" + strings.ReplaceAll(line, "`", "")
+		if f.Flag != parameter.Term.Flag {
+			addFlags(cmd, f)
+			_ = cmd.Flags().SetAnnotation(f.Flag, ofMethods, []string{}) // the flag is there
 		}
 	}
 }

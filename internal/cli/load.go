@@ -20,8 +20,9 @@ import (
 
 // addProblemFlags lets a command take a PROBLEM, for loadProblem.
 func addProblemFlags(cmd *cobra.Command) {
-	addFlags(cmd, fFlag, x0Flag, dataFlag, decimalFlag, xstarFlag, parameter.Term)
+	addFlags(cmd, fFlag, x0Flag, dataFlag)
 	addConstraintFlags(cmd)
+	addFlags(cmd, parameter.Term, xstarFlag, decimalFlag)
 	cmd.ValidArgsFunction = completeProblems
 }
 

@@ -24,14 +24,15 @@ point so far.
 
 ` + problemHelp,
 		Example: `  crease solve --f 'max(exp(x), 2-x)' --x0 3
+  crease solve --data rates.csv --f 'sum((y - v*x./(k + x))^2)' --x0 v=1,k=1
   crease solve CB2 --tol 1e-1000 --json
   crease solve ex64 --method local --trace --plot ex64.svg`,
 		RunE: onProblem(runSolve),
 	}
+	addFlags(cmd, fFlag, x0Flag, dataFlag, parameter.Tol, digitsFlag, jsonFlag)
 	addProblemFlags(cmd)
-	addFlags(cmd, methodFlag)
-	addFlags(cmd, parameter.Tol, parameter.Precision, parameter.MaxCalls, parameter.MaxSteps, timeoutFlag, digitsFlag,
-		traceFlag, jsonFlag, formatFlag, plotFlag)
+	addFlags(cmd, traceFlag, plotFlag, formatFlag, timeoutFlag, methodFlag)
+	addFlags(cmd, runFlags...)
 	addParameterFlags(cmd)
 	return cmd
 }

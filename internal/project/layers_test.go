@@ -68,10 +68,19 @@ func TestTheLibraryNeedsNoPlotsOrCommandLine(t *testing.T) {
 // Whoever checks a certificate or a golden file need not trust the code that found the point.
 func TestTheCheckersNeedNoSolver(t *testing.T) {
 	dependencies := list(t, "Deps")
-	for _, checker := range []string{"verify/certificate", "verify/golden"} {
+	for _, checker := range []string{"verify/certificate", "verify/golden", "verify/goldentest"} {
 		require.NotEmpty(t, dependencies[module+checker], checker)
 		for _, unwanted := range []string{"solvers", "univariate", "multivariate", "internal/core/prover"} {
 			require.NotContains(t, strings.Join(dependencies[module+checker], " "), module+unwanted, checker)
+		}
+	}
+}
+
+// A module that tests with goldentest must not need new entries in its go.sum.
+func TestGoldentestNeedsOneOtherModule(t *testing.T) {
+	for _, dependency := range list(t, "Deps")[module+"verify/goldentest"] {
+		if host, _, _ := strings.Cut(dependency, "/"); strings.Contains(host, ".") && !strings.HasPrefix(dependency, module) {
+			require.Equal(t, "github.com/cockroachdb/apd/v3", dependency)
 		}
 	}
 }

@@ -4,7 +4,8 @@
 //	x, f := mySolver(g.Start())
 //	g.Check(x, f, 8)
 //
-// It imports package golden, which has the rules of comparison, and no solver.
+// It imports package golden, which has the rules of comparison, and no solver. Package goldentest/function has f and
+// its gradient.
 package goldentest
 
 import (
