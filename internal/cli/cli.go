@@ -85,7 +85,7 @@ Exit status: 0 converged, confirmed, proved or passed; 1 ran, but was not; 2 bad
 	root.SetUsageFunc(writeUsage)
 	root.AddCommand(exportCommand())
 	root.AddCommand(verifyCommand(), solveCommand(), proveCommand(), taylorCommand(), goldenCommand(), checkCommand(),
-		orderCommand(), studyCommand(), compareCommand(), problemsCommand())
+		orderCommand(), studyCommand(), compareCommand(), problemsCommand(), oracleCommand(), argumentsCommand())
 	return root
 }
 
