@@ -33,8 +33,8 @@ request gets an "error", and the command goes on until the input ends. A request
   "constraints"  true, for their values and derivatives in place of those of f
   "describe"     true, for the start, the bounds and the list of the constraints
 
-The value includes any h. PROBLEM is a name from "crease problems", a TOML problem file, or the
-flags --f and --x0.`,
+The value includes any h. PROBLEM is a name from "crease problems", a problem file, a golden file,
+or the flags --f and --x0.`,
 		Example: `  echo '{"x": [1, "1/3"], "order": 2, "digits": 40}' | crease oracle CB2`,
 		RunE:    reporting(runOracle),
 	}

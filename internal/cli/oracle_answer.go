@@ -32,6 +32,7 @@ type expansion struct {
 // A description is what a method has to know of a problem, beside its values.
 type description struct {
 	Name        string                `json:"name"`
+	Variables   []string              `json:"variables,omitempty"`
 	Start       []*string             `json:"x0"`
 	Lower       []*string             `json:"lower"`
 	Upper       []*string             `json:"upper"`
@@ -102,7 +103,8 @@ func (o *oracle) describe(ctx context.Context, a accuracy) (*description, error)
 		return &e.Value
 	}
 	d := &description{
-		Name: objectiveTitle(o.problem), Maximise: o.problem.Maximise, BlackBox: o.formula == nil,
+		Name: objectiveTitle(o.problem), Variables: o.problem.Definitions.Variables,
+		Maximise: o.problem.Maximise, BlackBox: o.formula == nil,
 		Start: num.Map(o.problem.Start, spell), Lower: num.Map(o.lower, spell), Upper: num.Map(o.upper, spell),
 		Constraints: num.Map(o.constraints, func(c expr.Constraint) describedConstraint {
 			return describedConstraint(c)

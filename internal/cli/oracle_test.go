@@ -53,6 +53,7 @@ func TestOracleAnswers(t *testing.T) {
 		{"--f x^2 --x0 3 --maximise --upper 1", `{"order":1,"digits":1}`, `"value":"9","derivatives":[["6"]]`},
 		{"--f x1 --x0 2,3 --subject-to x1*x2>=1 --h box(0,4) --upper inf,5", `{"describe":true,"digits":1}`, `"problem":{"name":"x1 with h = box(0,4)","x0":["2","3"],"lower":["0","0"],"upper":["4","4"],"constraints":[{"constraint":"x1*x2 >= 1","equality":false},{"constraint":"x1 >= 0","equality":false},{"constraint":"x2 >= 0","equality":false},{"constraint":"x1 <= 4","equality":false},{"constraint":"x2 <= 4","equality":false},{"constraint":"x2 <= 5","equality":false}],"maximise":false,"black_box":false}`},
 		{"--f x1 --x0 2,3 --subject-to x1*x2>=1 --subject-to x1^2=4", `{"constraints":true,"order":1,"digits":1}`, `"constraints":[{"value":"-5","derivatives":[["-3","-2"]]},{"value":"0","derivatives":[["4","0"]]}]`},
+		{"--f y-x --x0 y=1,x=2", `{"describe":true,"bits":1}`, `"problem":{"name":"y-x","variables":["y","x"],"x0":["0x1p0","0x1p1"],"lower":[null,null],"upper":[null,null],"constraints":[],"maximise":false,"black_box":false}`},
 		{"CB2", `{"constraints":true}`, `"constraints":[]`},
 	} {
 		require.Equal(t, c.want, askOracle(t, c.problem, c.request)[0], c.problem)
@@ -193,7 +194,15 @@ A = [[1, 2, 3], [4, 5, 6], [7, 8, 10]]
 r = "A*x - b"
 `))
 	require.NoError(t, err)
-	all := []*problems.Problem{forms}
+	named, err := problems.Parse([]byte(`f = "b1"
+x0 = { b1 = 0.3, b2 = 7 }
+lower = { b2 = -1 }
+subject_to = ["b <= 9", "x >= b1*b2", "b[i] >= x[i] for i=1..2"]
+[constants]
+x = [3, 5]
+`))
+	require.NoError(t, err)
+	all := []*problems.Problem{forms, named}
 	for _, name := range problems.Names() {
 		if strings.HasPrefix(name, "HS") {
 			p, err := problems.Lookup(name)

@@ -54,6 +54,7 @@ class Problem:
         self.constraints = tuple(Constraint(c["constraint"], c["equality"]) for c in description["constraints"])
         self.maximise: bool = description["maximise"]
         self.black_box: bool = description["black_box"]
+        self.notes = self._oracle.notes  # on how it was read, such as the lines of a data file
 
     def __repr__(self) -> str:
         return f"<crease.Problem {self.name!r}, n = {self.n}>"
@@ -141,8 +142,10 @@ class Problem:
     def _run(self, command: str, options: Mapping[str, Option], *points: str) -> Document:
         options = dict(options)
         for key in ("x0", "at"):  # such a point takes the place of the one that names the variables
-            if self.variables and options.get(key) is not None:
-                point = self._in_order(cast(Point, options[key]))
+            given = options.get(key)
+            has_names = isinstance(given, os.PathLike) or isinstance(given, str) and "=" in given
+            if self.variables and given is not None and not has_names:
+                point = self._in_order(cast(Point, given))
                 if len(point) != self.n:
                     raise InputError(f"{key} has length {len(point)}, but the function has {self.n} variables")
                 options[key] = dict(zip(self.variables, point))

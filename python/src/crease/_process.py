@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -21,6 +22,7 @@ Document = dict[str, Any]
 _SCHEMAS = (1, 2)  # the second is that of a golden file with constraints
 _LONGEST_LINE = 8000  # characters that any operating system takes as a command line
 _BAD_INPUT = 2
+_ROWS_READ = re.compile(r": read .*: \d+ rows? of ")  # a note on a data file that is no cause for doubt
 _KINDS = {"undefined": UndefinedError, "not-smooth": NotSmoothError}
 
 _starting = threading.RLock()  # held over a fork, so that the copy knows of every pipe that it inherits
@@ -71,7 +73,8 @@ class Child:
         while frame.f_back and frame.f_globals.get("__package__") == __package__:
             level, frame = level + 1, frame.f_back
         for message in messages:
-            warnings.warn(message.removeprefix("warning: "), CreaseWarning, stacklevel=level)
+            if not _ROWS_READ.search(message):
+                warnings.warn(message.removeprefix("warning: "), CreaseWarning, stacklevel=level)
 
     def failure(self) -> Exception:
         """Return the exception for a process that has closed its output with no answer."""
@@ -136,6 +139,7 @@ class Oracle:
         self._arguments = list(arguments)
         self._lock = threading.Lock()
         self._child: Child | None = None
+        self.notes: list[str] = []  # on how the problem was read
         self._owed = False  # a request has been begun whose answer has not been read
         _oracles.add(self)
 
@@ -177,7 +181,8 @@ class Oracle:
                 raise child.failure()
         self._owed = False
         if fresh:
-            child.warn(child.messages())
+            self.notes = child.messages()
+            child.warn(self.notes)
         return _decode(b"".join(parts))
 
     def _discard(self) -> None:
