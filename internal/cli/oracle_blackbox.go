@@ -28,7 +28,8 @@ func expandBlackBox(ctx context.Context, f solvers.Oracle, r oracleRequest) (*ex
 	var coarse bigmath.Vector
 	for range 1 + doublings {
 		if p > bigmath.MaxPrec {
-			break
+			return nil, fmt.Errorf("f is a black box, and its digits at this point need a precision above the limit "+
+				"of %d digits", bigmath.MaxPrec.Digits())
 		}
 		if err := cmp.Or(ctx.Err(), tensor.CheckSize(f.Dim(), r.order, p)); err != nil {
 			return nil, err
@@ -50,7 +51,7 @@ func expandBlackBox(ctx context.Context, f solvers.Oracle, r oracleRequest) (*ex
 		coarse, p = fine, 2*p
 	}
 	return nil, fmt.Errorf("f is a black box, and no two precisions below %d digits agree on it here: the point may "+
-		"lie on a kink, or a derivative may be 0", min(p, bigmath.MaxPrec).Digits())
+		"lie on a kink, or a derivative may be 0", p.Digits())
 }
 
 // sizeSpan returns how many bits lie between the least and the largest among 1 and the coordinates that are not 0.

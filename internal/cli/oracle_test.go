@@ -160,6 +160,10 @@ func TestABlackBoxIsAskedUntilTwoPrecisionsAgree(t *testing.T) {
 	noise := solvers.FromFunc(1, func(x []*tensor.Model) *tensor.Model { return x[0].MulConst(bigmath.Pow2(-int(x[0].Prec()))) })
 	_, err = expandBlackBox(t.Context(), noise, request)
 	require.ErrorContains(t, err, "no two precisions")
+
+	request.x = expr.MustVector("1e-30000000")
+	_, err = expandBlackBox(t.Context(), cube, request)
+	require.ErrorContains(t, err, "above the limit")
 }
 
 func TestOracleServesTheCatalogueInGo(t *testing.T) {
