@@ -30,6 +30,9 @@ class _Report:
     def _number(self, text: str | float | None, rounding: str = "n") -> mpf | None:
         return None if text is None else from_decimal(str(text), self._bits, rounding)
 
+    def _float(self, key: str) -> float | None:
+        return None if self.json.get(key) is None else float(self.json[key])
+
     def _numbers(self, texts: list[str | None] | None) -> list[mpf]:
         return [self._number(text) for text in texts or []]
 
@@ -112,8 +115,8 @@ class Run(_Report):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.order: int = document["order"]
-        self.claimed: float = document["claimed"]
-        self.observed: float | None = document["observed"]
+        self.claimed = float(document["claimed"])
+        self.observed = self._float("observed")
         self.verdict: str = document["verdict"]
         self.reason: str = document.get("reason", "")
         self.advice: str = document.get("advice", "")
@@ -149,8 +152,7 @@ class Order(_Report):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.convergence: str = document.get("convergence", "undetermined")
-        self.q_order: float | None = document.get("q_order")
-        self.r_order: float | None = document.get("r_order")
+        self.q_order, self.r_order = self._float("q_order"), self._float("r_order")
         self.rate = self._number(document.get("rate"))
         self.rough: bool = document.get("rough", False)
         self.note: str = document.get("note", document.get("message", ""))
