@@ -3,6 +3,7 @@ package expr
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -23,6 +24,7 @@ type System struct {
 	list         []Constraint
 	lower, upper []Number // of each variable, also from a relation such as x1 >= 0
 	system       *graph.System
+	unguarded    *graph.Program // its outputs, also outside the bounds
 
 	unweighted, taped func() *graph.Program // each is made when it is first needed
 }
@@ -85,7 +87,7 @@ func NewSystem(f *Formula, sign int, c Constraints) (*System, error) {
 			s.system.Upper[i] = upper.compiled()
 		}
 	}
-	s.system.Program = s.system.Guarded()
+	s.unguarded, s.system.Program = s.system.Program, s.system.Guarded()
 	s.unweighted, s.taped = sync.OnceValue(s.system.Unweighted), sync.OnceValue(s.system.Taped)
 	return s, nil
 }
@@ -103,6 +105,14 @@ func (s *System) Len() int { return len(s.list) }
 
 // List returns the constraints, one by one.
 func (s *System) List() []Constraint { return slices.Clone(s.list) }
+
+// Function returns the c of constraint j. Its String is that of f. It panics unless there is such a constraint.
+func (s *System) Function(j int) *Formula {
+	if j < 0 || j >= len(s.list) {
+		panic(fmt.Sprintf("expr: constraint %d of %d", j, len(s.list)))
+	}
+	return &Formula{source: s.source, n: len(s.lower), program: s.unguarded.Only(1 + j)}
+}
 
 // Bounds returns those of each variable. One that is not set is none.
 func (s *System) Bounds() (lower, upper []Number) {

@@ -83,9 +83,9 @@ Exit status: 0 converged, confirmed, proved or passed; 1 ran, but was not; 2 bad
 	}
 	root.SetFlagErrorFunc(flagError)
 	root.SetUsageFunc(writeUsage)
-	root.AddCommand(exportCommand())
 	root.AddCommand(verifyCommand(), solveCommand(), proveCommand(), taylorCommand(), goldenCommand(), checkCommand(),
-		orderCommand(), studyCommand(), compareCommand(), problemsCommand(), oracleCommand(), argumentsCommand())
+		exportCommand(), oracleCommand(), orderCommand(), studyCommand(), compareCommand(), problemsCommand(),
+		argumentsCommand())
 	return root
 }
 

@@ -53,7 +53,7 @@ type oracle struct {
 	formula      *expr.Formula  // the same, or nil for a black box
 	lower, upper []expr.Number
 	constraints  []expr.Constraint
-	functions    func() ([]*expr.Formula, error) // of the constraints, made when they are first needed
+	functions    func() []*expr.Formula // of the constraints, made when they are first needed
 }
 
 func newOracle(problem *problems.Problem) (*oracle, error) {
@@ -66,13 +66,10 @@ func newOracle(problem *problems.Problem) (*oracle, error) {
 	if posed, ok := whole.(*solvers.Problem); ok {
 		o.lower, o.upper = posed.Constraints().Bounds()
 		o.constraints = posed.Constraints().List()
-	}
-	o.functions = sync.OnceValues(func() ([]*expr.Formula, error) {
-		return num.Collect(len(o.constraints), func(j int) (*expr.Formula, error) {
-			c, err := expr.ParseWith(constraintFormula(o.constraints[j].Text), f.Dim(), problem.Definitions)
-			return c, inConstraint(o.constraints[j], err)
+		o.functions = sync.OnceValue(func() []*expr.Formula {
+			return num.Build(len(o.constraints), posed.Constraints().Function)
 		})
-	})
+	}
 	return o, nil
 }
 
@@ -114,16 +111,11 @@ func (o *oracle) describe(ctx context.Context, a accuracy) (*description, error)
 }
 
 func (o *oracle) expandConstraints(ctx context.Context, r oracleRequest) ([]*expansion, error) {
-	functions, err := o.functions()
-	if err != nil || len(functions) == 0 {
-		return []*expansion{}, err
-	}
-	if err := checkAnswerSize(len(functions), r); err != nil {
+	if err := checkAnswerSize(len(o.constraints), r); err != nil {
 		return nil, err
 	}
-	return num.Collect(len(functions), func(j int) (*expansion, error) {
-		e, err := expandFormula(ctx, functions[j], r)
-		return e, inConstraint(o.constraints[j], err)
+	return num.Collect(len(o.constraints), func(j int) (*expansion, error) {
+		return expandFormula(ctx, o.functions()[j], r)
 	})
 }
 

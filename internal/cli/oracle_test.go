@@ -87,7 +87,7 @@ func TestOracleGoesOnAfterABadRequest(t *testing.T) {
 		{`{"order":1000,"digits":1000}`, `too large`, "limit"},
 		{`{"x":[-1,0]}`, `column 1`, "undefined"},
 		{`{"x":[0,0],"order":1}`, `column 1`, "not-smooth"},
-		{`{"x":[1,0],"constraints":true}`, `the constraint \"log(x2) <= 1\": log`, "undefined"},
+		{`{"x":[1,0],"constraints":true}`, `the constraint \"log(x2)<=1\": column 1: log`, "undefined"},
 	} {
 		got := askOracle(t, "--f sqrt(x1)+x2 --x0 4,1 --subject-to log(x2)<=1", c.request, `{"digits":1}`)
 		require.Contains(t, got[0], c.message)

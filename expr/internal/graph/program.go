@@ -86,6 +86,11 @@ func (b *Builder) Finish(outputs ...Ref) *Program {
 	return g
 }
 
+// Only returns the program of one output.
+func (g *Program) Only(output int) *Program {
+	return (&Builder{nodes: g.nodes}).Finish(g.outputs[output])
+}
+
 // finish also returns the new name of each node that is kept.
 func (b *Builder) finish(outputs []Ref) (*Program, []Ref) {
 	root := slices.Max(outputs)
