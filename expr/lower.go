@@ -157,9 +157,10 @@ func (l *lowering) all(t *syntax.Node) lazy {
 	}
 	if l.tables[name] == nil {
 		rows, rank := l.defs.Matrices[name], l.rank(name)
-		if rank == 0 {
+		switch rank {
+		case 0:
 			rows = [][]Number{{l.defs.Constants[name]}}
-		} else if rank == 1 {
+		case 1:
 			rows = [][]Number{l.defs.Vectors[name]}
 		}
 		l.tables[name] = l.table(name, rank, num.Map(rows, func(row []Number) []float64 {

@@ -86,6 +86,8 @@ func (p *Problem) startLine() string {
 	if len(names) != len(p.Start) {
 		return "x0 = " + list(p.Start)
 	}
-	entries := num.Build(len(names), func(i int) string { return keyOf(names[i]) + " = " + scalar(p.Start[i].String()) })
+	entries := num.Build(len(names), func(i int) string {
+		return keyOf(names[i]) + " = " + scalar(p.Start[i].String())
+	})
 	return "x0 = { " + strings.Join(entries, ", ") + " }"
 }

@@ -4,7 +4,6 @@ import random
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
 
 import peers
 
@@ -73,51 +72,3 @@ def large_set(n: int) -> Iterator[Case]:
 def rosenbrock(n: int) -> Case:
     f = chained("100*(x[i+1]-x[i]^2)^2 + (1-x[i])^2")
     return Case(f"chained Rosenbrock, n = {n}", f, ["-1.2", "1"] * (n // 2), minimum=0)
-
-
-CUBICS = "(x1+x2*T+x3*T^2+x4*T^3)/(1+x5*T+x6*T^2+x7*T^3)"
-NIST_MODELS = {  # by the start of a file's name; T and U are the predictors
-    "Bennett5": "x1*(x2+T)^(-1/x3)",
-    "BoxBOD": "x1*(1-exp(-x2*T))",
-    "Chwirut": "exp(-x1*T)/(x2+x3*T)",
-    "DanWood": "x1*T^x2",
-    "Eckerle4": "x1/x2*exp(-((T-x3)/x2)^2/2)",
-    "ENSO": "x1+x2*cos(2*pi*T/12)+x3*sin(2*pi*T/12)+x5*cos(2*pi*T/x4)+x6*sin(2*pi*T/x4)"
-            "+x8*cos(2*pi*T/x7)+x9*sin(2*pi*T/x7)",
-    "Gauss": "x1*exp(-x2*T)+x3*exp(-(T-x4)^2/x5^2)+x6*exp(-(T-x7)^2/x8^2)",
-    "Hahn1": CUBICS,
-    "Kirby2": "(x1+x2*T+x3*T^2)/(1+x4*T+x5*T^2)",
-    "Lanczos": "x1*exp(-x2*T)+x3*exp(-x4*T)+x5*exp(-x6*T)",
-    "MGH09": "x1*(T^2+T*x2)/(T^2+T*x3+x4)",
-    "MGH10": "x1*exp(x2/(T+x3))",
-    "MGH17": "x1+x2*exp(-T*x4)+x3*exp(-T*x5)",
-    "Misra1a": "x1*(1-exp(-x2*T))",
-    "Misra1b": "x1*(1-(1+x2*T/2)^-2)",
-    "Misra1c": "x1*(1-(1+2*x2*T)^-0.5)",
-    "Misra1d": "x1*x2*T/(1+x2*T)",
-    "Nelson": "x1-x2*T*exp(-x3*U)",
-    "Rat42": "x1/(1+exp(x2-x3*T))",
-    "Rat43": "x1/(1+exp(x2-x3*T))^(1/x4)",
-    "Roszman1": "x1-x2*T-atan(x3/(T-x4))/pi",
-    "Thurber": CUBICS,
-}
-
-
-def nist(folder: Path) -> Iterator[Case]:
-    """Both starts of each nonlinear regression file of NIST's Statistical Reference Datasets in a folder."""
-    for path in sorted(folder.glob("*.dat")):
-        model = next((model for name, model in NIST_MODELS.items() if path.stem.startswith(name)), None)
-        if model is None:
-            raise ValueError(f"{path} is not one of NIST's nonlinear regression files")
-        head, _, data = path.read_text().rpartition("Data:")
-        rows = [line.split() for line in data.splitlines()[1:] if line.strip()]
-        lines = [line.split() for line in head.splitlines()]
-        starts = [words[2:4] for words in lines if len(words) == 6 and words[1] == "="]
-        squares = next(float(words[-1]) for words in lines if words[:2] == ["Residual", "Sum"])
-        response = "log(y[i])" if path.stem == "Nelson" else "y[i]"
-        f = f"sum(i=1..len(y), ({model.replace('T', 't[i]').replace('U', 'u[i]')} - {response})^2)"
-        for k in range(2):
-            case = Case(f"{path.stem}, start {k + 1}", f, [f'"{start[k]}"' for start in starts], minimum=squares)
-            for name, column in zip("ytu", zip(*rows)):
-                case.constants[name] = [f'"{entry}"' for entry in column]
-            yield case

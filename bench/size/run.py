@@ -36,11 +36,10 @@ def solve(crease: str, problem: Path) -> Outcome:
     return Outcome(seconds, int(done.stderr.split()[-1]) // 1024, result["proved"], float(result["f"]))
 
 
-def all_cases(nist: Path | None) -> Iterator[cases.Case]:
+def all_cases() -> Iterator[cases.Case]:
     return itertools.chain(
         cases.fits(1000, 20), cases.fits(10_000, 5), cases.fits(100_000, 5), [cases.cb3(200, with_peer=True)],
         cases.large_set(100), cases.large_set(1000), cases.large_set(10_000), map(cases.rosenbrock, [100, 1000]),
-        cases.nist(nist) if nist else [],
     )
 
 
@@ -64,13 +63,12 @@ def main() -> int:
     parser.add_argument("--crease", default="crease", help="the command (default: crease, from the path)")
     parser.add_argument("--only", default="", help="a regular expression that chooses problems by name")
     parser.add_argument("--rounds", type=int, default=3, help="runs of each side (default: 3)")
-    parser.add_argument("--nist", type=Path, help="a folder of NIST's nonlinear regression files, to fit too")
     options = parser.parse_args()
     print("| problem | time | memory | SciPy (crease's ratio) |\n|---|---|---|---|")
     try:
         with tempfile.TemporaryDirectory() as folder:
             good = [measure(case, options.crease, Path(folder), max(1, options.rounds))
-                    for case in all_cases(options.nist) if re.search(options.only, case.name)]
+                    for case in all_cases() if re.search(options.only, case.name)]
     except (OSError, RuntimeError, ValueError, re.error) as fault:
         parser.error(str(fault))
     return 0 if good and all(good) else 1

@@ -11,9 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/core/numeral/spelling"
-	"github.com/crease-opt/crease/internal/core/parameter"
 	"github.com/crease-opt/crease/internal/table"
 )
 
@@ -67,7 +65,7 @@ func methodsUsage(cmd *cobra.Command) string {
 	named := strings.FieldsFunc(typed, func(r rune) bool { return strings.ContainsRune(",: ", r) })
 	for _, m := range methods {
 		if own := (&cobra.Command{}); typed == all || slices.Contains(named, m.name) {
-			addFlags(own, num.Filter(parameter.Of(m.name), func(f flag) bool { return f.Flag != parameter.Term.Flag })...)
+			addFlags(own, m.ownFlags()...)
 			fmt.Fprintf(&b, "\nFlags of the method %s:\n%s", m.name, own.Flags().FlagUsagesWrapped(table.Width))
 		}
 	}

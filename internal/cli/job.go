@@ -41,6 +41,11 @@ var settingFlags = slices.Concat(runFlags, []flag{
 
 func (m method) takes(f flag) bool { return slices.Contains(f.Takers(), m.name) }
 
+// ownFlags leaves out h, which belongs to the problem.
+func (m method) ownFlags() []flag {
+	return num.Filter(parameter.Of(m.name), func(f flag) bool { return f.Flag != parameter.Term.Flag })
+}
+
 func methodNames(list []method) []string {
 	return num.Map(list, func(m method) string { return m.name })
 }

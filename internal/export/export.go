@@ -44,10 +44,12 @@ func Write(languageName string, p Problem) (string, error) {
 	for _, table := range p.Tables {
 		f.names[table] = f.claim(f.reserved, l.dataPrefix+table.Name, "table")
 	}
-	functions := []string{f.function(l.value, p.F, false), f.function(l.gradient, p.F, true)}
+	functions := []string{
+		f.function(l.value, p.F, false, (*writer).single), f.function(l.gradient, p.F, true, (*writer).single),
+	}
 	if len(p.Equality) > 0 {
-		functions = append(functions, f.function(l.constraints, p.Constraints, false),
-			f.function(l.jacobian, p.Constraints, true))
+		functions = append(functions, f.function(l.constraints, p.Constraints, false, (*writer).listed),
+			f.function(l.jacobian, p.Constraints, true, (*writer).listed))
 	}
 	if f.err != nil {
 		return "", f.err

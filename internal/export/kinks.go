@@ -19,7 +19,7 @@ func (w *writer) absolute(arg *loops.Expr) result {
 	value := loops.Apply("abs", inside.Expr)
 	if arg.Op == loops.Variable {
 		return result{value, func(weight *loops.Expr, into string) {
-			inside.back(loops.Mul(weight, loops.Apply("sign", inside.Expr)), into)
+			inside.back(loops.Mul(weight, loops.Apply("sign_of", inside.Expr)), into)
 		}}
 	}
 	slope := w.gradientOf(inside)
@@ -35,7 +35,8 @@ type running struct {
 }
 
 func (w *writer) begin(e *loops.Expr) running {
-	r := running{name: e.Name, value: w.numbered(map[string]string{"sum": "s", "prod": "p", "max": "top", "min": "low"}[e.Name])}
+	stem := map[string]string{"sum": "s", "prod": "p", "max": "top", "min": "low"}[e.Name]
+	r := running{name: e.Name, value: w.numbered(stem)}
 	start := map[string]string{"sum": "0.0", "prod": "1.0", "max": "-" + w.infinity, "min": w.infinity}[e.Name]
 	if w.line(w.declare+"%s = %s"+w.end, r.value, start); w.varies(e) {
 		r.slope = w.vector()
@@ -108,7 +109,8 @@ func (w *writer) reduce(e *loops.Expr) result {
 // spectral has the gradient Σ u_i·v_j·∇M_ij, for the eigenvectors or singular vectors u and v of the value.
 func (w *writer) spectral(e *loops.Expr) result {
 	if w.spectrum == "" {
-		w.fail("%s cannot be exported to %s, whose library has no eigenvalues; export to python or matlab", e.Name, w.title)
+		w.fail("%s cannot be exported to %s, whose library has no eigenvalues; export to python or matlab",
+			e.Name, w.title)
 		return result{one, func(*loops.Expr, string) {}}
 	}
 	value, weights := w.numbered("t"), w.numbered("w")

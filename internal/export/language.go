@@ -88,8 +88,8 @@ func (l *language) helpersFor(code string) (text string) {
 }
 
 func withoutComments(code, comment string) string {
-	lines := strings.Split(code, "\n")
-	return strings.Join(slices.DeleteFunc(lines, func(line string) bool { return strings.HasPrefix(line, comment) }), "\n")
+	isComment := func(line string) bool { return strings.HasPrefix(line, comment) }
+	return strings.Join(slices.DeleteFunc(strings.Split(code, "\n"), isComment), "\n")
 }
 
 // sharedNames are those that a file may use in any language.

@@ -17,11 +17,11 @@ var matlab = language{
 	keywords: `break case catch classdef continue do else elseif end end_try_catch end_unwind_protect endfor endfunction
 		endif endswitch endwhile endparfor endclassdef endmethods endproperties endevents endenumeration endspmd
 		endarguments for function global if otherwise parfor persistent return spmd switch try until unwind_protect
-		unwind_protect_cleanup while problem value zeros reshape pi Inf NaN true false nthroot ans nargin nargout varargin
-		varargout`,
+		unwind_protect_cleanup while problem value zeros reshape pi Inf NaN true false nthroot ans nargin nargout
+		varargin varargout`,
 
-	layout: "function problem = @name()\n% A problem from crease, as a struct of numbers and functions.\n%\n@remarks\n\n" +
-		"@constants\n\n@functions\nend@helpers\n",
+	layout: "function problem = @name()\n% A problem from crease, as a struct of numbers and functions.\n%\n" +
+		"@remarks\n\n@constants\n\n@functions\nend@helpers\n",
 	gap: "\n\n", comment: "% ", harmless: unchanged, helpers: strings.TrimSpace(matlabHelpers),
 
 	count: "    n = %d;\n    problem.n = n;\n    problem.f = @f;\n    problem.gradient = @gradient;\n",
@@ -38,7 +38,8 @@ var matlab = language{
 	value:    frame{"    function value = f(x)\n", "    end"},
 	gradient: frame{"    function g = gradient(x)\n        g = zeros(n, 1);\n", "    end"},
 	constraints: frame{
-		"    function values = constraints(x)\n        values = zeros(constraint_count, 1);\n        row = 1;\n", "    end",
+		"    function values = constraints(x)\n        values = zeros(constraint_count, 1);\n        row = 1;\n",
+		"    end",
 	},
 	jacobian: frame{
 		"    function rows = jacobian(x)\n        rows = zeros(constraint_count, n);\n        row = 1;\n", "    end",
@@ -53,9 +54,13 @@ var matlab = language{
 		if slopes {
 			shape = append([]string{"n"}, shape...)
 		}
-		return name + " = zeros(" + strings.Join(append(shape[:len(shape):len(shape)], "1")[:max(2, len(shape))], ", ") + ");"
+		if len(shape) == 1 {
+			return name + " = zeros(" + shape[0] + ", 1);"
+		}
+		return name + " = zeros(" + strings.Join(shape, ", ") + ");"
 	},
-	slice: bracketed("(:, ", ", ", ")"), spectrum: "[%s, %s] = %s(%s);", contraction: "(reshape(%[2]s, n, []) * %[1]s(:))",
+	slice: bracketed("(:, ", ", ", ")"), spectrum: "[%s, %s] = %s(%s);",
+	contraction: "(reshape(%[2]s, n, []) * %[1]s(:))",
 
 	first: 1, entry: bracketed("(", ", ", ")"), n: "n", pi: "pi", cast: "%s", round: "round(%s)",
 	powerSign: "^", integerBase: "%s", realPower: "real_only(%s)",
@@ -64,6 +69,6 @@ var matlab = language{
 		"sqrt": "real_only(sqrt(%s))", "log": "real_only(log(%s))", "log2": "real_only(log2(%s))",
 		"log10": "real_only(log10(%s))", "log1p": "real_only(log1p(%s))", "asin": "real_only(asin(%s))",
 		"acos": "real_only(acos(%s))", "acosh": "real_only(acosh(%s))", "atanh": "real_only(atanh(%s))",
-		"lgamma": "log_gamma(%s)", "sign": "sign_of(%s)",
+		"lgamma": "log_gamma(%s)",
 	},
 }

@@ -64,7 +64,10 @@ func (w *writer) print(e *loops.Expr, whole bool) string {
 }
 
 func (w *writer) chain(e *loops.Expr, whole bool) string {
-	signs := map[loops.Op][4]string{loops.Sum: {"", "-", " + ", " - "}, loops.Product: {"", "1.0 / ", " * ", " / "}}[e.Op]
+	signs := []string{"", "-", " + ", " - "} // before the first operand and before the others
+	if e.Op == loops.Product {
+		signs = []string{"", "1.0 / ", " * ", " / "}
+	}
 	var b strings.Builder
 	for i, arg := range e.Args {
 		sign := 2 * min(i, 1)

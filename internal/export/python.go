@@ -34,7 +34,8 @@ var python = language{
 	value:    frame{"def f(x):\n" + pythonPoint, ""},
 	gradient: frame{"def gradient(x):\n" + pythonPoint + "    g = np.zeros(n)\n", "    return g"},
 	constraints: frame{
-		"def constraints(x):\n" + pythonPoint + "    values, row = np.zeros(constraint_count), 0\n", "    return values",
+		"def constraints(x):\n" + pythonPoint + "    values, row = np.zeros(constraint_count), 0\n",
+		"    return values",
 	},
 	jacobian: frame{
 		"def jacobian(x):\n" + pythonPoint + "    rows, row = np.zeros((constraint_count, n)), 0\n", "    return rows",
@@ -61,7 +62,7 @@ var python = language{
 	functions: map[string]string{
 		"abs": "abs(%s)", "max": "np.maximum(%s)", "min": "np.minimum(%s)", loops.Length: "np.sqrt(%s)",
 		"asin": "np.arcsin(%s)", "acos": "np.arccos(%s)", "atan": "np.arctan(%s)", "atan2": "np.arctan2(%s)",
-		"asinh": "np.arcsinh(%s)", "acosh": "np.arccosh(%s)", "atanh": "np.arctanh(%s)", "sign": "sign_of(%s)",
+		"asinh": "np.arcsinh(%s)", "acosh": "np.arccosh(%s)", "atanh": "np.arctanh(%s)",
 		"erf": "math.erf(%s)", "erfc": "math.erfc(%s)", "gamma": "math.gamma(%s)", "lgamma": "math.lgamma(%s)",
 	},
 }

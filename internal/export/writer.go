@@ -42,7 +42,9 @@ type statement struct {
 type frame struct{ head, foot string }
 
 // function writes one that gives the values or their gradients.
-func (f *file) function(around frame, function loops.Function, differentiate bool) string {
+func (f *file) function(around frame, function loops.Function, differentiate bool,
+	write func(*writer, []loops.Fill),
+) string {
 	w := &writer{
 		file: f, differentiate: differentiate, depth: f.bodyDepth, taken: map[string]bool{}, counts: map[string]int{},
 		indices: map[*loops.Loop]string{}, slopes: map[*loops.Array]string{}, numbers: map[*loops.Array]result{},
@@ -50,20 +52,11 @@ func (f *file) function(around frame, function loops.Function, differentiate boo
 	for i, name := range f.variables {
 		w.define(name, f.entry("x", []string{strconv.Itoa(i + f.first)}))
 	}
-	w.withStored(function.Stored, func() {
-		switch {
-		case around == f.value:
-			w.line(f.result, w.real(w.forward(function.Fills[0].Values[0]).Expr))
-		case around == f.gradient:
-			w.accumulate(function.Fills[0].Values[0], one, "g")
-		default:
-			w.listed(function.Fills)
-		}
-	})
+	w.withStored(function.Stored, func() { write(w, function.Fills) })
 	body := w.body()
 	if w.vectors != nil && f.vectorDeclaration != "" {
-		body = strings.Join(num.Map(wrapped(num.Map(w.vectors, func(name string) string { return name + "[N]" }), ", ", longest),
-			func(line string) string { return fmt.Sprintf(f.vectorDeclaration, line) }), "") + body
+		declare := func(name string) string { return fmt.Sprintf(f.vectorDeclaration, name) }
+		body = strings.Join(num.Map(w.vectors, declare), "") + body
 	}
 	if wordCounts(body)["x"] == 0 {
 		body = f.unused + body
@@ -84,6 +77,15 @@ func (w *writer) body() string {
 		}
 	}
 	return strings.Join(texts, "")
+}
+
+// single writes the one value of f, or its gradient.
+func (w *writer) single(fills []loops.Fill) {
+	if value := fills[0].Values[0]; w.differentiate {
+		w.accumulate(value, one, "g")
+	} else {
+		w.line(w.result, w.real(w.forward(value).Expr))
+	}
 }
 
 // listed writes the constraints, or the rows of their Jacobian, one after the other.

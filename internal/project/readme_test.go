@@ -23,23 +23,26 @@ func read(t *testing.T, path string) string {
 	return strings.ReplaceAll(string(data), "\r\n", "\n")
 }
 
-// blocks returns the README's fenced blocks of one language.
-func blocks(t *testing.T, language string) []string {
+// blocks returns the fenced blocks of one language in a page.
+func blocks(t *testing.T, page, language string) []string {
 	t.Helper()
 	var found []string
-	for _, match := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(read(t, filepath.Join(root, "README.md")), -1) {
+	for _, match := range regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(read(t, page), -1) {
 		found = append(found, match[1])
 	}
-	require.NotEmpty(t, found)
+	require.NotEmpty(t, found, page)
 	return found
 }
 
-// Every crease command in the README must succeed, and print what the README shows below it.
-func TestReadmeCommands(t *testing.T) {
-	sessions := strings.Join(blocks(t, "console"), "")
+// runShown runs the crease commands of a session, beside the examples. Each must succeed, and print what is shown
+// below it, where "..." stands for any lines.
+func runShown(t *testing.T, session string) (ran int) {
+	t.Helper()
+	examples, err := filepath.Abs(filepath.Join(root, "examples"))
+	require.NoError(t, err)
 	t.Chdir(t.TempDir())
-	ran := 0
-	for _, entry := range strings.Split("\n"+sessions, "\n$ ")[1:] {
+	require.NoError(t, os.CopyFS("examples", os.DirFS(examples)))
+	for _, entry := range strings.Split("\n"+session, "\n$ ")[1:] {
 		line, shown, _ := strings.Cut(entry, "\n")
 		arguments, ok := strings.CutPrefix(strings.Replace(line, "go run ./cmd/", "", 1), "crease ")
 		if !ok {
@@ -49,19 +52,35 @@ func TestReadmeCommands(t *testing.T) {
 		for _, word := range regexp.MustCompile(`'[^']*'|\S+`).FindAllString(arguments, -1) {
 			args = append(args, strings.Trim(word, "'"))
 		}
-		var stdout, stderr bytes.Buffer
-		require.Zero(t, cli.Run(t.Context(), args, strings.NewReader(""), &stdout, &stderr), "%s\n%s%s", line, &stdout, &stderr)
+		var out bytes.Buffer
+		require.Zero(t, cli.Run(t.Context(), args, strings.NewReader(""), &out, &out), "%s\n%s", line, &out)
 		if shown = strings.TrimSpace(shown); shown != "" {
-			require.Equal(t, shown, strings.TrimSpace(stdout.String()), line)
+			pattern := regexp.MustCompile(`(?m)^\\\.\\\.\\\.\n`).ReplaceAllLiteralString(regexp.QuoteMeta(shown+"\n"), `(?s:.*)`)
+			require.Regexp(t, "^"+pattern+"$", out.String(), line)
 		}
 		ran++
 	}
-	require.GreaterOrEqual(t, ran, 2)
+	return ran
+}
+
+func TestReadmeCommands(t *testing.T) {
+	require.GreaterOrEqual(t, runShown(t, strings.Join(blocks(t, filepath.Join(root, "README.md"), "console"), "")), 2)
+}
+
+func TestEachPageOpensWithAnExampleThatHolds(t *testing.T) {
+	pages, err := filepath.Glob(filepath.Join(root, "docs", "*.md"))
+	require.NoError(t, err)
+	for _, page := range pages {
+		// These open with prose, a timing and Python, which .ci/python runs.
+		if name := filepath.Base(page); name != "architecture.md" && name != "performance.md" && name != "python.md" {
+			t.Run(name, func(t *testing.T) { require.Positive(t, runShown(t, blocks(t, page, "console")[0])) })
+		}
+	}
 }
 
 // The README's program must build in a module of its own, and print what its comment says.
 func TestReadmeProgram(t *testing.T) {
-	program, dir := blocks(t, "go")[0], t.TempDir()
+	program, dir := blocks(t, filepath.Join(root, "README.md"), "go")[0], t.TempDir()
 	clone, err := filepath.Abs(root)
 	require.NoError(t, err)
 	name := strings.TrimSuffix(module, "/")

@@ -40,5 +40,6 @@ func Nearest(word string, candidates []string, slips int) string {
 
 // Words returns the runs of letters, digits and underscores in a text, which include all the names of a formula.
 func Words(text string) []string {
-	return strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' })
+	separates := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' }
+	return strings.FieldsFunc(text, separates)
 }
