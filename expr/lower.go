@@ -49,7 +49,7 @@ type lowering struct {
 	*compiler
 	problem  *loops.Problem
 	function *loops.Function
-	running  []*loops.Loop // one for each of the compiler's indices
+	running  []scope // one for each of the compiler's indices
 
 	tables   map[string]*loops.Array
 	formulas map[string]lazy // those of the definitions that the function has stored
@@ -133,11 +133,7 @@ func (l *lowering) named(t *syntax.Node) lazy {
 	case meansCount:
 		return single(l.count())
 	}
-	if spelt := l.respelt(t); spelt != nil {
-		return l.lazy(spelt)
-	}
-	l.unknown(t, "name") // in a loop that never runs
-	return single(loops.Int(0))
+	return l.lazy(l.respelt(t))
 }
 
 func (l *lowering) count() *loops.Expr { return &loops.Expr{Op: loops.Count, Value: float64(l.n)} }
@@ -201,18 +197,41 @@ func (l *lowering) mayBeIndex(t *syntax.Node) bool {
 	return t.Kind == syntax.Name && (l.meaning(t.Text) == meansIndex || l.meaning(t.Text) == meansNothing)
 }
 
-// within calls visit inside the loops of some ranges, and returns those.
-func (l *lowering) within(ranges []*syntax.Node, visit func()) []*loops.Loop {
+// A scope is a range around the current node, and its loop.
+type scope struct {
+	tree *syntax.Node
+	*loops.Loop
+}
+
+// within calls visit inside the loops of some ranges, and returns those. If they never run it does neither, since the
+// compiler has then not seen what is inside.
+func (l *lowering) within(ranges []*syntax.Node, visit func()) (nest []*loops.Loop, runs bool) {
 	indices, running := l.indices, l.running
+	defer func() { l.indices, l.running = indices, running }()
 	for _, r := range ranges {
 		loop := &loops.Loop{Name: r.Text, From: l.wholeNumber(r.Args[0]), To: l.wholeNumber(r.Args[1])}
-		l.indices = append(slices.Clip(l.indices), index{name: r.Text, value: 1})
-		l.running = append(slices.Clip(l.running), loop)
+		nest, l.running, l.indices = append(nest, loop), append(slices.Clip(l.running), scope{r, loop}), nil
+		if !l.firstPass(l.running) {
+			return nil, false
+		}
 	}
-	nest := l.running[len(running):]
 	visit()
-	l.indices, l.running = indices, running
-	return nest
+	return nest, true
+}
+
+// firstPass adds the first indices at which all the loops run, and reports whether there are any.
+func (l *lowering) firstPass(scopes []scope) bool {
+	if len(scopes) == 0 {
+		return true
+	}
+	depth := len(l.indices)
+	from, to := l.bounds(scopes[0].tree)
+	for i := from; i <= to && l.err == nil; i++ {
+		if l.indices = append(l.indices[:depth], index{name: scopes[0].tree.Text, value: i}); l.firstPass(scopes[1:]) {
+			return true
+		}
+	}
+	return false
 }
 
 func reduce(name string, nest []*loops.Loop, body *loops.Expr) *loops.Expr {
@@ -238,7 +257,10 @@ func (l *lowering) reduction(t *syntax.Node) lazy {
 		})
 	}
 	var term lazy
-	nest := l.within(ranges, func() { term = l.lazy(body) })
+	nest, runs := l.within(ranges, func() { term = l.lazy(body) })
+	if !runs {
+		return single(loops.Int(map[string]int{"prod": 1}[t.Text]))
+	}
 	total := lazy{rows: term.rows, columns: term.columns}
 	total.entry = func(i, j *loops.Expr) *loops.Expr { return reduce(t.Text, nest, term.entry(i, j)) }
 	if total.isNumber() {
@@ -257,7 +279,7 @@ func (l *lowering) relation(r *syntax.Relation) (fill loops.Fill) {
 		return fill
 	}
 	var entries []*loops.Loop
-	nest := l.within(r.Ranges, func() {
+	nest, _ := l.within(r.Ranges, func() {
 		sides := num.Map(r.Sides, func(side syntax.Entry) lazy { return l.lazy(side.Root) })
 		shape := l.broadcast(sides)
 		var i, j *loops.Expr

@@ -8,14 +8,10 @@ import (
 
 // called lowers a name with brackets after it.
 func (l *lowering) called(t *syntax.Node) lazy {
-	name := syntax.Function(t.Text)
-	switch {
-	case len(t.Args) == 0 || name == "" && l.rank(t.Text) == 0: // in a loop that never runs
-		l.unknown(t, "name")
-		return single(loops.Int(0))
-	case l.rank(t.Text) > 0:
+	if l.rank(t.Text) > 0 {
 		return l.picked(t, l.all(t), t.Args)
 	}
+	name := syntax.Function(t.Text)
 	switch name {
 	case "sum", "prod", "max", "min":
 		return l.reduction(t)
@@ -34,9 +30,9 @@ func (l *lowering) called(t *syntax.Node) lazy {
 		return v.transposed()
 	case "dot":
 		if !v.isMatrix() {
-			v, args[len(args)-1] = v.column().transposed(), args[len(args)-1].column()
+			v, args[1] = v.column().transposed(), args[1].column()
 		}
-		return l.multiplied(v, args[len(args)-1])
+		return l.multiplied(v, args[1])
 	case "trace":
 		return single(v.diagonal().reduced("sum"))
 	case "diag":
@@ -53,7 +49,7 @@ func (l *lowering) called(t *syntax.Node) lazy {
 	return l.eachEntry(args, func(args []*loops.Expr) *loops.Expr {
 		switch name {
 		case "pow":
-			return loops.Pow(args[0], args[len(args)-1])
+			return loops.Pow(args[0], args[1])
 		case "hypot":
 			return loops.Apply(loops.Length, loops.Add(num.Map(args, squared)...))
 		}

@@ -69,11 +69,14 @@ sum(i=1..n,norm(x[1..i]-v[1..i])+x[1..i]'*A[1..i,1..i]*sin(x[1..i])+len(x[i..n])
 norm(sum(i=1..n,x[i]^2*A[i]))+sum(i=1..2,norm([x[i],i,x[i+1]^2])+([x1,x2])[i])+sum(E.*x)+sum([1,-2,3].*x)
 sum([K, x; B[1..1,:]].^2)+sum([x; r]^3)+sum([[x, v]]*g)+sum(diag(x)*v)+sum(diag(K*B))+sum(eye(3,2).*K)+sum(ones(3)'*K+zeros(1,2))
 lambda*x1+λ*x2+np*x3+zeros_*t1*x1^2+sum(end=1..2,int=1..2,g[end]*x[int])+sum(NAN=1..2,x[NAN])
-7
+7+sum(i=1..0,atan2(x)+unknown)+prod(i=1..2,j=i..0,x[7])
+sum(i=1..n,j=1..i-2,x[i-2]*norm(x[j..i-1]))+sum(i=1..n,prod(j=i+1..n,x[j]))
 lambda_max(K*K'+eye(3))+lambda_min(K'*K)+sigma_max(K)+norm(B*K,2)+sum(i=1..2,lambda_max([x1,i;i,x2]))+sigma_max(x)`, "\n")
 
-// exportCases returns problem files: the catalogue's formulas, and those above.
-func exportCases(t *testing.T) (files []string) {
+const randomExports = 40
+
+// exportCases returns problem files: the catalogue's formulas, those above, and random ones.
+func exportCases(t *testing.T, random *rand.Rand) (files []string) {
 	for _, name := range problems.Names() {
 		p, err := problems.Lookup(name)
 		require.NoError(t, err)
@@ -86,9 +89,13 @@ func exportCases(t *testing.T) (files []string) {
 	for _, formula := range exportFormulas {
 		files = append(files, "f = '''"+formula+" '''\n"+start+exportDefinitions)
 	}
+	for range randomExports {
+		terms := num.Build(4, func(int) string { return "sin(" + randomFormula(random, 's', 4, nil) + ")" })
+		files = append(files, "f = '''"+strings.Join(terms, "+")+" '''\nx0 = [0.4137, -0.2719, 0.6983]\n"+exportDefinitions)
+	}
 	return append(files,
 		"f = 'x1'\nh = 'l2(third)'\nmaximise = true\nlower = -1\n"+start+`subject_to = ["A*x <= v", "0 <= x[i]*x[j] <= i for i=1..2, j=i..3",
-			"K = 1", "norm(r) >= total", "-1 <= sin(x) <= x1"]`+exportDefinitions,
+			"K = 1", "norm(r) >= total", "x[9] <= 1 for i=1..0", "-1 <= sin(x) <= x1"]`+exportDefinitions,
 		`name = "*/ \"\"\" \\"`+"\n"+`note = "a\n#include <none>\r%{\u2028coding: none ??/ @helpers /*/ \\"`+
 			"\nf = 'sum((y - f*exp(-α*x) - N)^2) + abs(lambda*d1)'\nh = 'l1'\nx0 = 'f=2, α=0.5, N=0, lambda=0, d1=1'\n"+
 			"subject_to = 'f*α <= N'\n[vectors]\nx = [1, 2, 3]\ny = [3, 2, 1.5]\n")
@@ -217,7 +224,7 @@ constraints(x, c); jacobian(x, rows); put(c, constraint_count); put((double *)ro
 func TestExportedFilesAgreeWithCrease(t *testing.T) {
 	random, files, samples := rand.New(rand.NewPCG(1, 7)), map[string]string{}, map[string][]sample{}
 	var all []string
-	for k, text := range exportCases(t) {
+	for k, text := range exportCases(t, random) {
 		p, err := problems.Parse([]byte(text))
 		require.NoError(t, err, text)
 		name := fmt.Sprint("case", k)
