@@ -69,16 +69,28 @@ func TestAStartFromASavedResult(t *testing.T) {
 	const f = "(u-3)^2 + (v+1/4)^2"
 	for name, args := range map[string][]string{
 		"solve.json": {"solve", "--json"}, "golden.json": {"golden"}, "proof.json": {"prove", "-o", "-"},
+		"solve.txt": {"solve"}, "solve.csv": {"solve", "--format", "csv"}, "proof.txt": {"prove", "--digits", "200"},
+		"trace.csv": {"solve", "--format", "csv", "--trace"},
 	} {
 		require.NoError(t, os.WriteFile(name, []byte(crease(t, "", append(args, "--f", f, "--x0", "v=0,u=0")...).stdout), 0o600))
 		got := creaseJSON[taylorDocument](t, exitOK, "taylor", "--f", "u + 100*v", "--at", name, "--order", "0", "--digits", "4")
 		require.Equal(t, "-22.00", got.Terms[0].Coefficient, name)
 	}
-	for _, format := range [][]string{{"--json"}, {"--format", "csv"}, {"--format", "csv", "--trace"}} {
+	for _, format := range [][]string{nil, {"--json"}, {"--format", "csv"}, {"--format", "csv", "--trace"}} {
 		saved := crease(t, "", append([]string{"solve", "CB2", "--tol", "1e-20"}, format...)...).stdout
 		got := crease(t, saved, "taylor", "--f", "x1 - x2", "--at", "-", "--order", "0", "--digits", "8")
 		require.Contains(t, got.stdout, "0.23947771", "%s: %s", format, got.stderr)
 	}
+}
+
+func TestTheOrderOfATraceWithNames(t *testing.T) {
+	order := func(f, start string) string {
+		trace := crease(t, "", "solve", "--f", f, "--x0", start, "--method", "bfgs", "--format", "csv", "--trace").stdout
+		got := crease(t, trace, "order", "-", "--json")
+		require.Contains(t, got.stdout, "q_order", got.stderr)
+		return got.stdout
+	}
+	require.Equal(t, order("cosh(x1)+(x2-x1)^2", "1,2"), order("cosh(u)+(f-u)^2", "u=1,f=2"))
 }
 
 func TestMistakesWithNamesAndData(t *testing.T) {

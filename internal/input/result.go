@@ -28,7 +28,7 @@ func Result(text string, want Expected, mark Mark) (result golden.Result, notes 
 	if err := checkLimits(text); err != nil {
 		return result, nil, err
 	}
-	if text = withCoordinates(text, want.Variables); objectStart(text) >= 0 {
+	if text = withPlainTrace(withCoordinates(text, want.Variables)); objectStart(text) >= 0 {
 		result, err = jsonResult(text, want, mark)
 		return result, nil, err
 	}

@@ -46,6 +46,9 @@ const maxSequenceDigits = 300_000_000
 
 // ReadSequence reads errors or iterates from text, CSV or JSON.
 func ReadSequence(text string, choice Choice) (*Sequence, error) {
+	if choice.Columns == nil {
+		text = withPlainTrace(text)
+	}
 	t, err := readTable(text, reading{mark: choice.Mark}, choice.Run)
 	if err != nil {
 		return nil, err

@@ -1,11 +1,7 @@
 package input
 
 import (
-	"encoding/json"
-	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
@@ -57,43 +53,6 @@ func NamedVector(text string) (c Coordinates, err error) {
 	})
 	return c, err
 }
-
-// SavedPoint reads the x of a saved result, or the last of a trace. JSON brings the names of its variables; any other
-// file may use those that are given.
-func SavedPoint(text string, variables []string, mark Mark) (c Coordinates, err error) {
-	if c, err = NamedVector(text); err == nil && c.Names != nil && !slices.ContainsFunc(c.Names, isValue) {
-		return c, nil
-	}
-	var saved struct {
-		Variables, X []string
-		Problem      json.RawMessage
-	}
-	// Only crease's own JSON fits. Its problem is an object in a golden file, and the f of a certificate is no number.
-	if json.Unmarshal(strictJSON(text), &saved) != nil || len(saved.X) == 0 {
-		_ = json.Unmarshal(saved.Problem, &saved)
-		if saved.X, err = lastPoint(text, Expected{Length: len(variables), Variables: variables}, mark); err != nil {
-			return c, err
-		}
-	}
-	if c.Names = saved.Variables; c.Names != nil && len(c.Names) != len(saved.X) {
-		return c, fmt.Errorf("it names %d variables, but x has %d entries", len(c.Names), len(saved.X))
-	}
-	c.Numbers, err = Vector(strings.Join(saved.X, ","))
-	return c, err
-}
-
-func lastPoint(text string, want Expected, mark Mark) ([]string, error) {
-	result, _, err := Result(text, want, mark)
-	if len(result.X) == 0 && len(result.Trace) > 0 {
-		result.Point = result.Trace[len(result.Trace)-1]
-	}
-	if err == nil && len(result.X) == 0 {
-		err = errors.New("it has no x")
-	}
-	return result.X, err
-}
-
-func isValue(name string) bool { return roleOf(name) == value }
 
 // Bounds reads lower bounds from the command line for side −1, and upper ones for side 1.
 func Bounds(text string, side int, defs expr.Definitions) ([]expr.Number, error) {
