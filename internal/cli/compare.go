@@ -6,12 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/parameter"
+	"github.com/crease-opt/crease/internal/core/reference"
 	"github.com/crease-opt/crease/problems"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/verify"
@@ -29,6 +29,8 @@ var (
 		Usage: "`WHAT` has to reach a level: error or measure (default measure for ppg and spg alone, else error)"}
 	costFlag = flag{Flag: "cost", Choices: []string{"calls", "steps"},
 		Usage: "the `UNIT` of the profiles: calls or steps (default steps for the measure, calls for the error)"}
+	stopAtLevelFlag = flag{Flag: "stop-at-level", Switch: true,
+		Usage: "end each run, unchecked, once its measure is at most the least of the levels"}
 	profilePlotFlag = flag{Flag: "profile-plot", Usage: "draw the data and performance profiles in `FILE`"}
 )
 
@@ -38,18 +40,23 @@ func compareCommand() *cobra.Command {
 		Short: "Run several methods on several problems, and compare what they reach and spend",
 		Long: `Run each method on each problem, in parallel, and list the status, the decimal places of x that are
 right, and the oracle calls. With several problems, or --levels, add data and performance profiles.
-A run that fails ends no other. The exit status is 0 if all converged.
+A run that fails ends no other. The exit status is 0 if all converged, or were ended by
+--stop-at-level.
 
 ` + problemHelp + `
-The names nonsmooth, cutest and hock-schittkowski (or hs) stand for those sets of the catalogue.`,
+The names nonsmooth, cutest and hock-schittkowski (or hs) stand for those sets of the catalogue.
+A folder stands for its .toml files, in the order of their names, without hidden files and
+subfolders. The catalogue's names come first: write ./cutest for a folder of that name.`,
 		Example: `  crease compare CB2 LQ Rosen-Suzuki --methods bfgs,proximity,bundle-newton --tol 1e-20
   crease compare Maxquad --methods proximity,proximity:second-order=hessian --plot maxquad.svg
-  crease compare cutest --h l1 --methods ppg,spg --tol 1e-20 --profile-plot profiles.svg`,
+  crease compare cutest --h l1 --methods ppg,spg --tol 1e-20 --profile-plot profiles.svg
+  crease compare my-problems/ --methods ppg,spg --levels 1e-6 --stop-at-level --max-steps 1000`,
 		RunE: reporting(runCompare),
 	}
 	addProblemFlags(cmd)
 	addFlags(cmd, append([]flag{methodsFlag}, runFlags...)...)
-	addFlags(cmd, timeoutFlag, runTimeoutFlag, levelsFlag, solvedByFlag, costFlag, jsonFlag, formatFlag,
+	addFlags(cmd, timeoutFlag, runTimeoutFlag, levelsFlag, solvedByFlag, costFlag, stopAtLevelFlag)
+	addFlags(cmd, jsonFlag, formatFlag,
 		plotFlag.Saying("draw each problem's errors against the oracle calls in `FILE`", ""), profilePlotFlag)
 	addParameterFlags(cmd)
 	return cmd
@@ -68,7 +75,7 @@ func runCompare(cmd *cobra.Command, args []string, out *report) error {
 	if err := c.readProfileFlags(cmd, variants, len(loaded)); err != nil {
 		return err
 	}
-	trials, err := newTrials(cmd, loaded, variants)
+	trials, err := newTrials(cmd, loaded, variants, c.stopLevel)
 	if err != nil {
 		return err
 	}
@@ -83,55 +90,14 @@ func runCompare(cmd *cobra.Command, args []string, out *report) error {
 		return c.results[0].Err
 	}
 	missed := slices.ContainsFunc(c.results, func(r verify.TrialResult) bool {
-		return r.Err != nil || r.Result.Status != solvers.Converged
+		return r.Err != nil || r.Result.Status != solvers.Converged && !c.stoppedAtLevel(r)
 	})
 	return cmp.Or(c.write(), out.writePlot(c.convergenceCharts), c.profiles.writePlot(c.profileCharts), metIf(!missed))
 }
 
-// loadProblems returns the problems that args names, each under a name of its own.
-func loadProblems(cmd *cobra.Command, args []string) ([]*problems.Problem, error) {
-	var lists [][]string // the arguments of loadProblem
-	for _, arg := range args {
-		for _, name := range expandSet(arg) {
-			lists = append(lists, []string{name})
-		}
-	}
-	if len(args) == 0 {
-		lists = [][]string{nil}
-	}
-	loaded, uses := make([]*problems.Problem, len(lists)), map[string]int{}
-	for i, list := range lists {
-		p, err := loadProblem(cmd, list)
-		if err != nil {
-			if len(lists) > 1 && !strings.Contains(err.Error(), list[0]) {
-				err = fmt.Errorf("%s: %w", list[0], err)
-			}
-			return nil, err
-		}
-		title := problemTitle(p)
-		for p.Name = title; uses[p.Name] > 0; p.Name = fmt.Sprintf("%s (%d)", title, uses[title]) {
-			uses[title]++
-		}
-		uses[p.Name]++
-		loaded[i] = p
-	}
-	return loaded, nil
-}
-
-// expandSet returns the problems of the catalogue's set of that name, or else the name.
-func expandSet(name string) []string {
-	set := shortSet(strings.ToLower(name))
-	if set != "nonsmooth" && set != "cutest" && set != "hs" {
-		return []string{name}
-	}
-	return slices.DeleteFunc(problems.Names(), func(member string) bool {
-		p, err := problems.Lookup(member)
-		return err != nil || shortSet(p.Set) != set
-	})
-}
-
-// newTrials pairs each problem with each method.
-func newTrials(cmd *cobra.Command, loaded []*problems.Problem, variants []variant) ([]verify.Trial, error) {
+// newTrials pairs each problem with each method. The runs end at stopLevel, if that is set.
+func newTrials(cmd *cobra.Command, loaded []*problems.Problem, variants []variant, stopLevel expr.Number,
+) ([]verify.Trial, error) {
 	r := readFlags(cmd)
 	timeout := parseFlag(r, runTimeoutFlag, parseTimeout)
 	var trials []verify.Trial
@@ -140,6 +106,9 @@ func newTrials(cmd *cobra.Command, loaded []*problems.Problem, variants []varian
 			j, err := newJob(e.flags, p, e.method)
 			if err != nil {
 				return nil, err
+			}
+			if stopLevel.IsSet() {
+				j.solver = untilLevel{j.solver, stopLevel}
 			}
 			trials = append(trials, verify.Trial{
 				Problem: p.Name, Method: e.label, Solver: patient{j.solver}, Oracle: p.Oracle, Settings: j.settings,
@@ -157,7 +126,7 @@ func (p patient) Minimise(ctx context.Context, f solvers.Oracle, s solvers.Setti
 	return patiently(ctx, func() (*solvers.Result, error) { return p.method.Minimise(ctx, f, s) })
 }
 
-// readProfileFlags sets the criteria and the file of the profiles.
+// readProfileFlags sets the criteria, the file of the profiles and the level at which runs end.
 func (c *comparison) readProfileFlags(cmd *cobra.Command, variants []variant, problems int) error {
 	r := readFlags(cmd)
 	if c.profiles.plot = r.text(profilePlotFlag); r.given(profilePlotFlag) {
@@ -167,7 +136,9 @@ func (c *comparison) readProfileFlags(cmd *cobra.Command, variants []variant, pr
 		}
 	}
 	levels := parseFlag(r, levelsFlag, expr.ParseVector)
-	if levels == nil && (problems > 1 || r.given(profilePlotFlag) || r.given(solvedByFlag) || r.given(costFlag)) {
+	stop := r.boolean(stopAtLevelFlag)
+	wanted := problems > 1 || stop || r.given(profilePlotFlag) || r.given(solvedByFlag) || r.given(costFlag)
+	if levels == nil && wanted {
 		levels = expr.MustVector(defaultLevels)
 	}
 	byError := slices.ContainsFunc(variants, func(e variant) bool { return !e.method.takes(parameter.PPGInner) })
@@ -183,6 +154,12 @@ func (c *comparison) readProfileFlags(cmd *cobra.Command, variants []variant, pr
 			r.fail(levelsFlag, fmt.Errorf("a level must be positive, not %s", level))
 		}
 		c.criteria = append(c.criteria, verify.Criterion{Level: level, ByError: byError, InCalls: inCalls})
+	}
+	if stop && r.err == nil {
+		r.onlyWith(!byError, "--solved-by measure, since the errors are known only after the runs", stopAtLevelFlag)
+		c.stopLevel = slices.MinFunc(levels, func(a, b expr.Number) int {
+			return a.At(reference.Prec).Cmp(b.At(reference.Prec))
+		})
 	}
 	return r.err
 }

@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/crease-opt/crease/bigmath"
+	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
 	"github.com/crease-opt/crease/internal/table"
 	"github.com/crease-opt/crease/solvers"
@@ -21,6 +22,8 @@ type comparison struct {
 	profiles report // whose plot is that of the profiles
 	criteria []verify.Criterion
 	results  []verify.TrialResult
+
+	stopLevel expr.Number // the measure at which runs end, if it is set
 }
 
 // failedStatus is shown for a run that gave no result.
@@ -146,9 +149,15 @@ func (c comparison) runTable() *table.Table {
 			costs := num.Map(run.Costs, func(cost *int) string { return cell("%d", cost) })
 			row = append(append(row, costs...), run.Message)
 		}
-		if t.Add(row...); run.Status != string(solvers.Converged) && run.Status != string(solvers.OutOfBudget) {
+		t.Add(row...)
+		plain := run.Status == string(solvers.Converged) || run.Status == string(solvers.OutOfBudget)
+		if !plain && !c.stoppedAtLevel(r) {
 			t.Notes = append(t.Notes, fmt.Sprintf("%s, %s: %s.", run.Problem, run.Method, run.Message))
 		}
+	}
+	if slices.ContainsFunc(c.results, c.stoppedAtLevel) {
+		t.Notes = append(t.Notes, fmt.Sprintf("An unchecked run was ended when its measure reached %s. "+
+			"That does not show that a minimiser is near.", c.stopLevel))
 	}
 	if slices.ContainsFunc(c.results, func(r verify.TrialResult) bool {
 		return r.Err == nil && r.Result.Weight.IsSet() && r.Method != defaultMethod

@@ -72,6 +72,7 @@ func TestCompareRefusesBadInputBeforeAnyRun(t *testing.T) {
 		"CB2 --methods ppg:inner=x":                "whole number",
 		"CB2 --methods bfgs --rho 1":               "cannot take --rho",
 		"CB2 --levels 0":                           "must be positive",
+		"CB2 --stop-at-level":                      "it needs --solved-by measure",
 		"CB2 Maxquad --x0 1,2":                     "Maxquad",
 		"CB2 --profile-plot no/such/folder/p.svg":  "--profile-plot",
 		"--f log(x) --x0 -1 --methods bfgs,global": "at the start",
