@@ -71,7 +71,10 @@ func runCompare(cmd *cobra.Command, args []string, out *report) error {
 	if err != nil {
 		return err
 	}
-	c := comparison{out: out, profiles: *out}
+	c := comparison{out: out, profiles: *out, variables: map[string][]string{}}
+	for _, p := range loaded {
+		c.variables[p.Name] = p.Definitions.Variables
+	}
 	if err := c.readProfileFlags(cmd, variants, len(loaded)); err != nil {
 		return err
 	}

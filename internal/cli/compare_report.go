@@ -23,7 +23,8 @@ type comparison struct {
 	criteria []verify.Criterion
 	results  []verify.TrialResult
 
-	stopLevel expr.Number // the measure at which runs end, if it is set
+	variables map[string][]string // their names, by problem
+	stopLevel expr.Number         // the measure at which runs end, if it is set
 }
 
 // failedStatus is shown for a run that gave no result.
@@ -42,6 +43,7 @@ type compareRun struct {
 	Message     string   `json:"message"`
 	Digits      *int     `json:"digits"`
 	ErrorBound  *string  `json:"error_bound"`
+	Variables   []string `json:"variables,omitempty"`
 	X           []string `json:"x"`
 	F           *string  `json:"f"`
 	Steps       int      `json:"steps"`
@@ -104,6 +106,7 @@ func (c comparison) record(r verify.TrialResult, digits int) compareRun {
 		return run
 	}
 	result := r.Result
+	run.Variables = c.variables[r.Problem]
 	run.Status, run.Message, run.ErrorBound = string(result.Status), result.Message, orNull(upperBound(r.Error))
 	run.Steps, run.OracleCalls, run.CheckCalls = max(0, len(r.Trace)-1), result.OracleCalls, result.CheckCalls
 	run.X, run.F = iterate(result.X, nil, glanceDigits), orNull(decimal(result.F, nil, cmp.Or(digits, glanceDigits)))

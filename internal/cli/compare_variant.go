@@ -8,8 +8,6 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-
-	"github.com/crease-opt/crease/internal/core/parameter"
 )
 
 // A variant is an item of --methods: NAME, or NAME:FLAG=VALUE:.. with flags for it alone.
@@ -45,8 +43,7 @@ func newVariant(shared *flagReader, item string) (variant, error) {
 	if err != nil {
 		return variant{}, err
 	}
-	own := slices.DeleteFunc(slices.Concat(runFlags, parameter.Of(m.name)),
-		func(f flag) bool { return f.Flag == parameter.Term.Flag })
+	own := slices.Concat(runFlags, m.ownFlags())
 	e := variant{strings.Join(append([]string{m.name}, words[1:]...), ":"), m, &cobra.Command{}}
 	addFlags(e.flags, own...)
 	for _, f := range own {

@@ -12,7 +12,7 @@ func TestExportKeepsLoops(t *testing.T) {
 	for _, language := range []string{"python", "matlab", "c"} {
 		lines := func(n string) int {
 			start := strings.Repeat("0,", len(n)*3) + "0"
-			got := crease(t, "", "export", "--to", language, "--x0", start, "--subject-to", "x[i] <= x[i+1] for i=1..n-1",
+			got := crease(t, "", "export", "--to", language, "--x0", start, "--h", "l1", "--subject-to", "x[i] <= x[i+1] for i=1..n-1",
 				"--f", "sum(k=1.."+n+", max(abs(x - 1/k))) + norm(eye(n)*x)")
 			require.Equal(t, exitOK, got.status, got.stderr)
 			return strings.Count(got.stdout, "\n")

@@ -9,8 +9,6 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/bigmath/interval"
 	"github.com/crease-opt/crease/expr"
-	"github.com/crease-opt/crease/internal/core/num"
-	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/internal/core/pieces"
 	"github.com/crease-opt/crease/solvers"
 	"github.com/crease-opt/crease/tensor"
@@ -37,7 +35,7 @@ func Sum(f solvers.Oracle, h Term) (solvers.Oracle, error) {
 		return whole, nil
 	}
 	names := formula.Variables()
-	weight, text := length.formula(num.Build(f.Dim(), func(i int) string { return numeral.Coordinate(names, i) }))
+	weight, text := length.formula(f.Dim(), names)
 	size, err := expr.ParseWith(text, f.Dim(), expr.Definitions{Variables: names})
 	if err != nil {
 		return nil, err

@@ -10,6 +10,7 @@ import (
 	"github.com/crease-opt/crease/bigmath"
 	"github.com/crease-opt/crease/expr"
 	"github.com/crease-opt/crease/internal/core/num"
+	"github.com/crease-opt/crease/internal/core/numeral"
 	"github.com/crease-opt/crease/tensor"
 )
 
@@ -31,22 +32,30 @@ type builtin interface {
 	model(x []*tensor.Model, penalty *big.Float) *tensor.Model
 }
 
-// A norm is a term that is a weight times a formula in the named variables.
+// A norm is a term that is a weight times a formula in n variables, whose names may be nil.
 type norm interface {
-	formula(variables []string) (weight expr.Number, text string)
+	formula(n int, names []string) (weight expr.Number, text string)
 }
 
-// each writes a format for each variable. An indexed form could clash with a user's name.
-func each(x []string, format, separator string) string {
-	return strings.Join(num.Map(x, func(name string) string { return fmt.Sprintf(format, name) }), separator)
+// vectorOf writes the variables as one. An indexed form, or the name norm, could clash with a user's name.
+func vectorOf(names []string) string {
+	if names == nil {
+		return "x"
+	}
+	return "[" + strings.Join(names, ",") + "]"
 }
 
-func (h L1) formula(x []string) (expr.Number, string) { return h.Weight, each(x, "abs(%s)", "+") }
-func (h L2) formula(x []string) (expr.Number, string) {
-	return h.Weight, "hypot(" + each(x, "%s", ",") + ")"
+func (h L1) formula(_ int, names []string) (expr.Number, string) {
+	return h.Weight, "sum(abs(" + vectorOf(names) + "))"
 }
-func (h LInf) formula(x []string) (expr.Number, string) {
-	return h.Weight, "max(" + each(x, "abs(%s)", ",") + ")"
+
+func (h L2) formula(n int, names []string) (expr.Number, string) {
+	each := num.Build(n, func(i int) string { return numeral.Coordinate(names, i) })
+	return h.Weight, "hypot(" + strings.Join(each, ",") + ")"
+}
+
+func (h LInf) formula(_ int, names []string) (expr.Number, string) {
+	return h.Weight, "max(abs(" + vectorOf(names) + "))"
 }
 
 // L1 is Weight·‖x‖₁. The default weight is 1.
