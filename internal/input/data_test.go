@@ -35,6 +35,7 @@ func TestDataInEverySpelling(t *testing.T) {
 		"unused gap":  {"x,z,y\n0.1,1,2.5\n0.2,,-3\n0.3,2,1e-400\n", "lines 2 to 4"},
 		"markdown":    {"| x | y |\n|---|---|\n| 0.1 | 2.5 |\n| 0.2 | −3 |\n| 0.3 | 1e-400 |\n", "lines 3 to 5"},
 		"preamble":    {preamble + "Data:  x   y\n 0.1  2.5\n 0.2  -3\n 0.3  1e-400\n", "lines 9 to 11"},
+		"bare year":   {"Run 7\n2024\n10 20\nx y\n0.1 2.5\n0.2 -3\n0.3 1e-400\n", "lines 5 to 7"},
 		"json lists":  {`{"x": [0.1, 0.2, 0.3], "y": [2.5, -3, 1e-400]}`, "entries 1 to 3"},
 		"json record": {`[{"x": 0.1, "y": 2.5}, {"x": 0.2, "y": -3}, {"x": 0.3, "y": 1e-400}]`, "entries 1 to 3"},
 	} {
@@ -43,6 +44,14 @@ func TestDataInEverySpelling(t *testing.T) {
 		require.Equal(t, []string{"0.1", "0.2", "0.3"}, numeral.Texts(columns.Vectors["x"]), name)
 		require.Equal(t, []string{"2.5", "-3", "1e-400"}, numeral.Texts(columns.Vectors["y"]), name)
 		require.Contains(t, notes[0], "read "+c.lines+": 3 rows", name)
+	}
+}
+
+func TestAHeaderWithCommasMakesThemSeparators(t *testing.T) {
+	for _, text := range []string{"x,y,\n1,2,\n3,4,\n", "x,y\n\"1,000.5\",2\n3,4\n"} {
+		columns, _, err := Data(text, using("x y"))
+		require.NoError(t, err, text)
+		require.Equal(t, []string{"2", "4"}, numeral.Texts(columns.Vectors["y"]), text)
 	}
 }
 
@@ -71,6 +80,10 @@ func TestDataDropsNoRowInSilence(t *testing.T) {
 		"x y z\n1 2 3\n4 5 6\n2 7\n":               "line 4 has 2 of the 3 cells",
 		preamble + "Data: x y\n1 2\n3\n5 6\n7 8\n": "line 10 has 1 of the 2 cells",
 		"x y\n1 2\nsensor moved here\n5 6\n7 8\n":  "line 3 does not fit",
+		"x,y\n?,2\n3,4\n5,6\n":                     `line 2 has no value for "x"`,
+		"x,y\n1,2\n3,4\n.,6\n":                     `line 4 has no value for "x"`,
+		"x,y\nlost,2\n3,4\n5,6\n":                  `line 2: "lost" is not a number`,
+		"x y\n1\n3 4\nx y\n5 6\n":                  "line 2 has 1 of the 2 cells",
 		"x,y,y\n1.5,2,3\n4,5,6\n":                  "columns 2 and 3 are both called y",
 		"x,a\n1.5,2\n4,5\n":                        "a is both a column and a variable",
 	} {

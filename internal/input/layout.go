@@ -39,15 +39,6 @@ func (r row) wordless() bool { return !r.comment && !slices.ContainsFunc(r.cells
 
 var errNoNumbers = errors.New("there are no numbers in it")
 
-// A reading says what is known of a table beforehand.
-type reading struct {
-	mark   Mark
-	length int // how many numbers are expected, or 0
-
-	// wanted, unless it is nil, knows the headers of a table of data. They then have no roles, and no row may be short.
-	wanted func(header string) bool
-}
-
 // parseTable finds the table among lines of text.
 func parseTable(lines []line, how reading) (*table, error) {
 	lines, err := flattenLists(lines)
@@ -57,7 +48,7 @@ func parseTable(lines []line, how reading) (*table, error) {
 	mark := how.mark
 	t := &table{unit: "line", mark: mark, forced: mark != 0}
 	decimalComma := mark == Comma
-	if mark == 0 {
+	if mark == 0 && !how.hasCommaHeader(lines) {
 		var note string
 		if decimalComma, note, err = commaRole(lines, how.length); err != nil {
 			return nil, err
@@ -72,20 +63,28 @@ func parseTable(lines []line, how reading) (*table, error) {
 		}
 	}
 	dropFinalSeparators(rows)
-	first, end, width := findData(rows)
-	if first == end {
+	preamble := how.preamble(rows)
+	first, end, width := findData(rows[preamble:])
+	if first, end = preamble+first, preamble+end; first == end {
 		return nil, errNoNumbers
 	}
 	names, header := findHeader(rows[:first], rows[first:end], width, how.wanted)
+	top := first
 	for i, r := range slices.Concat(rows[:first], rows[end:]) {
-		if i <= header && how.wanted != nil { // a preamble may have any numbers among its words
-			continue
-		}
-		if err := t.passOver(r, i == header, width); err != nil {
-			return nil, err
+		switch isData := how.wanted != nil && header >= 0; {
+		case isData && i <= header: // a preamble may have any numbers among its words
+			if r.wordless() {
+				t.notePassed(r)
+			}
+		case isData && i < first && !r.comment && len(r.cells) == width && countNumbers(r.cells) > 0:
+			top = min(top, i) // it is a row with a fault
+		default:
+			if err := t.passOver(r, i == header, width); err != nil {
+				return nil, err
+			}
 		}
 	}
-	return t, t.fill(rows[first:end], names, width, how.wanted == nil)
+	return t, t.fill(rows[top:end], names, width, how.wanted == nil)
 }
 
 // dropFinalSeparators removes the last cells where they are empty in every row.
@@ -221,10 +220,16 @@ func (t *table) passOver(r row, isHeader bool, width int) error {
 	case looksLikeData && !strings.HasSuffix(text, ":"):
 		return fmt.Errorf("line %d: %s is not a number", r.number, numeral.Quote(r.cells[0]))
 	case isHeader && (numbers == 0 || isIndexHeader(r.cells)):
-	case len(t.notes) < 5:
-		t.notes = append(t.notes, fmt.Sprintf("line %d was not read as data: %s", r.number, numeral.Quote(text)))
+	default:
+		t.notePassed(r)
 	}
 	return nil
+}
+
+func (t *table) notePassed(r row) {
+	if text := strings.TrimSpace(r.text); len(t.notes) < 5 {
+		t.notes = append(t.notes, fmt.Sprintf("line %d was not read as data: %s", r.number, numeral.Quote(text)))
+	}
 }
 
 func (t *table) fill(data []row, names []string, width int, mayBeShort bool) error {

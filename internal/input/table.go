@@ -108,7 +108,7 @@ func isMissing(cell string) bool {
 		return false
 	}
 	switch strings.ToLower(cell) {
-	case "", "-", "--", "---", "—", "na", "n/a", "#n/a", "null", "none", "nothing", "missing":
+	case "", "-", "--", "---", "—", "?", ".", "na", "n/a", "#n/a", "null", "none", "nothing", "missing":
 		return true
 	}
 	return false
