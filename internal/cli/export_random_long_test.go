@@ -5,6 +5,7 @@ package cli
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 )
 
@@ -38,7 +39,7 @@ func randomFormula(random *rand.Rand, kind byte, depth int, indices []string) st
 	form, inner := forms[random.IntN(len(forms))], indices
 	if strings.Contains(form, "@") {
 		index := fmt.Sprint("i", len(indices))
-		form, inner = strings.Replace(form, "@", index, 1), append(indices[:len(indices):len(indices)], index)
+		form, inner = strings.Replace(form, "@", index, 1), slices.Concat(indices, []string{index})
 	}
 	parts := strings.Split(form, "#")
 	for k, part := range parts[1:] {

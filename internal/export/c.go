@@ -49,8 +49,9 @@ var c = language{
 	declare: "double ", end: ";", condition: "if (%s) {", blockEnd: "}",
 	loopHead: "for (int %s = %s; %[1]s <= %[3]s; %[1]s++) {", update: "%s %s= %s;", updateBinds: loops.Number,
 
-	vectorDeclaration: "    double %s[N];\n", zero: "set_zero(%s);", copy: "set_to(%s, %s);", scale: "scale_by(%s, %s);",
-	addVector: "add_to(%s, %s, %s);", row: "rows[row]", release: "free(%s);", slice: cEntry,
+	vectorDeclaration: "    double %s[N];\n", zero: "set_zero(%s);", copy: "set_to(%s, %s);",
+	scale: "scale_by(%s, %s);", addVector: "add_to(%s, %s, %s);",
+	row: "rows[row]", release: "free(%s);", slice: cEntry,
 	allocation: func(name string, shape []string, slopes bool) string {
 		inner := shape[1:len(shape):len(shape)]
 		if slopes {
