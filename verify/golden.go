@@ -138,6 +138,7 @@ func (s GoldenSettings) problem(f solvers.Oracle) golden.Problem {
 	p.StartFloat64 = num.Map(expr.Values(s.Start, wellBeyondFloat64), agree.Float64)
 	texts := stored.TextsOf(defs)
 	p.Constants, p.Vectors, p.Matrices, p.Formulas = texts.Constants, texts.Vectors, texts.Matrices, texts.Formulas
+	p.Order = stored.Order(p, defs)
 	return p
 }
 

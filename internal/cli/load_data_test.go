@@ -64,6 +64,20 @@ func TestStoredFilesCarryTheDataAndTheNames(t *testing.T) {
 	}
 }
 
+// Such a name is built in until it is defined.
+func TestStoredFilesKeepTheOrderOfDefinitions(t *testing.T) {
+	for constants, want := range map[string]string{
+		"E = 210\nA = '2*E'": "420.00", "A = '2*E'\nE = 210": "5.4366", "z = 3\ne = 'z+1'\nA = '2*e'": "8.0000",
+		"gamma = [5, 6, 7]\nA = 'gamma(3)'": "7.0000", "A = 'e'\nE = '[A, 1]'\ne = 2": "2.7183",
+	} {
+		inFolder(t, map[string]string{"p.toml": "f = 'abs(x - A)'\nx0 = 0\n[constants]\n" + constants})
+		require.Equal(t, exitOK, crease(t, "", "golden", "p.toml", "-o", "g.json").status, constants)
+		require.Equal(t, []string{want}, creaseJSON[namedAnswer](t, exitOK, "solve", "g.json", "--digits", "5").X, constants)
+		require.Equal(t, exitOK, crease(t, "", "prove", "p.toml", "-o", "proof.json").status, constants)
+		require.Equal(t, exitOK, crease(t, "", "check", "proof.json").status, constants)
+	}
+}
+
 func TestAStartFromASavedResult(t *testing.T) {
 	inFolder(t, nil)
 	const f = "(u-3)^2 + (v+1/4)^2"

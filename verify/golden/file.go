@@ -49,7 +49,10 @@ type Problem struct {
 	Vectors   map[string][]string   `json:"vectors,omitempty"`
 	Matrices  map[string][][]string `json:"matrices,omitempty"`
 	Formulas  map[string]string     `json:"formulas,omitempty"`
-	Start     []string              `json:"x0"`
+	// Order lists their names, if each gets its value only from those before it, as where one is called e.
+	Order []string `json:"order,omitempty"`
+
+	Start []string `json:"x0"`
 	// StartFloat64 has the nearest float64 of each coordinate, or nil beyond float64's range.
 	StartFloat64 []*float64 `json:"x0_float64"`
 }

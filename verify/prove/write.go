@@ -119,7 +119,7 @@ func (j job) describe(c *certificate.Certificate, out prover.Outcome) error {
 			defs = typed.Definitions
 		}
 	}
-	if c.Definitions, err = inOrder(defs); err != nil {
+	if c.Definitions, err = stored.InOrder(defs); err != nil {
 		return err
 	}
 
@@ -164,39 +164,4 @@ func trimmed(number string) string {
 		return number
 	}
 	return strings.TrimSuffix(strings.TrimRight(mantissa, "0"), ".") + number[len(mantissa):]
-}
-
-// inOrder lists definitions so that each comes after those that it uses. The name e has a meaning before it is
-// defined, so it waits for all that can do without it. One that parses too early shows that by its value.
-func inOrder(defs expr.Definitions) (ordered []certificate.Definition, err error) {
-	pending := stored.TextsOf(defs).List()
-	values := func(d expr.Definitions, name string) bigmath.Vector {
-		const comparedBits = 256
-		all := slices.Concat([]expr.Number{d.Constants[name]}, d.Vectors[name], slices.Concat(d.Matrices[name]...))
-		return expr.Values(all, comparedBits)
-	}
-	if i := slices.IndexFunc(pending, func(d certificate.Definition) bool { return d.Name == "e" }); i >= 0 {
-		pending = slices.Concat(pending[:i], pending[i+1:], pending[i:i+1])
-	}
-	known := expr.Definitions{Variables: defs.Variables}
-	for len(pending) > 0 {
-		before, taken := len(pending), len(ordered)
-		pending = slices.DeleteFunc(pending, func(d certificate.Definition) bool {
-			if d.Name == "e" && len(ordered) > taken || d.AddTo(&known) != nil {
-				return false
-			}
-			if !num.Equal(values(known, d.Name), values(defs, d.Name)) {
-				delete(known.Constants, d.Name)
-				delete(known.Vectors, d.Name)
-				delete(known.Matrices, d.Name)
-				return false
-			}
-			ordered = append(ordered, d)
-			return true
-		})
-		if len(pending) == before {
-			return nil, fmt.Errorf("the text of %q does not give its value from the other definitions", pending[0].Name)
-		}
-	}
-	return ordered, nil
 }

@@ -60,24 +60,3 @@ func Constraints(p golden.Problem) (expr.Constraints, error) {
 	}
 	return certificate.Constraints{Lower: p.Lower, Upper: p.Upper, SubjectTo: p.SubjectTo}.Parse(defs)
 }
-
-// definitions parses those of a golden file, which keeps no order. Each waits until it can be parsed. The name e
-// has a meaning before it is defined, so it is tried first.
-func definitions(p golden.Problem) (defs expr.Definitions, err error) {
-	defs.Variables = p.Variables
-	pending := Texts{Constants: p.Constants, Vectors: p.Vectors, Matrices: p.Matrices, Formulas: p.Formulas}.List()
-	if i := slices.IndexFunc(pending, func(d certificate.Definition) bool { return d.Name == "e" }); i >= 0 {
-		pending = slices.Concat(pending[i:i+1], pending[:i], pending[i+1:])
-	}
-	for len(pending) > 0 {
-		before := len(pending)
-		pending = slices.DeleteFunc(pending, func(d certificate.Definition) bool {
-			err = d.AddTo(&defs)
-			return err == nil
-		})
-		if len(pending) == before {
-			return defs, err
-		}
-	}
-	return defs, nil
-}
