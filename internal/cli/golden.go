@@ -90,8 +90,7 @@ func runGolden(cmd *cobra.Command, args []string, out *report) error {
 	ctx, release := out.watch.begin(0) // each job has its own timeout
 	defer release()
 	path := r.text(outputFlag)
-	if info, err := os.Stat(path); len(jobs) > 1 || err == nil && info.IsDir() ||
-		path != "" && os.IsPathSeparator(path[len(path)-1]) {
+	if len(jobs) > 1 || isFolder(path) || path != "" && os.IsPathSeparator(path[len(path)-1]) {
 		return writeGoldenFolder(ctx, out, jobs, path)
 	}
 	if !isStdout(path) {

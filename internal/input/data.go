@@ -32,8 +32,13 @@ func Data(text string, use Use) (columns expr.Definitions, notes []string, err e
 	}
 	columns = expr.Definitions{Vectors: map[string][]expr.Number{}, Formulas: map[string]string{}}
 	var read []string
+	named := map[string][]column{}
 	for _, c := range t.columns {
-		name, err := t.nameFor(c, use)
+		name := columnName(c.name)
+		named[name] = append(named[name], c)
+	}
+	for _, c := range t.columns {
+		name, err := nameFor(c, named, use)
 		if err != nil {
 			return columns, nil, err
 		}
@@ -99,16 +104,13 @@ func columnName(header string) string {
 	return strings.Trim(notInWord().ReplaceAllString(header, "_"), "_")
 }
 
-// nameFor returns that of its header, or else col1, col2 and so on.
-func (t *table) nameFor(c column, use Use) (string, error) {
+// nameFor returns that of its header, or else col1, col2 and so on. named has all columns by their columnName.
+func nameFor(c column, named map[string][]column, use Use) (string, error) {
 	name, numbered := columnName(c.name), fmt.Sprint("col", c.number)
-	named := func(name string) []column {
-		return num.Filter(t.columns, func(other column) bool { return columnName(other.name) == name })
-	}
-	switch twins := named(name); {
-	case len(named(numbered)) > 0 && name != numbered && (len(twins) > 1 || !isFree(name, use.Variables)):
+	switch twins := named[name]; {
+	case len(named[numbered]) > 0 && name != numbered && (len(twins) > 1 || !isFree(name, use.Variables)):
 		return "", fmt.Errorf("column %d needs a header of its own, since %s is taken", c.number, numbered)
-	case use.Mentions(numbered) && len(named(numbered)) == 0:
+	case use.Mentions(numbered) && len(named[numbered]) == 0:
 		return numbered, nil
 	case len(twins) > 1 && use.Mentions(name):
 		return "", fmt.Errorf("columns %d and %d are both called %s; rename one, or write col%[1]d and col%[2]d",

@@ -82,7 +82,7 @@ func roleOf(name string) role {
 }
 
 func coordinateNames(n int) []string {
-	return num.Build(n, func(i int) string { return fmt.Sprint("x", i+1) })
+	return num.Build(n, func(i int) string { return numeral.Coordinate(nil, i) })
 }
 
 func (c column) title() string {
